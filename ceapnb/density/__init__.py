@@ -1,0 +1,1 @@
+"""Estimates of the condensed density: Sections 4 to 6 of the paper, and our extension."""

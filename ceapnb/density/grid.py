@@ -1,0 +1,88 @@
+"""Meshes over a rectangle of the complex plane. Arrays on them are indexed [y, x]."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from ceapnb.arrays import Complex, Index, Real
+
+Region = tuple[float, float, float, float]
+"""(x_min, x_max, y_min, y_max)."""
+
+
+def inside(z: Complex, region: Region) -> Index:
+    """Tell which points lie in the region."""
+    x_min, x_max, y_min, y_max = region
+    return (x_min <= z.real) & (z.real <= x_max) & (y_min <= z.imag) & (z.imag <= y_max)
+
+
+def point_mass(z: complex, x: Real, y: Real, weights: Real | float) -> Real:
+    """Return δ(· - z) on the nodes x, y: unit mass, shared among the four nearest."""
+
+    def shares(position: float, nodes: Real) -> Real:
+        index = np.arange(len(nodes))
+        return np.maximum(1 - np.abs(index - np.interp(position, nodes, index)), 0)
+
+    return np.outer(shares(z.imag, y), shares(z.real, x)) / weights
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A region cut into size × size equal cells."""
+
+    region: Region
+    size: int
+
+    @property
+    def dx(self) -> float:
+        return (self.region[1] - self.region[0]) / self.size
+
+    @property
+    def dy(self) -> float:
+        return (self.region[3] - self.region[2]) / self.size
+
+    @property
+    def cell_area(self) -> float:
+        return self.dx * self.dy
+
+    @cached_property
+    def x(self) -> Real:
+        return self.region[0] + (np.arange(self.size) + 0.5) * self.dx
+
+    @cached_property
+    def y(self) -> Real:
+        return self.region[2] + (np.arange(self.size) + 0.5) * self.dy
+
+    @cached_property
+    def points(self) -> Complex:
+        """The cell centres."""
+        return self.x + 1j * self.y[:, None]
+
+    def padded(self) -> "Grid":
+        """Return this grid with one more cell on every side."""
+        x_min, x_max, y_min, y_max = self.region
+        region = (x_min - self.dx, x_max + self.dx, y_min - self.dy, y_max + self.dy)
+        return Grid(region, self.size + 2)
+
+    def integral(self, values: Real) -> float:
+        return float(values.sum() * self.cell_area)
+
+    def histogram(self, z: Complex) -> Real:
+        """Return the empirical density of z. Points outside count towards the total."""
+        limits = [self.region[2:], self.region[:2]]
+        counts = np.histogram2d(z.imag.ravel(), z.real.ravel(), self.size, limits)[0]
+        return counts / (z.size * self.cell_area)
+
+    def peaks(self, values: Real) -> Complex:
+        """Return the centres of the interior local maxima, highest first.
+
+        A plateau counts once. Ripples a billion times below the top are rounding error.
+        """
+        tops = (values == ndimage.maximum_filter(values, 3)) & (values > 1e-9 * values.max())
+        tops &= values > ndimage.minimum_filter(values, 3)
+        labels = ndimage.label(np.pad(tops[1:-1, 1:-1], 1), np.ones((3, 3)))[0]
+        names, cells = np.unique(labels, return_index=True)
+        cells = cells[names > 0]
+        return self.points.ravel()[cells[np.argsort(-values.ravel()[cells], kind="stable")]]

@@ -1,0 +1,73 @@
+"""The pilot density of Section 6, from the QR factors of U₁ - zU₀."""
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.special import digamma
+
+from ceapnb.arrays import Complex, Real
+from ceapnb.density.grid import Grid
+from ceapnb.pencil import hankel
+
+_CHUNK = 2**21  # Most diagonal entries held at once.
+
+
+def qr_diagonal(record: Complex, z: Complex) -> Real:
+    """Return |R_kk(z)|², shape (P, len(z)), without factoring U₁ - zU₀ at any z.
+
+    Let T be the R factor of the Hankel matrix, with a last row (0, ..., 0, 1) added.
+    Solve Tᵀy = v(z) and put S_k = Σ_{i≤k} |y_i|². Then |R_kk|² = |T_{k+1,k+1}|² S_{k+1}/S_k,
+    except that in the last one S_{k+1} gives way to its final term.
+    """
+    half = len(record) // 2
+    triangle = np.eye(half + 1, dtype=complex)
+    triangle[:half] = np.linalg.qr(hankel(record), mode="r")
+    # Substitute in blocks and rescale between them, or z^k overflows on long records.
+    growth = np.maximum(np.abs(z), 1)
+    block = max(1, int(60 / np.log10(max(growth.max(), 2))))
+    y = np.zeros((half + 1, len(z)), complex)
+    ratios = np.zeros((half + 1, len(z)))
+    power, total = np.ones(len(z), complex), np.full(len(z), np.finfo(float).tiny)
+    for start in range(0, half + 1, block):
+        stop = min(start + block, half + 1)
+        v = np.empty((stop - start, len(z)), complex)
+        for row in v:
+            row[:] = power
+            power = power * z
+        if start:
+            v -= triangle[:start, start:stop].T @ y[:start]
+        y[start:stop] = solve_triangular(triangle[start:stop, start:stop], v, trans="T")
+        for k in range(start, stop):
+            term = y[k].real ** 2 + y[k].imag ** 2
+            if k:
+                ratios[k] = term / total
+            total += term
+        if stop <= half:
+            shrink = growth ** -float(block)
+            y[:stop] *= shrink
+            power, total = power * shrink, total * shrink**2
+    ratios[1:half] += 1
+    return np.abs(triangle.diagonal()[1:, None]) ** 2 * ratios[1:]
+
+
+def pilot_density(data: Complex, sigma: float, grid: Grid, beta: float | None = None) -> Real:
+    """Return Σ_r Σ_k Δ ψ(|R_kk|²/(σ²β) + 1), cut off at zero and scaled to unit mass.
+
+    ψ is the digamma function and Δ the five-point Laplacian. β is 5n unless given.
+    """
+    n = data.shape[1]
+    beta = 5.0 * n if beta is None else beta
+    z = grid.padded().points
+    chunks = np.array_split(z.ravel(), -(-z.size * (n // 2) // _CHUNK))
+    potential = np.zeros(z.shape)
+    for record in data / sigma:
+        parts = [digamma(qr_diagonal(record, chunk) / beta + 1).sum(axis=0) for chunk in chunks]
+        potential += np.concatenate(parts).reshape(z.shape)
+    along_x = np.diff(potential[1:-1], 2, axis=1) / grid.dx**2
+    along_y = np.diff(potential[:, 1:-1], 2, axis=0) / grid.dy**2
+    values = np.maximum(along_x + along_y, 0)
+    if not values.any():
+        raise ValueError(
+            "the pilot density is zero throughout the region; check that sigma and beta "
+            "suit the data, or choose a larger region"
+        )
+    return values / grid.integral(values)

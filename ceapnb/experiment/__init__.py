@@ -1,0 +1,1 @@
+"""The paper's example, and studies over many random draws."""

@@ -1,0 +1,76 @@
+"""The signal model: a sum of complex exponentials in white Gaussian noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ceapnb.arrays import Complex, Real
+
+Seed = int | tuple[int, ...] | np.random.Generator
+
+
+def white_noise(shape: tuple[int, ...], seed: Seed, *, real: bool = False) -> Complex:
+    """Draw Gaussian noise with E|ε|² = 1, circular unless it is to be real."""
+    rng = np.random.default_rng(seed)
+    if real:
+        return rng.standard_normal(shape)
+    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+
+def powers(z: Complex, n: int) -> Complex:
+    """Return the columns v(z) = (1, z, ..., z^(n-1)), shape (n, len(z)), kept in range.
+
+    A column with |z| > 1 is divided by its last entry. That leaves its span unchanged.
+    """
+    outside = np.abs(z) > 1
+    base = np.divide(1, z, out=z.astype(complex), where=outside)
+    columns = np.ones((n, len(z)), complex)
+    done = 1
+    while done < n:
+        count = min(done, n - done)
+        np.multiply(columns[:count], base, out=columns[done : done + count])
+        done += count
+        base = base * base
+        base[np.abs(base) < 1e-40] = 0  # Subnormal numbers would slow later products down.
+    columns[:, outside] = columns[::-1, outside]
+    return columns
+
+
+def scatter(data: Complex) -> float:
+    """Estimate σ from how replicates, shape (R, n), differ. It is 0 if they do not."""
+    if len(data) == 1 or (data == data[0]).all():
+        return 0.0
+    deviations = np.abs(data - data.mean(axis=0))
+    unit = deviations.max()
+    return float(unit * np.sqrt(np.sum((deviations / unit) ** 2) / (data.size - data.shape[1])))
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """The noiseless signal s_k = Σ c_j ξ_j^k for k = 0, ..., n - 1."""
+
+    poles: Complex
+    amplitudes: Complex
+    n: int
+
+    @classmethod
+    def of(cls, poles: ArrayLike, amplitudes: ArrayLike, n: int) -> "Signal":
+        """Build a signal from plain lists."""
+        return cls(np.asarray(poles, complex), np.asarray(amplitudes, complex), n)
+
+    @property
+    def samples(self) -> Complex:
+        """The n noiseless samples."""
+        return self.poles ** np.arange(self.n)[:, None] @ self.amplitudes
+
+    def replicates(self, sigma: float, count: int, seed: Seed = 0) -> Complex:
+        """Draw noisy records, shape (count, n), with E|ε|² = σ²."""
+        return self.samples + sigma * white_noise((count, self.n), seed)
+
+    def cramer_rao(self, noise: float = 1.0) -> Real:
+        """Bound sqrt(E|estimate - pole|²) for one record with the given noise level."""
+        k = np.arange(self.n)[:, None]
+        slopes = self.amplitudes * k * self.poles ** np.maximum(k - 1, 0)
+        inverse = np.linalg.pinv(np.hstack([slopes, self.poles**k]), rcond=0)
+        return noise * np.linalg.norm(inverse[: len(self.poles)], axis=1)
