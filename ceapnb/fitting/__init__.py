@@ -1,0 +1,1 @@
+"""Poles, amplitudes and their number, by minimising the paper's ν."""
