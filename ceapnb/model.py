@@ -9,6 +9,9 @@ from ceapnb.arrays import Complex, Real
 
 Seed = int | tuple[int, ...] | np.random.Generator
 
+DISC_95 = float(np.sqrt(-np.log(0.05)))
+"""The radius, in root mean squares, that holds 95% of circular Gaussian noise."""
+
 
 def white_noise(shape: tuple[int, ...], seed: Seed, *, real: bool = False) -> Complex:
     """Draw Gaussian noise with E|ε|² = 1, circular unless it is to be real."""

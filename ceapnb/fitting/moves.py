@@ -19,7 +19,7 @@ def additions(y: Complex, model: Model) -> Iterator[Modes]:
         yield model.modes + Modes(theta[[gains.argmax()]])
         return
     on_axis = (theta.imag == 0) | (theta.imag == np.pi)
-    above = (0 < theta.imag) & (theta.imag < np.pi)
+    above = (theta.imag > 0) & (theta.imag < np.pi)
     yield model.modes + Modes.symmetric(theta[[np.where(on_axis, gains, -1).argmax()]], _NONE)
     yield model.modes + Modes.symmetric(_NONE, theta[[np.where(above, gains, -1).argmax()]])
 

@@ -1,0 +1,46 @@
+"""The result of `read_samples`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ceapnb.arrays import Complex
+from ceapnb.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Samples:
+    """Records read from files. `print` says how each file was understood.
+
+    Attributes:
+        data: the samples, of shape (replicates, n), as float64 or complex128.
+        dt: the time between samples, or None where the file gives none. It is in seconds
+            if the file names a unit of time, and otherwise as written.
+        description: one line for each file, saying how it was read.
+    """
+
+    data: Complex
+    dt: float | None
+    description: str
+
+    def plot(self) -> "Figure":
+        """Draw the records against time, and return the figure."""
+        from ceapnb.plots.records import draw_records  # Matplotlib is slow to import.
+
+        return draw_records(self.data, self.dt)
+
+    def __str__(self) -> str:
+        return self.description
+
+    def __repr__(self) -> str:
+        return f"Samples(replicates={len(self.data)}, n={self.data.shape[1]}, dt={self.dt})"
+
+    def _repr_html_(self) -> str:
+        kind = "real" if np.isrealobj(self.data) else "complex"
+        row = [*map(str, self.data.shape), kind, "not given" if self.dt is None else f"{self.dt:g}"]
+        header = ["replicates", "samples", "kind", "dt"]
+        return Table("Samples", header, [row], self.description.splitlines())._repr_html_()

@@ -1,0 +1,45 @@
+"""Tables for the terminal and for Jupyter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+
+def with_error(value: float, error: float) -> str:
+    """Write value ± error, keeping only the digits that the error leaves standing."""
+    if not np.isfinite(error):
+        return f"{value:.8g} ± ?"
+    if error == 0 or value == 0:
+        return f"{value + 0:.10g} ± {error:.2g}"
+    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
+    if digits <= 0:
+        return f"0 ± {error:.2g}"
+    shown = f"{value:.10g}" if digits > 10 else f"{value:#.{max(digits, 2)}g}".rstrip(".")
+    return f"{shown} ± {error:.2g}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A title, a header, rows of text and notes to go below."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        grid = [self.header, *self.rows] if self.rows else []
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        body = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
+        return "\n".join([self.title, *body, *self.notes])
+
+    def _repr_html_(self) -> str:
+        def row(cells: Sequence[str], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        body = "".join(row(cells, "td") for cells in self.rows)
+        table = f"<table><thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
+        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
+        return f"<div><p><b>{escape(self.title)}</b></p>{table if self.rows else ''}{notes}</div>"
