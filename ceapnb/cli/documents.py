@@ -1,0 +1,43 @@
+"""The JSON that the commands write. The book's page on commands describes it."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ceapnb.results import Density, Fit
+from ceapnb.results.fit import components
+
+FORMAT_VERSION = 1
+
+
+def dumps(kind: str, **content: Any) -> str:
+    """Return strict JSON: a complex number is [re, im], and one that is not finite is null."""
+    document = {"format": f"ceapnb-{kind}", "format_version": FORMAT_VERSION, **content}
+    return json.dumps(_plain(document), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return _plain([value.real, value.imag])
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def fit_fields(result: Fit) -> dict[str, Any]:
+    names = (
+        "order sigma poles pole_errors amplitudes amplitude_errors "
+        "frequencies frequency_errors decay_rates decay_rate_errors"
+    )
+    parts = components(result)
+    rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
+    fields = {name: getattr(result, name) for name in names.split()}
+    return {**fields, "real": np.isrealobj(result.mean), "components": rows}
+
+
+def density_fields(result: Density) -> dict[str, Any]:
+    names = ("method", "region", "sigma", "peaks", "bandwidths")
+    return {name: getattr(result, name) for name in names} | {"grid": len(result.x)}

@@ -1,0 +1,52 @@
+"""Write files whole or not at all, and never over an input."""
+
+import io
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_IMAGES = (".png", ".svg", ".pdf")
+
+
+def image_path(requested: str, inputs: Sequence[Path], purpose: str) -> Path:
+    """Check where a figure is to go, before any work is done. An empty name asks for ours."""
+    path = Path(requested or f"{inputs[0].stem}-{purpose}.png")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise ValueError(f"{path} is an input file and will not be overwritten")
+    if path.suffix.lower() not in _IMAGES:
+        raise ValueError(f"the figure's name must end in {', '.join(_IMAGES)}, unlike {path}")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    return path
+
+
+def rendered(figure: "Figure", suffix: str) -> bytes:
+    """Return the bytes of an image file, and close the figure."""
+    import matplotlib.pyplot as plt
+
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=suffix[1:].lower(), dpi=150, bbox_inches="tight")
+    plt.close(figure)
+    return buffer.getvalue()
+
+
+def write(files: Mapping[Path, bytes]) -> None:
+    """Write every file beside its place, and only then move them all in."""
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in files}
+    try:
+        for path, draft in drafts.items():
+            if path.is_dir():
+                raise ValueError(f"cannot write {path}: it is a folder")
+            try:
+                draft.write_bytes(files[path])
+            except OSError as error:
+                raise ValueError(f"cannot write {path}: {error.strerror}") from None
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

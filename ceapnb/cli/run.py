@@ -1,0 +1,40 @@
+"""Run a command, and turn its errors and warnings into single lines."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ceapnb.checks import DataWarning
+from ceapnb.cli.arguments import parser
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"ceapnb: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 1 for bad input and 130 on an interrupt. Bad usage exits with 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Not every console has σ or ±.
+    os.environ.setdefault("MPLBACKEND", "agg")
+    arguments = parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", DataWarning)
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            arguments.run(arguments)
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except ValueError as error:
+        _say("error", error)
+        return 1
+    except KeyboardInterrupt:
+        _say("error", "interrupted")
+        return 130
+    return 0
