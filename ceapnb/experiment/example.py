@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.arrays import Complex
 from ceapnb.density.grid import Grid, Region, inside
 from ceapnb.model import Seed, Signal
-from ceapnb.pencil import eigenvalues
 
 _DECAY = np.array([0.1, 0.05, 0.0001, 0.0001, 0.3])
 _FREQUENCY = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
@@ -46,11 +45,3 @@ class Case:
 
 
 FIGURES = {1: Case(1, 1.0), 2: Case(2, 1.0), 3: Case(1, 3.0), 4: Case(2, 3.0)}
-
-
-def simulated_truth(sigma: float, pencils: int, seed: Seed) -> dict[int, Real]:
-    """Return, for each region, a histogram of the eigenvalues of many fresh pencils."""
-    rng = np.random.default_rng(seed)
-    batches = np.array_split(SIGNAL.replicates(sigma, pencils, rng), -(-pencils // 500))
-    spectra = np.vstack([eigenvalues(batch) for batch in batches])
-    return {region: Case(region, sigma).grid.histogram(spectra) for region in REGIONS}

@@ -18,7 +18,7 @@ def resolved(estimates: Complex, pair: Complex) -> bool:
 
 def near(estimates: Complex, poles: Complex, radius: float) -> Index:
     """Tell which estimates lie within the radius of some pole."""
-    return (_distances(estimates, poles) <= radius).any(axis=0)
+    return _distances(estimates, poles).min(axis=0) <= radius
 
 
 def match(estimates: Complex, poles: Complex) -> Index:

@@ -1,0 +1,33 @@
+"""Run many seeded draws side by side."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from ceapnb.threads import one_thread
+
+Result = TypeVar("Result")
+
+
+def _alone(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
+    with one_thread():
+        return function(*arguments)
+
+
+def run_draws(
+    function: Callable[..., Result],
+    tasks: Iterable[tuple[Any, ...]],
+    *,
+    workers: int = -1,
+    progress: bool = True,
+) -> list[Result]:
+    """Return `function(*task)` for each task, in order, through joblib's current back end.
+
+    Every task carries its own seed and runs on one BLAS thread, so the results do not
+    depend on the number of workers. -1 asks for one worker on each core.
+    """
+    jobs = [delayed(_alone)(function, task) for task in tasks]
+    results = Parallel(workers, return_as="generator")(jobs)
+    return list(tqdm(results, "draws", len(jobs), leave=False, disable=not progress, mininterval=1))

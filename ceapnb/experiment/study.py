@@ -1,0 +1,94 @@
+"""One draw of each study. Every function returns rows for a table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ceapnb.arrays import Complex, Real
+from ceapnb.density.estimator import METHODS, Estimator
+from ceapnb.density.grid import inside
+from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
+from ceapnb.experiment.scores import match, near, resolved
+from ceapnb.experiment.truth import Truth
+
+Row = dict[str, Any]
+Finder = Callable[[Complex], Complex]
+"""Takes replicates, shape (R, n), and returns poles."""
+
+NOTABLE = 0.25
+"""A peak counts as spurious only if it reaches this share of the highest value."""
+
+
+def _row(case: Case, seed: int, method: str, **scores: Any) -> Row:
+    return {"region": case.region, "sigma": case.sigma, "seed": seed, "method": method, **scores}
+
+
+def _spacing(case: Case) -> float:
+    return float(abs(np.diff(PAIRS[case.region])[0]))
+
+
+def score_density(case: Case, values: Real, truth: Truth) -> Row:
+    """Score a density. Only as many peaks as the region has poles may resolve the pair."""
+    grid, pair = case.grid, PAIRS[case.region]
+    peaks = grid.peaks(values)
+    notable = peaks[np.isin(peaks, grid.points[values >= NOTABLE * values.max()])]
+    return {
+        "resolved": resolved(peaks[: len(case.poles)], pair),
+        "at_pair": bool(near(peaks[:1], pair, _spacing(case)).any()),
+        "spurious": int(np.sum(~near(notable, case.poles, _spacing(case)))),
+        "error": truth.squared_error(values),
+    }
+
+
+def density_draw(case: Case, seed: int, truth: Truth) -> list[Row]:
+    """Score every density on one data set. A Gaussian estimate that fails resolves nothing."""
+    estimator = Estimator(case.data(seed), case.sigma, case.grid, seed)
+    rows = []
+    for method in METHODS:
+        try:
+            scores = score_density(case, estimator.estimate(method).values, truth)
+        except ValueError:
+            if method != "gaussian":
+                raise
+            scores = {"resolved": False, "at_pair": False, "spurious": np.nan, "error": np.nan}
+        rows.append(_row(case, seed, method, **scores))
+    return rows
+
+
+def readings_draw(case: Case, seed: int, truth: Truth, times: tuple[float, ...]) -> list[Row]:
+    """Score the paper's estimator under each reading of its text, and at fixed times t/σ²."""
+    ours = Estimator(case.data(seed), case.sigma, case.grid, seed)
+    estimates = {
+        "as shipped": ours.diffusion(),
+        "pilot time from the variance": ours.diffusion(None),
+        "start from the cluster": ours.diffusion(shared_start=True),
+        "β = 5nσ²": replace(ours, beta=5 * SIGNAL.n * case.sigma**2).diffusion(),
+    }
+    rows = []
+    for name, estimate in estimates.items():
+        typical = float(np.median(estimate.bandwidths)) / case.sigma**2
+        scores = score_density(case, estimate.values, truth)
+        rows.append(_row(case, seed, name, time=typical, **scores))
+    for time in times:
+        scores = score_density(case, ours.diffusion(time, adapt=False).values, truth)
+        rows.append(_row(case, seed, "fixed", time=time, **scores))
+    return rows
+
+
+def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder]) -> list[Row]:
+    """Score methods that return poles, on the same data as `density_draw`.
+
+    `misses` holds the distance from each true pole to the estimate matched with it.
+    """
+    rows = []
+    for name, finder in finders.items():
+        poles = finder(Case(1, sigma).data(seed))
+        misses = np.abs(np.append(poles, np.nan)[match(poles, SIGNAL.poles)] - SIGNAL.poles)
+        for region in REGIONS:
+            case, local = Case(region, sigma), poles[inside(poles, REGIONS[region])]
+            spurious = int(np.sum(~near(local, case.poles, _spacing(case))))
+            scores = {"resolved": resolved(poles, PAIRS[region]), "spurious": spurious}
+            rows.append(_row(case, seed, name, order=len(poles), misses=misses, **scores))
+    return rows
