@@ -117,6 +117,3 @@ class ExplicitFlow:
                 "too stiff for RK45; use solver='finite-volume'"
             )
         return stepper.y.reshape(shape)
-
-    def release(self) -> None:
-        """Do nothing: this solver keeps no state."""

@@ -77,14 +77,14 @@ class ImplicitFlow:
 
     def at(self, t: float) -> Real:
         steps = self._mesh.steps
-        if not steps / 3 * self._tau <= t <= 3 * steps * self._tau:
+        if self._step is None or not steps / 2 <= t / self._tau <= 3 * steps:
+            del self._states[1:]
             self._tau = t / steps
-            self.release()
-        self._step = step = self._step or self._factor()
+            self._step = self._factor()
         position = t / self._tau
         last = int(np.ceil(position - 1e-9))
         while len(self._states) <= last:
-            self._states.append(step(self._states[-1]))
+            self._states.append(self._step(self._states[-1]))
         early = max(last - position, 0)
         h = early * self._states[last - 1] + (1 - early) * self._states[last]
         return h.reshape(self._start.shape)
@@ -95,10 +95,6 @@ class ImplicitFlow:
         change = -np.bincount(mesh.across.ravel(), inflow.ravel(), u.size)
         change[mesh.red] = inflow @ np.ones(4)
         return change.reshape(h.shape)
-
-    def release(self) -> None:
-        self._step = None
-        del self._states[1:]
 
     def _conductances(self) -> Real:
         """Return a/dx² on the faces of the red cells. Harmonic means let a be infinite."""

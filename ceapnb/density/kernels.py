@@ -1,6 +1,6 @@
 """The diffusion kernels of Section 5: one for each eigenvalue in the region."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,9 @@ from ceapnb.density.bandwidth import plug_in
 from ceapnb.density.solver import Flow, Solver
 from ceapnb.residual import nu_fields
 
-_MOST_KEPT = 2**28
-"""Bytes of Cholesky factors kept between a cluster's pilot run and its final one."""
+_MOST_KEPT = 2**24
+"""Bytes of Cholesky factors kept between a cluster's pilot run and its final one. A large
+cluster's bandwidth is far below its pilot time, and needs new factors in any case."""
 
 
 def diffusivity(nu: Real, gradient: Complex) -> Real:
@@ -62,18 +63,10 @@ class Kernels:
 
         With `adapt`, `time` is the pilot time of one plug-in step.
         """
-        flows = self.flows(members, shared_start)
+        flows: Iterable[Flow] = self.flows(members, shared_start)
         if adapt:
-            kept = list(flows)
-            room = _MOST_KEPT // (4 * self.p.size * len(self.p))
-            time = plug_in(_releasing(kept, room), self.solver.weights, time)
-            flows = _releasing(kept, 0)
+            keep = 4 * len(members) * self.p.size * len(self.p) <= _MOST_KEPT
+            pilots = list(flows) if keep else flows
+            time = plug_in(pilots, self.solver.weights, time)
+            flows = pilots if keep else self.flows(members, shared_start)
         return sum((flow.at(time) for flow in flows), 0 * self.p), time
-
-
-def _releasing(flows: list[Flow], keep: int) -> Iterator[Flow]:
-    """Yield the flows, and release all but the first `keep` once each has been used."""
-    for index, flow in enumerate(flows):
-        yield flow
-        if index >= keep:
-            flow.release()

@@ -8,43 +8,42 @@ from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Grid
 from ceapnb.pencil import hankel
 
-_CHUNK = 2**21  # Most diagonal entries held at once.
+_CHUNK = 512  # Points taken at once: few enough to stay in cache.
 
 
-def qr_diagonal(record: Complex, z: Complex) -> Real:
-    """Return |R_kk(z)|², shape (P, len(z)), without factoring U₁ - zU₀ at any z.
+def hankel_triangle(record: Complex) -> Complex:
+    """Return T: the R factor of the Hankel matrix, with a last row (0, ..., 0, 1) added."""
+    triangle = np.eye(len(record) // 2 + 1, dtype=complex)
+    triangle[:-1] = np.linalg.qr(hankel(record), mode="r")
+    return triangle
 
-    Let T be the R factor of the Hankel matrix, with a last row (0, ..., 0, 1) added.
+
+def qr_diagonal(triangle: Complex, z: Complex) -> Real:
+    """Return |R_kk(z)|², shape (P, len(z)), from T, without factoring U₁ - zU₀ at any z.
+
     Solve Tᵀy = v(z) and put S_k = Σ_{i≤k} |y_i|². Then |R_kk|² = |T_{k+1,k+1}|² S_{k+1}/S_k,
     except that in the last one S_{k+1} gives way to its final term.
     """
-    half = len(record) // 2
-    triangle = np.eye(half + 1, dtype=complex)
-    triangle[:half] = np.linalg.qr(hankel(record), mode="r")
+    half = len(triangle) - 1
     # Substitute in blocks and rescale between them, or z^k overflows on long records.
     growth = np.maximum(np.abs(z), 1)
     block = max(1, int(60 / np.log10(max(growth.max(), 2))))
     y = np.zeros((half + 1, len(z)), complex)
     ratios = np.zeros((half + 1, len(z)))
-    power, total = np.ones(len(z), complex), np.full(len(z), np.finfo(float).tiny)
+    power, total = np.ones(len(z), complex), np.zeros(len(z))
     for start in range(0, half + 1, block):
         stop = min(start + block, half + 1)
-        v = np.empty((stop - start, len(z)), complex)
-        for row in v:
-            row[:] = power
-            power = power * z
-        if start:
-            v -= triangle[:start, start:stop].T @ y[:start]
-        y[start:stop] = solve_triangular(triangle[start:stop, start:stop], v, trans="T")
-        for k in range(start, stop):
-            term = y[k].real ** 2 + y[k].imag ** 2
-            if k:
-                ratios[k] = term / total
-            total += term
+        v = np.cumprod(np.vstack([power, np.broadcast_to(z, (stop - start, len(z)))]), axis=0)
+        rest = v[:-1] - triangle[:start, start:stop].T @ y[:start] if start else v[:-1]
+        corner = triangle[start:stop, start:stop]
+        y[start:stop] = new = solve_triangular(corner, rest, trans="T", check_finite=False)
+        terms = new.real**2 + new.imag**2
+        sums = np.cumsum(np.vstack([total, terms]), axis=0)
+        np.divide(terms, sums[:-1], out=ratios[start:stop], where=sums[:-1] > 0)
         if stop <= half:
             shrink = growth ** -float(block)
             y[:stop] *= shrink
-            power, total = power * shrink, total * shrink**2
+            power, total = v[-1] * shrink, sums[-1] * shrink**2
     ratios[1:half] += 1
     return np.abs(triangle.diagonal()[1:, None]) ** 2 * ratios[1:]
 
@@ -57,10 +56,10 @@ def pilot_density(data: Complex, sigma: float, grid: Grid, beta: float | None = 
     n = data.shape[1]
     beta = 5.0 * n if beta is None else beta
     z = grid.padded().points
-    chunks = np.array_split(z.ravel(), -(-z.size * (n // 2) // _CHUNK))
+    chunks = np.array_split(z.ravel(), -(-z.size // _CHUNK))
     potential = np.zeros(z.shape)
-    for record in data / sigma:
-        parts = [digamma(qr_diagonal(record, chunk) / beta + 1).sum(axis=0) for chunk in chunks]
+    for triangle in map(hankel_triangle, data / sigma):
+        parts = [digamma(qr_diagonal(triangle, chunk) / beta + 1).sum(axis=0) for chunk in chunks]
         potential += np.concatenate(parts).reshape(z.shape)
     along_x = np.diff(potential[1:-1], 2, axis=1) / grid.dx**2
     along_y = np.diff(potential[:, 1:-1], 2, axis=0) / grid.dy**2

@@ -14,9 +14,6 @@ class Flow(Protocol):
     def rate(self, h: Real) -> Real:
         """Return L[h] = div(a ∇(h/p))."""
 
-    def release(self) -> None:
-        """Free whatever can be computed again."""
-
 
 class Solver(Protocol):
     """A mesh, and a way to solve the equation on it with no flux through its edge."""
