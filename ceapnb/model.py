@@ -26,8 +26,8 @@ def powers(z: Complex, n: int) -> Complex:
 
     A column with |z| > 1 is divided by its last entry. That leaves its span unchanged.
     """
-    outside = np.abs(z) > 1
-    base = np.divide(1, z, out=z.astype(complex), where=outside)
+    base, outside = z.astype(complex), np.abs(z) > 1
+    base[outside] = 1 / base[outside]
     columns = np.ones((n, len(z)), complex)
     done = 1
     while done < n:

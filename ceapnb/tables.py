@@ -13,11 +13,12 @@ def with_error(value: float, error: float) -> str:
         return f"{value:.8g} ± ?"
     if error == 0 or value == 0:
         return f"{value + 0:.10g} ± {error:.2g}"
-    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
-    if digits <= 0:
-        return f"0 ± {error:.2g}"
-    shown = f"{value:.10g}" if digits > 10 else f"{value:#.{max(digits, 2)}g}".rstrip(".")
-    return f"{shown} ± {error:.2g}"
+    last = int(np.floor(np.log10(error))) - 1  # The place of the error's second digit.
+    if -8 <= last <= 4 and abs(value) < 1e8:
+        value, error = round(value, -last) + 0.0, round(error, -last)
+        return f"{value:.{max(-last, 0)}f} ± {error:.{max(-last, 0)}f}"
+    digits = int(np.floor(np.log10(abs(value)))) - last + 1
+    return f"{value if digits > 0 else 0:.{min(max(digits, 2), 10)}g} ± {error:.2g}"
 
 
 @dataclass(frozen=True)

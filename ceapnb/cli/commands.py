@@ -10,10 +10,9 @@ import numpy as np
 from tqdm import tqdm
 
 from ceapnb import api, checks
-from ceapnb.arrays import Complex
 from ceapnb.cli import documents, output
 from ceapnb.density.estimator import Estimator
-from ceapnb.density.grid import Region
+from ceapnb.density.grid import around
 from ceapnb.experiment.example import FIGURES, PANELS
 from ceapnb.reading import read_samples
 from ceapnb.results import Density, Samples
@@ -63,7 +62,7 @@ def density(arguments: Namespace) -> None:
         checks.length(data, api.MOST_DENSITY_SAMPLES, "a density")
         checks.whole("grid", arguments.grid, 8, api.MOST_GRID)
         poles = api.fit(data, sigma=sigma).poles
-        region = _around(poles)
+        region = around(poles)
     result = api.estimate_density(
         data,
         region,
@@ -113,12 +112,3 @@ def _read(arguments: Namespace) -> Samples:
 def _save(figure: "Figure", path: Path) -> None:
     output.write({path: output.rendered(figure, path.suffix)})
     print(f"ceapnb: wrote {path}", file=sys.stderr)
-
-
-def _around(poles: Complex) -> Region:
-    """Return a square that holds the poles with room to spare, or the unit disc if none."""
-    z = poles[np.abs(poles) < 3]
-    z = z if z.size else np.array([-1 - 1j, 1 + 1j])
-    reach = 0.55 * max(np.ptp(z.real), np.ptp(z.imag)) + 0.15
-    x, y = (z.real.min() + z.real.max()) / 2, (z.imag.min() + z.imag.max()) / 2
-    return (x - reach, x + reach, y - reach, y + reach)

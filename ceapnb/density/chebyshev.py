@@ -92,8 +92,8 @@ class ExplicitFlow:
         """Return the solution at time t.
 
         Raises:
-            ValueError: if the step budget runs out, or plainly will: after a tenth of it,
-                the solver gives up unless it has come a hundredth of the way.
+            ValueError: if the step budget runs out, or plainly will: after 200 steps, the
+                solver gives up if at its pace it would need a hundred times the budget.
         """
         shape, budget = self.start.shape, self.mesh.budget
         stepper = RK45(
@@ -106,7 +106,7 @@ class ExplicitFlow:
         )
         steps = 0
         while stepper.status == "running" and steps < budget:
-            if steps >= budget / 10 and stepper.t < t / 100:
+            if steps >= 200 and 100 * budget * stepper.t < steps * t:
                 break
             stepper.step()
             steps += 1

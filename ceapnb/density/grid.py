@@ -18,6 +18,15 @@ def inside(z: Complex, region: Region) -> Index:
     return (x_min <= z.real) & (z.real <= x_max) & (y_min <= z.imag) & (z.imag <= y_max)
 
 
+def around(poles: Complex) -> Region:
+    """Return a square that holds the poles with room to spare, or the unit disc if none."""
+    z = poles[np.abs(poles) < 3]
+    z = z if z.size else np.array([-1 - 1j, 1 + 1j])
+    reach = 0.55 * max(np.ptp(z.real), np.ptp(z.imag)) + 0.15
+    x, y = (z.real.min() + z.real.max()) / 2, (z.imag.min() + z.imag.max()) / 2
+    return (x - reach, x + reach, y - reach, y + reach)
+
+
 def point_mass(z: complex, x: Real, y: Real, weights: Real | float) -> Real:
     """Return δ(· - z) on the nodes x, y: unit mass, shared among the four nearest."""
 

@@ -5,17 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import METHODS, Estimator
-from ceapnb.density.grid import inside
+from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.scores import match, near, resolved
+from ceapnb.experiment.scores import match, near, recovered, resolved
+from ceapnb.experiment.signals import random_trial
 from ceapnb.experiment.truth import Truth
 
 Row = dict[str, Any]
 Finder = Callable[[Complex], Complex]
 """Takes replicates, shape (R, n), and returns poles."""
+ToldFinder = Callable[[Complex, int], Complex]
+"""Takes the order as well."""
 
 NOTABLE = 0.25
 """A peak counts as spurious only if it reaches this share of the highest value."""
@@ -29,13 +33,23 @@ def _spacing(case: Case) -> float:
     return float(abs(np.diff(PAIRS[case.region])[0]))
 
 
+def _dip(grid: Grid, values: Real, two: Complex) -> bool:
+    """Tell whether every path between two peaks falls at least a tenth below the lower one."""
+    cells = np.isin(grid.points, two)
+    islands = ndimage.label(values >= 0.9 * values[cells].min(), np.ones((3, 3)))[0]
+    return len(set(islands[cells])) == 2
+
+
 def score_density(case: Case, values: Real, truth: Truth) -> Row:
     """Score a density. Only as many peaks as the region has poles may resolve the pair."""
     grid, pair = case.grid, PAIRS[case.region]
     peaks = grid.peaks(values)
     notable = peaks[np.isin(peaks, grid.points[values >= NOTABLE * values.max()])]
+    leading = peaks[: len(case.poles)]
+    success = resolved(leading, pair)
     return {
-        "resolved": resolved(peaks[: len(case.poles)], pair),
+        "resolved": success,
+        "distinct": success and _dip(grid, values, leading[match(leading, pair)]),
         "at_pair": bool(near(peaks[:1], pair, _spacing(case)).any()),
         "spurious": int(np.sum(~near(notable, case.poles, _spacing(case)))),
         "error": truth.squared_error(values),
@@ -91,4 +105,45 @@ def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder]) -> list[Ro
             spurious = int(np.sum(~near(local, case.poles, _spacing(case))))
             scores = {"resolved": resolved(poles, PAIRS[region]), "spurious": spurious}
             rows.append(_row(case, seed, name, order=len(poles), misses=misses, **scores))
+    return rows
+
+
+def random_pole_draw(
+    hardness: float, seed: int, finders: Mapping[str, Finder], told: Mapping[str, ToldFinder]
+) -> list[Row]:
+    """Score methods on one random signal. Those in `told` are given its order."""
+    trial = random_trial(seed, hardness)
+    truth, bounds = (
+        trial.signal.poles,
+        trial.signal.cramer_rao(trial.sigma / len(trial.data) ** 0.5),
+    )
+    found = {name: finder(trial.data) for name, finder in finders.items()}
+    found |= {name: finder(trial.data, len(truth)) for name, finder in told.items()}
+    rows = []
+    for name, poles in found.items():
+        right = recovered(poles, truth)
+        misses = np.abs(poles[match(poles, truth)] - truth) / bounds if right else np.empty(0)
+        rows.append({"hardness": hardness, "method": name, "right": right, "misses": misses})
+    return rows
+
+
+def random_density_draw(hardness: float, seed: int) -> list[Row]:
+    """Measure how far each density's highest peak lies from a pole of one random signal.
+
+    The region is a square of side 0.6 that holds the first pole somewhere in its middle half.
+    """
+    trial = random_trial(seed, hardness)
+    centre = trial.signal.poles[0] + np.random.default_rng((seed, 3)).uniform(-0.15, 0.15, 2) @ [
+        1,
+        1j,
+    ]
+    grid = Grid((centre.real - 0.3, centre.real + 0.3, centre.imag - 0.3, centre.imag + 0.3), 64)
+    estimator, rows = Estimator(trial.data, trial.sigma, grid, seed), []
+    for method in METHODS[1:]:
+        try:
+            peaks = grid.peaks(estimator.estimate(method).values)[:1]
+        except ValueError:  # Too few eigenvalues for this method: it finds nothing.
+            peaks = np.empty(0)
+        miss = np.abs(peaks[:, None] - trial.signal.poles).min(initial=np.inf)
+        rows.append({"method": method, "miss": float(miss)})
     return rows

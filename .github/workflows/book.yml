@@ -1,0 +1,43 @@
+# Runs .ci/run, and publishes the book from main. This workflow has not yet been run on GitHub.
+# Pages must be set to deploy from GitHub Actions in the repository's settings.
+name: book
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    env:
+      CEAPNB_BROWSER: google-chrome # The runner has it, and Ubuntu's chromium is a snap.
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The git URL is installed from a clone of this checkout.
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: bash .ci/run
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: _build/html
+
+  publish:
+    if: github.event_name == 'push'
+    needs: check
+    runs-on: ubuntu-latest
+    concurrency: pages
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - id: deploy
+        uses: actions/deploy-pages@v4

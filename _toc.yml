@@ -1,0 +1,28 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: book/paper/introduction
+      - file: book/paper/section1
+      - file: book/paper/section2
+      - file: book/paper/section3
+      - file: book/paper/section4
+      - file: book/paper/section5
+      - file: book/paper/section6
+  - caption: Beyond the paper
+    chapters:
+      - file: book/beyond/fit
+      - file: book/beyond/study
+      - file: book/beyond/measured
+      - file: book/beyond/your_data
+  - caption: Reference
+    chapters:
+      - file: book/reference/claims
+      - file: book/reference/departures
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/commands
+      - file: book/reference/files
+      - file: book/reference/speed
+      - file: book/reference/rebuilding

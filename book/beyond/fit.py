@@ -1,0 +1,217 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_markers: '"""'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+r"""
+# From a density to poles: the fit
+
+**The paper asks for the order, the poles and the amplitudes. Can its own $\nu$ deliver them?**
+
+A density is a picture, and someone still has to read the poles off it. But $\nu$ already says how
+well *any* set of poles explains the data. The paper moves one eigenvalue at a time, and uses the
+slope of $\nu$ to steer a diffusion. We move all the poles together, to the bottom.
+
+:::{admonition} We added
+:class: added
+Everything on this page is ours, and none of it is claimed by the paper. Minimising $\nu$ is known as
+variable projection. In white Gaussian noise it gives the maximum-likelihood poles.
+:::
+"""
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+import ceapnb
+from ceapnb.experiment.example import SIGNAL, Case
+from ceapnb.experiment.scores import match, recovered
+from ceapnb.experiment.signals import random_trial
+from ceapnb.fitting.criterion import EVIDENCE
+from ceapnb.model import DISC_95, white_noise
+from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import BLUE, GREY
+from ceapnb.residual import nu, nu_fields
+from ceapnb_book.page import begin, rate, say, show
+from ceapnb_book.peers import our_fit
+
+# %% tags=["parameters"]
+profile = "quick"
+seed = 0
+sigma = 3.0  # The noise of the last table.
+
+# %% tags=["remove-cell"]
+size = begin(profile)
+
+# %% [markdown]
+r"""
+## One call
+
+We give `fit` the paper's ten records at $\sigma=1$, and nothing else.
+"""
+
+# %%
+data = SIGNAL.replicates(sigma=1.0, count=10, seed=seed)
+result = ceapnb.fit(data)
+result
+
+# %% tags=["hide-input"]
+show(
+    result.plot(),
+    "What result.plot() draws. At this noise level the error discs are hardly larger than the dots.",
+    "Four panels: data with the model, their spectra, a featureless residual and five poles",
+)
+
+# %% [markdown]
+r"""
+## How it works
+
+The mean of $R$ records holds all that they say about the signal, and its noise is
+$\sigma/\sqrt R$. So the fit works on the mean, and uses the scatter of the records to measure
+$\sigma$. With one record, $\sigma$ comes from the residual.
+
+**Descent.** The unknowns are $\log\xi_j$, as the amplitudes can be solved for. Gauss–Newton steps
+lead to the nearest minimum of $\nu$.
+
+**Starts.** There are many minima, so each order is started in up to four ways: from the paper's
+pencil, cut down to that rank; from the order below, plus the pole that best matches its residual;
+from the order below, with one pole split in two; and from the order above, less its weakest pole. The
+split is what finds close pairs.
+
+**Order.** One more pole always lowers $\nu$. It is kept only if the fall, in units of the mean's
+noise variance, is more than noise could have brought.
+"""
+
+# %%
+mean, noise = data.mean(axis=0), result.sigma**2 / len(data)
+orders = range(1, 9)
+left_over = [nu(mean, our_fit(data, order)) / noise for order in orders]
+
+# %% tags=["hide-input"]
+grid = Case(2, 1.0).grid
+(valley,), _ = nu_fields(mean, result.poles, np.array([result.order - 1]), grid.points)
+figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.4))
+style = {"label": "ν / noise variance", "cmap": "viridis_r"}
+draw_field(
+    left, valley / noise, grid.region, "One pole moves, the rest stay", SIGNAL.poles, **style
+)
+right.semilogy(orders[1:], -np.diff(left_over), "o", color=BLUE, label="fall in ν")
+right.axhline(EVIDENCE + np.log(SIGNAL.n), color=GREY, linestyle="--", label="price of a lone pole")
+right.set(xlabel="order", ylabel="in noise variances", title="Is the next pole worth it?")
+right.legend()
+show(
+    figure,
+    "Left: ν has a narrow well at a true pole. Right: real poles earn far more than their price, and "
+    "further ones do not.",
+    "A heat map of the residual with one deep well, and the gain of each order against a threshold",
+)
+say(
+    rf"""
+    The price of a pole is ${EVIDENCE} + \log N$, where $N$ counts the places in which noise could have
+    put it. For a lone pole $N = n$. For one whose samples have correlation $\rho$ with those of
+    another of the $m$ poles, $N = m/\rho^2$ if that is less, since few places are so close. The
+    constant is set on pure noise. Where $\sigma$ has to be estimated, the fall in $\nu$ gives way to a
+    log-ratio with the same law.
+    """
+)
+
+# %% [markdown]
+r"""
+## Can the order and the errors be trusted?
+
+First pure noise, where the right answer is order 0. Then random signals, each with 2 to 6 poles, 48 to
+160 samples and 1 to 12 records. Their noise is set so that every pole can be identified: its
+Cramér–Rao deviation is at most a tenth of its line width and of its distance from the next.
+
+The standard errors come from the curvature of $\nu$ at its minimum. A disc of 1.73 standard errors
+should hold the true pole 95 times in 100.
+"""
+
+# %%
+draws = range(seed, seed + size(150, 1000))
+quiet = {R: [len(our_fit(white_noise((R, 74), s))) == 0 for s in draws] for R in (1, 10)}
+
+# %% tags=["remove-stderr"]
+right_poles, covered = [], []
+for trial in map(random_trial, draws):
+    fitted, truth = ceapnb.fit(trial.data), trial.signal.poles
+    right_poles.append(recovered(fitted.poles, truth))
+    if right_poles[-1]:
+        own = match(fitted.poles, truth)
+        covered += list(np.abs(fitted.poles[own] - truth) < DISC_95 * fitted.pole_errors[own])
+
+# %% tags=["remove-input"]
+say(
+    f"""
+    Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
+    with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
+    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles.
+    """
+)
+
+# %% [markdown]
+r"""
+## Real data
+
+A real signal's poles are real or come in conjugate pairs. The fit keeps that symmetry exactly, and
+its errors allow for the noise being real. The table shows a pair as one cosine. Here is a growing
+tone on a decaying baseline, from a single record of odd length.
+"""
+
+# %%
+t = 0.01 * np.arange(301)
+trace = 2 * np.exp(-1.5 * t) + 0.5 * np.exp(0.3 * t) * np.cos(2 * np.pi * 4 * t + 1)
+ceapnb.fit(trace + 0.05 * white_noise(t.shape, seed, real=True), dt=0.01)
+
+# %% [markdown]
+r"""
+Without noise, the fit stops once rounding explains what is left. It judges the rounding from the
+digits that the numbers show, so integers and single precision do not breed false poles.
+
+## The resampled density
+
+The fit suggests why the paper's estimate struggles with close pairs. It takes eigenvalues from single
+records, whose noise is $\sigma$, although their mean has only $s=\sigma/\sqrt R$.
+
+:::{admonition} We added
+:class: added
+`method="resampled"` makes 20 pseudo-records by adding fresh noise of size $0.7s$ to the mean. It runs
+the paper's diffusion on their eigenvalues, to $t=s^2$. It needs no pilot and no clusters, and it
+works on a single record. It shows where the poles are. It does **not** estimate the condensed density
+at $\sigma$.
+:::
+"""
+
+# %%
+region = Case(2, 1.0).grid.region
+paper = ceapnb.estimate_density(data, region)
+ours = ceapnb.estimate_density(data, region, method="resampled")
+single = ceapnb.estimate_density(data[0], region, method="resampled")
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
+titles = ("Diffusion, ten records", "Resampled, ten records", "Resampled, one record")
+for ax, density, title in zip(axes, (paper, ours, single), titles, strict=True):
+    draw_field(ax, density.values, region, title, SIGNAL.poles)
+show(
+    figure,
+    "The close pair at σ = 1. The study says how often each estimate separates it.",
+    "Three heat maps around two close poles; the resampled estimate from ten records is the sharpest",
+)
+
+# %% [markdown]
+r"""
+## Something to vary
+
+Raise `sigma`. Poles that the data can no longer tell apart merge into one, and the errors of the
+merged pole do not allow for its hidden partner. Try `order=5` to insist on all five.
+"""
+
+# %%
+ceapnb.fit(SIGNAL.replicates(sigma, count=10, seed=seed))

@@ -1,0 +1,182 @@
+"""Build the book: Jupytext, then papermill, then Jupyter Book.
+
+The result replaces _build/html only when every step has passed.
+"""
+
+import argparse
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+import yaml
+from sphinx_external_toc.parsing import parse_toc_yaml
+from traitlets.config import Config
+
+from ceapnb_book import PROFILES
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "_build"
+EXECUTED, STAGE = BUILD / "executed", BUILD / "stage"
+LONGEST = "study"
+ALONE = "speed"  # It takes timings, so nothing may run beside it.
+
+
+class BuildError(Exception):
+    """Something that the author can mend."""
+
+
+def notebooks() -> dict[str, Path]:
+    """Return the notebooks in the table of contents, by name."""
+    paths = (ROOT / f"{page}.py" for page in parse_toc_yaml(ROOT / "_toc.yml"))
+    return {path.stem: path for path in paths if path.exists()}
+
+
+def defaults(source: Path) -> dict[str, Any]:
+    """Return the parameters that a notebook declares."""
+    values: dict[str, Any] = {}
+    for cell in jupytext.read(source).cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            exec(cell.source, {}, values)
+    if "profile" not in values:
+        raise BuildError(f"{source.name} needs a parameters cell that sets profile")
+    return values
+
+
+def parameters(sources: list[Path], profile: str, settings: str) -> dict[Path, dict[str, Any]]:
+    """Give each notebook the settings that it declares. One that none declares is an error."""
+    declared = {source: defaults(source) for source in sources}
+    known = sorted({name for values in declared.values() for name in values} - {"profile"})
+    chosen: dict[Path, dict[str, Any]] = {source: {"profile": profile} for source in sources}
+    for setting in shlex.split(settings):
+        name, equals, text = setting.partition("=")
+        if name not in known or not equals:
+            raise BuildError(
+                f"unknown parameter {setting!r}; write name=value, with one of {known}"
+            )
+        for source, values in declared.items():
+            if name in values:
+                is_text = isinstance(values[name], str)
+                chosen[source][name] = text if is_text else _value(text)
+    return chosen
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return {"none": None, "true": True, "false": False}.get(text.lower(), text)
+
+
+def executed(source: Path) -> Path:
+    return EXECUTED / f"{source.stem}.ipynb"
+
+
+def execute(source: Path, values: dict[str, Any]) -> float:
+    """Run one notebook in a fresh kernel, keep the result, and return the seconds taken."""
+    start = time.perf_counter()
+    executed(source).unlink(missing_ok=True)
+    draft = EXECUTED / f"{source.stem}.draft.ipynb"
+    jupytext.write(jupytext.read(source), draft)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            # Sockets in a private folder: no port is opened, so kernels cannot race for one.
+            private = Config({"KernelManager": {"transport": "ipc", "ip": f"{folder}/kernel"}})
+            result = papermill.execute_notebook(
+                draft,
+                draft,
+                values,
+                progress_bar=False,
+                config=private,
+                shutdown_kernel="immediate",
+            )
+    except Exception as error:
+        trace = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        raise BuildError(f"{trace}\n{source.relative_to(ROOT)} failed; see {draft}") from None
+    for cell in result.cells:
+        tags = cell.metadata.setdefault("tags", [])
+        if "remove-stderr" in tags:  # Progress bars.
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        if "injected-parameters" in tags and values == {"profile": PROFILES[0]}:
+            tags.append("remove-cell")  # It would only repeat the default.
+    for key in ("papermill", "jupytext"):  # They name paths of this machine and this format.
+        result.metadata.pop(key, None)
+    nbformat.write(result, draft)
+    draft.replace(executed(source))
+    return time.perf_counter() - start
+
+
+def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
+    """Run the notebooks side by side, the longest first, and stop at a failure."""
+    EXECUTED.mkdir(parents=True, exist_ok=True)
+    ordered = sorted(chosen, key=lambda source: source.stem != LONGEST)
+    for alone in (False, True):
+        with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            group = [source for source in ordered if (source.stem == ALONE) == alone]
+            runs = {pool.submit(execute, source, chosen[source]): source for source in group}
+            try:
+                for run in as_completed(runs):
+                    print(f"{run.result():6.1f} s  {runs[run].relative_to(ROOT)}", flush=True)
+            except BuildError as error:
+                print(f"{str(error).splitlines()[-1]}; waiting for the others", flush=True)
+                pool.shutdown(cancel_futures=True)
+                raise
+
+
+def render(sources: list[Path]) -> None:
+    """Stage the pages with the executed notebooks, and run Sphinx with warnings as errors."""
+    shutil.rmtree(STAGE, ignore_errors=True)
+    shutil.copytree(ROOT / "book", STAGE / "book", ignore=shutil.ignore_patterns("*.py", "*.ipynb"))
+    for source in sources:
+        shutil.copy(executed(source), STAGE / source.relative_to(ROOT).with_suffix(".ipynb"))
+    shutil.copy(ROOT / "_toc.yml", STAGE)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text())
+    config["execute"]["execute_notebooks"] = "off"
+    (STAGE / "_config.yml").write_text(yaml.safe_dump(config))
+
+    tool = Path(sys.executable).with_name("jupyter-book")
+    command = [str(tool), "build", "-W", "-n", "--keep-going", str(STAGE)]
+    run = subprocess.run(command, capture_output=True, text=True)
+    if run.returncode:
+        raise BuildError(f"{run.stderr}\nSphinx failed; the messages above name the page")
+    shutil.rmtree(BUILD / "html", ignore_errors=True)
+    (STAGE / "_build" / "html").rename(BUILD / "html")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--profile", choices=PROFILES, default=PROFILES[0])
+    parser.add_argument("--only", default="", help="notebooks to run; the others' last runs stand")
+    parser.add_argument("--set", default="", help='notebook parameters, as "name=value name=value"')
+    arguments = parser.parse_args()
+    start = time.perf_counter()
+    try:
+        sources = notebooks()
+        names = [Path(name).stem for name in arguments.only.split()] or list(sources)
+        if unknown := set(names) - set(sources):
+            raise BuildError(f"unknown notebook {sorted(unknown)}; choose from {list(sources)}")
+        chosen = parameters([sources[name] for name in names], arguments.profile, arguments.set)
+        never_run = [source for source in sources.values() if not executed(source).exists()]
+        execute_all(parameters(never_run, arguments.profile, "") | chosen)
+        render(list(sources.values()))
+    except BuildError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    print(f"{time.perf_counter() - start:6.1f} s  in all. Open {BUILD / 'html' / 'index.html'}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,58 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_markers: '"""'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+r"""
+# Speed
+
+Every figure here is a ratio of two times from the same run, so that it says little about the machine
+and much about the code. The build measures them with nothing else running. `make bench` prints the
+same table from more repeats. A missed target is shown, and does not fail the build.
+"""
+
+# %% tags=["hide-input"]
+from ceapnb_book import bench
+from ceapnb_book.page import begin, say, table
+
+# %% tags=["parameters", "hide-input"]
+profile = "quick"
+
+# %% tags=["hide-input"]
+size = begin(profile)
+table(bench.HEADER, bench.measure(repeats=size(1, 3)))
+say(f"Measured on {bench.machine()}.")
+
+# %% [markdown]
+r"""
+## Method
+
+| Row | How it is measured |
+|---|---|
+| Diffusion estimate | One call of `estimate_density` for region 1 at $\sigma=1$, with $64^2$ cells and $R=10$. The baseline forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once per record, for the R factors only. Each side's best time counts. |
+| Ten times the replicates | A kernel takes one factorisation in a small cluster and two in a large one. So linear growth shows as 10 to 15 times, and quadratic growth would show as 100. |
+| `fit` and its peers | The median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own rank. A draw on which BOPDMD hangs is stopped and left out, which favours BOPDMD. |
+| Long records | The paper's signal with more samples, $R=10$, and no order given. |
+| Memory | The peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
+| Two workers | Draws of the density study, on workers that are already started. |
+
+Both sides of every ratio use one BLAS thread. On matrices this small, more threads gain nothing, and
+inside parallel workers they cost time. `fit` and `estimate_density` set that limit while they run.
+
+## Where the speed comes from
+
+| Step | Literal form | Ours |
+|---|---|---|
+| Pilot | a QR factorisation at every cell | one per record, and a triangular solve |
+| $\nu$ and its gradient | a least-squares problem for every cell and eigenvalue | two matrix products per record |
+| A kernel | thousands of explicit steps | one banded Cholesky factor on half the cells, and a dozen implicit steps |
+| A long fit | a full SVD, and a QR of $n$ rows at every step | a partial SVD by FFT, and a QR of about $\sqrt n$ rows per pole |
+
+The tests compare each fast form with its literal one.
+"""

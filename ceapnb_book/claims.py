@@ -1,0 +1,76 @@
+"""The paper's claims, and the checks by which a notebook passes a verdict on them."""
+
+import json
+from html import escape
+
+import numpy as np
+import sympy
+from IPython.display import HTML, display
+
+CLAIMS = {
+    "pencil": ("Introduction", "Without noise, the pencil's eigenvalues are the poles."),
+    "jacobian": ("The Jacobian", "From amplitudes and poles to samples, it is a product."),
+    "lemma-1.1": ("Lemma 1.1", "The exponent is a square in the amplitudes, plus ν."),
+    "lemma-1.2": ("Lemma 1.2", "ν vanishes at the true poles."),
+    "lemma-1.3": ("Lemma 1.3", "The density for n = 2 has a closed form."),
+    "lemma-1.4": ("Lemma 1.4", "The amplitudes integrate out to a Gaussian moment."),
+    "lemma-1.5": ("Lemma 1.5", "That moment is a polynomial in σ² with positive coefficients."),
+    "corollary-1.6": ("Corollary 1.6", "The density is an integral over the other poles."),
+    "corollary-1.7": ("Corollary 1.7", "In heavy noise it is circular, whatever the signal."),
+    "theorem-2.1": ("Theorem 2.1", "In light noise, Laplace's method gives it near each pole."),
+    "expansion": ("E₁, E₂, E₃", "They make up the defect of the diffusion equation."),
+    "coefficient": ("The coefficient a", "a = pν/|∇ν|² removes the leading term."),
+    "lemma-3.1": ("Lemma 3.1", "The Csiszár distance to p falls with time."),
+    "adjoint": ("The operator L*", "The printed L* is the adjoint of L."),
+    "theorem-4.1": ("Theorem 4.1", "The squared bias grows as t² and the variance as 1/(Rt)."),
+    "bandwidth": ("The optimal time", "The cube root in Section 4 minimises the MISE."),
+    "problem": ("Section 5, equation", "The printed initial value problem is that of Section 3."),
+    "plug-in": ("Section 5, bandwidth", "The printed estimates give the optimal time."),
+    "collocation": ("Section 5, solver", "Collocation with RK45 is fast and stable."),
+    "pilot": ("Section 6, pilot", "The pilot density is computed with β = 5nσ²."),
+    "close-pair": ("Section 6, close pair", "Components 4 and 5 need super-resolution."),
+    "regions": ("Section 6, regions", "Each region holds two poles, and the fifth stands apart."),
+    "filtering": ("Section 6, filtering", "The estimate removes most spurious peaks."),
+    "beats-gaussian": ("Section 6, comparison", "It filters better than the Gaussian kernel."),
+    "worst-case": ("Section 6, worst case", "It finds both poles of a pair even at σ = 3."),
+    "only-method": ("Section 6, super-resolution", "It alone resolves the close pair at σ = 3."),
+}
+"""Key: (name, what the paper claims), in the paper's order."""
+
+VERDICTS = HOLDS, CORRECTED, NOT_REPRODUCED = "holds", "holds with a correction", "not reproduced"
+"""From best to worst. A claim gets the worst verdict among its checks."""
+
+EVIDENCE = ("symbolic", "numerical", "simulated")
+
+
+class CheckFailed(AssertionError):
+    """A computation contradicts what the book says."""
+
+
+def badge(verdict: str) -> str:
+    return f'<span class="verdict verdict-{VERDICTS.index(verdict)}">{verdict}</span>'
+
+
+def check(claim: str, evidence: str, finding: str, *tests: object, verdict: str = HOLDS) -> None:
+    """Record a finding for the claims page, or stop the build if any of its tests is false."""
+    if claim not in CLAIMS or evidence not in EVIDENCE or verdict not in VERDICTS:
+        raise ValueError(f"unknown claim, evidence or verdict: {claim}, {evidence}, {verdict}")
+    if not tests or not all(isinstance(test, bool | np.bool_) for test in tests):
+        raise TypeError(f"the check of {claim} needs tests that are True or False, not {tests}")
+    name = CLAIMS[claim][0]
+    if not all(tests):
+        failed = [i for i, test in enumerate(tests, 1) if not test]
+        raise CheckFailed(f"{name}: test {failed} contradicts this finding: {finding}")
+    record = {"claim": claim, "evidence": evidence, "finding": finding, "verdict": verdict}
+    display(
+        HTML(
+            f'<p class="check" data-check="{escape(json.dumps(record))}">{badge(verdict)} '
+            f"<b>{name}</b> ({evidence}): {escape(finding)}</p>"
+        )
+    )
+
+
+def same(derived: sympy.Expr, typed: sympy.Expr) -> bool:
+    """Tell whether two expressions are identical, by cancelling their difference exactly."""
+    difference = sympy.together(derived - typed)
+    return bool(sympy.expand(sympy.numer(difference)) == 0 or sympy.simplify(difference) == 0)

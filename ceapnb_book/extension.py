@@ -1,0 +1,122 @@
+"""A Sphinx extension that reads the notebooks' outputs.
+
+It gathers the checks that ran, fills in each `{verdict}` role and the `{claims}` table from
+them, and gives each figure its alt text.
+"""
+
+import json
+import re
+from collections import Counter
+from html import escape, unescape
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import ExtensionError
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+from ceapnb_book.claims import CLAIMS, VERDICTS, badge
+
+Check = dict[str, str]
+
+
+class Pending(nodes.Inline, nodes.Element):
+    """Stands for a verdict or the table until every page has been read."""
+
+
+class VerdictRole(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        if self.text not in CLAIMS:
+            raise ExtensionError(f"{self.env.docname}: there is no claim {self.text!r}")
+        return [Pending(claim=self.text)], []
+
+
+class ClaimsDirective(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        return [Pending(claim=None)]
+
+
+def _read(app: Sphinx, doctree: nodes.document) -> None:
+    page = app.env.docname
+    checks: list[Check] = []
+    image = None
+    for node in doctree.findall(nodes.Element):
+        if isinstance(node, nodes.image):
+            image = node
+        if not isinstance(node, nodes.raw):
+            continue
+        if image is not None and (alt := re.search(r'data-alt="([^"]*)"', node.astext())):
+            image["alt"] = unescape(alt[1])
+        if record := re.search(r'data-check="([^"]*)"', node.astext()):
+            check = json.loads(unescape(record[1]))
+            number = 1 + sum(other["claim"] == check["claim"] for other in checks)
+            anchor = nodes.make_id(f"check-{check['claim']}-{number}")
+            cell = node
+            while cell.parent is not None and cell.get("nb_element") != "cell_code":
+                cell = cell.parent
+            cell["ids"].append(anchor)
+            checks.append({**check, "page": page, "anchor": anchor})
+    # Sphinx drops a page's metadata when it reads the page again, so no check goes stale.
+    app.env.metadata[page]["checks"] = checks
+    app.env.metadata[page]["verdicts"] = [node["claim"] for node in doctree.findall(Pending)]
+
+
+def _checks(env: BuildEnvironment, claim: str) -> list[Check]:
+    found = (
+        check for page in sorted(env.metadata) for check in env.metadata[page].get("checks", [])
+    )
+    return [check for check in found if check["claim"] == claim]
+
+
+def _verdict(env: BuildEnvironment, claim: str) -> str:
+    return max((check["verdict"] for check in _checks(env, claim)), key=VERDICTS.index)
+
+
+def _audit(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Fail on a claim with no check or no stated verdict. Return the pages to write again."""
+    shown = {page: data["verdicts"] for page, data in env.metadata.items() if data.get("verdicts")}
+    if unchecked := [claim for claim in CLAIMS if not _checks(env, claim)]:
+        raise ExtensionError(f"no check ran for: {', '.join(unchecked)}")
+    if unshown := set(CLAIMS).difference(*shown.values()):
+        raise ExtensionError(f"no page shows the verdict on: {', '.join(sorted(unshown))}")
+    return list(shown)
+
+
+def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    def link(check: Check, text: str) -> str:
+        target = app.builder.get_relative_uri(page, check["page"])
+        return f'<a href="{target}#{check["anchor"]}">{text}</a>'
+
+    def row(claim: str) -> str:
+        name, statement = CLAIMS[claim]
+        findings = "".join(
+            f"<li>{link(check, check['evidence'])}: {escape(check['finding'])}</li>"
+            for check in _checks(app.env, claim)
+        )
+        what = f"<b>{name}</b><br>{escape(statement)}<br>{badge(_verdict(app.env, claim))}"
+        return f"<tr><td>{what}</td><td><ul>{findings}</ul></td></tr>"
+
+    for node in list(doctree.findall(Pending)):
+        if claim := node["claim"]:
+            verdict = _verdict(app.env, claim)
+            decisive = next(c for c in _checks(app.env, claim) if c["verdict"] == verdict)
+            html = link(decisive, badge(verdict))
+        else:
+            tally = Counter(_verdict(app.env, claim) for claim in CLAIMS)
+            totals = ", ".join(f"{tally[verdict]} × {badge(verdict)}" for verdict in VERDICTS)
+            html = (
+                f'<p>Of {len(CLAIMS)} claims: {totals}.</p><table class="table claims"><thead><tr>'
+                "<th>Claim and verdict</th><th>Evidence, linked to its cell</th></tr></thead>"
+                f"<tbody>{''.join(map(row, CLAIMS))}</tbody></table>"
+            )
+        node.replace_self(nodes.raw("", html, format="html"))
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_role("verdict", VerdictRole())
+    app.add_directive("claims", ClaimsDirective)
+    app.connect("doctree-read", _read, priority=900)
+    app.connect("env-updated", _audit)
+    app.connect("doctree-resolved", _resolve)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,51 @@
+"""The tools that we compare with. Each takes replicates, shape (R, n), and returns poles."""
+
+import warnings
+from types import ModuleType
+
+import numpy as np
+from pydmd import BOPDMD, HankelDMD
+from pydmd.preprocessing import hankel_preprocessing
+
+import ceapnb
+from ceapnb.arrays import Complex
+
+
+def hlsvdpropy() -> ModuleType:
+    """Import hlsvdpropy, whose use of pkg_resources draws a notice that readers cannot act on."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*pkg_resources")
+        import hlsvdpropy as module
+    return module
+
+
+def hlsvd(data: Complex, order: int) -> Complex:
+    """hlsvdpropy on the mean record. It must be told the order."""
+    _, _, frequencies, dampings, *_ = hlsvdpropy().hlsvdpro(data.mean(axis=0), order)
+    return np.exp(dampings + 2j * np.pi * frequencies)
+
+
+def hankel_dmd(data: Complex) -> Complex:
+    """PyDMD's HankelDMD on the mean record, with n/2 delays and its own choice of rank."""
+    model = HankelDMD(svd_rank=0, d=data.shape[1] // 2)
+    with warnings.catch_warnings():
+        # Its notices of a poor condition or an empty rank concern draws that are scored anyway.
+        warnings.simplefilter("ignore")
+        return np.asarray(model.fit(data.mean(axis=0)[None]).eigs, complex)
+
+
+def bop_dmd(data: Complex) -> Complex:
+    """PyDMD's BOPDMD, set up likewise. On a few draws it never returns."""
+    n = data.shape[1]
+    model = hankel_preprocessing(BOPDMD(svd_rank=0), d=n // 2)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model.fit(data.mean(axis=0)[None], t=np.arange(n - n // 2 + 1.0))
+    return np.exp(model.eigs)
+
+
+def our_fit(data: Complex, order: int | None = None) -> Complex:
+    """`ceapnb.fit`. A study scores its poles whether or not it warns."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ceapnb.DataWarning)
+        return ceapnb.fit(data, order=order).poles
