@@ -22,7 +22,7 @@ book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fi
 	$(BIN)/python book/build.py --profile "$(PROFILE)" --only "$(ONLY)" --set "$$CEAPNB_SET"
 
 test: $(READY) ## Run the tests
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY) ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff check .

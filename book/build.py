@@ -148,7 +148,9 @@ def render(sources: list[Path]) -> None:
 
     tool = Path(sys.executable).with_name("jupyter-book")
     command = [str(tool), "build", "-W", "-n", "--keep-going", str(STAGE)]
-    run = subprocess.run(command, capture_output=True, text=True)
+    run = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"NO_COLOR": "1"}
+    )
     if run.returncode:
         raise BuildError(f"{run.stderr}\nSphinx failed; the messages above name the page")
     shutil.rmtree(BUILD / "html", ignore_errors=True)

@@ -28,7 +28,7 @@ from ceapnb_book import peers
 Work = Callable[[], object]
 CASE = FIGURES[1]
 HEADER = ("Work", "Baseline", "Measured", "Target", "Met")
-TIME_LIMIT = 3.0
+TIME_LIMIT = 2.0
 """Seconds allowed for one draw of `fit` and its peers."""
 
 
@@ -84,14 +84,13 @@ def _median_times(finders: list[Finder], draws: int) -> tuple[Real, int]:
         return np.median(times, axis=0), draws - len(times)
 
 
-def _memory(name: str, work: Work, limit: int) -> Line:
+def _peak_bytes(work: Work) -> int:
     tracemalloc.start()
     try:
         work()
-        peak = tracemalloc.get_traced_memory()[1] / 1e9
+        return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    return Line(name, "", f"{1000 * peak:.0f} MB at its peak", f"< {limit} GB", peak < limit)
 
 
 def _ratio(work: str, baseline: str, ours: float, theirs: float, most: float | None) -> Line:
@@ -104,6 +103,10 @@ def _ratio(work: str, baseline: str, ours: float, theirs: float, most: float | N
 def _density(replicates: int = REPLICATES, n: int = SIGNAL.n) -> Work:
     data = replace(SIGNAL, n=n).replicates(CASE.sigma, replicates)
     return partial(ceapnb.estimate_density, data, CASE.grid.region, sigma=CASE.sigma)
+
+
+def _fit(n: int) -> Work:
+    return partial(peers.our_fit, replace(SIGNAL, n=n).replicates(CASE.sigma, REPLICATES))
 
 
 def _literal_factors() -> None:
@@ -119,8 +122,6 @@ def densities(repeats: int) -> Iterator[Line]:
     # A kernel takes one factorisation in a small cluster and two in a large one. Linear
     # growth therefore means 10 to 15 ×, and quadratic growth 100 ×.
     yield _ratio("The same, R = 100", "R = 10", _best_of(repeats, many)[0], ours, 15)
-    yield _memory("The same, R = 100", many, 2)
-    yield _memory("The same, n = 740", _density(n=740), 2)
 
 
 def fits(repeats: int) -> Iterator[Line]:
@@ -135,22 +136,32 @@ def fits(repeats: int) -> Iterator[Line]:
         label = f"{name} ({lost} of {21 * repeats} draws timed out)" if most else name
         yield _ratio("`fit`, paper's signal", label, ours, theirs, most)
 
-    long, short = (
-        partial(peers.our_fit, replace(SIGNAL, n=n).replicates(CASE.sigma, REPLICATES))
-        for n in (20_480, 2_048)
-    )
-    slow, quick = _best_of(repeats + 1, long, short)
+    slow, quick = _best_of(repeats + 1, _fit(20_480), _fit(2_048))
     yield _ratio("`fit`, n = 20,480", "n = 2,048", slow, quick, 15)
-    yield _memory("`fit`, n = 20,480", long, 1)
+
+
+def memory() -> Iterator[Line]:
+    """Peak memory does not depend on the clock, so these run once, side by side."""
+    works = {
+        "Diffusion estimate, n = 740": (_density(n=740), 2),
+        "Diffusion estimate, R = 100": (_density(replicates=10 * REPLICATES), 2),
+        "`fit`, n = 20,480": (_fit(20_480), 1),
+    }
+    tasks = [(work,) for work, _ in works.values()]
+    peaks = run_draws(_peak_bytes, tasks, workers=2, progress=False)
+    for (name, (_, limit)), peak in zip(works.items(), peaks, strict=True):
+        yield Line(
+            name, "", f"{peak / 1e6:.0f} MB at its peak", f"< {limit} GB", peak < limit * 1e9
+        )
 
 
 def workers(repeats: int) -> Iterator[Line]:
     case = FIGURES[2]
     truth = simulated_truth(case.sigma, 100)[case]
-    tasks = [(case, seed, truth) for seed in range(12 * repeats)]
-    study = partial(run_draws, density_draw, progress=False)
-    study(tasks[:2], workers=2)  # Start the workers, which a real study does once.
-    one, two = (seconds(partial(study, tasks, workers=count)) for count in (1, 2))
+    tasks = [(case, seed, truth) for seed in range(8 * repeats)]
+    study = partial(run_draws, density_draw, tasks, progress=False)
+    two = _best_of(2, partial(study, workers=2))[0]  # The first run also starts the workers.
+    one = _best_of(min(repeats, 2), partial(study, workers=1))[0]
     measured = f"{one / two:.3g} × as fast ({two:.3g} s against {one:.3g} s)"
     yield Line("The study, two workers", "one worker", measured, "≥ 1.7 ×", one >= 1.7 * two)
 
@@ -158,7 +169,8 @@ def workers(repeats: int) -> Iterator[Line]:
 def measure(repeats: int) -> list[list[str]]:
     """Run every benchmark, and return the rows that go under `HEADER`."""
     with one_thread():
-        return [line.cells() for group in (densities, fits, workers) for line in group(repeats)]
+        lines = [*densities(repeats), *fits(repeats), *memory(), *workers(repeats)]
+    return [line.cells() for line in lines]
 
 
 def machine() -> str:

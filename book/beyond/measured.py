@@ -71,7 +71,7 @@ def spectrum(signal):
 
 
 hertz = np.fft.fftshift(np.fft.fftfreq(len(record), dt))
-band = (-100 < hertz) & (hertz < 320)
+band = (hertz > -100) & (hertz < 320)
 figure, (top, bottom) = plt.subplots(2, 1, figsize=(8, 5), sharex=True, height_ratios=[2, 1])
 top.semilogy(hertz[band], spectrum(record)[band], ".", color=GREY, label="data")
 models = [("fit", ours.model, BLUE, "-"), ("hlsvdpropy, 20 lines", model_of(theirs), RED, "--")]

@@ -15,15 +15,15 @@ r"""
 **How often does each method succeed, and how near does it come to what is possible?**
 
 One figure shows one draw of the noise. Here we repeat the paper's experiment with many seeds and at
-four noise levels. Every method sees the same data. Brackets hold 95% Wilson intervals, and the
+several noise levels. Every method sees the same data. Brackets hold 95% Wilson intervals, and the
 profile `full` makes them narrower.
 
 | Method | From | What it is told |
 |---|---|---|
 | empirical, gaussian | the paper | the records and the region |
 | pilot, diffusion | the paper, [as mended](../paper/section5) | the records, the region and $\sigma$ |
-| resampled | [ours](fit) | the records, the region and $\sigma$ |
-| fit | [ours](fit) | the records |
+| resampled | [ours](../beyond/fit) | the records, the region and $\sigma$ |
+| fit | [ours](../beyond/fit) | the records |
 | HankelDMD | PyDMD | the mean record, and $n/2$ delays; it picks its own rank |
 | hlsvdpropy | Brian Soher's package | the mean record and **the true order** |
 """
@@ -67,7 +67,7 @@ def seeds(quick, full):
     return range(seed, seed + size(quick, full))
 
 
-levels = (0.5, 1.0, 2.0, 3.0)
+levels = size((1.0, 2.0, 3.0), (0.5, 1.0, 1.5, 2.0, 3.0))
 parts = run_draws(simulated_truth, product(levels, [size(2_000, 20_000)], [seed]), workers=workers)
 truths = {case: truth for part in parts for case, truth in part.items()}
 
@@ -97,7 +97,8 @@ def pick(frame, case, method):
     return frame.query("region == @case.region and sigma == @case.sigma and method == @method")
 
 
-def by_case(frame, methods, cell, cases=tuple(FIGURES.values())):
+def by_case(frame, methods, cell, cases=None):
+    cases = cases or FIGURES.values()
     header = ["", *(f"{PAIR[case.region]}, σ = {case.sigma:g}" for case in cases)]
     table(header, [[m, *(cell(pick(frame, case, m)) for case in cases)] for m in methods])
 
@@ -209,7 +210,7 @@ other reading, and with every kernel stopped at one fixed time, from very short 
 
 # %% tags=["remove-stderr"]
 times, cases = (0.01, 0.1, 0.3, 1.0, 10.0), (FIGURES[2], FIGURES[3], FIGURES[4])
-tasks = [(case, s, truths[case], times) for case in cases for s in seeds(12, 100)]
+tasks = [(case, s, truths[case], times) for case in cases for s in seeds(8, 100)]
 readings = gather(study.readings_draw, tasks)
 
 # %% tags=["hide-input"]
@@ -297,16 +298,16 @@ table(
     [
         [name, level, rate(pick(poles, Case(1, level), name).order == 5)]
         + [f"{value:.2f}" for value in efficiency(level, name)]
-        for level in levels[:3]
+        for level in (1.0, 2.0)
         for name in finders
     ],
 )
 say(
     """
-    Up to σ = 1, `fit` stays close to the bound for every pole. At higher noise some draws go wrong
+    At σ = 1, `fit` stays close to the bound for every pole. At higher noise some draws go wrong
     altogether, and a few such draws rule a mean square.
     """,
-    provided=[efficiency(level, "fit") < 1.2 for level in levels[:2]],
+    provided=efficiency(1.0, "fit") < 1.2,
 )
 
 # %% [markdown]
@@ -379,7 +380,7 @@ table(["Mean order found for one line", *own_order], [[n, *found] for n, found i
 say(
     """
     HankelDMD is misled too. [Measured data](measured) shows the warning that `fit` gives. Last,
-    **speed**: both peers are one matrix factorisation, and [much quicker](../reference/speed).
+    **speed**: on short records both peers are [much quicker](../reference/speed), as they do not search.
     """,
     provided=[min(found) > 1.1 for found in list(orders.values())[1:]],
 )

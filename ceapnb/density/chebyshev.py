@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 from scipy.fft import dct, dst
 from scipy.integrate import RK45
 from scipy.interpolate import BarycentricInterpolator
 
 from ceapnb.arrays import Real
-from ceapnb.density.grid import Grid, point_mass
+from ceapnb.density.grid import Grid
 
 STEP_BUDGET = 20_000
 """Most RK45 steps for one kernel."""
@@ -54,12 +55,19 @@ class Chebyshev:
         self.x = x_min + (nodes + 1) * self.half_width
         self.y = y_min + (nodes + 1) * self.half_height
         self.points = self.x + 1j * self.y[:, None]
+        self._to_series = np.linalg.inv(chebvander(nodes, grid.size - 1))
         line = _clenshaw_curtis(grid.size)
         self.weights = np.outer(line * self.half_height, line * self.half_width)
         self.filter = np.outer(*[edge_filter(nodes, gamma, phi)] * 2)
 
     def delta(self, z: complex) -> Real:
-        return point_mass(z, self.x, self.y, self.weights)
+        """Return the weights that evaluate a polynomial at z, blind to its top degree.
+
+        The top degree has no slope at the inner nodes, so it would never decay.
+        """
+        x, y = (z.real - self.x[0]) / self.half_width, (z.imag - self.y[0]) / self.half_height
+        across, up = chebvander([x - 1, y - 1], self.grid.size - 2) @ self._to_series[:-1]
+        return np.outer(up, across) / self.weights
 
     def flow(self, a: Real, p: Real, start: Real) -> "ExplicitFlow":
         return ExplicitFlow(self, a * self.filter, p, start)

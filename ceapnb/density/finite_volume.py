@@ -17,7 +17,7 @@ from scipy.linalg.lapack import dpbtrs
 from scipy.sparse import csr_array
 
 from ceapnb.arrays import Real
-from ceapnb.density.grid import Grid, point_mass
+from ceapnb.density.grid import Grid
 
 STEPS = 12
 """Steps to the first time asked for. The error falls as 1/steps."""
@@ -57,7 +57,13 @@ class FiniteVolume:
         self.slots = (np.minimum(first, second) * self.bands + np.abs(first - second)).ravel()
 
     def delta(self, z: complex) -> Real:
-        return point_mass(z, self.grid.x, self.grid.y, self.grid.cell_area)
+        """Share the mass among the four nearest cells, so that its centre is z."""
+        index = np.arange(self.grid.size)
+        across, up = (
+            np.maximum(1 - np.abs(index - np.interp(position, centres, index)), 0)
+            for position, centres in ((z.real, self.grid.x), (z.imag, self.grid.y))
+        )
+        return np.outer(up, across) / self.grid.cell_area
 
     def flow(self, a: Real, p: Real, start: Real) -> "ImplicitFlow":
         return ImplicitFlow(self, a.ravel(), p.ravel(), start)

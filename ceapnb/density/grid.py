@@ -27,16 +27,6 @@ def around(poles: Complex) -> Region:
     return (x - reach, x + reach, y - reach, y + reach)
 
 
-def point_mass(z: complex, x: Real, y: Real, weights: Real | float) -> Real:
-    """Return δ(· - z) on the nodes x, y: unit mass, shared among the four nearest."""
-
-    def shares(position: float, nodes: Real) -> Real:
-        index = np.arange(len(nodes))
-        return np.maximum(1 - np.abs(index - np.interp(position, nodes, index)), 0)
-
-    return np.outer(shares(z.imag, y), shares(z.real, x)) / weights
-
-
 @dataclass(frozen=True)
 class Grid:
     """A region cut into size × size equal cells."""

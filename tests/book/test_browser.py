@@ -1,0 +1,149 @@
+"""The built pages in a real browser, served from the loopback address and nowhere else."""
+
+import os
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urldefrag
+
+import nbformat
+import papermill
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+from ceapnb_book.claims import CLAIMS
+
+ROOT = Path(__file__).resolve().parents[2]
+HTML = ROOT / "_build/html"
+PAGES = list(parse_toc_yaml(ROOT / "_toc.yml"))
+
+FAULTS = r"""() => {
+    const article = document.querySelector("article"), faults = [];
+    const all = selector => [...article.querySelectorAll(selector)];
+    for (const e of all("mjx-merror, mjx-container [style*='color: red']"))
+        faults.push("red TeX: " + e.textContent);
+    for (const e of all(".math, .text_latex"))
+        if (!e.querySelector("mjx-container")) faults.push("raw TeX: " + e.textContent);
+    for (const e of all("img")) {
+        if (!e.naturalWidth) faults.push("broken image: " + e.src);
+        if (!e.alt.includes(" ")) faults.push("no alt text: " + e.src);
+    }
+    for (const e of all(".stream, .traceback")) faults.push("stray output: " + e.textContent);
+    const prose = article.cloneNode(true);
+    prose.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+    const markup = prose.textContent.match(/\$|\\[a-zA-Z(\[]+|:::|\{verdict\}/g) || [];
+    return faults.concat(markup.map(text => "raw markup: " + text));
+}"""
+
+
+def need(found, reason):
+    if not found:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    return found
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site():
+    need((HTML / "index.html").exists(), "the book is not built; run make book first")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=HTML)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = need(
+        shutil.which(os.environ.get("CEAPNB_BROWSER", "chromium")),
+        "no browser: install chromium, or name one in CEAPNB_BROWSER",
+    )
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-sync"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def visit(browser, site):
+    page, trouble = browser.new_page(), []
+
+    def refuse(route):
+        trouble.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(site), refuse)
+    page.on("response", lambda reply: reply.status < 400 or trouble.append(f"missing: {reply.url}"))
+
+    def visit(name, width=1280):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(f"{site}{name}.html")
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield visit
+    page.close()
+    assert not trouble
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_whole_and_fits_a_phone(visit, name):
+    page = visit(name, width=390)
+    assert page.evaluate(FAULTS) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_inspection_would_notice_bad_tex_and_a_broken_image(visit):
+    page = visit("book/paper/section2")
+    page.evaluate(
+        r"""async () => {
+            document.querySelector("article").insertAdjacentHTML("beforeend",
+                `<span class="math">\\(\\nosuchmacro\\)</span> <span class="math">\\({x\\)</span>
+                 <img src="data:," alt="no picture">`);
+            await MathJax.typesetPromise();
+        }"""
+    )
+    kinds = {fault.split(":")[0] for fault in page.evaluate(FAULTS)}
+    assert {"red TeX", "raw TeX", "broken image"} <= kinds
+
+
+def test_the_slider_changes_the_picture(visit):
+    page = visit("book/paper/section1")
+    picture = page.locator(".animation img")
+    before = picture.get_attribute("src")
+    page.locator(".anim-slider").press("End")
+    expect(picture).not_to_have_attribute("src", before)
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("book/index", width=390)
+    link = page.locator(".bd-docs-nav a", has_text="Notation")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Notation")
+
+
+def test_every_claim_links_to_a_cell(visit, site):
+    page = visit("book/reference/claims")
+    assert page.locator("table.claims tbody tr").count() == len(CLAIMS)
+    links = page.eval_on_selector_all("table.claims a", "links => links.map(a => a.href)")
+    assert len(links) >= len(CLAIMS)
+    for address, anchor in map(urldefrag, links):
+        assert f'id="{anchor}"' in (HTML / address.removeprefix(site)).read_text()
+
+
+def test_a_downloaded_notebook_runs_elsewhere_on_a_readers_file(site, tmp_path):
+    source = "_sources/book/beyond/your_data.ipynb"
+    assert source in (HTML / "book/beyond/your_data.html").read_text()
+    (tmp_path / "mine.txt").write_text("\n".join(str(5 * 0.9**k) for k in range(40)))
+    command = [HTML / source, tmp_path / "out.ipynb", {"path": "mine.txt"}]
+    papermill.execute_notebook(*command, cwd=tmp_path, progress_bar=False)
+    outputs = str([cell.get("outputs") for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells])
+    assert "mine.txt" in outputs and "1 real exponential" in outputs and "0.1053605" in outputs

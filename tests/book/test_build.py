@@ -1,0 +1,108 @@
+import json
+import shutil
+import subprocess
+import sys
+from html import escape
+
+import jupytext
+import pytest
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+
+from ceapnb_book import claims, extension, page
+
+
+@pytest.fixture
+def build(root, tmp_path):
+    """Build a book of one notebook, with one piece of its text replaced."""
+
+    def build(name, old="", new="", *arguments):
+        shutil.copytree(root / "book", tmp_path / "book")
+        shutil.copy(root / "_config.yml", tmp_path)
+        (tmp_path / "_toc.yml").write_text(f"format: jb-book\nroot: book/{name}\n")
+        path = tmp_path / f"book/{name}.py"
+        assert not old or path.read_text().count(old) == 1
+        path.write_text(path.read_text().replace(old, new))
+        command = [sys.executable, tmp_path / "book/build.py", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "claim"),
+    [
+        ("paper/section3", "    - G * p**3\n", "    + G * p**3\n", "E₁, E₂, E₃: test [2, 4]"),
+        ("paper/section1", "/ (sp.pi * q**3)", "/ (sp.pi * q**4)", "Lemma 1.3: test [3]"),
+    ],
+)
+def test_a_mistyped_formula_fails_the_build_and_names_the_notebook(
+    build, tmp_path, name, old, new, claim
+):
+    run = build(name, old, new)
+    assert run.returncode == 1
+    assert f"CheckFailed: {claim}" in run.stderr and f"book/{name}.py failed" in run.stderr
+    assert not (tmp_path / "_build/html").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--profile", "ful"], "'ful'"),
+        (["--set", "sigam=2"], "sigam"),
+        (["--only", "intro"], "intro"),
+    ],
+)
+def test_a_misspelt_name_is_an_error(build, arguments, cause):
+    run = build("paper/introduction", "", "", *arguments)
+    assert run.returncode and cause in run.stderr and "Traceback" not in run.stderr
+
+
+def test_make_refuses_a_misspelt_parameter(root):
+    run = subprocess.run(
+        ["make", "-n", "book", "PROFIL=full"], cwd=root, capture_output=True, text=True
+    )
+    assert run.returncode and "unknown parameter PROFIL" in run.stderr
+
+
+def test_every_notebook_has_one_parameters_cell(root):
+    notebooks = list(root.glob("book/*/*.py"))
+    assert len(notebooks) > 10
+    for path in notebooks:
+        tags = [tag for cell in jupytext.read(path).cells for tag in cell.metadata.get("tags", [])]
+        assert tags.count("parameters") == 1, path
+
+
+def test_checks_and_prose_cannot_pass_by_accident():
+    with pytest.raises(claims.CheckFailed):
+        claims.check("pencil", "symbolic", "", True, False)
+    for tests in ([], [[False]], ["False"]):
+        with pytest.raises(TypeError):
+            claims.check("pencil", "symbolic", "", *tests)
+    with pytest.raises(AssertionError, match="no longer support"):
+        page.say("It is better.", provided=[True, False])
+    with pytest.raises(ValueError, match="profile"):
+        page.begin("ful")
+
+
+# Sphinx registers its nodes and roles for the whole process, and uses old docutils calls.
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("checked", [True, False])
+def test_the_claims_table_comes_from_the_checks_that_ran(tmp_path, monkeypatch, checked):
+    def output(verdict):
+        record = {"claim": "a", "evidence": "symbolic", "finding": "Seen.", "verdict": verdict}
+        return f'.. raw:: html\n\n   <p data-check="{escape(json.dumps(record))}"></p>\n\n'
+
+    monkeypatch.setattr(extension, "CLAIMS", {"a": ("Lemma A", "It is so.")})
+    outputs = output(claims.HOLDS) + output(claims.CORRECTED) if checked else ""
+    (tmp_path / "conf.py").write_text("extensions = ['ceapnb_book.extension']")
+    (tmp_path / "index.rst").write_text(f"Page\n====\n\n:verdict:`a`\n\n{outputs}.. claims::\n")
+    app = Sphinx(tmp_path, tmp_path, tmp_path / "out", tmp_path / "trees", "html", status=None)
+    if checked:
+        app.build()
+        html = (tmp_path / "out/index.html").read_text()
+        assert f'href="#check-a-2">{claims.badge(claims.CORRECTED)}' in html
+        assert f"1 × {claims.badge(claims.CORRECTED)}" in html
+    else:
+        with pytest.raises(ExtensionError, match="no check ran for: a"):
+            app.build()

@@ -1,0 +1,77 @@
+import literal
+import numpy as np
+import pytest
+import scipy.linalg
+from numpy.testing import assert_allclose
+
+import ceapnb
+from ceapnb.density.estimator import METHODS
+from ceapnb.density.grid import inside
+from ceapnb.experiment.example import FIGURES, PAIRS, REGIONS
+from ceapnb.experiment.scores import resolved
+from ceapnb.experiment.truth import simulated_truth
+from ceapnb.model import Signal, white_noise
+
+
+def estimate(case, seed=0, scale=1, **options):
+    data, sigma = scale * case.data(seed), scale * case.sigma
+    return ceapnb.estimate_density(data, REGIONS[case.region], sigma=sigma, **options)
+
+
+@pytest.mark.parametrize("case", FIGURES.values(), ids=str)
+def test_diffusion_is_non_negative_keeps_its_mass_and_ignores_units(case):
+    spectra = np.array([scipy.linalg.eigvals(*literal.pencil(record)) for record in case.data()])
+    plain, scaled = estimate(case), estimate(case, scale=1e-6)
+    assert plain.values.min() >= 0
+    share = inside(spectra, REGIONS[case.region]).mean()
+    assert case.grid.integral(plain.values) == pytest.approx(share, rel=1e-9)
+    assert_allclose(scaled.values, plain.values, rtol=1e-6)
+    assert_allclose(scaled.bandwidths, 1e-12 * plain.bandwidths, rtol=1e-6)
+
+
+def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
+    truths = simulated_truth(1.0, 1500) | simulated_truth(3.0, 1500)
+    ratios = []
+    for case, truth in truths.items():
+        ours, theirs = (
+            sum(truth.squared_error(estimate(case, seed, method=m).values) for seed in range(3))
+            for m in ("diffusion", "gaussian")
+        )
+        ratios.append(ours / theirs)
+    assert np.mean(ratios) < 0.8
+
+
+@pytest.mark.parametrize("case", [FIGURES[1], FIGURES[2]], ids=str)
+def test_the_resampled_density_resolves_each_pair_at_sigma_one(case):
+    peaks = [estimate(case, seed, method="resampled").peaks for seed in range(20)]
+    assert np.mean([resolved(z[: len(case.poles)], PAIRS[case.region]) for z in peaks]) >= 0.85
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_peaks_at_a_clear_pole_and_is_indexed_y_x(method):
+    pole = 0.3 + 0.8j
+    data = Signal.of([pole], [5], 21).replicates(0.5, 40)
+    result = ceapnb.estimate_density(data, (0, 1, 0.3, 1.1), method=method, grid=30)
+    row, column = np.unravel_index(result.values.argmax(), (30, 30))
+    assert result.peaks[0] == result.x[column] + 1j * result.y[row]
+    assert abs(result.peaks[0] - pole) < 0.04
+    assert result.sigma == pytest.approx(0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_one_record_needs_no_sigma(real):
+    signal = Signal.of([0.95 * np.exp(1j)], [5], 60).samples
+    record = (signal.real if real else signal) + 0.2 * white_noise((60,), 0, real=real)
+    result = ceapnb.estimate_density(record, (0, 1, 0.3, 1.3), method="resampled", grid=40)
+    assert abs(result.peaks[0] - 0.95 * np.exp(1j)) < 0.03
+    assert result.sigma == pytest.approx(0.2, rel=0.25)
+
+
+def test_the_papers_solver_serves_the_estimator_where_the_coefficient_is_smooth():
+    data = Signal.of([0.2], [1], 2).replicates(0.3, 2)
+    options = {"sigma": 0.3, "method": "resampled", "grid": 12}
+    results = [
+        ceapnb.estimate_density(data, (-0.5, 0.9, -0.7, 0.7), solver=solver, **options).values
+        for solver in ("chebyshev", "finite-volume")
+    ]
+    assert np.abs(results[0] - results[1]).sum() < 0.08 * results[1].sum()

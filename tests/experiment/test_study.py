@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from ceapnb.experiment import study
+from ceapnb.experiment.draws import run_draws
+from ceapnb.experiment.example import FIGURES, PAIRS, SIGNAL
+from ceapnb.experiment.scores import confidence, recovered, resolved
+from ceapnb.experiment.signals import difficulty, random_trial
+from ceapnb.experiment.truth import Truth, simulated_truth
+from ceapnb.model import white_noise
+
+CASE = FIGURES[2]
+
+
+def test_resolving_a_pair_takes_an_estimate_for_each_pole():
+    pair = np.array([0, 1 + 0j])
+    assert resolved(np.array([0.49, 1 + 0.3j]), pair)
+    assert not any(resolved(np.array(z), pair) for z in ([0.5], [0, 0.1], [0, 1.6], []))
+
+
+def test_recovery_takes_the_right_order_and_places():
+    poles = np.array([0, 1, 1j])
+    assert recovered(poles[::-1] + 0.1, poles)
+    assert not recovered(np.append(poles, 5), poles)
+    assert not recovered(np.array([0, 0.1, 1j]), poles)
+
+
+def test_the_wilson_interval_matches_a_textbook_case():
+    assert_allclose(confidence(np.arange(10) < 8), [0.8, 0.4902, 0.9433], atol=1e-4)
+
+
+def test_the_error_against_a_histogram_is_free_of_its_noise():
+    grid, z = CASE.grid, 0.25 + 0.9j + 0.1 * white_noise((50_000,), 0)
+    exact = np.exp(-(np.abs(grid.points - 0.25 - 0.9j) ** 2) / 0.01) / (0.01 * np.pi)
+    truth = Truth(grid, grid.histogram(z), z.size)
+    assert abs(truth.squared_error(exact)) < 0.15 * grid.integral((exact - truth.values) ** 2)
+
+
+@pytest.mark.parametrize(("floor", "distinct"), [(0, True), (50, False)])
+def test_two_peaks_are_distinct_only_with_a_valley_between(floor, distinct):
+    grid, truth = CASE.grid, Truth(CASE.grid, np.zeros((64, 64)), 1)
+    values = floor + sum(np.exp(-(np.abs(grid.points - z) ** 2) / 3e-4) for z in [*PAIRS[2], 0.7j])
+    values += 0.3 * np.exp(-(np.abs(grid.points - PAIRS[2].mean()) ** 2) / 0.01)
+    scores = study.score_density(CASE, values, truth)
+    assert scores["resolved"] and scores["at_pair"] and scores["spurious"] == 1
+    assert scores["distinct"] == distinct
+
+
+def test_a_pole_finder_is_scored_against_the_truth():
+    finders = {"oracle": lambda _: SIGNAL.poles + 0.001, "short": lambda _: np.array([0.7j])}
+    oracle, _, _, short = study.pole_draw(1.0, 0, finders)
+    assert oracle["resolved"] and np.allclose(oracle["misses"], 0.001) and not oracle["spurious"]
+    assert not short["resolved"] and short["spurious"] == 1 and np.isnan(short["misses"]).sum() == 4
+
+
+def test_random_signals_have_the_hardness_asked_for():
+    for seed in range(20):
+        trial = random_trial(seed, 0.2)
+        count, n = trial.data.shape
+        assert 1 <= count <= 12 and 48 <= n <= 160 and 2 <= len(trial.signal.poles) <= 6
+        assert difficulty(trial.signal, trial.sigma / count**0.5) == pytest.approx(0.2)
+
+
+def test_results_do_not_depend_on_the_number_of_workers():
+    truth = simulated_truth(CASE.sigma, 50)[CASE]
+    tasks = [(CASE, seed, truth) for seed in range(2)]
+    one, two = (run_draws(study.density_draw, tasks, workers=k, progress=False) for k in (1, 2))
+    assert one == two and one[0] != one[1]

@@ -1,0 +1,48 @@
+"""The paper's formulas, as slowly and as plainly as they are printed."""
+
+import numpy as np
+import scipy.linalg
+from scipy.special import digamma
+
+
+def pencil(record):
+    half = len(record) // 2
+    return [np.array([record[i + s : i + s + half] for i in range(half)]) for s in (1, 0)]
+
+
+def nu(signal, poles):
+    x = np.conj(np.asarray(poles)[:, None] ** np.arange(len(signal)))
+    projector = x.conj().T @ np.linalg.inv(x @ x.conj().T) @ x
+    return (signal.conj() @ (np.eye(len(signal)) - projector) @ signal).real
+
+
+def qr_diagonal(record, z):
+    one, zero = pencil(record)
+    return np.abs(scipy.linalg.qr(one - z * zero)[1].diagonal()) ** 2
+
+
+def laplacian(function, z, dx, dy):
+    along_x = (function(z + dx) - 2 * function(z) + function(z - dx)) / dx**2
+    return along_x + (function(z + 1j * dy) - 2 * function(z) + function(z - 1j * dy)) / dy**2
+
+
+def pilot(data, sigma, beta, z, dx, dy):
+    def potential(point):
+        return sum(digamma(qr_diagonal(d, point) / (sigma**2 * beta) + 1).sum() for d in data)
+
+    return laplacian(potential, z, dx, dy)
+
+
+def implicit_steps(a, p, h, dx, dy, tau, steps):
+    """Implicit Euler with harmonic faces, as one dense matrix."""
+    size = len(a)
+    stiffness = np.zeros((size, size, size, size))
+    for here in np.ndindex(size, size):
+        for shift, spacing in [((0, 1), dx), ((0, -1), dx), ((1, 0), dy), ((-1, 0), dy)]:
+            there = tuple(np.add(here, shift))
+            if min(there) >= 0 and max(there) < size:
+                face = 2 / (1 / a[here] + 1 / a[there]) / spacing**2
+                stiffness[here + here] += face
+                stiffness[here + there] -= face
+    matrix = np.eye(size**2) + tau * stiffness.reshape(size**2, -1) / p.ravel()
+    return (np.linalg.matrix_power(np.linalg.inv(matrix), steps) @ h.ravel()).reshape(h.shape)

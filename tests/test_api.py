@@ -1,0 +1,127 @@
+import dataclasses
+import doctest
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import ceapnb
+from ceapnb.experiment.example import FIGURES, SIGNAL
+from ceapnb.model import DISC_95
+
+DATA, REGION = FIGURES[2].data(), FIGURES[2].grid.region
+
+
+def density(data=DATA, region=REGION, **options):
+    return ceapnb.estimate_density(data, region, **options)
+
+
+@pytest.mark.parametrize("call", [ceapnb.fit, density])
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ([1, 2, np.nan, 4], r"NaN.*\[2\]"),
+        ([1, np.inf, 3, 4], "infinity"),
+        ([], "too few samples"),
+        ([1.0], "too few samples"),
+        (np.zeros((0, 8)), "too few samples"),
+        (np.ones((2, 3, 4)), "shape"),
+        ([[1, 2, 3], [1, 2]], "same length"),
+        (["1", "2"], "numbers"),
+        (np.ma.masked_equal([1, 2, 3, 4], 2), "masked"),
+        (np.ones(300_000), "limit.*decimate"),
+    ],
+)
+def test_bad_data_is_refused_with_its_cause(call, data, cause):
+    with pytest.raises(ValueError, match=cause):
+        call(data)
+
+
+@pytest.mark.parametrize("call", [ceapnb.fit, density])
+@pytest.mark.parametrize("sigma", [0, -1, np.nan, np.inf, "1", 1j])
+def test_sigma_must_be_positive(call, sigma):
+    with pytest.raises(ValueError, match="sigma"):
+        call(DATA, sigma=sigma)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"region": (1, 0, 0, 1)}, "inverted"),
+        ({"region": (0, 1, 1, 1)}, "empty"),
+        ({"region": (50, 51, 50, 51)}, "no eigenvalue"),
+        ({"region": (50, 51, 50, 51), "method": "empirical"}, "no eigenvalue"),
+        ({"region": (0, 1, 0)}, "four numbers"),
+        ({"region": (0, np.nan, 0, 1)}, "finite"),
+        ({"method": "difusion"}, "method must be one of"),
+        ({"solver": "rk45"}, "solver"),
+        ({"grid": 5000}, "limit"),
+        ({"grid": 64.5}, "grid"),
+        ({"seed": -1}, "seed"),
+        ({"beta": 0}, "beta"),
+        ({"data": np.ones(5000)}, "limit of 4,096"),
+        ({"data": SIGNAL.samples}, "singular"),
+        ({"data": SIGNAL.samples, "sigma": 1}, "singular"),
+        ({"data": np.zeros((3, 20))}, "singular"),
+        ({"data": DATA[:1], "region": (0.2, 0.33, 0.9, 1), "method": "gaussian"}, "converge"),
+        ({"solver": "chebyshev", "grid": 32}, "step budget"),
+    ],
+)
+def test_a_density_that_cannot_be_made_names_the_cause(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        density(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"order": 38}, "above n/2"),
+        ({"order": -1}, "order"),
+        ({"order": 2.5}, "order"),
+        ({"dt": 0}, "dt"),
+    ],
+)
+def test_bad_options_of_fit_are_named(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        ceapnb.fit(DATA, **options)
+
+
+def test_swapped_axes_draw_a_warning_and_many_replicates_do_not():
+    with pytest.warns(ceapnb.DataWarning, match="axis 0"):
+        ceapnb.fit(DATA.T)
+    assert ceapnb.fit(SIGNAL.replicates(3, 200)).order == 5
+
+
+def test_a_single_column_is_one_record():
+    with pytest.warns(ceapnb.DataWarning, match="axis 0"):
+        result = ceapnb.fit((0.99j ** np.arange(1024))[:, None])
+    assert_allclose(result.poles, [0.99j], atol=1e-12)
+
+
+def test_the_data_are_left_untouched():
+    data = DATA.copy()
+    ceapnb.fit(data), density(data, method="resampled", grid=16)
+    assert np.array_equal(data, DATA)
+
+
+def test_results_are_frozen_and_describe_themselves():
+    samples = ceapnb.Samples(DATA, 0.5, "a <file>")
+    for result in (ceapnb.fit(DATA), density(grid=16), samples):
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            result.sigma = 1
+        assert len(repr(result)) < 70
+        assert "<table>" in result._repr_html_() and "<file>" not in result._repr_html_()
+        assert all(ax.get_xlabel() and ax.get_ylabel() for ax in result.plot().axes)
+
+
+def test_the_fit_plot_draws_each_pole_in_its_error_disc():
+    result = ceapnb.fit(DATA)
+    discs = result.plot().axes[3].patches
+    assert_allclose([complex(*disc.center) for disc in discs], result.poles)
+    assert_allclose([disc.radius for disc in discs], DISC_95 * result.pole_errors)
+
+
+@pytest.mark.parametrize("module", [ceapnb.api, ceapnb.reading.files])
+def test_docstring_examples_run(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted and not failed

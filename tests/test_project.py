@@ -1,0 +1,86 @@
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+
+import numpy as np
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from ceapnb import api
+from ceapnb.cli.arguments import parser
+
+LAYERS = [
+    {"arrays", "threads", "tables"},
+    {"model", "digits"},
+    {"pencil", "residual", "noise"},
+    {"density", "fitting", "theory"},
+    {"experiment"},
+    {"checks", "plots"},
+    {"results"},
+    {"api", "reading"},
+    {"cli", "__init__"},
+    {"__main__"},
+]
+
+
+def test_imports_point_one_way(root):
+    level = {name: i for i, names in enumerate(LAYERS) for name in names}
+    for path in (root / "ceapnb").rglob("*.py"):
+        own = path.relative_to(root / "ceapnb").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if not isinstance(node, ast.Import | ast.ImportFrom):
+                continue
+            for alias in node.names:
+                top, *rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
+                assert top != "ceapnb_book", path
+                assert top != "matplotlib" or level[own] >= level["plots"], path
+                assert top != "ceapnb" or rest[0] == own or level[rest[0]] < level[own], path
+
+
+def test_importing_the_package_loads_no_plotting_or_book_tools():
+    code = "import sys, ceapnb; print({'matplotlib', 'sympy', 'IPython'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_readme_example_finds_its_two_tones(root, capsys):
+    (code,) = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
+    names = {}
+    exec(code, names)
+    assert np.allclose(names["result"].frequencies, [-51.5, -50, 50, 51.5], atol=0.15)
+    assert "2 real oscillations" in capsys.readouterr().out
+
+
+def test_readme_links_lead_somewhere(root):
+    targets = re.findall(r"\]\(([^)]+)\)", (root / "README.md").read_text())
+    assert targets and all((root / target).exists() for target in targets)
+
+
+def test_the_pins_and_the_conda_file_agree_with_pyproject(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    pins = [Requirement(line) for line in (root / "requirements.txt").read_text().splitlines()]
+    pinned = {
+        pin.name: next(iter(pin.specifier)).version
+        for pin in pins
+        if pin.marker is None or pin.marker.evaluate()
+    }
+    for line in sum(project["optional-dependencies"].values(), project["dependencies"]):
+        wanted = Requirement(line)
+        assert pinned[canonicalize_name(wanted.name)] in wanted.specifier
+
+    conda = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    assert f"python={project['requires-python'].removeprefix('>=')}" in conda
+    assert {"pip": ["--requirement requirements.txt", "--editable ."]} in conda
+
+
+def test_the_reference_names_every_flag_and_the_real_limits(root):
+    commands = (root / "book/reference/commands.md").read_text()
+    for command in parser()._subparsers._group_actions[0].choices.values():
+        for action in command._actions:
+            assert action.help
+            assert all(flag in commands for flag in action.option_strings if flag != "-h")
+    for page in ("README.md", "book/reference/api.md"):
+        text = (root / page).read_text()
+        assert f"{api.MOST_FIT_SAMPLES:,}" in text and f"{api.MOST_DENSITY_SAMPLES:,}" in text
