@@ -34,6 +34,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_class_signature: separated
     default_role: code
+    numfig: false
     napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]
     html_static_path: [book/_static]

@@ -53,11 +53,17 @@ def defaults(source: Path) -> dict[str, Any]:
     return values
 
 
-def parameters(sources: list[Path], profile: str, settings: str) -> dict[Path, dict[str, Any]]:
+def parameters(
+    sources: list[Path], profile: str, settings: str
+) -> dict[Path, dict[str, Any]]:
     """Give each notebook the settings that it declares. One that none declares is an error."""
     declared = {source: defaults(source) for source in sources}
-    known = sorted({name for values in declared.values() for name in values} - {"profile"})
-    chosen: dict[Path, dict[str, Any]] = {source: {"profile": profile} for source in sources}
+    known = sorted(
+        {name for values in declared.values() for name in values} - {"profile"}
+    )
+    chosen: dict[Path, dict[str, Any]] = {
+        source: {"profile": profile} for source in sources
+    }
     for setting in shlex.split(settings):
         name, equals, text = setting.partition("=")
         if name not in known or not equals:
@@ -93,7 +99,9 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     try:
         with tempfile.TemporaryDirectory() as folder:
             # Sockets in a private folder: no port is opened, so kernels cannot race for one.
-            private = Config({"KernelManager": {"transport": "ipc", "ip": f"{folder}/kernel"}})
+            private = Config(
+                {"KernelManager": {"transport": "ipc", "ip": f"{folder}/kernel"}}
+            )
             result = papermill.execute_notebook(
                 draft,
                 draft,
@@ -104,14 +112,21 @@ def execute(source: Path, values: dict[str, Any]) -> float:
             )
     except Exception as error:
         trace = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-        raise BuildError(f"{trace}\n{source.relative_to(ROOT)} failed; see {draft}") from None
+        raise BuildError(
+            f"{trace}\n{source.relative_to(ROOT)} failed; see {draft}"
+        ) from None
     for cell in result.cells:
         tags = cell.metadata.setdefault("tags", [])
         if "remove-stderr" in tags:  # Progress bars.
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.outputs = [
+                output for output in cell.outputs if output.get("name") != "stderr"
+            ]
         if "injected-parameters" in tags and values == {"profile": PROFILES[0]}:
             tags.append("remove-cell")  # It would only repeat the default.
-    for key in ("papermill", "jupytext"):  # They name paths of this machine and this format.
+    for key in (
+        "papermill",
+        "jupytext",
+    ):  # They name paths of this machine and this format.
         result.metadata.pop(key, None)
     nbformat.write(result, draft)
     draft.replace(executed(source))
@@ -125,12 +140,21 @@ def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
     for alone in (False, True):
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             group = [source for source in ordered if (source.stem == ALONE) == alone]
-            runs = {pool.submit(execute, source, chosen[source]): source for source in group}
+            runs = {
+                pool.submit(execute, source, chosen[source]): source
+                for source in group
+            }
             try:
                 for run in as_completed(runs):
-                    print(f"{run.result():6.1f} s  {runs[run].relative_to(ROOT)}", flush=True)
+                    print(
+                        f"{run.result():6.1f} s  {runs[run].relative_to(ROOT)}",
+                        flush=True,
+                    )
             except BuildError as error:
-                print(f"{str(error).splitlines()[-1]}; waiting for the others", flush=True)
+                print(
+                    f"{str(error).splitlines()[-1]}; waiting for the others",
+                    flush=True,
+                )
                 pool.shutdown(cancel_futures=True)
                 raise
 
@@ -138,9 +162,15 @@ def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
 def render(sources: list[Path]) -> None:
     """Stage the pages with the executed notebooks, and run Sphinx with warnings as errors."""
     shutil.rmtree(STAGE, ignore_errors=True)
-    shutil.copytree(ROOT / "book", STAGE / "book", ignore=shutil.ignore_patterns("*.py", "*.ipynb"))
+    shutil.copytree(
+        ROOT / "book",
+        STAGE / "book",
+        ignore=shutil.ignore_patterns("*.py", "*.ipynb"),
+    )
     for source in sources:
-        shutil.copy(executed(source), STAGE / source.relative_to(ROOT).with_suffix(".ipynb"))
+        shutil.copy(
+            executed(source), STAGE / source.relative_to(ROOT).with_suffix(".ipynb")
+        )
     shutil.copy(ROOT / "_toc.yml", STAGE)
     config = yaml.safe_load((ROOT / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"
@@ -152,7 +182,9 @@ def render(sources: list[Path]) -> None:
         command, capture_output=True, text=True, env=os.environ | {"NO_COLOR": "1"}
     )
     if run.returncode:
-        raise BuildError(f"{run.stderr}\nSphinx failed; the messages above name the page")
+        raise BuildError(
+            f"{run.stderr}\nSphinx failed; the messages above name the page"
+        )
     shutil.rmtree(BUILD / "html", ignore_errors=True)
     (STAGE / "_build" / "html").rename(BUILD / "html")
 
@@ -160,23 +192,35 @@ def render(sources: list[Path]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--profile", choices=PROFILES, default=PROFILES[0])
-    parser.add_argument("--only", default="", help="notebooks to run; the others' last runs stand")
-    parser.add_argument("--set", default="", help='notebook parameters, as "name=value name=value"')
+    parser.add_argument(
+        "--only", default="", help="notebooks to run; the others' last runs stand"
+    )
+    parser.add_argument(
+        "--set", default="", help='notebook parameters, as "name=value name=value"'
+    )
     arguments = parser.parse_args()
     start = time.perf_counter()
     try:
         sources = notebooks()
         names = [Path(name).stem for name in arguments.only.split()] or list(sources)
         if unknown := set(names) - set(sources):
-            raise BuildError(f"unknown notebook {sorted(unknown)}; choose from {list(sources)}")
-        chosen = parameters([sources[name] for name in names], arguments.profile, arguments.set)
-        never_run = [source for source in sources.values() if not executed(source).exists()]
+            raise BuildError(
+                f"unknown notebook {sorted(unknown)}; choose from {list(sources)}"
+            )
+        chosen = parameters(
+            [sources[name] for name in names], arguments.profile, arguments.set
+        )
+        never_run = [
+            source for source in sources.values() if not executed(source).exists()
+        ]
         execute_all(parameters(never_run, arguments.profile, "") | chosen)
         render(list(sources.values()))
     except BuildError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    print(f"{time.perf_counter() - start:6.1f} s  in all. Open {BUILD / 'html' / 'index.html'}")
+    print(
+        f"{time.perf_counter() - start:6.1f} s  in all. Open {BUILD / 'html' / 'index.html'}"
+    )
     return 0
 
 

@@ -25,6 +25,8 @@ def nu_fields(signal: Complex, poles: Complex, moving: Index, z: Complex) -> tup
     """
     n, shared = len(signal), len(signal) - len(poles)
     q, triangle = qr(powers(poles, n))
+    if not triangle.diagonal().all():
+        raise ValueError("the pencil has a repeated eigenvalue, which makes ν singular; use fit")
     own = solve_triangular(triangle[: len(poles)], q[:, : len(poles)].conj().T)[moving]
     rows = np.vstack([q[:, len(poles) :].conj().T, own / np.linalg.norm(own, axis=1)[:, None]])
     slopes = np.zeros_like(rows)  # slopes @ v(z) is the derivative of rows @ v(z).

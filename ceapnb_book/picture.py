@@ -12,7 +12,7 @@ from ceapnb.plots.style import styled
 @styled()
 def draw(path: str) -> None:
     case = FIGURES[2]
-    figure, axes = plt.subplots(1, 3, figsize=(9.6, 3))
+    figure, axes = plt.subplots(1, 3, figsize=(10.5, 2.9))
     titles = {
         "empirical": "Eigenvalues of ten noisy records",
         "diffusion": "The paper's estimate",
@@ -23,7 +23,7 @@ def draw(path: str) -> None:
             case.data(), case.grid.region, sigma=case.sigma, method=method
         )
         density.plot(ax, poles=case.poles)
-        ax.set_title(title)
+        ax.set(title=title, xlim=(0.1, 0.46), ylim=(0.8, 1.12))
     figure.savefig(path, dpi=100, bbox_inches="tight")
 
 

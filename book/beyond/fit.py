@@ -95,15 +95,29 @@ left_over = [nu(mean, our_fit(data, order)) / noise for order in orders]
 
 # %% tags=["hide-input"]
 grid = Case(2, 1.0).grid
-(valley,), _ = nu_fields(mean, result.poles, np.array([result.order - 1]), grid.points)
+(valley,), _ = nu_fields(
+    mean, result.poles, np.array([result.order - 1]), grid.points
+)
 figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.4))
 style = {"label": "ν / noise variance", "cmap": "viridis_r"}
 draw_field(
-    left, valley / noise, grid.region, "One pole moves, the rest stay", SIGNAL.poles, **style
+    left,
+    valley / noise,
+    grid.region,
+    "One pole moves, the rest stay",
+    SIGNAL.poles,
+    **style,
 )
 right.semilogy(orders[1:], -np.diff(left_over), "o", color=BLUE, label="fall in ν")
-right.axhline(EVIDENCE + np.log(SIGNAL.n), color=GREY, linestyle="--", label="price of a lone pole")
-right.set(xlabel="order", ylabel="in noise variances", title="Is the next pole worth it?")
+right.axhline(
+    EVIDENCE + np.log(SIGNAL.n),
+    color=GREY,
+    linestyle="--",
+    label="price of a lone pole",
+)
+right.set(
+    xlabel="order", ylabel="in noise variances", title="Is the next pole worth it?"
+)
 right.legend()
 show(
     figure,
@@ -135,7 +149,9 @@ should hold the true pole 95 times in 100.
 
 # %%
 draws = range(seed, seed + size(150, 1000))
-quiet = {R: [len(our_fit(white_noise((R, 74), s))) == 0 for s in draws] for R in (1, 10)}
+quiet = {
+    R: [len(our_fit(white_noise((R, 74), s))) == 0 for s in draws] for R in (1, 10)
+}
 
 # %% tags=["remove-stderr"]
 right_poles, covered = [], []
@@ -144,7 +160,9 @@ for trial in map(random_trial, draws):
     right_poles.append(recovered(fitted.poles, truth))
     if right_poles[-1]:
         own = match(fitted.poles, truth)
-        covered += list(np.abs(fitted.poles[own] - truth) < DISC_95 * fitted.pole_errors[own])
+        covered += list(
+            np.abs(fitted.poles[own] - truth) < DISC_95 * fitted.pole_errors[own]
+        )
 
 # %% tags=["remove-input"]
 say(

@@ -50,7 +50,9 @@ def fit_and_listen(data, **options):
     """Return the fit, and the warnings that it gave."""
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always", ceapnb.DataWarning)
-        return ceapnb.fit(data, **options), [str(warning.message) for warning in heard]
+        return ceapnb.fit(data, **options), [
+            str(warning.message) for warning in heard
+        ]
 
 
 record, dt = hlsvdpropy().get_testdata(), 0.256e-3
@@ -72,12 +74,26 @@ def spectrum(signal):
 
 hertz = np.fft.fftshift(np.fft.fftfreq(len(record), dt))
 band = (hertz > -100) & (hertz < 320)
-figure, (top, bottom) = plt.subplots(2, 1, figsize=(8, 5), sharex=True, height_ratios=[2, 1])
+figure, (top, bottom) = plt.subplots(
+    2, 1, figsize=(8, 5), sharex=True, height_ratios=[2, 1]
+)
 top.semilogy(hertz[band], spectrum(record)[band], ".", color=GREY, label="data")
-models = [("fit", ours.model, BLUE, "-"), ("hlsvdpropy, 20 lines", model_of(theirs), RED, "--")]
+models = [
+    ("fit", ours.model, BLUE, "-"),
+    ("hlsvdpropy, 20 lines", model_of(theirs), RED, "--"),
+]
 for name, model, colour, style in models:
-    top.semilogy(hertz[band], spectrum(model)[band], style, color=colour, linewidth=1, label=name)
-    bottom.plot(hertz[band], spectrum(record - model)[band], style, color=colour, linewidth=1)
+    top.semilogy(
+        hertz[band],
+        spectrum(model)[band],
+        style,
+        color=colour,
+        linewidth=1,
+        label=name,
+    )
+    bottom.plot(
+        hertz[band], spectrum(record - model)[band], style, color=colour, linewidth=1
+    )
 top.set(ylabel="|spectrum|")
 top.legend()
 bottom.set(xlabel="frequency (Hz)", ylabel="|spectrum of the residual|")
@@ -88,8 +104,15 @@ show(
 )
 
 # %% tags=["hide-input"]
-candidates = {"hlsvdpropy, told 20": theirs, "fit, told 20": ours_at_20.poles, "fit": ours.poles}
-left = {name: np.sqrt(nu(record, poles) / len(record)) for name, poles in candidates.items()}
+candidates = {
+    "hlsvdpropy, told 20": theirs,
+    "fit, told 20": ours_at_20.poles,
+    "fit": ours.poles,
+}
+left = {
+    name: np.sqrt(nu(record, poles) / len(record))
+    for name, poles in candidates.items()
+}
 table(
     ["", "Order", "Root-mean-square residual"],
     [[name, len(poles), f"{left[name]:.2f}"] for name, poles in candidates.items()],
@@ -101,9 +124,13 @@ say(
     choose, it takes {ours.order}. There is no certified answer here, so a smaller residual is not proof
     of truer lines. The errors help: {np.sum(errors < 0.2)} of the amplitudes are known to within 20%.
     Overlapping poles with large errors describe the shape of a line together, and should not be read
-    one by one.
+    one by one. `fit` also warns that its residual is not white, so its errors are a guide only, and
+    its faintest lines may be noise.
     """,
-    provided=left["fit, told 20"] < left["hlsvdpropy, told 20"],
+    provided=[
+        left["fit, told 20"] < left["hlsvdpropy, told 20"],
+        "not white" in str(doubts),
+    ],
 )
 
 # %% tags=["hide-output"]
@@ -156,7 +183,8 @@ line = 10 * np.exp((0.8j - 0.01) * k)
 examples = {
     "White noise": line + noise,
     "Coloured noise": line + lfilter([0.8], [1, -0.6], noise),
-    "Phase drifts between replicates": line * np.exp(0.1j * np.arange(8))[:, None] + noise,
+    "Phase drifts between replicates": line * np.exp(0.1j * np.arange(8))[:, None]
+    + noise,
 }
 outcomes = {name: fit_and_listen(data) for name, data in examples.items()}
 outcomes["The measured decay"] = ours, doubts
@@ -180,7 +208,9 @@ say(
     The first three rows have one true pole and σ = 1. Silence is not a guarantee. In a short record,
     false poles can soak up the colour and leave a residual that looks white.
     """,
-    provided=[bool(outcomes[name][1]) == (name != "White noise") for name in examples],
+    provided=[
+        bool(outcomes[name][1]) == (name != "White noise") for name in examples
+    ],
 )
 
 # %% [markdown]

@@ -68,13 +68,21 @@ def seeds(quick, full):
 
 
 levels = size((1.0, 2.0, 3.0), (0.5, 1.0, 1.5, 2.0, 3.0))
-parts = run_draws(simulated_truth, product(levels, [size(2_000, 20_000)], [seed]), workers=workers)
+parts = run_draws(
+    simulated_truth, product(levels, [size(2_000, 20_000)], [seed]), workers=workers
+)
 truths = {case: truth for part in parts for case, truth in part.items()}
 
 # %% tags=["remove-stderr"]
 few, many = seeds(16, 100), seeds(200, 400)
-finders = {"fit": our_fit, "HankelDMD": hankel_dmd, "hlsvdpropy": partial(hlsvd, order=5)}
-densities = gather(study.density_draw, [(c, s, truths[c]) for c in truths for s in few])
+finders = {
+    "fit": our_fit,
+    "HankelDMD": hankel_dmd,
+    "hlsvdpropy": partial(hlsvd, order=5),
+}
+densities = gather(
+    study.density_draw, [(c, s, truths[c]) for c in truths for s in few]
+)
 poles = gather(study.pole_draw, product(levels, many, [finders]))
 
 # %% [markdown]
@@ -89,18 +97,25 @@ a density, the estimates are its highest interior peaks: three in region 1 and t
 everything = pd.concat([densities, poles], ignore_index=True)
 names = [*METHODS, *finders]
 MARKERS = dict(zip(names, "xv^osD<>", strict=True))
-COLOURS = dict(zip(names, ["C7", "C4", "C3", "C1", "C5", "C0", "C2", "C6"], strict=True))
+COLOURS = dict(
+    zip(names, ["C7", "C4", "C3", "C1", "C5", "C0", "C2", "C6"], strict=True)
+)
 PAIR = {1: "Pair 1–2", 2: "Pair 3–4"}
 
 
 def pick(frame, case, method):
-    return frame.query("region == @case.region and sigma == @case.sigma and method == @method")
+    return frame.query(
+        "region == @case.region and sigma == @case.sigma and method == @method"
+    )
 
 
 def by_case(frame, methods, cell, cases=None):
     cases = cases or FIGURES.values()
     header = ["", *(f"{PAIR[case.region]}, σ = {case.sigma:g}" for case in cases)]
-    table(header, [[m, *(cell(pick(frame, case, m)) for case in cases)] for m in methods])
+    table(
+        header,
+        [[m, *(cell(pick(frame, case, m)) for case in cases)] for m in methods],
+    )
 
 
 def share(case, method, frame=everything):
@@ -110,9 +125,18 @@ def share(case, method, frame=everything):
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True)
 for ax, region in zip(axes, PAIR, strict=True):
     for shift, name in enumerate(names[1:], -3):
-        mid, low, high = 100 * np.array([share(Case(region, s), name) for s in levels]).T
+        mid, low, high = (
+            100 * np.array([share(Case(region, s), name) for s in levels]).T
+        )
         x = np.array(levels) + 0.025 * shift
-        ax.plot(x, mid, marker=MARKERS[name], color=COLOURS[name], label=name, linewidth=1.2)
+        ax.plot(
+            x,
+            mid,
+            marker=MARKERS[name],
+            color=COLOURS[name],
+            label=name,
+            linewidth=1.2,
+        )
         ax.vlines(x, low, high, color=COLOURS[name], alpha=0.35, linewidth=1)
     ax.set(title=PAIR[region], xlabel="σ", xticks=levels)
 axes[0].set_ylabel("draws resolved (%)")
@@ -131,10 +155,15 @@ easy = [FIGURES[1], FIGURES[2]]
 say(
     """
     At σ = 1 the resampled density resolves both pairs more often than the paper's estimate. At σ = 3
-    `fit` resolves both more often than either peer, although hlsvdpropy is told the order.
+    `fit` resolves both more often than either peer, although hlsvdpropy is told the order. Where a density's
+    rate is low, some of its successes are luck, as the section on fairness shows.
     """,
     provided=[share(c, "resampled")[0] > share(c, "diffusion")[0] for c in easy]
-    + [share(c, "fit")[0] > share(c, peer)[0] for c in hard for peer in list(finders)[1:]],
+    + [
+        share(c, "fit")[0] > share(c, peer)[0]
+        for c in hard
+        for peer in list(finders)[1:]
+    ],
 )
 
 # %% [markdown]
@@ -171,7 +200,9 @@ by_case(densities, METHODS, lambda rows: rows.error.mean())
 
 
 def mean_of(score, method):
-    return np.array([pick(densities, case, method)[score].mean() for case in FIGURES.values()])
+    return np.array(
+        [pick(densities, case, method)[score].mean() for case in FIGURES.values()]
+    )
 
 
 failures = densities.query("method == 'gaussian'").error.isna()
@@ -215,7 +246,9 @@ readings = gather(study.readings_draw, tasks)
 
 # %% tags=["hide-input"]
 fixed = readings.method == "fixed"
-readings.loc[fixed, "method"] = [f"fixed t = {time:g} σ²" for time in readings.time[fixed]]
+readings.loc[fixed, "method"] = [
+    f"fixed t = {time:g} σ²" for time in readings.time[fixed]
+]
 variants = list(readings.method.unique())
 say("Draws resolved:")
 by_case(readings, variants, lambda rows: rate(rows.resolved), cases)
@@ -230,7 +263,12 @@ tenth below the lower one.
 
 # %% tags=["hide-input"]
 say("Draws resolved with a valley, and then the mean integrated squared error:")
-by_case(readings, variants, lambda rows: f"{rate(rows.distinct)}; {rows.error.mean():.2g}", cases)
+by_case(
+    readings,
+    variants,
+    lambda rows: f"{rate(rows.distinct)}; {rows.error.mean():.2g}",
+    cases,
+)
 chosen = readings.query("sigma == 3").groupby("method").time.median()
 say(
     f"""
@@ -253,7 +291,9 @@ def verdict(rates):
 
 
 shipped = [share(case, "diffusion") for case in hard]
-best = [max(pick(readings, case, v).distinct.mean() for v in variants) for case in hard]
+best = [
+    max(pick(readings, case, v).distinct.mean() for v in variants) for case in hard
+]
 check(
     "worst-case",
     "simulated",
@@ -289,7 +329,9 @@ We match each true pole with its own estimate, in every draw that returned at le
 # %% tags=["hide-input"]
 def efficiency(level, name):
     misses = np.stack(pick(poles, Case(1, level), name).query("order >= 5").misses)
-    return np.sqrt(np.mean(misses**2, axis=0)) / SIGNAL.cramer_rao(level / np.sqrt(REPLICATES))
+    return np.sqrt(np.mean(misses**2, axis=0)) / SIGNAL.cramer_rao(
+        level / np.sqrt(REPLICATES)
+    )
 
 
 say("The error of each pole, as a multiple of its bound:")
@@ -332,10 +374,16 @@ random_peaks = gather(study.random_density_draw, product([0.1], seeds(16, 100)))
 groups = random_poles.groupby(["method", "hardness"])
 right = groups.right.mean()
 table(
-    ["Right order and poles", *(f"Hardness {h}" for h in hardness), "Error / bound at 0.1"],
+    [
+        "Right order and poles",
+        *(f"Hardness {h}" for h in hardness),
+        "Error / bound at 0.1",
+    ],
     [
         [name, *(rate(groups.get_group((name, h)).right) for h in hardness)]
-        + [f"{np.sqrt(np.mean(np.hstack([*groups.get_group((name, 0.1)).misses]) ** 2)):.2f}"]
+        + [
+            f"{np.sqrt(np.mean(np.hstack([*groups.get_group((name, 0.1)).misses]) ** 2)):.2f}"
+        ]
         for name in [*own_order, *told_order]
     ],
 )
@@ -348,7 +396,9 @@ say(
     """,
     provided=right["fit", 0.6] < right["fit, told the order", 0.6],
 )
-say("On such signals, at hardness 0.1, the highest peak of each density lies this near a pole:")
+say(
+    "On such signals, at hardness 0.1, the highest peak of each density lies this near a pole:"
+)
 table(
     ["", "Within 0.03", "No peak, or no estimate"],
     [
@@ -372,11 +422,15 @@ spoilt = {
     "A Gaussian envelope": 5 * np.exp(1j * k - (k / 40) ** 2) + 0.3 * noise,
 }
 orders = {
-    n: [np.mean([len(f(d)) for d in v]) for f in own_order.values()] for n, v in spoilt.items()
+    n: [np.mean([len(f(d)) for d in v]) for f in own_order.values()]
+    for n, v in spoilt.items()
 }
 
 # %% tags=["hide-input"]
-table(["Mean order found for one line", *own_order], [[n, *found] for n, found in orders.items()])
+table(
+    ["Mean order found for one line", *own_order],
+    [[n, *found] for n, found in orders.items()],
+)
 say(
     """
     HankelDMD is misled too. [Measured data](measured) shows the warning that `fit` gives. Last,
@@ -412,4 +466,9 @@ Change `sigma`. How much noise does it take before no method beats a coin toss?
 
 # %% tags=["remove-stderr"]
 varied = gather(study.pole_draw, product([sigma], seeds(40, 200), [finders]))
-by_case(varied, finders, lambda rows: rate(rows.resolved), [Case(1, sigma), Case(2, sigma)])
+by_case(
+    varied,
+    finders,
+    lambda rows: rate(rows.resolved),
+    [Case(1, sigma), Case(2, sigma)],
+)

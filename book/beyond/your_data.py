@@ -62,7 +62,10 @@ if not path:
     volts = 2 * np.exp(-12 * t) * np.cos(2 * np.pi * 130 * t)
     volts += 0.7 * np.exp(-25 * t) * np.cos(2 * np.pi * 171 * t + 1)
     volts += np.random.default_rng(0).normal(0, 0.05, t.size)
-    rows = (f"{1000 * a:.1f};{b:.4f}".replace(".", ",") for a, b in zip(t, volts, strict=True))
+    rows = (
+        f"{1000 * a:.1f};{b:.4f}".replace(".", ",")
+        for a, b in zip(t, volts, strict=True)
+    )
     path.write_text("\n".join(["A simulated ring-down", "Time (ms);Voltage", *rows]))
 
 # %% [markdown]
@@ -73,7 +76,11 @@ Check first that the file was understood as you meant it.
 """
 
 # %%
-options = {"columns": columns or None, "variable": variable or None, "decimal": decimal or None}
+options = {
+    "columns": columns or None,
+    "variable": variable or None,
+    "decimal": decimal or None,
+}
 samples = ceapnb.read_samples(path, time_axis=time_axis, **options)
 samples
 
@@ -84,7 +91,9 @@ r"""
 
 # %%
 step = samples.dt if dt is None else dt
-result = ceapnb.fit(samples.data, dt=1 if step is None else step, sigma=sigma, order=order)
+result = ceapnb.fit(
+    samples.data, dt=1 if step is None else step, sigma=sigma, order=order
+)
 result
 
 # %% tags=["hide-input"]
@@ -106,10 +115,16 @@ grows quickly with the record's length, so we give it at most the first 200 samp
 """
 
 # %%
-strongest = result.poles[result.poles.imag >= 0] if np.isrealobj(samples.data) else result.poles
+strongest = (
+    result.poles[result.poles.imag >= 0]
+    if np.isrealobj(samples.data)
+    else result.poles
+)
 noise = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
 start = samples.data[:, :200]
-density = ceapnb.estimate_density(start, around(strongest), sigma=noise, method="resampled")
+density = ceapnb.estimate_density(
+    start, around(strongest), sigma=noise, method="resampled"
+)
 
 # %% tags=["hide-input"]
 show(

@@ -43,7 +43,7 @@ from ceapnb_book.page import begin, say, show
 # %% tags=["parameters"]
 profile = "quick"
 seed = 0
-sigma = 1.0  # The noise of the last figure.
+sigma = 0.3  # The noise of the last figure.
 
 # %% tags=["remove-cell"]
 size = begin(profile)
@@ -68,7 +68,9 @@ pole. Here is the smallest case, first in symbols and then in numbers.
 
 # %%
 c1, c2, x1, x2, z = sp.symbols("c_1 c_2 xi_1 xi_2 z")
-pencil = sp.Matrix(2, 2, lambda i, k: c1 * x1 ** (i + k) * (x1 - z) + c2 * x2 ** (i + k) * (x2 - z))
+pencil = sp.Matrix(
+    2, 2, lambda i, k: c1 * x1 ** (i + k) * (x1 - z) + c2 * x2 ** (i + k) * (x2 - z)
+)
 sp.factor(pencil.det())
 
 # %%

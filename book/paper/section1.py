@@ -70,9 +70,15 @@ the printed sign for $n>2$.
 # %%
 def jacobian(P):
     gamma, zeta = sp.symbols(f"gamma_1:{P + 1}"), sp.symbols(f"zeta_1:{P + 1}")
-    d = sp.Matrix([sum(gamma[j] * zeta[j] ** k for j in range(P)) for k in range(2 * P)])
+    d = sp.Matrix(
+        [sum(gamma[j] * zeta[j] ** k for j in range(P)) for k in range(2 * P)]
+    )
     derived = d.jacobian([v for j in range(P) for v in (zeta[j], gamma[j])])
-    typed = (-1) ** P * sp.prod(gamma) * sp.prod((a - b) ** 4 for a, b in combinations(zeta, 2))
+    typed = (
+        (-1) ** P
+        * sp.prod(gamma)
+        * sp.prod((a - b) ** 4 for a, b in combinations(zeta, 2))
+    )
     return derived, typed
 
 
@@ -129,17 +135,29 @@ For SymPy, a variable and its conjugate can be treated as independent symbols. W
 
 # %%
 def column(name, count):
-    plain, barred = (sp.symbols(f"{stem}_1:{count + 1}") for stem in (name, f"{name}bar"))
+    plain, barred = (
+        sp.symbols(f"{stem}_1:{count + 1}") for stem in (name, f"{name}bar")
+    )
     return sp.Matrix(plain), sp.Matrix(barred).T
 
 
-(zeta, zeta_H), (gamma, gamma_H), (s, s_H) = column("zeta", 2), column("gamma", 2), column("s", 4)
-V, V_H = sp.Matrix(4, 2, lambda k, j: zeta[j] ** k), sp.Matrix(2, 4, lambda j, k: zeta_H[j] ** k)
+(zeta, zeta_H), (gamma, gamma_H), (s, s_H) = (
+    column("zeta", 2),
+    column("gamma", 2),
+    column("s", 4),
+)
+V, V_H = (
+    sp.Matrix(4, 2, lambda k, j: zeta[j] ** k),
+    sp.Matrix(2, 4, lambda j, k: zeta_H[j] ** k),
+)
 distance = ((gamma_H * V_H - s_H) * (V * gamma - s))[0]
 
 # %%
 Q = V_H * V
-D, adjugate = Q.det().expand(), Q.adjugate()  # Q⁻¹ = adjugate / D. We clear D from both sides.
+D, adjugate = (
+    Q.det().expand(),
+    Q.adjugate(),
+)  # Q⁻¹ = adjugate / D. We clear D from both sides.
 mu, mu_H = adjugate * V_H * s, s_H * V * adjugate
 typed_nu = D * (s_H * s)[0] - (s_H * V * mu)[0]
 typed_square = ((D * gamma_H - mu_H) * Q * (D * gamma - mu))[0]
@@ -150,7 +168,9 @@ c, c_H = column("c", 2)
 true_signal = dict(zip([*s, *s_H], [*(V * c), *(c_H * V_H)], strict=True))
 poles, samples = rng.normal(size=(2, 2)) @ [1, 1j], rng.normal(size=(4, 2)) @ [1, 1j]
 numbers = [*poles, *poles.conj(), *samples, *samples.conj()]
-at_numbers = complex((typed_nu / D).subs(zip([*zeta, *zeta_H, *s, *s_H], numbers, strict=True)))
+at_numbers = complex(
+    (typed_nu / D).subs(zip([*zeta, *zeta_H, *s, *s_H], numbers, strict=True))
+)
 check(
     "lemma-1.1",
     "symbolic",
@@ -209,9 +229,13 @@ we then put ours in.
 
 # %%
 A, (B, C, E) = sp.Symbol("A", positive=True), sp.symbols("B C E", real=True)
-moments = [sp.integrate(u**k * sp.exp(-A * u**2 - B * u), (u, -sp.oo, sp.oo)) for k in (0, 2)]
+moments = [
+    sp.integrate(u**k * sp.exp(-A * u**2 - B * u), (u, -sp.oo, sp.oo)) for k in (0, 2)
+]
 zeroth, second = (sp.simplify(moment.rewrite(sp.erf)) for moment in moments)
-integral = sp.simplify((second * zeroth.subs(B, C) + zeroth * second.subs(B, C)) * sp.exp(-E))
+integral = sp.simplify(
+    (second * zeroth.subs(B, C) + zeroth * second.subs(B, C)) * sp.exp(-E)
+)
 integral
 
 # %%
@@ -229,17 +253,22 @@ h_typed = sp.exp(-rho * abs2(z - xi) / q) * (
 # %% tags=["hide-input"]
 def exponent_and_factor(expression):
     powers = expression.atoms(sp.exp)
-    return sum(power.args[0] for power in powers), expression.xreplace(dict.fromkeys(powers, 1))
+    return sum(power.args[0] for power in powers), expression.xreplace(
+        dict.fromkeys(powers, 1)
+    )
 
 
 pole = 0.6 + 0.5j
 nodes, weights = plane_rule(120)
-derived_values = sp.lambdify((x, y, a, b, c, sd), h_derived)(nodes.real, nodes.imag, 0.6, 0.5, 2, 1)
+derived_values = sp.lambdify((x, y, a, b, c, sd), h_derived)(
+    nodes.real, nodes.imag, 0.6, 0.5, 2, 1
+)
 check(
     "lemma-1.3",
     "symbolic",
     "SymPy's integral has the printed exponent and the printed factor, and the package agrees.",
-    exponent.as_expr().expand() == (A * (u**2 + w**2) + B * u + C * w + E).subs(ours).expand(),
+    exponent.as_expr().expand()
+    == (A * (u**2 + w**2) + B * u + C * w + E).subs(ours).expand(),
     *map(same, exponent_and_factor(h_derived), exponent_and_factor(h_typed)),
     np.allclose(derived_values, density_two(nodes, pole, 4)),
 )
@@ -270,15 +299,25 @@ def goodness_of_fit(points, density, reach=1.5, cells=6):
     t, weight = np.polynomial.legendre.leggauss(6)
     grid = Grid((-reach, reach, -reach, reach), cells)
     within = (t + 1j * t[:, None]) * grid.dx / 2
-    shares = weight @ density(grid.points[..., None, None] + within) @ weight * grid.cell_area / 4
+    shares = (
+        weight
+        @ density(grid.points[..., None, None] + within)
+        @ weight
+        * grid.cell_area
+        / 4
+    )
     seen = grid.histogram(points) * grid.cell_area
     seen, shares = (len(points) * np.append(f, 1 - f.sum()) for f in (seen, shares))
     return stats.chisquare(seen, shares).pvalue
 
 
 d = Signal.of([pole], [1], n=2).replicates(0.7, size(50_000, 400_000), rng)
-p_right = goodness_of_fit(d[:, 1] / d[:, 0], lambda z: density_two(z, pole, 1 / 0.7**2))
-p_wrong = goodness_of_fit(d[:, 1] / d[:, 0], lambda z: density_two(z, pole, 1.1 / 0.7**2))
+p_right = goodness_of_fit(
+    d[:, 1] / d[:, 0], lambda z: density_two(z, pole, 1 / 0.7**2)
+)
+p_wrong = goodness_of_fit(
+    d[:, 1] / d[:, 0], lambda z: density_two(z, pole, 1.1 / 0.7**2)
+)
 
 # %% tags=["hide-input"]
 masses = [weights @ density_two(nodes, pole, snr) for snr in (0.01, 1, 30)]
@@ -289,7 +328,8 @@ check(
     "It tends to 1/(π(1 + |z|²)²) in heavy noise, and to a point mass in light noise.",
     same(heavy, 1 / (sp.pi * (1 + x**2 + y**2) ** 2)),
     sp.integrate(
-        sp.factor(2 * sp.pi * r * factor * sp.exp(power.subs({u: r, w: 0}))), (r, 0, sp.oo)
+        sp.factor(2 * sp.pi * r * factor * sp.exp(power.subs({u: r, w: 0}))),
+        (r, 0, sp.oo),
     ).equals(1),
     same(power, -(c**2) * (u**2 + w**2) / (1 + abs2(xi))),
 )
@@ -306,7 +346,16 @@ check(
 # %% tags=["hide-input"]
 view = Grid((-2, 2, -2, 2), 120)
 figure, ax = plt.subplots(figsize=(5.4, 4.2))
-draw_field(ax, 0 * view.points.real, view.region, "σ", [pole], "density / its peak", vmin=0, vmax=1)
+draw_field(
+    ax,
+    0 * view.points.real,
+    view.region,
+    "σ",
+    [pole],
+    "density / its peak",
+    vmin=0,
+    vmax=1,
+)
 
 
 def spread(level):
@@ -389,10 +438,15 @@ sides in exact rational arithmetic.
 def paper_moment(Q, q, cross=4, trace=2):
     """The appendix's E[Q₁Q₂]. Its last display has 1 in place of `cross` and `trace`."""
     Qr, Qi = Q.as_real_imag()
-    real_Q, real_q = sp.Matrix([[Qr, -Qi], [Qi, Qr]]), sp.Matrix.vstack(*q.as_real_imag())
+    real_Q, real_q = (
+        sp.Matrix([[Qr, -Qi], [Qi, Qr]]),
+        sp.Matrix.vstack(*q.as_real_imag()),
+    )
     D, hat = real_Q.det(), real_Q.adjugate()
     A1, A2 = sp.diag(1, 0, 1, 0), sp.diag(0, 1, 0, 1)
-    F1, F2, F12 = ((real_q.T * hat * M * hat * real_q)[0] for M in (A1, A2, A1 * hat * A2))
+    F1, F2, F12 = (
+        (real_q.T * hat * M * hat * real_q)[0] for M in (A1, A2, A1 * hat * A2)
+    )
     T1, T2, T12 = ((M * hat).trace() for M in (A1, A2, A1 * hat * A2))
     beta = [F1 * F2, F1 * T2 + F2 * T1 + cross * F12, T1 * T2 + trace * T12]
     return sum(beta[k] * sd ** (2 * k) / (2**k * D ** (4 - k)) for k in range(3))
@@ -403,7 +457,10 @@ mended, printed, package = [], [], []
 for _ in range(3):
     exact = [rational() + sp.I * rational() for _ in range(6)]
     columns = V.subs(zip(zeta, exact[:2], strict=True)).expand()
-    gram, q_exact = (columns.H * columns).expand(), (columns.H * sp.Matrix(exact[2:])).expand()
+    gram, q_exact = (
+        (columns.H * columns).expand(),
+        (columns.H * sp.Matrix(exact[2:])).expand(),
+    )
     inverse = gram.adjugate() / gram.det().expand()
     mean = (inverse * q_exact).expand()
     values = dict(zip([*K, *m, *m_H], [*inverse, *mean, *mean.H], strict=True))
@@ -421,8 +478,14 @@ check(
     "no negative coefficient. The appendix's expansion is right only with the factors 4 and 2 of "
     "its previous line restored.",
     same(f.coeff_monomial(1), sp.prod([*m, *m_H])),
-    same(f.coeff_monomial(sd**2), (sp.Matrix([m[1], m[0]]).T * form * m_H[:, ::-1].T)[0]),
-    same(f.coeff_monomial(sd**4), sum(K[0, i] * K[1, j] for i, j in permutations(range(2)))),
+    same(
+        f.coeff_monomial(sd**2),
+        (sp.Matrix([m[1], m[0]]).T * form * m_H[:, ::-1].T)[0],
+    ),
+    same(
+        f.coeff_monomial(sd**4),
+        sum(K[0, i] * K[1, j] for i, j in permutations(range(2))),
+    ),
     f.degree() == 4,
     *mended,
     *package,
@@ -444,7 +507,9 @@ at_poles_and_origin
 # %%
 rule = plane_rule(40)
 nodes, weights = plane_rule(41)
-printed_mass = weights @ (2 * density_four(nodes, signal.samples, 0.7, rule))  # The package halves.
+printed_mass = weights @ (
+    2 * density_four(nodes, signal.samples, 0.7, rule)
+)  # The package halves.
 round(printed_mass, 4)
 
 # %% [markdown]
@@ -461,14 +526,28 @@ function for every $j$, with a peak at every pole. When Sections 2 to 4 speak of
 # %% tags=["hide-input"]
 spectra = simulated_spectra(signal, 0.7, size(100_000, 400_000), seed)
 one_each = spectra[np.arange(len(spectra)), rng.integers(2, size=len(spectra))]
-p_four = goodness_of_fit(one_each, lambda z: density_four(z, signal.samples, 0.7, rule))
+p_four = goodness_of_fit(
+    one_each, lambda z: density_four(z, signal.samples, 0.7, rule)
+)
 view = Grid((-1.5, 1.5, -1.5, 1.5), 40)
-exact, seen = density_four(view.points, signal.samples, 0.7, rule), view.histogram(spectra)
+exact, seen = (
+    density_four(view.points, signal.samples, 0.7, rule),
+    view.histogram(spectra),
+)
 
 figure, axes = plt.subplots(1, 2, figsize=(8, 3.3))
 scale = {"vmin": 0, "vmax": exact.max()}
-draw_field(axes[0], exact, view.region, "Lemma 1.4, divided by 2!", signal.poles, **scale)
-draw_field(axes[1], seen, view.region, f"{len(spectra):,} simulated pencils", signal.poles, **scale)
+draw_field(
+    axes[0], exact, view.region, "Lemma 1.4, divided by 2!", signal.poles, **scale
+)
+draw_field(
+    axes[1],
+    seen,
+    view.region,
+    f"{len(spectra):,} simulated pencils",
+    signal.poles,
+    **scale,
+)
 show(
     figure,
     "The condensed density for n = 4 at σ = 0.7, by formula and by simulation, on one colour scale.",
@@ -487,7 +566,9 @@ check(
     f"As printed, the n = 4 density has mass {printed_mass:.4f}, that is, P!. Halved, it matches "
     "reference values from a separate quadrature to nine decimals.",
     abs(printed_mass - 2) < 1e-4,
-    np.allclose(at_poles_and_origin, [0.7190411853, 1.2988223489, 0.1682771843], 0, 1e-9),
+    np.allclose(
+        at_poles_and_origin, [0.7190411853, 1.2988223489, 0.1682771843], 0, 1e-9
+    ),
     verdict=CORRECTED,
 )
 
@@ -533,15 +614,26 @@ edges = np.linspace(0, 2, 81)
 radius = np.linspace(0, 2, 2001)
 inner, angles = {}, {}
 for ax, n in zip(axes, (2, 10, 74), strict=True):
-    noise = simulated_spectra(Signal.of([], [], n), 1, size(80_000, 400_000) // n, seed)
+    noise = simulated_spectra(
+        Signal.of([], [], n), 1, size(80_000, 400_000) // n, seed
+    )
     share = np.histogram(np.abs(noise), edges)[0] / noise.size
     model = 2 * np.pi * radius * noise_density(radius, n)
-    ax.stairs(share / np.diff(edges), edges, fill=True, color=BLUE, alpha=0.5, label="simulated")
+    ax.stairs(
+        share / np.diff(edges),
+        edges,
+        fill=True,
+        color=BLUE,
+        alpha=0.5,
+        label="simulated",
+    )
     ax.plot(radius, model, color=RED, label="our model")
     ax.set(title=f"n = {n}", xlabel="|z|", ylabel="density of |z|")
     inner[n] = np.trapezoid(model[:901], radius[:901]), np.mean(np.abs(noise) < 0.9)
     picked = noise[np.arange(len(noise)), rng.integers(n // 2, size=len(noise))]
-    angles[n] = stats.kstest(np.angle(picked), stats.uniform(-np.pi, 2 * np.pi).cdf).pvalue
+    angles[n] = stats.kstest(
+        np.angle(picked), stats.uniform(-np.pi, 2 * np.pi).cdf
+    ).pvalue
 axes[0].legend(loc="lower center")
 show(
     figure,
@@ -559,7 +651,9 @@ check(
     "signal in heavy noise. Its printed formula needs the factor 1/P!.",
     np.allclose(noise_only, noise_only[0], rtol=1e-6),
     np.allclose(drowned, noise_only, rtol=1e-5),
-    np.isclose(weights @ (2 * density_four(nodes, np.zeros(4), 1, rule)), 2, rtol=1e-3),
+    np.isclose(
+        weights @ (2 * density_four(nodes, np.zeros(4), 1, rule)), 2, rtol=1e-3
+    ),
     verdict=CORRECTED,
 )
 check(
@@ -596,4 +690,8 @@ varied = density_four(view.points, signal.samples, sigma, plane_rule(50))
 # %% tags=["hide-input"]
 figure, ax = plt.subplots(figsize=(4.6, 3.5))
 draw_field(ax, varied, view.region, f"n = 4, σ = {sigma:g}", signal.poles)
-show(figure, "The exact density at your noise level.", "A heat map of the density for four samples")
+show(
+    figure,
+    "The exact density at your noise level.",
+    "A heat map of the density for four samples",
+)

@@ -74,12 +74,18 @@ couples them by $\kappa$. Laplace's method should then be exact.
 z, zeta = sp.symbols("z zeta", real=True)
 sd, kappa = sp.symbols("sigma kappa", positive=True)
 nu = z**2 + 2 * kappa * z * zeta + zeta**2
-exact = sp.simplify(sp.integrate(sp.exp(-nu / sd**2), (zeta, -sp.oo, sp.oo)).rewrite(sp.erf))
+exact = sp.simplify(
+    sp.integrate(sp.exp(-nu / sd**2), (zeta, -sp.oo, sp.oo)).rewrite(sp.erf)
+)
 
 
 # %%
 def laplace(at):
-    return sp.sqrt(2 * sp.pi / nu.diff(zeta, 2)) * sd * sp.exp(-nu.subs(zeta, at) / sd**2)
+    return (
+        sp.sqrt(2 * sp.pi / nu.diff(zeta, 2))
+        * sd
+        * sp.exp(-nu.subs(zeta, at) / sd**2)
+    )
 
 
 frozen = laplace(sp.solve(nu.subs(z, 0).diff(zeta), zeta)[0])
@@ -109,14 +115,24 @@ def compare(signal, sigma, cells):
     """Return a window on the first pole, and on it the exact, printed and mended densities."""
     (pole, other), (near, far) = signal.poles, signal.cramer_rao(sigma)
     reach = 4 * near / np.sqrt(2)
-    grid = Grid((pole.real - reach, pole.real + reach, pole.imag - reach, pole.imag + reach), cells)
-    exact = 2 * density_four(grid.points, signal.samples, sigma, plane_rule(48, other, 2 * far))
-    forms = [laplace_density(grid.points, signal.samples, other, sigma, mended=m) for m in (0, 1)]
+    grid = Grid(
+        (pole.real - reach, pole.real + reach, pole.imag - reach, pole.imag + reach),
+        cells,
+    )
+    exact = 2 * density_four(
+        grid.points, signal.samples, sigma, plane_rule(48, other, 2 * far)
+    )
+    forms = [
+        laplace_density(grid.points, signal.samples, other, sigma, mended=m)
+        for m in (0, 1)
+    ]
     return grid, exact, *forms
 
 
 signal = Signal.of([0.8 * np.exp(0.5j), 0.7 * np.exp(-2j)], [1, 1.5], n=4)
-results = {sigma: compare(signal, sigma, size(31, 61)) for sigma in (0.1, 0.03, 0.01, 0.003)}
+results = {
+    sigma: compare(signal, sigma, size(31, 61)) for sigma in (0.1, 0.03, 0.01, 0.003)
+}
 
 # %% tags=["hide-input"]
 mass, error = {}, {}
@@ -127,13 +143,21 @@ for level, (grid, truth, *forms) in results.items():
 figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3))
 grid, *curves = results[0.01]
 styles = [("exact", "ko"), ("as printed", "--"), ("mended", "-")]
-for curve, (name, style), colour in zip(curves, styles, ("black", RED, BLUE), strict=True):
-    left.plot(grid.x, curve[grid.size // 2], style.lstrip("k"), color=colour, label=name)
-left.set(xlabel="Re z, on a line through the pole", ylabel="density", title="σ = 0.01")
+for curve, (name, style), colour in zip(
+    curves, styles, ("black", RED, BLUE), strict=True
+):
+    left.plot(
+        grid.x, curve[grid.size // 2], style.lstrip("k"), color=colour, label=name
+    )
+left.set(
+    xlabel="Re z, on a line through the pole", ylabel="density", title="σ = 0.01"
+)
 left.legend()
 right.loglog(list(error), [pair[0] for pair in error.values()], "s--", color=RED)
 right.loglog(list(error), [pair[1] for pair in error.values()], "o-", color=BLUE)
-right.set(xlabel="σ", ylabel="∫ |approximation − exact|", title="Error as the noise falls")
+right.set(
+    xlabel="σ", ylabel="∫ |approximation − exact|", title="Error as the noise falls"
+)
 show(
     figure,
     "The printed form (dashed) has the right height but too little width, at every σ. The mended "
@@ -166,7 +190,10 @@ check(
     "For a quadratic ν, Laplace's formula is exact if the minimum moves with z, and not if it is "
     "frozen.",
     same(moving, exact),
-    same(sp.log(sp.simplify(frozen / exact)).expand(force=True), -((kappa * z / sd) ** 2)),
+    same(
+        sp.log(sp.simplify(frozen / exact)).expand(force=True),
+        -((kappa * z / sd) ** 2),
+    ),
     verdict=CORRECTED,
 )
 check(

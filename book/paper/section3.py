@@ -87,7 +87,9 @@ Here are the paper's three, term by term.
 """
 
 # %%
-(ax, ay), (Gx, Gy), (px, py), (nx, ny) = ((f.diff(x), f.diff(y)) for f in (a, G, p, nu))
+(ax, ay), (Gx, Gy), (px, py), (nx, ny) = (
+    (f.diff(x), f.diff(y)) for f in (a, G, p, nu)
+)
 E1 = (
     -(ay * Gy + ax * Gx) * p**2
     + (ay * py + ax * px) * G * p
@@ -134,8 +136,8 @@ solution
 
 # %% [markdown]
 r"""
-The ratio $a/p$ is the local speed of diffusion. It is small where $\nu$ is steep, which is near a
-pole of the signal, and large where $\nu$ is flat. That is the source of the method's filtering:
+The ratio $a/p$ is the local speed of diffusion. It is small where $\nu$ is steep, and large where $\nu$
+is flat. In a long record, $\nu$ is steep only near a pole of the signal. That is the source of the method's filtering:
 **mass near a pole stays, and mass elsewhere runs off**.
 
 ## How much is neglected?
@@ -163,14 +165,20 @@ the argument. To measure the rest, we integrate $|h_t - L[h]|$ and divide by the
 
 # %% tags=["hide-input"]
 laplace = two[G] * sp.exp(-two[nu] / t) / t
-parts = [laplace.diff(t), sp.exp(-two[nu] / t) * e1 / t, sp.exp(-two[nu] / t) * e2 / t**2]
+parts = [
+    laplace.diff(t),
+    sp.exp(-two[nu] / t) * e1 / t,
+    sp.exp(-two[nu] / t) * e2 / t**2,
+]
 parts = sp.lambdify((x, y, t), parts)
 levels = np.geomspace(0.01, 0.3, 8)
 sizes = []
 for level in levels:
     z, weights = plane_rule(100, 0.6, level)
     change, first, second = parts(z.real, z.imag, level**2)
-    sizes.append(np.abs([first, second, first + second]) @ weights / (np.abs(change) @ weights))
+    sizes.append(
+        np.abs([first, second, first + second]) @ weights / (np.abs(change) @ weights)
+    )
 sizes = np.array(sizes)
 slope = np.polyfit(np.log(levels[:5]), np.log(sizes[:5, 2]), 1)[0]
 
@@ -182,16 +190,27 @@ p_grid = noise_density(grid.points, 2)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.2))
 speed = a_grid / p_grid
-draw_field(left, speed, grid.region, "Speed of diffusion, n = 2", [0.6], "a / p", norm=LogNorm())
+draw_field(
+    left,
+    speed,
+    grid.region,
+    "Speed of diffusion, n = 2",
+    [0.6],
+    "a / p",
+    norm=LogNorm(),
+)
 for column, name, style in zip(
     sizes.T, ("E₁ term", "E₂ term", "both"), ("^:", "s--", "o-"), strict=True
 ):
     right.loglog(levels, column, style, label=name)
-right.set(xlabel="σ", ylabel="size relative to ∂h/∂t", title="What the equation neglects")
+right.set(
+    xlabel="σ", ylabel="size relative to ∂h/∂t", title="What the equation neglects"
+)
 right.legend()
 show(
     figure,
-    "Left: the speed that E₃ = 0 demands. Right: what remains of the equation fades with the noise.",
+    "Left: the speed that E₃ = 0 demands. With only two samples it varies gently, and mostly "
+    "with |z|; Section 5 shows the slow well around a pole. Right: what remains of the equation fades with the noise.",
     "A heat map of the diffusion speed, and three straight falling lines on logarithmic axes",
 )
 a_exact = sp.lambdify((x, y), two[a])(grid.points.real, grid.points.imag)
@@ -255,8 +274,12 @@ ratios = [flow.at(time) / p_grid * grid.integral(p_grid) for time in times]
 # %% tags=["hide-input"]
 rest = p_grid / grid.integral(p_grid)
 distance = np.array([grid.integral(rest * (r - 1) ** 2) for r in ratios])
-steepness = [np.sum(np.square(np.gradient(r, grid.dy, grid.dx)), axis=0) for r in ratios]
-predicted = np.array([2 * grid.integral(a_grid * s) for s in steepness]) / grid.integral(p_grid)
+steepness = [
+    np.sum(np.square(np.gradient(r, grid.dy, grid.dx)), axis=0) for r in ratios
+]
+predicted = np.array(
+    [2 * grid.integral(a_grid * s) for s in steepness]
+) / grid.integral(p_grid)
 observed = -distance / times * np.gradient(np.log(distance), np.log(times))
 mismatch = np.median(np.abs(observed / predicted - 1))
 
@@ -302,7 +325,17 @@ exact = density_two(grid.points, 0.6, snr=1 / sigma**2)
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(8, 3.2))
 scale = {"vmin": 0, "vmax": max(exact.max(), diffused.max())}
-draw_field(axes[0], diffused, grid.region, f"Diffusion to t = {sigma:g}²", [0.6], **scale)
-draw_field(axes[1], exact, grid.region, f"Exact density at σ = {sigma:g}", [0.6], **scale)
-show(figure, "The model and the truth, on one colour scale.", "Two similar heat maps with one peak")
-say(f"The integral of their absolute difference is {grid.integral(abs(diffused - exact)):.3f}.")
+draw_field(
+    axes[0], diffused, grid.region, f"Diffusion to t = {sigma:g}²", [0.6], **scale
+)
+draw_field(
+    axes[1], exact, grid.region, f"Exact density at σ = {sigma:g}", [0.6], **scale
+)
+show(
+    figure,
+    "The model and the truth, on one colour scale.",
+    "Two similar heat maps with one peak",
+)
+say(
+    f"The integral of their absolute difference is {grid.integral(abs(diffused - exact)):.3f}."
+)

@@ -120,7 +120,9 @@ $G = p/(4\pi a)$. Its square integrates to:
 # %%
 r, t, G = sp.symbols("r t G", positive=True)
 kernel = G * sp.exp(-sp.pi * G * r**2 / t) / t
-mass, square = (sp.integrate(2 * sp.pi * r * kernel**k, (r, 0, sp.oo)) for k in (1, 2))
+mass, square = (
+    sp.integrate(2 * sp.pi * r * kernel**k, (r, 0, sp.oo)) for k in (1, 2)
+)
 sp.Tuple(mass, square)
 
 # %% [markdown]
@@ -149,7 +151,9 @@ def diffuse(start, time):
 R, times = 1000, np.geomspace(0.0015, 0.024, 5)
 starts = [sample(R) for _ in range(size(30, 200))]
 estimates = np.array([[diffuse(start, time) for start in starts] for time in times])
-variance = np.array([grid.integral(at_time.var(axis=0, ddof=1)) for at_time in estimates])
+variance = np.array(
+    [grid.integral(at_time.var(axis=0, ddof=1)) for at_time in estimates]
+)
 
 # %% [markdown]
 r"""
@@ -160,7 +164,9 @@ sample, and subtract the little variance that it has left.
 # %%
 many = size(4_000_000, 10_000_000)
 pooled = sample(many)
-bias = np.array([grid.integral((diffuse(pooled, time) - truth) ** 2) for time in times])
+bias = np.array(
+    [grid.integral((diffuse(pooled, time) - truth) ** 2) for time in times]
+)
 bias -= variance * R / many
 
 # %% [markdown]
@@ -184,9 +190,12 @@ norm = grid.integral(solver.flow(speed * p_grid, p_grid, truth).rate(truth) ** 2
 mean_g = grid.integral(truth / (4 * np.pi * speed))
 theory_bias, theory_variance = times**2 * norm, mean_g / (2 * R * times)
 t_star = optimal_time(mean_g, norm, R)
-slopes = [np.polyfit(np.log(times[:3]), np.log(curve[:3]), 1)[0] for curve in (bias, variance)]
+slopes = [
+    np.polyfit(np.log(times[:3]), np.log(curve[:3]), 1)[0]
+    for curve in (bias, variance)
+]
 
-figure, ax = plt.subplots(figsize=(6, 3.5))
+figure, ax = plt.subplots(figsize=(7, 3.3))
 curves = [
     ("squared bias", bias, theory_bias, BLUE, "s"),
     ("variance", variance, theory_variance, RED, "^"),
@@ -197,7 +206,9 @@ for name, seen, theory, colour, marker in curves:
     ax.loglog(times, theory, color=colour, linewidth=1)
 ax.axvline(t_star, color="black", linestyle=":", label="the paper's t*")
 ax.set(xlabel="bandwidth t", ylabel="integrated squared error")
-ax.legend(loc="lower right")
+ax.set_xticks(times, [f"{time:g}" for time in times])
+ax.set_xticks([], minor=True)
+figure.legend(loc="outside right center")
 show(
     figure,
     f"Simulation (marks) against Theorem 4.1 (lines), for R = {R}. The theorem is a limit for small "
@@ -215,7 +226,9 @@ check(
     abs(bias[0] / theory_bias[0] - 1) < 0.2,
     abs(variance[0] / theory_variance[0] - 1) < 0.2,
 )
-at_best = np.mean([grid.integral((diffuse(start, t_star) - truth) ** 2) for start in starts])
+at_best = np.mean(
+    [grid.integral((diffuse(start, t_star) - truth) ** 2) for start in starts]
+)
 check(
     "bandwidth",
     "symbolic",
@@ -257,5 +270,7 @@ show(
     f"One sample of {replicates} eigenvalues, smoothed too little, by the rule, and too much.",
     "Three heat maps of the same sample: ragged, smooth and washed out",
 )
-errors = ", ".join(f"{grid.integral((values - truth) ** 2):.3f}" for values in varied.values())
+errors = ", ".join(
+    f"{grid.integral((values - truth) ** 2):.3f}" for values in varied.values()
+)
 say(f"From left to right, the integrated squared errors are {errors}.")

@@ -81,10 +81,14 @@ negative values. The package gets every $|R_{kk}(z)|$ from one QR factorisation 
 # %% tags=["hide-input"]
 pilot = steps.pilot().values
 figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
-draw_field(axes[0], steps.empirical().values, grid.region, "Empirical density", case.poles)
+draw_field(
+    axes[0], steps.empirical().values, grid.region, "Empirical density", case.poles
+)
 draw_field(axes[1], pilot, grid.region, "Pilot and its maxima", case.poles)
 maxima = grid.peaks(pilot)
-axes[1].plot(maxima.real, maxima.imag, "o", color="white", fillstyle="none", markersize=7)
+axes[1].plot(
+    maxima.real, maxima.imag, "o", color="white", fillstyle="none", markersize=7
+)
 for label in np.unique(steps.labels):
     group = steps.points[steps.labels == label]
     spokes = np.array([group, np.full(len(group), group.mean())])
@@ -150,14 +154,24 @@ examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax
 figure, axes = plt.subplots(2, 3, figsize=(9.6, 5.8))
 nus = []
 for row, (name, i) in zip(axes, examples.items(), strict=True):
-    (nu,), _ = nu_fields(data.mean(axis=0), steps.spectra[rows[i]], columns[[i]], grid.points)
+    (nu,), _ = nu_fields(
+        data.mean(axis=0), steps.spectra[rows[i]], columns[[i]], grid.points
+    )
     kernel = next(kernels.flows([i])).at(1.0)
     speed, scale = kernels.a[i] / kernels.p, LogNorm(1e-5, 1e2, clip=True)
     draw_field(row[0], nu, grid.region, f"{name}: ν", case.poles, "ν", cmap="viridis")
-    draw_field(row[1], speed, grid.region, "its speed", case.poles, "a / p", norm=scale)
+    draw_field(
+        row[1], speed, grid.region, "its speed", case.poles, "a / p", norm=scale
+    )
     draw_field(row[2], kernel, grid.region, "its kernel at t = σ²", case.poles)
     for ax in row:
-        ax.plot(steps.points[i].real, steps.points[i].imag, "o", color=RED, markeredgecolor="white")
+        ax.plot(
+            steps.points[i].real,
+            steps.points[i].imag,
+            "o",
+            color="black",
+            markeredgecolor="white",
+        )
     nus.append(nu)
 show(
     figure,
@@ -225,7 +239,9 @@ def smooth_problem(solver):
 
 
 coarse = replace(grid, size=32)
-disagreement = change(smooth_problem(Chebyshev(coarse)), smooth_problem(FiniteVolume(coarse, 200)))
+disagreement = change(
+    smooth_problem(Chebyshev(coarse)), smooth_problem(FiniteVolume(coarse, 200))
+)
 
 # %% [markdown]
 r"""
@@ -235,7 +251,9 @@ speed. With the real coefficient, that is hopeless.
 
 # %%
 try:
-    refusal = ceapnb.estimate_density(data, grid.region, sigma=1.0, solver="chebyshev")
+    refusal = ceapnb.estimate_density(
+        data, grid.region, sigma=1.0, solver="chebyshev"
+    )
 except ValueError as error:
     refusal = str(error)
 
@@ -317,23 +335,34 @@ ours, from_variance = steps.diffusion(), steps.diffusion(time=None)
 figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3))
 pilots = ladder[::2]
 left.loglog(
-    pilots, [np.median(steps.diffusion(t).bandwidths) for t in pilots], "o-", label="result"
+    pilots,
+    [np.median(steps.diffusion(t).bandwidths) for t in pilots],
+    "o-",
+    label="result",
 )
 left.loglog(pilots, pilots, ":", color=GREY, label="no change")
 left.set(
-    xlabel="pilot time / σ²", ylabel="median bandwidth / σ²", title="The rule follows its pilot"
+    xlabel="pilot time / σ²",
+    ylabel="median bandwidth / σ²",
+    title="What the rule returns",
 )
 left.legend()
 right.loglog(ladder, errors, "o-", color=GREY, label="one time for all clusters")
-marks = [(ours, "pilot time σ²", BLUE, "s"), (from_variance, "pilot time = variance", RED, "^")]
+marks = [
+    (ours, "pilot time σ²", BLUE, "s"),
+    (from_variance, "pilot time = variance", RED, "^"),
+]
 for estimate, name, colour, marker in marks:
     spot = np.median(estimate.bandwidths), truth.squared_error(estimate.values)
     right.plot(*spot, marker, color=colour, markersize=8, label=name)
-right.set(xlabel="bandwidth / σ²", ylabel="integrated squared error", title="What it costs")
+right.set(
+    xlabel="bandwidth / σ²", ylabel="integrated squared error", title="What it costs"
+)
 right.legend()
 show(
     figure,
-    "One plug-in step, from different pilot times, on this one data set.",
+    "One plug-in step, from different pilot times, on this one data set. Up to σ² it returns "
+    "about what it was given. Beyond that, the kernels have come to rest and it runs away.",
     "The chosen bandwidth tracking the pilot time, and the error curve with both choices marked",
 )
 loss = truth.squared_error(from_variance.values) / truth.squared_error(ours.values)
@@ -364,7 +393,9 @@ Below, each is swapped for its alternative.
 """
 
 # %% tags=["hide-input"]
-radii = np.abs(simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)).ravel()
+radii = np.abs(
+    simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)
+).ravel()
 edges = np.quantile(radii, np.linspace(0.002, 0.998, 60))
 rings = np.histogram(radii, edges)[0] / (radii.size * np.pi * np.diff(edges**2))
 
@@ -377,7 +408,9 @@ variants = {
     "As shipped": ours,
     "Start from the whole cluster": steps.diffusion(shared_start=True),
     "Simulated p": replace(steps, noise_model=simulated_p).diffusion(),
-    "Eight times the steps": replace(steps, solver=partial(FiniteVolume, steps=96)).diffusion(),
+    "Eight times the steps": replace(
+        steps, solver=partial(FiniteVolume, steps=96)
+    ).diffusion(),
 }
 figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
 for ax, (name, estimate) in zip(axes, variants.items(), strict=False):
@@ -387,10 +420,15 @@ show(
     "The finished estimate, and two variants of it.",
     "Three similar heat maps, brightest near the two poles, with a faint ridge on the unit circle",
 )
-moved = {name: change(estimate.values, ours.values) for name, estimate in variants.items()}
+moved = {
+    name: change(estimate.values, ours.values) for name, estimate in variants.items()
+}
 table(
     ["Variant", "Mass moved", "Integrated squared error"],
-    [[name, f"{moved[name]:.1%}", truth.squared_error(v.values)] for name, v in variants.items()],
+    [
+        [name, f"{moved[name]:.1%}", truth.squared_error(v.values)]
+        for name, v in variants.items()
+    ],
 )
 say(
     """
@@ -412,7 +450,11 @@ varied = steps.diffusion(time, adapt=False)
 
 # %% tags=["hide-input"]
 figure, ax = plt.subplots(figsize=(4.6, 3.8))
-draw_field(ax, varied.values, grid.region, f"Every kernel at t = {time:g} σ²", case.poles)
+draw_field(
+    ax, varied.values, grid.region, f"Every kernel at t = {time:g} σ²", case.poles
+)
 show(
-    figure, "The estimate with a fixed bandwidth.", "A heat map of the estimate at the chosen time"
+    figure,
+    "The estimate with a fixed bandwidth.",
+    "A heat map of the estimate at the chosen time",
 )

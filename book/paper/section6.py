@@ -61,11 +61,19 @@ One region holds components 1 and 2, the other 3 and 4. The fifth is strong and 
 
 # %% tags=["hide-input"]
 frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
-homes = [[r for r, box in REGIONS.items() if inside(pole, box)] for pole in SIGNAL.poles]
+homes = [
+    [r for r, box in REGIONS.items() if inside(pole, box)] for pole in SIGNAL.poles
+]
 table(
     ["Component", "Frequency", "Decay rate", "Amplitude", "Region"],
     [
-        [j + 1, frequencies[j], -np.log(abs(pole)), SIGNAL.amplitudes[j].real, *homes[j]]
+        [
+            j + 1,
+            frequencies[j],
+            -np.log(abs(pole)),
+            SIGNAL.amplitudes[j].real,
+            *homes[j],
+        ]
         for j, pole in enumerate(SIGNAL.poles)
     ],
 )
@@ -80,7 +88,9 @@ crosses(ax, SIGNAL.poles)
 ax.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5))
 plane(ax)
 show(
-    figure, "The five poles and the two regions.", "The unit circle, five poles and two rectangles"
+    figure,
+    "The five poles and the two regions.",
+    "The unit circle, five poles and two rectangles",
 )
 gaps = np.abs(np.diff(frequencies))
 check(
@@ -118,7 +128,9 @@ luck.
 def estimates(case):
     data, region = case.data(seed), REGIONS[case.region]
     options = {"sigma": case.sigma, "seed": seed}
-    return {m: ceapnb.estimate_density(data, region, method=m, **options) for m in PANELS}
+    return {
+        m: ceapnb.estimate_density(data, region, method=m, **options) for m in PANELS
+    }
 
 
 results = {case: estimates(case) for case in FIGURES.values()}
@@ -141,8 +153,23 @@ def present(title, case, panels):
     for method, density in panels.items():
         misses = np.abs(density.peaks[:1, None] - PAIRS[case.region]).min(axis=1)
         miss = f"{misses[0]:.3f}" if misses.size else "no peak"
-        rows.append([method, len(density.peaks), miss, "yes" if resolves(case, density) else "no"])
-    table(["Estimate", "Interior peaks", "From the highest peak to the pair", "Resolved"], rows)
+        rows.append(
+            [
+                method,
+                len(density.peaks),
+                miss,
+                "yes" if resolves(case, density) else "no",
+            ]
+        )
+    table(
+        [
+            "Estimate",
+            "Interior peaks",
+            "From the highest peak to the pair",
+            "Resolved",
+        ],
+        rows,
+    )
 
 
 for number, case in FIGURES.items():
@@ -157,11 +184,16 @@ r"""
 # %% tags=["remove-input"]
 def listing(numbers):
     names = [f"Figure {number}" for number in numbers]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none of the figures"
+    return (
+        " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        or "none of the figures"
+    )
 
 
 won = {
-    method: listing(k for k, case in FIGURES.items() if resolves(case, results[case][method]))
+    method: listing(
+        k for k, case in FIGURES.items() if resolves(case, results[case][method])
+    )
     for method in ("diffusion", "gaussian", "pilot")
 }
 say(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.legendre import legvander
 from scipy.fft import dct, dst
 from scipy.integrate import RK45
 from scipy.interpolate import BarycentricInterpolator
@@ -55,19 +55,23 @@ class Chebyshev:
         self.x = x_min + (nodes + 1) * self.half_width
         self.y = y_min + (nodes + 1) * self.half_height
         self.points = self.x + 1j * self.y[:, None]
-        self._to_series = np.linalg.inv(chebvander(nodes, grid.size - 1))
         line = _clenshaw_curtis(grid.size)
         self.weights = np.outer(line * self.half_height, line * self.half_width)
         self.filter = np.outer(*[edge_filter(nodes, gamma, phi)] * 2)
 
     def delta(self, z: complex) -> Real:
-        """Return the weights that evaluate a polynomial at z, blind to its top degree.
+        """Return the Legendre series of δ, one degree short of what the nodes could hold.
 
         The top degree has no slope at the inner nodes, so it would never decay.
         """
-        x, y = (z.real - self.x[0]) / self.half_width, (z.imag - self.y[0]) / self.half_height
-        across, up = chebvander([x - 1, y - 1], self.grid.size - 2) @ self._to_series[:-1]
-        return np.outer(up, across) / self.weights
+        degree = self.grid.size - 2
+
+        def series(position: float, nodes: Real, half_length: float) -> Real:
+            basis = legvander((np.append(nodes, position) - nodes[0]) / half_length - 1, degree)
+            return basis[:-1] @ (basis[-1] * (np.arange(degree + 1) + 0.5)) / half_length
+
+        up = series(z.imag, self.y, self.half_height)
+        return np.outer(up, series(z.real, self.x, self.half_width))
 
     def flow(self, a: Real, p: Real, start: Real) -> "ExplicitFlow":
         return ExplicitFlow(self, a * self.filter, p, start)

@@ -146,7 +146,7 @@ def _bounded_step(jacobian: Complex, residual: Complex, radius: float) -> Comple
     """Return the least-damped Levenberg step that is no longer than the radius."""
     left, values, right = np.linalg.svd(jacobian)
     pull = values * (residual @ left.conj())
-    always_enough = np.linalg.norm(pull) / radius + 1e-300
+    always_enough = np.linalg.norm(pull) / radius + 1e-120
     steps = pull / (values**2 + always_enough * _DAMPINGS)
     short = (steps.real**2 + steps.imag**2).sum(axis=1) <= 1.01 * radius**2
     return steps[short.argmax()] @ right.conj()

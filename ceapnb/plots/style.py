@@ -50,5 +50,5 @@ def plane(ax: Axes) -> None:
 def crosses(ax: Axes, poles: ArrayLike) -> None:
     """Mark poles with crosses that show on any background."""
     z = np.asarray(poles, complex)
-    outline = [withStroke(linewidth=1.8, foreground="black")]
-    ax.plot(z.real, z.imag, "x", color="white", ms=5, mew=0.7, path_effects=outline, zorder=5)
+    outline = [withStroke(linewidth=2.2, foreground="white")]
+    ax.plot(z.real, z.imag, "x", color=RED, ms=6, mew=1.2, path_effects=outline, zorder=5)
