@@ -71,7 +71,8 @@ def fit(
         order = checks.whole("order", order, 0, MOST_ORDER)
     with one_thread():
         solution = solve(records, sigma, order, progress)
-    for doubt in doubts(solution, records, chose_order=order is None):
+        found = list(doubts(solution, records, chose_order=order is None))
+    for doubt in found:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)
     return Fit(
         poles=solution.poles,

@@ -153,7 +153,7 @@ quiet = {
     R: [len(our_fit(white_noise((R, 74), s))) == 0 for s in draws] for R in (1, 10)
 }
 
-# %% tags=["remove-stderr"]
+# %%
 right_poles, covered = [], []
 for trial in map(random_trial, draws):
     fitted, truth = ceapnb.fit(trial.data), trial.signal.poles

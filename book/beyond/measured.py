@@ -197,7 +197,7 @@ table(
             name,
             f.order,
             f.sigma,
-            f"{autocorrelation(f.residual, 1)[0]:.2f}",
+            f"{abs(autocorrelation(f.residual, 1)[0]):.2f}",
             "; ".join(said) or "none",
         ]
         for name, (f, said) in outcomes.items()

@@ -1,10 +1,12 @@
 """The columns exp(θk) of a model and their derivatives in θ = log(pole)."""
 
+from functools import cache
+
 import numpy as np
 from scipy.linalg import qr
 from scipy.linalg.lapack import zgeqrf
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.arrays import Complex, Index, Real
 
 
 def anchors(theta: Complex, n: int) -> Real:
@@ -35,8 +37,14 @@ def triangle(y: Complex, theta: Complex, degree: int = 1) -> Complex:
         matrix = np.column_stack([*columns(theta, np.arange(n), n, degree), y])
     packed = zgeqrf(matrix, lwork=32 * (width + 1), overwrite_a=1)[0][: width + 1]
     square = np.zeros((width + 1, width + 1), complex)
-    square[: len(packed)] = np.triu(packed)
+    square[: len(packed)] = packed
+    square[_below_diagonal(width + 1)] = 0
     return square
+
+
+@cache
+def _below_diagonal(size: int) -> Index:
+    return np.tri(size, k=-1, dtype=bool)
 
 
 def _compressed(y: Complex, theta: Complex, degree: int) -> Complex:

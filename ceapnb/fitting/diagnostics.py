@@ -5,33 +5,45 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.arrays import Complex
+from ceapnb.fitting.columns import columns
 from ceapnb.fitting.search import MOST_CHOSEN
 from ceapnb.fitting.solution import Solution
+from ceapnb.model import scatter
 
 _RARELY = 1e-4
 """How often white noise may fail a test."""
 
 
-def autocorrelation(records: Complex, lags: int) -> Real:
-    """Return |ρ| at lags 1, ..., `lags`, pooled over records of shape (n,) or (R, n)."""
-    x = np.atleast_2d(records) / np.abs(records).max()
-    sums = [np.vdot(x[:, : x.shape[1] - lag], x[:, lag:]) for lag in range(lags + 1)]
-    return np.abs(sums[1:]) / sums[0].real
+def _lagged_sums(rows: Complex, lags: int) -> Complex:
+    return np.array([np.vdot(rows[:, : rows.shape[1] - k], rows[:, k:]) for k in range(lags + 1)])
 
 
-def _colour(records: Complex, independent: int) -> str | None:
-    """Describe the correlation if the Ljung-Box test finds it and it is large enough to matter."""
+def autocorrelation(records: Complex, lags: int) -> Complex:
+    """Return ρ at lags 1, ..., `lags`, pooled over records of shape (n,) or (R, n)."""
+    sums = _lagged_sums(np.atleast_2d(records) / np.abs(records).max(), lags)
+    return sums[1:] / sums[0].real
+
+
+def _colour(records: Complex, freedom: int, poles: Complex) -> str | None:
+    """Describe the correlation if the Ljung-Box test finds it and it is large enough to matter.
+
+    Fitting the poles takes their directions out of the noise, and so leaves even white noise
+    slightly correlated. That part is known, and is subtracted.
+    """
     n = records.shape[-1]
-    parts = 1 if np.isrealobj(records) else 2
-    if n < 16 or not records.any():
+    if freedom < 16 or n < 16 or not records.any():
         return None
-    rho = autocorrelation(records, min(20, n // 5))
-    sums = np.cumsum(rho**2 / (n - 1 - np.arange(len(rho)))) * parts * independent * n * (n + 2)
-    chance = min(chdtrc(parts * lags, sums[lags - 1]) for lags in (2, len(rho)))
-    if chance > _RARELY or rho.max() < 0.05:
+    lags = np.arange(1, min(20, n // 5) + 1)
+    rho = autocorrelation(records, len(lags))
+    if 2 * len(poles) > 0.01 * n:
+        taken = np.linalg.qr(np.hstack(columns(np.log(poles), np.arange(n), n, degree=1))).Q
+        rho = rho + _lagged_sums(taken.T, len(lags))[1:] / freedom
+    size, parts = np.abs(rho), 1 if np.isrealobj(records) else 2
+    statistic = np.cumsum(size**2 * n / (n - lags)) * parts * freedom
+    if chdtrc(parts * lags, statistic)[[1, -1]].min() > _RARELY / 2 or size.max() < 0.05:
         return None
-    return f"correlation {rho.max():.2f} at lag {rho.argmax() + 1}"
+    return f"correlation {size.max():.2f} at lag {size.argmax() + 1}"
 
 
 def doubts(solution: Solution, data: Complex, chose_order: bool) -> Iterator[str]:
@@ -43,13 +55,13 @@ def doubts(solution: Solution, data: Complex, chose_order: bool) -> Iterator[str
         return
     if chose_order and order == MOST_CHOSEN:
         yield f"the search stopped at its limit of {MOST_CHOSEN} poles; give an order to fit more"
+    spare, scattered = len(residual) - 2 * order, data.size - len(residual)
     advice = "so the errors are unreliable and some poles may be false or missing"
-    if colour := _colour(residual, 1):
+    if colour := _colour(residual, spare, solution.poles):
         yield f"the residual is not white ({colour}), {advice}"
-    elif (data != data[0]).any() and (colour := _colour(data - solution.mean, len(data) - 1)):
+    elif scatter(data) and (colour := _colour(data - solution.mean, scattered, np.empty(0))):
         yield f"the noise between replicates is not white ({colour}), {advice}"
 
-    spare = len(residual) - 2 * order
     if spare >= 16 and solution.mean_noise > 0:
         excess = float(np.hypot.reduce(np.abs(residual)) / np.sqrt(spare) / solution.mean_noise)
         if excess > 2:

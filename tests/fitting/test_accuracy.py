@@ -12,8 +12,7 @@ from ceapnb.experiment.scores import match, recovered, resolved
 from ceapnb.experiment.signals import random_trial
 from ceapnb.model import DISC_95, Signal, white_noise
 
-# Over hundreds of draws, a test of whiteness rightly raises the odd false alarm.
-pytestmark = pytest.mark.filterwarnings("ignore::ceapnb.DataWarning")
+# Warnings are errors in the tests, so these draws also show that white noise raises no alarm.
 
 
 def paper_fits(sigma):
