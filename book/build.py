@@ -116,13 +116,16 @@ def execute(source: Path, values: dict[str, Any]) -> float:
             f"{trace}\n{source.relative_to(ROOT)} failed; see {draft}"
         ) from None
     for cell in result.cells:
-        tags = cell.metadata.setdefault("tags", [])
-        if "remove-stderr" in tags:  # Progress bars.
+        if "remove-stderr" in cell.metadata.tags:  # Progress bars.
             cell.outputs = [
                 output for output in cell.outputs if output.get("name") != "stderr"
             ]
-        if "injected-parameters" in tags and values == {"profile": PROFILES[0]}:
-            tags.append("remove-cell")  # It would only repeat the default.
+    if values == {
+        "profile": PROFILES[0]
+    }:  # The injected cell would only repeat the default.
+        result.cells = [
+            c for c in result.cells if "injected-parameters" not in c.metadata.tags
+        ]
     for key in (
         "papermill",
         "jupytext",
@@ -137,6 +140,9 @@ def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
     """Run the notebooks side by side, the longest first, and stop at a failure."""
     EXECUTED.mkdir(parents=True, exist_ok=True)
     ordered = sorted(chosen, key=lambda source: source.stem != LONGEST)
+    os.environ["CEAPNB_BUILD_BEGAN"] = (
+        str(time.time()) if len(chosen) == len(notebooks()) else ""
+    )
     for alone in (False, True):
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             group = [source for source in ordered if (source.stem == ALONE) == alone]

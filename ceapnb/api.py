@@ -14,6 +14,7 @@ from ceapnb.fitting.diagnostics import doubts
 from ceapnb.fitting.solution import solve
 from ceapnb.model import scatter
 from ceapnb.results import Density, Fit
+from ceapnb.results.density import density_from
 from ceapnb.threads import one_thread
 
 MOST_FIT_SAMPLES = 262_144
@@ -147,7 +148,7 @@ def estimate_density(
     with one_thread():
         sigma = sigma or scatter(records) or _residual_noise(records)
         estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
-        return Density.of(estimator, method)
+        return density_from(estimator, method)
 
 
 def _residual_noise(records: Complex) -> float:

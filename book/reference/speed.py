@@ -18,6 +18,9 @@ same table from more repeats. A missed target is shown, and does not fail the bu
 """
 
 # %% tags=["hide-input"]
+import os
+import time
+
 from ceapnb_book import bench
 from ceapnb_book.page import begin, say, table
 
@@ -28,6 +31,19 @@ profile = "quick"
 size = begin(profile)
 table(bench.HEADER, bench.measure(repeats=size(1, 3)))
 say(f"Measured on {bench.machine()}.")
+
+# %% tags=["remove-input"]
+say(
+    """
+    On two cores, `make book` aims to take under six minutes and `make test` under two, once `.venv`
+    is set up. Both print their time.
+    """
+)
+if began := os.environ.get("CEAPNB_BUILD_BEGAN"):
+    minutes = (time.time() - float(began)) / 60
+    say(
+        f"Running all the notebooks of this {profile} build took {minutes:.1f} minutes."
+    )
 
 # %% [markdown]
 r"""

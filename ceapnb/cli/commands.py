@@ -15,7 +15,8 @@ from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import around
 from ceapnb.experiment.example import FIGURES, PANELS
 from ceapnb.reading import read_samples
-from ceapnb.results import Density, Samples
+from ceapnb.results import Samples
+from ceapnb.results.density import density_from
 from ceapnb.results.fit import tabulate
 from ceapnb.threads import one_thread
 
@@ -61,8 +62,8 @@ def density(arguments: Namespace) -> None:
     if region is None:
         checks.length(data, api.MOST_DENSITY_SAMPLES, "a density")
         checks.whole("grid", arguments.grid, 8, api.MOST_GRID)
-        poles = api.fit(data, sigma=sigma).poles
-        region = around(poles)
+        fitted = api.fit(data, sigma=sigma)
+        poles, sigma, region = fitted.poles, fitted.sigma or None, around(fitted.poles)
     result = api.estimate_density(
         data,
         region,
@@ -91,7 +92,7 @@ def reproduce(arguments: Namespace) -> None:
     for number, case in tqdm(FIGURES.items(), "figures", unit="figure"):
         with one_thread():
             estimator = Estimator(case.data(seed), case.sigma, case.grid, seed)
-            panels = {method: Density.of(estimator, method) for method in PANELS}
+            panels = {method: density_from(estimator, method) for method in PANELS}
         values = {method: panel.values for method, panel in panels.items()}
         figure = draw_panels(values, case.grid.region, case.poles, f"Figure {number}: {case}")
         name = f"figure{number}.png"

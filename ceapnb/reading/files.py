@@ -101,7 +101,12 @@ def _interpret(sheet: Sheet, given: Sequence[str] | None, label: str) -> Samples
         time_step(counter.values, sheet.place)
     for stamps in by_role["time"]:
         unit, seconds = names.time_unit(stamps.name) or (None, 1.0)
-        dt = float(f"{time_step(stamps.values, sheet.place) * seconds:.12g}")
+        try:
+            dt = float(f"{time_step(stamps.values, sheet.place) * seconds:.12g}")
+        except ValueError as error:
+            guessed = not given and names.role(stamps.name) != "time"
+            hint = ", unless the first column is not time: then give columns (--columns)"
+            raise ValueError(f"{error}{hint * guessed}") from None
         timing = f"dt = {dt:g} s ({f'time in {unit}' if unit else 'time taken to be in seconds'})"
         if sheet.dt is not None and not any(_agree(sheet.dt * k, dt) for k in (1, seconds)):
             raise ValueError(f"the time stamps are {dt:g} apart, but the file's dt is {sheet.dt:g}")

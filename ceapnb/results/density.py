@@ -41,14 +41,6 @@ class Density:
     method: str
     sigma: float
 
-    @classmethod
-    def of(cls, estimator: Estimator, method: str) -> "Density":
-        grid, estimate = estimator.grid, estimator.estimate(method)
-        values, peaks = estimate.values, grid.peaks(estimate.values)
-        return cls(
-            grid.x, grid.y, values, peaks, estimate.bandwidths, grid.region, method, estimator.sigma
-        )
-
     def plot(self, ax: "Axes | None" = None, *, poles: ArrayLike = ()) -> "Figure":
         """Draw the density, with a cross at each of `poles`, and return the figure."""
         from ceapnb.plots.density import draw_estimate  # Matplotlib is slow to import.
@@ -72,3 +64,12 @@ class Density:
 
     def _repr_html_(self) -> str:
         return self._table()._repr_html_()
+
+
+def density_from(estimator: Estimator, method: str) -> Density:
+    """Compute one of the estimator's estimates, and find its peaks."""
+    grid, estimate = estimator.grid, estimator.estimate(method)
+    values, peaks = estimate.values, grid.peaks(estimate.values)
+    return Density(
+        grid.x, grid.y, values, peaks, estimate.bandwidths, grid.region, method, estimator.sigma
+    )

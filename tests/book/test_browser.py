@@ -41,7 +41,7 @@ FAULTS = r"""() => {
 
 def need(found, reason):
     if not found:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("CEAPNB_REQUIRE_BROWSER") else pytest.skip)(reason)
     return found
 
 

@@ -128,6 +128,7 @@ def test_layouts(read, content, options, data, dt):
         (CLEAN.replace("0.5,0.125,0.5\n", ""), "line 4: a gap"),
         (CLEAN.replace("0.75,-3.5", "0.79,-3.5"), "line 5: a gap or an uneven"),
         (CLEAN.replace("0.75,-3.5", "0.5,-3.5"), "line 5"),
+        ("0 5\n1 3\n2 8\n4 1\n5 2\n6 7\n", "line 4: a gap.*--columns"),
         ("t,v\n3,1\n2,5\n1,2\n", "does not increase"),
         (CLEAN + "end of file\n", "line 8"),
         ("", "empty"),
