@@ -173,8 +173,7 @@ The order and the errors both rest on three assumptions. Each failure leaves a t
 | Every line is an exponential. | An uneven field, or a phase that drifts within the record, bends the line. One line becomes several poles. | Correct the drift, or add up the poles of one line. |
 
 `fit` tests its residual, and the differences between replicates, with the Ljung–Box test. It warns
-when white noise would fail that badly less than once in ten thousand times, and a correlation is at
-least 0.05.
+only if the correlation is far beyond chance, and at least 0.05.
 """
 
 # %%

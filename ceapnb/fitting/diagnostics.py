@@ -11,8 +11,9 @@ from ceapnb.fitting.search import MOST_CHOSEN
 from ceapnb.fitting.solution import Solution
 from ceapnb.model import scatter
 
-_RARELY = 1e-4
-"""How often white noise may fail a test."""
+_LEVELS = np.array([5e-5, 1e-8])
+"""Levels of the test on the first two lags, and on all. In short records the second statistic
+has a heavier tail than χ², so it needs the stricter level to raise as few false alarms."""
 
 
 def _lagged_sums(rows: Complex, lags: int) -> Complex:
@@ -41,7 +42,7 @@ def _colour(records: Complex, freedom: int, poles: Complex) -> str | None:
         rho = rho + _lagged_sums(taken.T, len(lags))[1:] / freedom
     size, parts = np.abs(rho), 1 if np.isrealobj(records) else 2
     statistic = np.cumsum(size**2 * n / (n - lags)) * parts * freedom
-    if chdtrc(parts * lags, statistic)[[1, -1]].min() > _RARELY / 2 or size.max() < 0.05:
+    if (chdtrc(parts * lags, statistic)[[1, -1]] > _LEVELS).all() or size.max() < 0.05:
         return None
     return f"correlation {size.max():.2f} at lag {size.argmax() + 1}"
 

@@ -144,6 +144,9 @@ _DAMPINGS = 3.0 ** np.arange(-36, 1)[:, None]
 
 def _bounded_step(jacobian: Complex, residual: Complex, radius: float) -> Complex:
     """Return the least-damped Levenberg step that is no longer than the radius."""
+    plain, singular = ztrtrs(jacobian, residual)  # The Jacobian is triangular.
+    if not singular and np.hypot.reduce(np.abs(plain)) <= radius:
+        return plain
     left, values, right = np.linalg.svd(jacobian)
     pull = values * (residual @ left.conj())
     always_enough = np.linalg.norm(pull) / radius + 1e-120
