@@ -4,7 +4,6 @@ import json
 from html import escape
 
 import numpy as np
-import sympy
 from IPython.display import HTML, display
 
 CLAIMS = {
@@ -68,9 +67,3 @@ def check(claim: str, evidence: str, finding: str, *tests: object, verdict: str 
             f"<b>{name}</b> ({evidence}): {escape(finding)}</p>"
         )
     )
-
-
-def same(derived: sympy.Expr, typed: sympy.Expr) -> bool:
-    """Tell whether two expressions are identical, by cancelling their difference exactly."""
-    difference = sympy.together(derived - typed)
-    return bool(sympy.expand(sympy.numer(difference)) == 0 or sympy.simplify(difference) == 0)

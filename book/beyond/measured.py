@@ -133,7 +133,12 @@ say(
     ],
 )
 
-# %% tags=["hide-output"]
+# %% [markdown]
+r"""
+The whole table is folded away below. As `dt` is in seconds, its frequencies are in hertz.
+"""
+
+# %% tags=["hide-output"] mystnb={"code_prompt_show": "Show the table", "code_prompt_hide": "Hide the table"}
 ours
 
 # %% [markdown]

@@ -87,6 +87,8 @@ samples
 # %% [markdown]
 r"""
 ## Fit it
+
+With a time step in seconds, the frequencies below are in hertz.
 """
 
 # %%

@@ -37,7 +37,8 @@ from ceapnb.experiment.example import SIGNAL
 from ceapnb.model import Signal
 from ceapnb.pencil import eigenvalues
 from ceapnb.plots.style import BLUE, GREY, crosses, plane
-from ceapnb_book.claims import check, same
+from ceapnb_book.algebra import same
+from ceapnb_book.claims import check
 from ceapnb_book.page import begin, say, show
 
 # %% tags=["parameters"]

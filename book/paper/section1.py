@@ -36,7 +36,8 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, RED
 from ceapnb.residual import nu
 from ceapnb.theory.exact import Square, density_four, density_two, plane_rule
-from ceapnb_book.claims import CORRECTED, check, same
+from ceapnb_book.algebra import same
+from ceapnb_book.claims import CORRECTED, check
 from ceapnb_book.page import begin, say, show, slider, table
 
 # %% tags=["parameters"]

@@ -29,7 +29,8 @@ from ceapnb.model import Signal
 from ceapnb.plots.style import BLUE, RED
 from ceapnb.theory.exact import density_four, plane_rule
 from ceapnb.theory.laplace import laplace_density
-from ceapnb_book.claims import CORRECTED, check, same
+from ceapnb_book.algebra import same
+from ceapnb_book.claims import CORRECTED, check
 from ceapnb_book.page import begin, say, show, table
 
 # %% tags=["parameters"]

@@ -37,7 +37,8 @@ from ceapnb.density.kernels import coefficients
 from ceapnb.noise import noise_density
 from ceapnb.plots.density import draw_field
 from ceapnb.theory.exact import density_two, plane_rule
-from ceapnb_book.claims import check, same
+from ceapnb_book.algebra import same, short
+from ceapnb_book.claims import check
 from ceapnb_book.page import begin, say, show
 
 # %% tags=["parameters"]
@@ -79,7 +80,7 @@ def L(h):
 h = G * sp.exp(-nu / t) / t
 defect = sp.expand((h.diff(t) - L(h)) * p**3 * sp.exp(nu / t))
 derived = [defect.coeff(t, -k) for k in (1, 2, 3)]
-sp.factor(derived[2])
+short(derived[2])
 
 # %% [markdown]
 r"""
@@ -132,17 +133,17 @@ $$
 
 # %%
 (solution,) = sp.solve(derived[2], a)
-solution
+short(solution)
 
 # %% [markdown]
 r"""
 The ratio $a/p$ is the local speed of diffusion. It is small where $\nu$ is steep, and large where $\nu$
-is flat. In a long record, $\nu$ is steep only near a pole of the signal. That is the source of the method's filtering:
+is flat. In a long record, $\nu$ is steepest near the poles of the signal. That is the source of the method's filtering:
 **mass near a pole stays, and mass elsewhere runs off**.
 
 ## How much is neglected?
 
-The density lives where $\nu$ is about $t$. There $E_3/t^3$ is no larger than $E_2/t^2$, so
+The density lives where $\nu$ is about $t$. There $E_3/t^3$ is of the same order as $E_2/t^2$, so
 removing it would not by itself be enough. For $n=2$ we know every function, and can look.
 """
 
@@ -257,7 +258,7 @@ u, Psi, v = sp.Function("u")(x, y), sp.Function("Psi"), sp.Symbol("v")
 slope_of_Psi, bend_of_Psi = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
 divergence = sum((slope_of_Psi * a * u.diff(w)).diff(w) for w in (x, y))
 remainder = sp.factor(sp.expand(slope_of_Psi * L(p * u) - divergence))
-remainder
+short(remainder)
 
 # %% [markdown]
 r"""

@@ -39,7 +39,8 @@ from ceapnb.noise import noise_density
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREEN, RED
 from ceapnb.theory.exact import density_two
-from ceapnb_book.claims import CORRECTED, check, same
+from ceapnb_book.algebra import same, short
+from ceapnb_book.claims import CORRECTED, check
 from ceapnb_book.page import begin, say, show
 
 # %% tags=["parameters"]
@@ -72,7 +73,7 @@ x, y = sp.symbols("x y", real=True)
 a, p, g, h = (sp.Function(name)(x, y) for name in "apgh")
 L = sum((a * (h / p).diff(v)).diff(v) for v in (x, y))
 (derived,) = [equation.lhs for equation in sp.euler_equations(g * L, h, (x, y))]
-sp.factor(derived)
+short(derived)
 
 # %%
 typed = sum((a * g / p).diff(v, 2) - (g / p * a.diff(v)).diff(v) for v in (x, y))

@@ -39,7 +39,8 @@ from ceapnb.model import Signal
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, RED, crosses, plane
 from ceapnb.residual import nu_fields
-from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check, same
+from ceapnb_book.algebra import same, short
+from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check
 from ceapnb_book.page import begin, say, show, table
 
 # %% tags=["parameters"]
@@ -206,7 +207,7 @@ x, y = sp.symbols("x y")
 a, p, u = (sp.Function(name)(x, y) for name in "apu")
 derived = sum((a * u.diff(v)).diff(v) for v in (x, y)) / p
 typed = sum(u.diff(v, 2) + a.diff(v) * u.diff(v) for v in (x, y)) / p
-sp.factor(derived - typed)
+short(derived - typed)
 
 # %% tags=["hide-input"]
 check(

@@ -12,19 +12,19 @@
 r"""
 # Speed
 
-Every figure here is a ratio of two times from the same run, so that it says little about the machine
+Every speed here is a ratio of two times from the same run, so that it says little about the machine
 and much about the code. The build measures them with nothing else running. `make bench` prints the
 same table from more repeats. A missed target is shown, and does not fail the build.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["remove-cell"]
 import os
 import time
 
 from ceapnb_book import bench
 from ceapnb_book.page import begin, say, table
 
-# %% tags=["parameters", "hide-input"]
+# %% tags=["parameters", "remove-cell"]
 profile = "quick"
 
 # %% tags=["hide-input"]
