@@ -90,6 +90,19 @@ def executed(source: Path) -> Path:
     return EXECUTED / f"{source.stem}.ipynb"
 
 
+def tidy(notebook: nbformat.NotebookNode, keep_injected: bool) -> None:
+    """Drop progress bars, local paths, and parameters that only repeat the defaults."""
+    for cell in list(notebook.cells):
+        if "remove-stderr" in cell.metadata.tags:
+            cell.outputs = [
+                out for out in cell.outputs if out.get("name") != "stderr"
+            ]
+        if "injected-parameters" in cell.metadata.tags and not keep_injected:
+            notebook.cells.remove(cell)
+    for key in ("papermill", "jupytext"):
+        notebook.metadata.pop(key, None)
+
+
 def execute(source: Path, values: dict[str, Any]) -> float:
     """Run one notebook in a fresh kernel, keep the result, and return the seconds taken."""
     start = time.perf_counter()
@@ -111,26 +124,9 @@ def execute(source: Path, values: dict[str, Any]) -> float:
                 shutdown_kernel="immediate",
             )
     except Exception as error:
-        trace = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-        raise BuildError(
-            f"{trace}\n{source.relative_to(ROOT)} failed; see {draft}"
-        ) from None
-    for cell in result.cells:
-        if "remove-stderr" in cell.metadata.tags:  # Progress bars.
-            cell.outputs = [
-                output for output in cell.outputs if output.get("name") != "stderr"
-            ]
-    if values == {
-        "profile": PROFILES[0]
-    }:  # The injected cell would only repeat the default.
-        result.cells = [
-            c for c in result.cells if "injected-parameters" not in c.metadata.tags
-        ]
-    for key in (
-        "papermill",
-        "jupytext",
-    ):  # They name paths of this machine and this format.
-        result.metadata.pop(key, None)
+        name = source.relative_to(ROOT)
+        raise BuildError(f"{error}\n{name} failed; see {draft}") from None
+    tidy(result, keep_injected=values != {"profile": PROFILES[0]})
     nbformat.write(result, draft)
     draft.replace(executed(source))
     return time.perf_counter() - start
@@ -184,9 +180,7 @@ def render(sources: list[Path]) -> None:
 
     tool = Path(sys.executable).with_name("jupyter-book")
     command = [str(tool), "build", "-W", "-n", "--keep-going", str(STAGE)]
-    run = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"NO_COLOR": "1"}
-    )
+    run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode:
         raise BuildError(
             f"{run.stderr}\nSphinx failed; the messages above name the page"
@@ -222,7 +216,8 @@ def main() -> int:
         execute_all(parameters(never_run, arguments.profile, "") | chosen)
         render(list(sources.values()))
     except BuildError as error:
-        print(f"error: {error}", file=sys.stderr)
+        uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        print(f"error: {uncoloured}", file=sys.stderr)
         return 1
     print(
         f"{time.perf_counter() - start:6.1f} s  in all. Open {BUILD / 'html' / 'index.html'}"

@@ -2,6 +2,7 @@
 
 import warnings
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 from pydmd import BOPDMD, HankelDMD
@@ -44,8 +45,14 @@ def bop_dmd(data: Complex) -> Complex:
     return np.exp(model.eigs)
 
 
+def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
+    """Return the result of `ceapnb.fit`, and the warnings that it gave."""
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", ceapnb.DataWarning)
+        result = ceapnb.fit(data, **options)
+    return result, [str(warning.message) for warning in heard]
+
+
 def our_fit(data: Complex, order: int | None = None) -> Complex:
     """`ceapnb.fit`. A study scores its poles whether or not it warns."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ceapnb.DataWarning)
-        return ceapnb.fit(data, order=order).poles
+    return fit_and_listen(data, order=order)[0].poles

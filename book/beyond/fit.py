@@ -39,7 +39,7 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY
 from ceapnb.residual import nu, nu_fields
 from ceapnb_book.page import begin, rate, say, show
-from ceapnb_book.peers import our_fit
+from ceapnb_book.peers import fit_and_listen, our_fit
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -154,9 +154,10 @@ quiet = {
 }
 
 # %%
-right_poles, covered = [], []
+right_poles, covered, alarms = [], [], 0
 for trial in map(random_trial, draws):
-    fitted, truth = ceapnb.fit(trial.data), trial.signal.poles
+    (fitted, doubts), truth = fit_and_listen(trial.data), trial.signal.poles
+    alarms += bool(doubts)
     right_poles.append(recovered(fitted.poles, truth))
     if right_poles[-1]:
         own = match(fitted.poles, truth)
@@ -169,7 +170,8 @@ say(
     f"""
     Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
     with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
-    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles.
+    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` gave a
+    warning on {alarms} of these signals.
     """
 )
 

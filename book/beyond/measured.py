@@ -21,8 +21,6 @@ We fit the same record with no order given.
 """
 
 # %% tags=["hide-input"]
-import warnings
-
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.signal import lfilter
@@ -34,7 +32,7 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, RED
 from ceapnb.residual import nu
 from ceapnb_book.page import begin, say, show, table
-from ceapnb_book.peers import hlsvd, hlsvdpropy
+from ceapnb_book.peers import fit_and_listen, hlsvd, hlsvdpropy
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -46,15 +44,6 @@ size = begin(profile)
 
 
 # %%
-def fit_and_listen(data, **options):
-    """Return the fit, and the warnings that it gave."""
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always", ceapnb.DataWarning)
-        return ceapnb.fit(data, **options), [
-            str(warning.message) for warning in heard
-        ]
-
-
 record, dt = hlsvdpropy().get_testdata(), 0.256e-3
 ours, doubts = fit_and_listen(record, dt=dt)
 ours_at_20, _ = fit_and_listen(record, dt=dt, order=20)

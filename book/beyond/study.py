@@ -230,6 +230,11 @@ check(
     f"estimate's in the four cases, and {ratio.mean():.2f} times on average.",
     ratio.mean() < 0.8,
 )
+say(
+    "The gain over the Gaussian kernel is greatest in heavy noise. For the close pair at σ = 1 "
+    "there is little between them.",
+    provided=[max(ratio[2:]) < ratio[1], 0.8 < ratio[1] < 1.25],
+)
 
 # %% [markdown]
 r"""
