@@ -2,7 +2,7 @@ title: ceapnb
 author: the ceapnb developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, build, ".*", "**.ipynb_checkpoints"]
 
 # book/build.py runs the notebooks with papermill, and turns this off in its own copy.
 execute:

@@ -150,7 +150,8 @@ draw_field(ax, density.values, region, "Resampled density", ours.poles)
 show(
     figure,
     "The resampled density of the first 256 samples. Here the crosses are the poles that fit finds in "
-    "the whole record, as there are no true ones to mark.",
+    "the whole record, as there are no true ones to mark. So short a record shows only the "
+    "strongest lines.",
     "A heat map of a narrow region by the unit circle, with the fitted poles marked",
 )
 

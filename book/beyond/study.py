@@ -208,7 +208,7 @@ def mean_of(score, method):
 failures = densities.query("method == 'gaussian'").error.isna()
 say(
     f"""
-    The Gaussian bandwidth did not converge on {failures.sum()} of {len(failures)} data sets. A failure
+    The Gaussian bandwidth converged on {np.sum(~failures)} of {len(failures)} data sets. A failure
     resolves nothing, and is left out of the means. The resampled density has a larger error than the
     paper's, because it is sharper than the density at σ by design.
     """,
@@ -351,8 +351,8 @@ table(
 )
 say(
     """
-    At σ = 1, `fit` stays close to the bound for every pole. At higher noise some draws go wrong
-    altogether, and a few such draws rule a mean square.
+    At σ = 1, `fit` stays close to the bound for every pole. The very large figures come from
+    a few draws that go wrong altogether, since those rule a mean square.
     """,
     provided=efficiency(1.0, "fit") < 1.2,
 )
@@ -402,7 +402,7 @@ say(
     provided=right["fit", 0.6] < right["fit, told the order", 0.6],
 )
 say(
-    "On such signals, at hardness 0.1, the highest peak of each density lies this near a pole:"
+    "For random signals of hardness 0.1, how often a density's highest peak lies near a pole:"
 )
 table(
     ["", "Within 0.03", "No peak, or no estimate"],

@@ -115,7 +115,7 @@ first order that is $h + tL[h]$.
 
 *The variance.* The $R$ kernels are independent, so the variance is about $E\int\Phi^2/R$. For small
 $t$, a kernel is a Gaussian with the local speed $a/p$. Written as $Ge^{-\nu/t}/t$, it has
-$G = p/(4\pi a)$. Its square integrates to:
+$G = p/(4\pi a)$. Here are its mass and the integral of its square.
 """
 
 # %%

@@ -1,6 +1,7 @@
 """The built pages in a real browser, served from the loopback address and nowhere else."""
 
 import os
+import re
 import shutil
 import threading
 from functools import partial
@@ -78,7 +79,7 @@ def visit(browser, site):
         trouble.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith(site), refuse)
+    page.route(re.compile(f"^(?!{re.escape(site)})"), refuse)
     page.on("response", lambda reply: reply.status < 400 or trouble.append(f"missing: {reply.url}"))
 
     def visit(name, width=1280):
