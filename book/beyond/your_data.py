@@ -117,7 +117,7 @@ grows quickly with the record's length, so we give it at most the first 200 samp
 """
 
 # %%
-strongest = (
+in_view = (
     result.poles[result.poles.imag >= 0]
     if np.isrealobj(samples.data)
     else result.poles
@@ -125,7 +125,7 @@ strongest = (
 noise = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
 start = samples.data[:, :200]
 density = ceapnb.estimate_density(
-    start, around(strongest), sigma=noise, method="resampled"
+    start, around(in_view), sigma=noise, method="resampled"
 )
 
 # %% tags=["hide-input"]

@@ -471,7 +471,6 @@ for _ in range(3):
     numbers = np.array(exact, complex)
     ours = Square.complete(numbers[2:], *numbers[:2]).moment(3.0)
     package.append(np.isclose(ours, float(moment.subs(sd, 3)), atol=0))
-form = sp.Matrix([[K[0, 0], K[0, 1]], [K[1, 0], K[1, 1]]])
 check(
     "lemma-1.5",
     "symbolic",
@@ -481,7 +480,7 @@ check(
     same(f.coeff_monomial(1), sp.prod([*m, *m_H])),
     same(
         f.coeff_monomial(sd**2),
-        (sp.Matrix([m[1], m[0]]).T * form * m_H[:, ::-1].T)[0],
+        (sp.Matrix([m[1], m[0]]).T * K * m_H[:, ::-1].T)[0],
     ),
     same(
         f.coeff_monomial(sd**4),

@@ -143,13 +143,11 @@ for level, (grid, truth, *forms) in results.items():
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3))
 grid, *curves = results[0.01]
-styles = [("exact", "ko"), ("as printed", "--"), ("mended", "-")]
+styles = [("exact", "o"), ("as printed", "--"), ("mended", "-")]
 for curve, (name, style), colour in zip(
     curves, styles, ("black", RED, BLUE), strict=True
 ):
-    left.plot(
-        grid.x, curve[grid.size // 2], style.lstrip("k"), color=colour, label=name
-    )
+    left.plot(grid.x, curve[grid.size // 2], style, color=colour, label=name)
 left.set(
     xlabel="Re z, on a line through the pole", ylabel="density", title="σ = 0.01"
 )

@@ -107,10 +107,12 @@ def components(result: Fit) -> dict[str, Real]:
 def tabulate(result: Fit, unit: str | None = None) -> Table:
     """Tabulate the components. `unit` is that of dt."""
     unit, parts = result._unit(unit), components(result)
-    rows = [
-        [with_error(*row[0:2]), with_error(*row[2:4]), with_error(*row[4:6]), f"{phase + 0:.3f}"]
-        for *row, phase in zip(*{**parts, "phase": parts["phase"].round(3)}.values(), strict=True)
+    columns = [
+        list(map(with_error, parts[name], parts[f"{name}_error"]))
+        for name in ("frequency", "decay_rate", "amplitude")
     ]
+    phases = [f"{phase:z.3f}" for phase in parts["phase"]]
+    rows = list(zip(*columns, phases, strict=True))
     cycles = "Hz" if unit == "s" else f"cycles/{unit}"
     header = [f"frequency ({cycles})", f"decay rate (1/{unit})", "amplitude", "phase (rad)"]
     title = f"Order {result.order}, sigma = {result.sigma:.4g}"
