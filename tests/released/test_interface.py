@@ -1,0 +1,87 @@
+"""What a release offered must go on working. Each JSON file here records one release.
+
+A record is never edited. A signature may gain optional arguments, and JSON may gain keys.
+"""
+
+import inspect
+import json
+from pathlib import Path
+from pkgutil import resolve_name
+
+import jupytext
+import numpy as np
+import pytest
+
+from ceapnb.cli import main
+from ceapnb.cli.arguments import parser
+from ceapnb.model import Signal
+from ceapnb_book.claims import CLAIMS
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.json")), ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_text())
+
+
+def spelt(parameter):
+    kinds = {"KEYWORD_ONLY": "named ", "VAR_POSITIONAL": "*", "VAR_KEYWORD": "**"}
+    text = kinds.get(parameter.kind.name, "") + parameter.name
+    if parameter.default is parameter.empty:
+        return text
+    plain = isinstance(parameter.default, int | float | str | tuple | None)
+    return f"{text}={repr(parameter.default) if plain else '...'}"
+
+
+def serves(function, released):
+    now = [spelt(parameter) for parameter in inspect.signature(function).parameters.values()]
+    in_order = [text for text in released if not text.startswith(("named ", "**"))]
+    optional = all("=" in text or "*" in text for text in set(now) - set(released))
+    return now[: len(in_order)] == in_order and set(released) <= set(now) and optional
+
+
+def test_every_name_still_imports_and_takes_its_arguments(release):
+    for name, arguments in release["names"].items():
+        found = resolve_name(name)
+        assert arguments is None or serves(found, arguments), name
+    assert set(release["claims"]) <= set(CLAIMS)
+
+
+def test_the_comparison_notices_a_break():
+    released = ["a", "named b=1"]
+    assert serves(lambda a, c=0, *, b=1, d=2: 0, released)
+    broken = [lambda c, *, b=1: 0, lambda a: 0, lambda a, *, b=2: 0, lambda a, *, b=1, c: 0]
+    assert not any(serves(function, released) for function in broken)
+
+
+def test_every_flag_remains(release):
+    commands = parser()._subparsers._group_actions[0].choices
+    for name, flags in release["flags"].items():
+        assert set(flags) <= set(commands[name]._option_string_actions)
+
+
+def keys(document, prefix=""):
+    if isinstance(document, list) and document:
+        yield from keys(document[0], prefix)
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            yield prefix + key
+            yield from keys(value, f"{prefix}{key}.")
+
+
+@pytest.mark.parametrize("command", ["fit", "density", "reproduce"])
+def test_json_loses_no_key(release, command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    np.save("runs.npy", Signal.of([0.9j], [5], 30).replicates(0.3, 4))
+    remake = command == "reproduce"
+    assert main([command, *(["--out", "."] if remake else ["runs.npy", "--json"])]) == 0
+    document = json.loads(Path("results.json").read_text() if remake else capsys.readouterr().out)
+    assert set(release["json"][command]) <= set(keys(document))
+    assert document["format_version"] == 1
+
+
+def test_every_notebook_keeps_its_name_and_parameters(release, root):
+    for path, parameters in release["parameters"].items():
+        cells, found = jupytext.read(root / path).cells, {}
+        (cell,) = [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]
+        exec(cell.source, {}, found)
+        assert parameters.items() <= found.items(), path
