@@ -12,9 +12,7 @@ it serves every step.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import cholesky_banded
-from scipy.linalg.lapack import dpbtrs
-from scipy.sparse import csr_array
+from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from ceapnb.arrays import Real
 from ceapnb.density.grid import Grid
@@ -40,21 +38,26 @@ class FiniteVolume:
         size = grid.size
         row, column = np.indices((size, size)).reshape(2, -1)
         is_red = (row + column) % 2 == 0
-        self.red, self.black = np.flatnonzero(is_red), np.flatnonzero(~is_red)
-        # The four neighbours of each red cell. One beyond the edge is mirrored back
-        # inside, and its face is closed.
+        self.reds = int(is_red.sum())
+        self.order = np.argsort(~is_red, kind="stable")  # Flows keep the red cells first.
+        self.place = np.argsort(self.order).reshape(size, size)
+        # The four neighbours of each red cell, shape (4, reds), counted among the black cells.
+        # One beyond the edge is mirrored back inside, and its face is closed.
         shifts = np.array([[0, 0, -1, 1], [-1, 1, 0, 0]])
-        wanted = np.stack([row[is_red], column[is_red]])[:, :, None] + shifts[:, None, :]
+        wanted = np.stack([row[is_red], column[is_red]])[:, None, :] + shifts[:, :, None]
         mirrored = size - 1 - np.abs(size - 1 - np.abs(wanted))
-        self.across = mirrored[0] * size + mirrored[1]
-        spacing = np.array([grid.dx, grid.dx, grid.dy, grid.dy])
-        self.openness = (wanted == mirrored).all(axis=0) / spacing**2
-        self.neighbours = np.searchsorted(self.black, self.across).astype(np.int32)
+        self.neighbours = self.place[mirrored[0], mirrored[1]] - self.reds
+        spacing = np.array([[grid.dx], [grid.dx], [grid.dy], [grid.dy]])
+        self.openness = 2 * (wanted == mirrored).all(axis=0) / spacing**2
         # Where, in LAPACK's lower band storage, each pair of those neighbours meets.
-        self.pairs = np.triu_indices(4)
-        first, second = (self.neighbours[:, side] for side in self.pairs)
+        self.pairs = np.triu_indices(4, 1)
+        first, second = (self.neighbours[side] for side in self.pairs)
         self.bands = int(np.abs(first - second).max()) + 1
         self.slots = (np.minimum(first, second) * self.bands + np.abs(first - second)).ravel()
+
+    def gather(self, on_faces: Real) -> Real:
+        """Add up, for each black cell, the values on its faces."""
+        return np.bincount(self.neighbours.ravel(), on_faces.ravel(), self.order.size - self.reds)
 
     def delta(self, z: complex) -> Real:
         """Share the mass among the four nearest cells, so that its centre is z."""
@@ -66,7 +69,7 @@ class FiniteVolume:
         return np.outer(up, across) / self.grid.cell_area
 
     def flow(self, a: Real, p: Real, start: Real) -> "ImplicitFlow":
-        return ImplicitFlow(self, a.ravel(), p.ravel(), start)
+        return ImplicitFlow(self, *(values.ravel()[self.order] for values in (a, p, start)))
 
     def on_grid(self, h: Real) -> Real:
         return h
@@ -76,10 +79,10 @@ class ImplicitFlow:
     """One problem. It keeps its factor and its steps, and reuses them for nearby times."""
 
     def __init__(self, mesh: FiniteVolume, a: Real, p: Real, start: Real) -> None:
-        self._mesh, self._a, self._p, self._start = mesh, a, p, start
+        self._mesh, self._a, self._p = mesh, a, p
         self._tau = 0.0
         self._step: Step | None = None
-        self._states = [start.ravel()]
+        self._states = [start]
 
     def at(self, t: float) -> Real:
         steps = self._mesh.steps
@@ -93,14 +96,13 @@ class ImplicitFlow:
             self._states.append(self._step(self._states[-1]))
         early = max(last - position, 0)
         h = early * self._states[last - 1] + (1 - early) * self._states[last]
-        return h.reshape(self._start.shape)
+        return h[self._mesh.place]
 
     def rate(self, h: Real) -> Real:
-        mesh, u = self._mesh, h.ravel() / self._p
-        inflow = self._conductances() * (u[mesh.across] - u[mesh.red, None])
-        change = -np.bincount(mesh.across.ravel(), inflow.ravel(), u.size)
-        change[mesh.red] = inflow @ np.ones(4)
-        return change.reshape(h.shape)
+        mesh = self._mesh
+        u = h.ravel()[mesh.order] / self._p
+        inflow = self._conductances() * (u[mesh.reds :].take(mesh.neighbours) - u[: mesh.reds])
+        return np.concatenate([inflow.sum(axis=0), -mesh.gather(inflow)])[mesh.place]
 
     def _conductances(self) -> Real:
         """Return a/dx² on the faces of the red cells. Harmonic means let a be infinite."""
@@ -109,32 +111,27 @@ class ImplicitFlow:
             finest = min(mesh.grid.dx, mesh.grid.dy)
             a = np.minimum(a, _MOST_EXCHANGE * finest**2 / self._tau * self._p)
         resistance = 1 / np.maximum(a, 1e-300)
-        return 2 * mesh.openness / (resistance[mesh.red, None] + resistance[mesh.across])
+        red, black = resistance[: mesh.reds], resistance[mesh.reds :]
+        return mesh.openness / (red + black.take(mesh.neighbours))
 
     def _factor(self) -> Step:
-        mesh = self._mesh
-        red, black, neighbours = mesh.red, mesh.black, mesh.neighbours.ravel()
-        p_red, p_black = self._p[red], self._p[black]
+        mesh, p, reds = self._mesh, self._p, self._mesh.reds
         exchange = self._tau * self._conductances()
-        diagonal = p_red + exchange @ np.ones(4)
-        share = exchange / diagonal[:, None]
+        inverse = 1 / (p[:reds] + exchange.sum(axis=0))
+        share = exchange * inverse
 
-        fill = -exchange[:, mesh.pairs[0]] * share[:, mesh.pairs[1]]
-        band = np.bincount(mesh.slots, fill.ravel(), len(black) * mesh.bands)
-        band = band.reshape(len(black), mesh.bands).T
-        band[0] += p_black + np.bincount(neighbours, exchange.ravel(), len(black))
-        factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
-
-        row_starts = np.arange(0, share.size + 1, 4, dtype=np.int32)
-        to_red = csr_array((share.ravel(), neighbours, row_starts), (len(red), len(black)))
-        to_black = to_red.T
+        fill = -exchange[mesh.pairs[0]] * share[mesh.pairs[1]]
+        band = np.bincount(mesh.slots, fill.ravel(), (p.size - reds) * mesh.bands)
+        band = band.reshape(-1, mesh.bands).T
+        band[0] = p[reds:] + mesh.gather(exchange * (1 - share))
+        factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
+        if failed:
+            raise np.linalg.LinAlgError("the matrix of a diffusion step is not positive definite")
 
         def step(h: Real) -> Real:
-            h_red = h[red]
-            u_black = dpbtrs(factor, h[black] + to_black @ h_red, lower=1, overwrite_b=1)[0]
-            after = np.empty_like(h)
-            after[black] = p_black * u_black
-            after[red] = p_red * (h_red / diagonal + to_red @ u_black)
-            return after
+            pushed = h[reds:] + mesh.gather(share * h[:reds])
+            u_black = dpbtrs(factor, pushed, lower=1, overwrite_b=1)[0]
+            u_red = h[:reds] * inverse + np.einsum("fr,fr->r", share, u_black.take(mesh.neighbours))
+            return p * np.concatenate([u_red, u_black])
 
         return step

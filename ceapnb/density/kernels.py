@@ -9,11 +9,12 @@ from tqdm import tqdm
 from ceapnb.arrays import Complex, Index, Real
 from ceapnb.density.bandwidth import plug_in
 from ceapnb.density.solver import Flow, Solver
-from ceapnb.residual import nu_fields
+from ceapnb.residual import nu_fields_from, power_chunks
 
 _MOST_KEPT = 2**24
-"""Bytes of Cholesky factors kept between a cluster's pilot run and its final one. A large
-cluster's bandwidth is far below its pilot time, and needs new factors in any case."""
+"""Bytes kept for reuse: the powers of z, or a cluster's Cholesky factors between its pilot run
+and its final one. A large cluster's bandwidth is far below its pilot time, and needs new
+factors in any case."""
 
 
 def diffusivity(nu: Real, gradient: Complex) -> Real:
@@ -31,8 +32,10 @@ def coefficients(
     """
     fields: list[Real] = []
     rows = np.flatnonzero(chosen.any(axis=1))
+    kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= _MOST_KEPT else None
     for row in tqdm(rows, "coefficients", unit="replicate", leave=False, disable=not progress):
-        values, gradients = nu_fields(mean, spectra[row], np.flatnonzero(chosen[row]), z)
+        moving, chunks = np.flatnonzero(chosen[row]), kept or power_chunks(z, len(mean))
+        values, gradients = nu_fields_from(mean, spectra[row], moving, chunks, z.shape)
         fields += [p * diffusivity(*pair) for pair in zip(values, gradients, strict=True)]
     return fields
 

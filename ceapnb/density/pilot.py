@@ -1,7 +1,7 @@
 """The pilot density of Section 6, from the QR factors of U₁ - zU₀."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg.blas import ztrsm
 from scipy.special import digamma
 
 from ceapnb.arrays import Complex, Real
@@ -33,12 +33,15 @@ def qr_diagonal(triangle: Complex, z: Complex) -> Real:
     power, total = np.ones(len(z), complex), np.zeros(len(z))
     for start in range(0, half + 1, block):
         stop = min(start + block, half + 1)
-        v = np.cumprod(np.vstack([power, np.broadcast_to(z, (stop - start, len(z)))]), axis=0)
+        v = np.empty((stop - start + 1, len(z)), complex)
+        v[0] = power
+        for k in range(stop - start):
+            np.multiply(v[k], z, out=v[k + 1])
         rest = v[:-1] - triangle[:start, start:stop].T @ y[:start] if start else v[:-1]
         corner = triangle[start:stop, start:stop]
-        y[start:stop] = new = solve_triangular(corner, rest, trans="T", check_finite=False)
+        y[start:stop] = new = ztrsm(1, corner, rest.T, side=1).T
         terms = new.real**2 + new.imag**2
-        sums = np.cumsum(np.vstack([total, terms]), axis=0)
+        sums = np.tri(len(terms) + 1, len(terms), -1) @ terms + total
         np.divide(terms, sums[:-1], out=ratios[start:stop], where=sums[:-1] > 0)
         if stop <= half:
             shrink = growth ** -float(block)
