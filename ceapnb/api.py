@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ceapnb import checks
 from ceapnb.arrays import Complex
-from ceapnb.density.estimator import METHODS, SOLVERS, Estimator
+from ceapnb.density.estimator import BANDWIDTHS, METHODS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid
 from ceapnb.fitting.diagnostics import doubts
 from ceapnb.fitting.solution import solve
@@ -100,11 +100,13 @@ def estimate_density(
     solver: str = "finite-volume",
     beta: float | None = None,
     progress: bool = False,
+    bandwidth: str | float = "plug-in",
 ) -> Density:
     """Estimate the density of the Hankel pencil's eigenvalues over a region of the plane.
 
     The density has mass 1 over the whole plane, so over the region it has the share of the
-    eigenvalues that lie there. Its peaks point to the poles of the signal.
+    eigenvalues that lie there. In light noise its peaks lie at the poles of the signal. In heavier
+    noise they drift and merge, well before `fit` loses the poles.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
@@ -120,11 +122,15 @@ def estimate_density(
             runs out of steps on most data and does not keep the density non-negative.
         beta: the pilot's β, a pure number. By default 5n.
         progress: show progress bars on standard error.
+        bandwidth: how long the `"diffusion"` method smooths. `"plug-in"` is the paper's rule.
+            `"cross-validated"` lets two or more records choose, and takes about four times as
+            long. A number is the time itself, in units of σ².
 
     Raises:
         ValueError: for data that are not finite, too short or too long, an argument out of
             range, a region with no eigenvalue, a singular pencil (noiseless data), a
-            Gaussian bandwidth that does not converge, or a spent step budget.
+            Gaussian bandwidth that does not converge, a spent step budget, or too few records
+            or eigenvalues to cross-validate.
 
     Warns:
         DataWarning: if the axes of `data` seem swapped.
@@ -143,12 +149,16 @@ def estimate_density(
     method = checks.one_of("method", method, METHODS)
     solver = checks.one_of("solver", solver, SOLVERS)
     seed = checks.whole("seed", seed, 0)
+    if isinstance(bandwidth, str):
+        checks.one_of("bandwidth, if it is not a number,", bandwidth, BANDWIDTHS)
+    else:
+        bandwidth = checks.positive("bandwidth", bandwidth)
     beta = None if beta is None else checks.positive("beta", beta)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
     with one_thread():
         sigma = sigma or scatter(records) or _residual_noise(records)
         estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
-        return density_from(estimator, method)
+        return density_from(estimator, method, bandwidth)
 
 
 def _residual_noise(records: Complex) -> float:

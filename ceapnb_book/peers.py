@@ -1,6 +1,7 @@
 """The tools that we compare with. Each takes replicates, shape (R, n), and returns poles."""
 
 import warnings
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -10,6 +11,7 @@ from pydmd.preprocessing import hankel_preprocessing
 
 import ceapnb
 from ceapnb.arrays import Complex
+from ceapnb.experiment.study import Finder
 
 
 def hlsvdpropy() -> ModuleType:
@@ -35,13 +37,20 @@ def hankel_dmd(data: Complex) -> Complex:
         return np.asarray(model.fit(data.mean(axis=0)[None]).eigs, complex)
 
 
-def bop_dmd(data: Complex) -> Complex:
-    """PyDMD's BOPDMD, set up likewise. On a few draws it never returns."""
+def bop_dmd(data: Complex, order: int = 0) -> Complex:
+    """PyDMD's BOPDMD, which its authors advise for noisy data. Order 0 lets it choose.
+
+    On a few draws its iteration overflows, and LAPACK would then never return. Those draws are
+    stopped at the overflow, and give no poles.
+    """
     n = data.shape[1]
-    model = hankel_preprocessing(BOPDMD(svd_rank=0), d=n // 2)
-    with warnings.catch_warnings():
+    model = hankel_preprocessing(BOPDMD(svd_rank=order), d=n // 2)
+    with warnings.catch_warnings(), np.errstate(over="raise", invalid="raise"):
         warnings.simplefilter("ignore")
-        model.fit(data.mean(axis=0)[None], t=np.arange(n - n // 2 + 1.0))
+        try:
+            model.fit(data.mean(axis=0)[None], t=np.arange(n - n // 2 + 1.0))
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return np.empty(0, complex)
     return np.exp(model.eigs)
 
 
@@ -56,3 +65,13 @@ def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]
 def our_fit(data: Complex, order: int | None = None) -> Complex:
     """`ceapnb.fit`. A study scores its poles whether or not it warns."""
     return fit_and_listen(data, order=order)[0].poles
+
+
+FINDERS: dict[str, Finder] = {
+    "fit": our_fit,
+    "HankelDMD": hankel_dmd,
+    "BOPDMD": bop_dmd,
+    "BOPDMD, rank 5": partial(bop_dmd, order=5),
+    **{f"hlsvdpropy, order {order}": partial(hlsvd, order=order) for order in (5, 8, 20)},
+}
+"""Each tool, in the set-ups that suit the paper's signal of five poles."""

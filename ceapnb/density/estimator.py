@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -16,11 +17,14 @@ from ceapnb.density.grid import Grid, inside
 from ceapnb.density.kernels import Kernels, coefficients
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.solver import Solver
-from ceapnb.model import white_noise
+from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
+from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
 
 METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled")
+DIFFUSED = ("diffusion", "resampled")
+BANDWIDTHS = ("plug-in", "cross-validated")
 SOLVERS: dict[str, Callable[[Grid], Solver]] = {
     "finite-volume": FiniteVolume,
     "chebyshev": Chebyshev,
@@ -81,11 +85,21 @@ class Estimator:
     @cached_property
     def kernels(self) -> Kernels:
         """The kernel of each point, with time in units of σ²."""
+        self._foresee(self.data)
         return self._kernels(self.spectra, self.sigma)
 
-    def estimate(self, method: str) -> Estimate:
-        """Return the estimate that one of `METHODS` names."""
-        return getattr(self, method)()
+    def estimate(self, method: str, bandwidth: str | float = "plug-in") -> Estimate:
+        """Return the estimate that one of `METHODS` names.
+
+        For the diffusion estimate, `bandwidth` is one of `BANDWIDTHS` or a time in units of σ².
+        """
+        if bandwidth == "plug-in":
+            return getattr(self, method)()
+        if method != "diffusion":
+            raise ValueError(
+                f"bandwidth is a choice of the diffusion method, which {method!r} does not have"
+            )
+        return self.cross_validated() if isinstance(bandwidth, str) else self.at_time(bandwidth)
 
     def empirical(self) -> Estimate:
         self._chosen(self.spectra)
@@ -108,18 +122,46 @@ class Estimator:
             adapt: take the plug-in step. Without it, `time` is the bandwidth itself.
             shared_start: start every kernel from its whole cluster, as Section 5 reads.
         """
-        kernels = self.kernels
-        total, times = 0 * kernels.p, []
+        sums, times = self.cluster_sums(time, adapt=adapt, shared_start=shared_start)
+        values = self.kernels.solver.on_grid(sums.sum(axis=0)) / self.spectra.size
+        return Estimate(values, times * self.sigma * self.sigma)
+
+    def cluster_sums(self, time: float | None, **reading: Any) -> tuple[Real, Real]:
+        """Return the sum of each cluster's kernels, and its time in units of σ²."""
+        kernels, parts = self.kernels, []
         for label in self._bar(range(self.labels.max() + 1), "cluster"):
             members = np.flatnonzero(self.labels == label)
             # A lone eigenvalue has no variance, so a cell's area is the least allowed.
             spread = max(float(self.points[members].var()), self.grid.cell_area)
             first = spread / self.sigma**2 if time is None else time
-            part, last = kernels.smooth(members, first, adapt=adapt, shared_start=shared_start)
-            total += part
-            times.append(last)
-        values = kernels.solver.on_grid(total) / self.spectra.size
-        return Estimate(values, np.array(times) * self.sigma * self.sigma)
+            parts.append(kernels.smooth(members, first, **reading))
+        sums, times = map(np.array, zip(*parts, strict=True))
+        return sums, times
+
+    def at_time(self, time: float) -> Estimate:
+        """Stop every kernel at one time, in units of σ². That needs no pilot and no clusters."""
+        return self._summed(self.kernels, self.spectra.size, time, self.sigma)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        """The scores from which cross-validation picks a time."""
+        if not scatter(self.data):
+            raise ValueError(
+                "cross-validation leaves out one record at a time, so it needs at least two "
+                "records that differ; for one record, give a number as the bandwidth"
+            )
+        kernels, owners = self.kernels, np.nonzero(self._chosen(self.spectra))[0]
+        if len(owners) < FEWEST_EIGENVALUES or len(set(owners)) < 2:
+            raise ValueError(
+                f"too few eigenvalues to cross-validate: the region holds {len(owners)}, and it "
+                f"takes {FEWEST_EIGENVALUES} from two or more records; use a larger region or "
+                "more records, or give a number as the bandwidth"
+            )
+        return climb(kernels, owners, len(self.data), self._bar(range(len(owners)), "trial"))
+
+    def cross_validated(self) -> Estimate:
+        """Return the diffusion estimate at the time that cross-validation picks."""
+        return self.at_time(self.ladder.best_time())
 
     def resampled(self) -> Estimate:
         """Return our estimate: the same kernels, on pseudo-replicates drawn round the mean."""
@@ -127,13 +169,26 @@ class Estimator:
         shape = (PSEUDO_REPLICATES, self.data.shape[1])
         # The second entry keeps this stream apart from data drawn with the same seed.
         jitter = white_noise(shape, (self.seed, 1), real=np.isrealobj(self.data))
-        spectra = self._spectra(self.data.mean(axis=0) + PSEUDO_NOISE * noise * jitter)
-        kernels = self._kernels(spectra, noise)
-        flows = kernels.flows(np.arange(len(kernels.centres)))
-        total = 0 * kernels.p
-        for _, flow in zip(self._bar(range(len(kernels.centres)), "kernel"), flows, strict=True):
-            total += flow.at(1.0)
-        return Estimate(kernels.solver.on_grid(total) / spectra.size, np.array([noise * noise]))
+        records = self.data.mean(axis=0) + PSEUDO_NOISE * noise * jitter
+        self._foresee(records)
+        spectra = self._spectra(records)
+        return self._summed(self._kernels(spectra, noise), spectra.size, 1.0, noise)
+
+    def peaks(self, values: Real, diffused: bool) -> Complex:
+        """Return an estimate's distinct peaks. A diffused one has the ridge of p under it."""
+        if not diffused:
+            return self.grid.distinct_peaks(values)
+        n, z = self.data.shape[1], self.grid.points
+        reach = (self.grid.dx * np.abs(z.real) + self.grid.dy * np.abs(z.imag)) / 2
+        reach /= np.maximum(np.abs(z), 1e-9)
+        nearest = np.clip(1, np.abs(z) - reach, np.abs(z) + reach)  # The cell's radius nearest 1.
+        lift = self.noise_model(nearest, n) / self.noise_model(z, n)
+        return self.grid.distinct_peaks(values, values * np.maximum(lift, 1))
+
+    def _summed(self, kernels: Kernels, eigenvalues: int, time: float, unit: float) -> Estimate:
+        total = kernels.smooth(self._bar(range(len(kernels.centres)), "kernel"), time, adapt=False)
+        values = kernels.solver.on_grid(total[0]) / eigenvalues
+        return Estimate(values, np.array([time * unit * unit]))
 
     @cached_property
     def _pilot(self) -> Real:
@@ -154,13 +209,27 @@ class Estimator:
             )
         return chosen
 
+    def _foresee(self, records: Complex) -> None:
+        """Refuse before the pencils are solved, if p says that the limit is sure to be passed."""
+        count, n = records.shape
+        arc = inside(np.exp(2j * np.pi * np.arange(n) / n), self.grid.region).mean()
+        if arc * count * (n // 2) * self.grid.size**2 > MOST_COEFFICIENTS:
+            radii = np.exp(np.linspace(-20, 20, 81) / n)  # Nearly all of p lies among these.
+            z = radii[:, None] * np.exp(2j * np.pi * np.arange(2048) / 2048)
+            masses = self.noise_model(radii, n) * radii**2
+            share = masses @ inside(z, self.grid.region).mean(axis=1) / masses.sum()
+            self._limit(round(share * count * (n // 2)), "about ")
+
+    def _limit(self, eigenvalues: int, hedge: str = "") -> None:
+        if eigenvalues * self.grid.size**2 > MOST_COEFFICIENTS:
+            raise ValueError(
+                f"{hedge}{eigenvalues} eigenvalues on a grid of {self.grid.size} exceed the limit "
+                f"of {MOST_COEFFICIENTS:,} kernels × cells; use a smaller region or grid"
+            )
+
     def _kernels(self, spectra: Complex, unit: float) -> Kernels:
         chosen = self._chosen(spectra)
-        if chosen.sum() * self.grid.size**2 > MOST_COEFFICIENTS:
-            raise ValueError(
-                f"{chosen.sum()} eigenvalues on a grid of {self.grid.size} exceed the limit of "
-                f"{MOST_COEFFICIENTS:,} kernels × cells; use a smaller region or grid"
-            )
+        self._limit(int(chosen.sum()))
         solver = self.solver(self.grid)
         p = self.noise_model(solver.points, self.data.shape[1])
         mean = self.data.mean(axis=0) / unit

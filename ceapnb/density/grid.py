@@ -11,6 +11,9 @@ from ceapnb.arrays import Complex, Index, Real
 Region = tuple[float, float, float, float]
 """(x_min, x_max, y_min, y_max)."""
 
+VALLEY = 0.1
+"""How far a density must fall, as a share of a peak's height, to set that peak apart."""
+
 
 def inside(z: Complex, region: Region) -> Index:
     """Tell which points lie in the region."""
@@ -77,6 +80,7 @@ class Grid:
     def peaks(self, values: Real) -> Complex:
         """Return the centres of the interior local maxima, highest first.
 
+        These are the paper's "relative maxima", however slight; `distinct_peaks` is stricter.
         A plateau counts once. Ripples a billion times below the top are rounding error.
         """
         tops = (values == ndimage.maximum_filter(values, 3)) & (values > 1e-9 * values.max())
@@ -85,3 +89,24 @@ class Grid:
         names, cells = np.unique(labels, return_index=True)
         cells = cells[names > 0]
         return self.points.ravel()[cells[np.argsort(-values.ravel()[cells], kind="stable")]]
+
+    def distinct_peaks(self, values: Real, crests: Real | None = None) -> Complex:
+        """Return the maxima from which every path to higher ground crosses a valley.
+
+        A ridge narrower than a cell is sampled now on its crest and now on its flank, which
+        looks like a row of peaks. `crests`, the greatest height within each cell, then tells
+        which valleys are real.
+        """
+        crests = values if crests is None else crests
+        tops = self.peaks(values)
+        cells = np.searchsorted(self.y, tops.imag), np.searchsorted(self.x, tops.real)
+        distinct = np.zeros(len(tops), bool)
+        for level in np.unique(crests[cells]):
+            islands = ndimage.label(crests >= (1 - VALLEY) * level, np.ones((3, 3)))[0]
+            summits = np.zeros(islands.max() + 1)
+            np.maximum.at(summits, islands.ravel(), values.ravel())
+            homes = islands[cells]
+            first = np.unique(homes, return_index=True)[1]  # The highest maximum of each island.
+            first = first[crests[cells][first] == level]
+            distinct[first] = values[cells][first] >= summits[homes[first]]
+        return tops[distinct]

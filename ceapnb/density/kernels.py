@@ -60,16 +60,22 @@ class Kernels:
             )
 
     def smooth(
-        self, members: Index, time: float, *, adapt: bool, shared_start: bool = False
+        self,
+        members: Index,
+        time: float,
+        *,
+        adapt: bool,
+        shared_start: bool = False,
+        count: int | None = None,
     ) -> tuple[Real, float]:
         """Sum one cluster's kernels, and return the sum with the time it was taken at.
 
-        With `adapt`, `time` is the pilot time of one plug-in step.
+        With `adapt`, `time` is the pilot time of one plug-in step, for a sample of `count`.
         """
         flows: Iterable[Flow] = self.flows(members, shared_start)
         if adapt:
             keep = 4 * len(members) * self.p.size * len(self.p) <= _MOST_KEPT
             pilots = list(flows) if keep else flows
-            time = plug_in(pilots, self.solver.weights, time)
+            time = plug_in(pilots, self.solver.weights, time, count)
             flows = pilots if keep else self.flows(members, shared_start)
         return sum((flow.at(time) for flow in flows), 0 * self.p), time

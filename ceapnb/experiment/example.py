@@ -18,15 +18,20 @@ REGIONS: dict[int, Region] = {1: (-0.8, 0.4, -1.4, -0.4), 2: (-0.1, 0.6, 0.5, 1.
 PAIRS = {1: SIGNAL.poles[:2], 2: SIGNAL.poles[2:4]}
 """The close pair of poles in each region."""
 
+_JOINED = np.array([[1, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 0, 0, 0, 1]]) * SIGNAL.amplitudes
+MERGED = Signal(_JOINED @ SIGNAL.poles / _JOINED.sum(axis=1), _JOINED.sum(axis=1), SIGNAL.n)
+"""The null control: each pair becomes one pole, at its amplitude-weighted mean."""
+
 PANELS = ("empirical", "pilot", "gaussian", "diffusion")
 
 
 @dataclass(frozen=True)
 class Case:
-    """One region at one noise level."""
+    """One region at one noise level. A `merged` case has the same noise, and no pairs."""
 
     region: int
     sigma: float
+    merged: bool = False
 
     @property
     def grid(self) -> Grid:
@@ -34,11 +39,16 @@ class Case:
 
     @property
     def poles(self) -> Complex:
-        """The true poles in the region."""
+        """The paper's poles in the region. A merged case is scored against them too."""
         return SIGNAL.poles[inside(SIGNAL.poles, REGIONS[self.region])]
 
+    @property
+    def spacing(self) -> float:
+        """The distance between the two poles of the region's pair."""
+        return float(abs(np.diff(PAIRS[self.region])[0]))
+
     def data(self, seed: Seed = 0) -> Complex:
-        return SIGNAL.replicates(self.sigma, REPLICATES, seed)
+        return (MERGED if self.merged else SIGNAL).replicates(self.sigma, REPLICATES, seed)
 
     def __str__(self) -> str:
         return f"region {self.region}, σ = {self.sigma:g}"

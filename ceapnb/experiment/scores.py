@@ -16,6 +16,12 @@ def resolved(estimates: Complex, pair: Complex) -> bool:
     return bool((_distances(estimates, pair) < abs(pair[0] - pair[1]) / 2).any(axis=1).all())
 
 
+def roughly_resolved(estimates: Complex, pair: Complex) -> bool:
+    """Tell whether each of two poles has an estimate of its own within their whole distance."""
+    close = _distances(estimates, pair) < abs(pair[0] - pair[1])
+    return bool(close.any(axis=1).all() and close.any(axis=0).sum() >= 2)
+
+
 def near(estimates: Complex, poles: Complex, radius: float) -> Index:
     """Tell which estimates lie within the radius of some pole."""
     return _distances(estimates, poles).min(axis=0) <= radius

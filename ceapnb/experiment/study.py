@@ -1,17 +1,16 @@
 """One draw of each study. Every function returns rows for a table."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import METHODS, Estimator
 from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.scores import match, near, recovered, resolved
+from ceapnb.experiment.readings import readings
+from ceapnb.experiment.scores import match, near, recovered, resolved, roughly_resolved
 from ceapnb.experiment.signals import random_trial
 from ceapnb.experiment.truth import Truth
 
@@ -29,31 +28,23 @@ def _row(case: Case, seed: int, method: str, **scores: Any) -> Row:
     return {"region": case.region, "sigma": case.sigma, "seed": seed, "method": method, **scores}
 
 
-def _spacing(case: Case) -> float:
-    return float(abs(np.diff(PAIRS[case.region])[0]))
-
-
-def _dip(grid: Grid, values: Real, two: Complex) -> bool:
-    """Tell whether every path between two peaks falls at least a tenth below the lower one."""
-    cells = np.isin(grid.points, two)
-    islands = ndimage.label(values >= 0.9 * values[cells].min(), np.ones((3, 3)))[0]
-    return len(set(islands[cells])) == 2
+def score_peaks(case: Case, values: Real, peaks: Complex) -> Row:
+    """Score a density's peaks. Only as many as the region has poles may resolve the pair."""
+    pair, leading = PAIRS[case.region], peaks[: len(case.poles)]
+    notable = peaks[np.isin(peaks, case.grid.points[values >= NOTABLE * values.max()])]
+    return {
+        "resolved": resolved(leading, pair),
+        "roughly": roughly_resolved(leading, pair),
+        "at_pair": bool(near(peaks[:1], pair, case.spacing).any()),
+        "spurious": int(np.sum(~near(notable, case.poles, case.spacing))),
+        "all_spurious": int(np.sum(~near(peaks, case.poles, case.spacing))),
+    }
 
 
 def score_density(case: Case, values: Real, truth: Truth) -> Row:
-    """Score a density. Only as many peaks as the region has poles may resolve the pair."""
-    grid, pair = case.grid, PAIRS[case.region]
-    peaks = grid.peaks(values)
-    notable = peaks[np.isin(peaks, grid.points[values >= NOTABLE * values.max()])]
-    leading = peaks[: len(case.poles)]
-    success = resolved(leading, pair)
-    return {
-        "resolved": success,
-        "distinct": success and _dip(grid, values, leading[match(leading, pair)]),
-        "at_pair": bool(near(peaks[:1], pair, _spacing(case)).any()),
-        "spurious": int(np.sum(~near(notable, case.poles, _spacing(case)))),
-        "error": truth.squared_error(values),
-    }
+    """Score a density's distinct peaks, and its squared error."""
+    scores = score_peaks(case, values, case.grid.distinct_peaks(values))
+    return scores | {"distinct": scores["resolved"], "error": truth.squared_error(values)}
 
 
 def density_draw(case: Case, seed: int, truth: Truth) -> list[Row]:
@@ -74,36 +65,34 @@ def density_draw(case: Case, seed: int, truth: Truth) -> list[Row]:
 def readings_draw(case: Case, seed: int, truth: Truth, times: tuple[float, ...]) -> list[Row]:
     """Score the paper's estimator under each reading of its text, and at fixed times t/σ²."""
     ours = Estimator(case.data(seed), case.sigma, case.grid, seed)
-    estimates = {
-        "as shipped": ours.diffusion(),
-        "pilot time from the variance": ours.diffusion(None),
-        "start from the cluster": ours.diffusion(shared_start=True),
-        "β = 5nσ²": replace(ours, beta=5 * SIGNAL.n * case.sigma**2).diffusion(),
-    }
     rows = []
-    for name, estimate in estimates.items():
+    for name, estimate in readings(ours).items():
         typical = float(np.median(estimate.bandwidths)) / case.sigma**2
         scores = score_density(case, estimate.values, truth)
         rows.append(_row(case, seed, name, time=typical, **scores))
     for time in times:
-        scores = score_density(case, ours.diffusion(time, adapt=False).values, truth)
+        scores = score_density(case, ours.at_time(time).values, truth)
         rows.append(_row(case, seed, "fixed", time=time, **scores))
     return rows
 
 
-def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder]) -> list[Row]:
+def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder], merged: bool = False) -> list[Row]:
     """Score methods that return poles, on the same data as `density_draw`.
 
     `misses` holds the distance from each true pole to the estimate matched with it.
     """
     rows = []
     for name, finder in finders.items():
-        poles = finder(Case(1, sigma).data(seed))
+        poles = finder(Case(1, sigma, merged).data(seed))
         misses = np.abs(np.append(poles, np.nan)[match(poles, SIGNAL.poles)] - SIGNAL.poles)
         for region in REGIONS:
             case, local = Case(region, sigma), poles[inside(poles, REGIONS[region])]
-            spurious = int(np.sum(~near(local, case.poles, _spacing(case))))
-            scores = {"resolved": resolved(poles, PAIRS[region]), "spurious": spurious}
+            spurious = int(np.sum(~near(local, case.poles, case.spacing)))
+            scores = {
+                "resolved": resolved(poles, PAIRS[region]),
+                "roughly": roughly_resolved(poles, PAIRS[region]),
+                "spurious": spurious,
+            }
             rows.append(_row(case, seed, name, order=len(poles), misses=misses, **scores))
     return rows
 
@@ -133,10 +122,8 @@ def random_density_draw(hardness: float, seed: int) -> list[Row]:
     The region is a square of side 0.6 that holds the first pole somewhere in its middle half.
     """
     trial = random_trial(seed, hardness)
-    centre = trial.signal.poles[0] + np.random.default_rng((seed, 3)).uniform(-0.15, 0.15, 2) @ [
-        1,
-        1j,
-    ]
+    offset = complex(*np.random.default_rng((seed, 3)).uniform(-0.15, 0.15, 2))
+    centre = trial.signal.poles[0] + offset
     grid = Grid((centre.real - 0.3, centre.real + 0.3, centre.imag - 0.3, centre.imag + 0.3), 64)
     estimator, rows = Estimator(trial.data, trial.sigma, grid, seed), []
     for method in METHODS[1:]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.density.estimator import Estimator
+from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.density.grid import Region
 from ceapnb.tables import Table
 
@@ -23,10 +23,11 @@ class Density:
         x: the real parts of the cell centres.
         y: the imaginary parts of the cell centres.
         values: the density, indexed `[y, x]`.
-        peaks: the centres of the interior local maxima, as complex numbers, highest first.
-        bandwidths: for `"diffusion"`, each cluster's time, in the squared units of the data;
-            for `"resampled"`, its one time; for `"gaussian"`, the kernel's standard
-            deviations along x and y; otherwise empty.
+        peaks: the centres of the interior maxima that stand out, as complex numbers, highest
+            first. From each, the density falls by a tenth before it reaches higher ground.
+        bandwidths: for `"diffusion"`, each cluster's time, in the squared units of the data,
+            or the one time that was given or cross-validated; for `"resampled"`, its one time;
+            for `"gaussian"`, the kernel's standard deviations along x and y; otherwise empty.
         region: `(x_min, x_max, y_min, y_max)`.
         method: the name of the estimate.
         sigma: the noise of one replicate, as given or estimated.
@@ -53,7 +54,7 @@ class Density:
             height = self.values[self.y == peak.imag, self.x == peak.real][0]
             rows.append([f"{peak.real:.4f}", f"{peak.imag:.4f}", f"{height:.4g}"])
         title = f"{self.method.capitalize()} density, sigma = {self.sigma:.4g}"
-        notes = [f"The {len(rows)} highest of {len(self.peaks)} interior peaks."]
+        notes = [f"The {len(rows)} highest of {len(self.peaks)} peaks that stand out."]
         return Table(title, ["Re z", "Im z", "density"], rows, notes)
 
     def __str__(self) -> str:
@@ -66,10 +67,10 @@ class Density:
         return self._table()._repr_html_()
 
 
-def density_from(estimator: Estimator, method: str) -> Density:
+def density_from(estimator: Estimator, method: str, bandwidth: str | float = "plug-in") -> Density:
     """Compute one of the estimator's estimates, and find its peaks."""
-    grid, estimate = estimator.grid, estimator.estimate(method)
-    values, peaks = estimate.values, grid.peaks(estimate.values)
+    grid, estimate = estimator.grid, estimator.estimate(method, bandwidth)
+    values, peaks = estimate.values, estimator.peaks(estimate.values, method in DIFFUSED)
     return Density(
         grid.x, grid.y, values, peaks, estimate.bandwidths, grid.region, method, estimator.sigma
     )

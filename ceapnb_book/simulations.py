@@ -1,0 +1,131 @@
+"""The simulations that several chapters draw on: true densities, and scored draws."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import chain, product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ceapnb.arrays import Complex, Real
+from ceapnb.density.estimator import DIFFUSED, METHODS, Estimator
+from ceapnb.experiment import study
+from ceapnb.experiment.example import SIGNAL, Case
+from ceapnb.experiment.readings import readings
+from ceapnb.experiment.truth import Truth, simulated_spectra
+from ceapnb_book.shared import once
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+LEVELS = (0.2, 0.4, 0.55, 0.7, 1.0, 1.4, 2.0, 3.0)
+"""The noise levels at which the true density is drawn."""
+
+PENCILS = {"quick": 3_000, "full": 24_000}
+DENSITY_DRAWS = {"quick": 8, "full": 100}
+POLE_DRAWS = {"quick": 50, "full": 400}
+
+
+def _scored(steps: Estimator, case: Case, method: str, values: Real, diffused: bool) -> study.Row:
+    peaks = steps.peaks(values, diffused)
+    about = {"case": case, "seed": steps.seed, "method": method, "peaks": peaks}
+    return about | {"density": values.astype(np.float32)} | study.score_peaks(case, values, peaks)
+
+
+def methods_draw(case: Case, seed: int) -> list[study.Row]:
+    """Score the five densities, the cross-validated one, and each time on its ladder."""
+    steps, rows = Estimator(case.data(seed), case.sigma, case.grid, seed), []
+    for method in METHODS:
+        try:
+            values = steps.estimate(method).values
+        except ValueError:
+            if method != "gaussian":
+                raise
+            continue  # Its bandwidth did not converge. The pages count such draws.
+        rows.append(_scored(steps, case, method, values, method in DIFFUSED))
+    chosen = _scored(steps, case, "cross-validated", steps.cross_validated().values, True)
+    rows.append(chosen | {"time": steps.ladder.best_time()})
+    for time, total in zip(steps.ladder.times, steps.ladder.sums, strict=True):
+        row = _scored(steps, case, f"t = {time:.2g} σ²", total / steps.spectra.size, True)
+        rows.append(row | {"time": time, "fixed": True})
+    return rows
+
+
+def readings_draw(case: Case, seed: int) -> list[study.Row]:
+    """Score the paper's estimate under each reading of its text."""
+    steps = Estimator(case.data(seed), case.sigma, case.grid, seed)
+    return [
+        _scored(steps, case, name, estimate.values, "h/p" not in name)
+        | {"time": float(np.median(estimate.bandwidths)) / case.sigma**2}
+        for name, estimate in readings(steps).items()
+    ]
+
+
+def finders_draw(sigma: float, merged: bool, seed: int) -> list[study.Row]:
+    """Score `fit` and its peers on the same data."""
+    from ceapnb_book.peers import FINDERS  # PyDMD is slow to import.
+
+    rows = study.pole_draw(sigma, seed, FINDERS, merged)
+    return [row | {"case": Case(row["region"], sigma, merged)} for row in rows]
+
+
+def pencils_draw(sigma: float, count: int, seed: int) -> Complex:
+    return simulated_spectra(SIGNAL, sigma, count, seed)
+
+
+@dataclass(frozen=True)
+class Simulations:
+    """The simulations in one profile's sizes. Tables have a row for each draw and method."""
+
+    profile: str
+    seed: int = 0
+    workers: int = -1
+
+    @property
+    def draws(self) -> int:
+        return DENSITY_DRAWS[self.profile]
+
+    @property
+    def pole_draws(self) -> int:
+        return POLE_DRAWS[self.profile]
+
+    def spectra(self, levels: Iterable[float] = LEVELS) -> dict[float, Complex]:
+        """Return the eigenvalues of many fresh pencils at each noise level."""
+        levels = [float(level) for level in levels]
+        tasks = product(levels, [PENCILS[self.profile]], [self.seed])
+        return dict(zip(levels, once(pencils_draw, tasks, self.workers), strict=True))
+
+    def truths(self, cases: Iterable[Case]) -> dict[Case, Truth]:
+        spectra = self.spectra({case.sigma for case in cases})
+        pools = {case: spectra[case.sigma] for case in cases}
+        return {c: Truth(c.grid, c.grid.histogram(z), z.size) for c, z in pools.items()}
+
+    def densities(self, cases: Iterable[Case], draws: int | None = None) -> "DataFrame":
+        return self._table(methods_draw, product(cases, self._seeds(draws or self.draws)))
+
+    def readings(self, cases: Iterable[Case]) -> "DataFrame":
+        return self._table(readings_draw, product(cases, self._seeds(self.draws)))
+
+    def poles(self, levels: Iterable[float], merged: bool = False) -> "DataFrame":
+        tasks = product(map(float, levels), [merged], self._seeds(self.pole_draws))
+        return self._table(finders_draw, tasks)
+
+    def with_errors(self, table: "DataFrame") -> "DataFrame":
+        """Add each density's integrated squared error, as the column `error`."""
+        truths = self.truths(set(table.case))
+        return table.assign(
+            error=[truths[row.case].squared_error(row.density) for row in table.itertuples()]
+        )
+
+    def _seeds(self, count: int) -> range:
+        return range(self.seed, self.seed + count)
+
+    def _table(self, function: Callable[..., Any], tasks: Iterable[Any]) -> "DataFrame":
+        from pandas import DataFrame  # The workers do without it.
+
+        return DataFrame(chain(*once(function, tasks, self.workers)))
+
+
+def pick(table: "DataFrame", case: Case, method: str) -> "DataFrame":
+    """Return one method's rows for one case."""
+    return table[(table.case == case) & (table.method == method)]
