@@ -10,6 +10,8 @@ execute:
   timeout: -1
   stderr_output: warn
 
+bibtex_bibfiles: [book/references.bib]
+
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
@@ -39,6 +41,7 @@ sphinx:
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    bibtex_default_style: plain
     html_title: ceapnb
     html_theme_options:
       # Without this, the menu does not open on a phone.

@@ -31,7 +31,11 @@ def power_chunks(z: Complex, n: int) -> Iterator[Complex]:
 
 
 def nu_fields_from(
-    signal: Complex, poles: Complex, moving: Index, chunks: Iterable[Complex], shape: tuple[int, ...]
+    signal: Complex,
+    poles: Complex,
+    moving: Index,
+    chunks: Iterable[Complex],
+    shape: tuple[int, ...],
 ) -> tuple[Real, Complex]:
     """Return `nu_fields` from `power_chunks`, which many records can share.
 

@@ -16,10 +16,12 @@ CLAIMS = {
     "lemma-1.5": ("Lemma 1.5", "That moment is a polynomial in σ² with positive coefficients."),
     "corollary-1.6": ("Corollary 1.6", "The density is an integral over the other poles."),
     "corollary-1.7": ("Corollary 1.7", "In heavy noise it is circular, whatever the signal."),
+    "weak-limit": ("The limit of no noise", "The density gathers at the poles as σ falls."),
     "theorem-2.1": ("Theorem 2.1", "In light noise, Laplace's method gives it near each pole."),
     "expansion": ("E₁, E₂, E₃", "They make up the defect of the diffusion equation."),
     "coefficient": ("The coefficient a", "a = pν/|∇ν|² removes the leading term."),
     "lemma-3.1": ("Lemma 3.1", "The Csiszár distance to p falls with time."),
+    "forward": ("The forward equation", "A kernel is the law of a Markov process."),
     "adjoint": ("The operator L*", "The printed L* is the adjoint of L."),
     "theorem-4.1": ("Theorem 4.1", "The squared bias grows as t² and the variance as 1/(Rt)."),
     "bandwidth": ("The optimal time", "The cube root in Section 4 minimises the MISE."),
@@ -28,13 +30,22 @@ CLAIMS = {
     "collocation": ("Section 5, solver", "Collocation with RK45 is fast and stable."),
     "pilot": ("Section 6, pilot", "The pilot density is computed with β = 5nσ²."),
     "close-pair": ("Section 6, close pair", "Components 4 and 5 need super-resolution."),
-    "regions": ("Section 6, regions", "Each region holds two poles, and the fifth stands apart."),
+    "regions": ("Section 6, regions", "Each region holds a pair; the fifth pole is isolated."),
     "filtering": ("Section 6, filtering", "The estimate removes most spurious peaks."),
     "beats-gaussian": ("Section 6, comparison", "It filters better than the Gaussian kernel."),
     "worst-case": ("Section 6, worst case", "It finds both poles of a pair even at σ = 3."),
-    "only-method": ("Section 6, super-resolution", "It alone resolves the close pair at σ = 3."),
+    "only-method": ("Section 6, super-resolution", "Of four estimates, it alone does so for 3–4."),
 }
 """Key: (name, what the paper claims), in the paper's order."""
+
+FINDINGS = {
+    "merging": ("Merging", "The true density shows a close pair as one peak in modest noise."),
+    "mean-record": ("The mean record", "It holds the pair apart in much heavier noise."),
+    "null-control": ("The null control", "In heavy noise, two peaks are no evidence of two poles."),
+    "squared-error": ("Squared error", "The paper's estimate has less than the Gaussian one."),
+    "cross-validation": ("Cross-validation", "The records can choose a time near the best."),
+}
+"""What we measured that the paper does not claim. These carry no verdict on it."""
 
 VERDICTS = HOLDS, CORRECTED, NOT_REPRODUCED = "holds", "holds with a correction", "not reproduced"
 """From best to worst. A claim gets the worst verdict among its checks."""
@@ -50,20 +61,24 @@ def badge(verdict: str) -> str:
     return f'<span class="verdict verdict-{VERDICTS.index(verdict)}">{verdict}</span>'
 
 
+_OURS = '<span class="verdict verdict-ours">our finding</span>'
+
+
 def check(claim: str, evidence: str, finding: str, *tests: object, verdict: str = HOLDS) -> None:
     """Record a finding for the claims page, or stop the build if any of its tests is false."""
-    if claim not in CLAIMS or evidence not in EVIDENCE or verdict not in VERDICTS:
+    if claim not in CLAIMS | FINDINGS or evidence not in EVIDENCE or verdict not in VERDICTS:
         raise ValueError(f"unknown claim, evidence or verdict: {claim}, {evidence}, {verdict}")
     if not tests or not all(isinstance(test, bool | np.bool_) for test in tests):
         raise TypeError(f"the check of {claim} needs tests that are True or False, not {tests}")
-    name = CLAIMS[claim][0]
+    name, finding = (CLAIMS | FINDINGS)[claim][0], " ".join(finding.split())
     if not all(tests):
         failed = [i for i, test in enumerate(tests, 1) if not test]
         raise CheckFailed(f"{name}: test {failed} contradicts this finding: {finding}")
     record = {"claim": claim, "evidence": evidence, "finding": finding, "verdict": verdict}
+    mark = badge(verdict) if claim in CLAIMS else _OURS
     display(
         HTML(
-            f'<p class="check" data-check="{escape(json.dumps(record))}">{badge(verdict)} '
+            f'<p class="check" data-check="{escape(json.dumps(record))}">{mark} '
             f"<b>{name}</b> ({evidence}): {escape(finding)}</p>"
         )
     )

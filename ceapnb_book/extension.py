@@ -1,12 +1,13 @@
 """A Sphinx extension that reads the notebooks' outputs.
 
 It gathers the checks that ran, fills in each `{verdict}` role and the `{claims}` table from
-them, and gives each figure its alt text.
+them, gives each figure its alt text, and labels the folded solutions.
 """
 
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from html import escape, unescape
 from typing import Any
 
@@ -16,7 +17,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from ceapnb_book.claims import CLAIMS, VERDICTS, badge
+from ceapnb_book.claims import CLAIMS, FINDINGS, VERDICTS, badge
 
 Check = dict[str, str]
 
@@ -34,7 +35,7 @@ class VerdictRole(SphinxRole):
 
 class ClaimsDirective(SphinxDirective):
     def run(self) -> list[nodes.Node]:
-        return [Pending(claim=None)]
+        return [Pending(claim=None, ours=self.name == "findings")]
 
 
 def _read(app: Sphinx, doctree: nodes.document) -> None:
@@ -44,6 +45,8 @@ def _read(app: Sphinx, doctree: nodes.document) -> None:
     for node in doctree.findall(nodes.Element):
         if isinstance(node, nodes.image):
             image = node
+        if node.get("hide_mode") == "all":  # Only solutions are folded whole.
+            node["prompt_show"], node["prompt_hide"] = "Show the solution", "Hide the solution"
         if not isinstance(node, nodes.raw):
             continue
         if image is not None and (alt := re.search(r'data-alt="([^"]*)"', node.astext())):
@@ -76,7 +79,7 @@ def _verdict(env: BuildEnvironment, claim: str) -> str:
 def _audit(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Fail on a claim with no check or no stated verdict. Return the pages to write again."""
     shown = {page: data["verdicts"] for page, data in env.metadata.items() if data.get("verdicts")}
-    if unchecked := [claim for claim in CLAIMS if not _checks(env, claim)]:
+    if unchecked := [claim for claim in CLAIMS | FINDINGS if not _checks(env, claim)]:
         raise ExtensionError(f"no check ran for: {', '.join(unchecked)}")
     if unshown := set(CLAIMS).difference(*shown.values()):
         raise ExtensionError(f"no page shows the verdict on: {', '.join(sorted(unshown))}")
@@ -89,33 +92,41 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
         return f'<a href="{target}#{check["anchor"]}">{text}</a>'
 
     def row(claim: str) -> str:
-        name, statement = CLAIMS[claim]
+        name, statement = (CLAIMS | FINDINGS)[claim]
         findings = "".join(
             f"<li>{link(check, check['evidence'])}: {escape(check['finding'])}</li>"
             for check in _checks(app.env, claim)
         )
-        what = f"<b>{name}</b><br>{escape(statement)}<br>{badge(_verdict(app.env, claim))}"
+        what = f"<b>{name}</b><br>{escape(statement)}"
+        if claim in CLAIMS:
+            what += f"<br>{badge(_verdict(app.env, claim))}"
         return f"<tr><td>{what}</td><td><ul>{findings}</ul></td></tr>"
+
+    def listing(kind: str, heading: str, keys: Iterable[str]) -> str:
+        return (
+            f'<table class="table {kind}"><thead><tr><th>{heading}</th><th>Evidence, linked to '
+            f"its cell</th></tr></thead><tbody>{''.join(map(row, keys))}</tbody></table>"
+        )
 
     for node in list(doctree.findall(Pending)):
         if claim := node["claim"]:
             verdict = _verdict(app.env, claim)
             decisive = next(c for c in _checks(app.env, claim) if c["verdict"] == verdict)
             html = link(decisive, badge(verdict))
+        elif node["ours"]:
+            html = listing("findings", "Finding", FINDINGS)
         else:
             tally = Counter(_verdict(app.env, claim) for claim in CLAIMS)
             totals = ", ".join(f"{tally[verdict]} × {badge(verdict)}" for verdict in VERDICTS)
-            html = (
-                f'<p>Of {len(CLAIMS)} claims: {totals}.</p><table class="table claims"><thead><tr>'
-                "<th>Claim and verdict</th><th>Evidence, linked to its cell</th></tr></thead>"
-                f"<tbody>{''.join(map(row, CLAIMS))}</tbody></table>"
-            )
+            html = f"<p>Of {len(CLAIMS)} claims: {totals}.</p>"
+            html += listing("claims", "Claim and verdict", CLAIMS)
         node.replace_self(nodes.raw("", html, format="html"))
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_role("verdict", VerdictRole())
     app.add_directive("claims", ClaimsDirective)
+    app.add_directive("findings", ClaimsDirective)
     app.connect("doctree-read", _read, priority=900)
     app.connect("env-updated", _audit)
     app.connect("doctree-resolved", _resolve)

@@ -40,6 +40,12 @@ def say(text: str, *, provided: Any = True) -> None:
     display(Markdown(text))
 
 
+def states(claim: str, title: str, text: str) -> None:
+    """Show a statement of the paper in its box, with its verdict."""
+    head = f":::{{admonition}} {title} {{verdict}}`{claim}`\n:class: paper"
+    display(Markdown(f"{head}\n{dedent(text).strip()}\n:::"))
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Show a table. Floats get three significant digits."""
 
@@ -59,9 +65,9 @@ def rate(outcomes: Any) -> str:
 def show(figure: Figure, caption: str, alt: str) -> None:
     """Show a figure with its caption and its text for screen readers."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130, bbox_inches="tight")
+    figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight")
     plt.close(figure)
-    alt = " ".join(alt.split())
+    alt, caption = (" ".join(text.split()) for text in (alt, caption))
     picture = {"image/png": base64.b64encode(buffer.getvalue()).decode(), "text/plain": alt}
     display(picture, raw=True, metadata={"image/png": {"alt": alt}})
     display(HTML(f'<p class="legend" data-alt="{escape(alt)}">{escape(caption)}</p>'))
@@ -70,7 +76,7 @@ def show(figure: Figure, caption: str, alt: str) -> None:
 def slider(
     figure: Figure, draw: Callable[[Any], Any], values: Sequence[Any], caption: str, alt: str
 ) -> None:
-    """Show `draw(value)` for each value, behind a slider that needs no server."""
+    """Show `draw(value)` behind a slider. Notebooks of the first edition import this."""
     with plt.rc_context({"savefig.dpi": 85}):
         page = FuncAnimation(figure, draw, frames=values).to_jshtml(fps=4, default_mode="once")
     plt.close(figure)

@@ -6,8 +6,6 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from pydmd import BOPDMD, HankelDMD
-from pydmd.preprocessing import hankel_preprocessing
 
 import ceapnb
 from ceapnb.arrays import Complex
@@ -28,23 +26,31 @@ def hlsvd(data: Complex, order: int) -> Complex:
     return np.exp(dampings + 2j * np.pi * frequencies)
 
 
-def hankel_dmd(data: Complex) -> Complex:
-    """PyDMD's HankelDMD on the mean record, with n/2 delays and its own choice of rank."""
-    model = HankelDMD(svd_rank=0, d=data.shape[1] // 2)
+def hankel_dmd(data: Complex, order: int = 0) -> Complex:
+    """PyDMD's HankelDMD on the mean record, with n/2 delays. Order 0 lets it choose."""
+    from pydmd import HankelDMD  # PyDMD is slow to import.
+
+    model = HankelDMD(svd_rank=order, d=data.shape[1] // 2)
     with warnings.catch_warnings():
         # Its notices of a poor condition or an empty rank concern draws that are scored anyway.
         warnings.simplefilter("ignore")
         return np.asarray(model.fit(data.mean(axis=0)[None]).eigs, complex)
 
 
-def bop_dmd(data: Complex, order: int = 0) -> Complex:
+def bop_dmd(data: Complex, order: int = 0, primed: bool = False) -> Complex:
     """PyDMD's BOPDMD, which its authors advise for noisy data. Order 0 lets it choose.
+
+    `primed` starts it from HankelDMD's poles. Its own start is poor for fast oscillations.
 
     On a few draws its iteration overflows, and LAPACK would then never return. Those draws are
     stopped at the overflow, and give no poles.
     """
+    from pydmd import BOPDMD
+    from pydmd.preprocessing import hankel_preprocessing
+
     n = data.shape[1]
-    model = hankel_preprocessing(BOPDMD(svd_rank=order), d=n // 2)
+    start = np.log(hankel_dmd(data, order)) if primed else None
+    model = hankel_preprocessing(BOPDMD(svd_rank=order, init_alpha=start), d=n // 2)
     with warnings.catch_warnings(), np.errstate(over="raise", invalid="raise"):
         warnings.simplefilter("ignore")
         try:
@@ -67,11 +73,16 @@ def our_fit(data: Complex, order: int | None = None) -> Complex:
     return fit_and_listen(data, order=order)[0].poles
 
 
+def fitted_poles(data: Complex, order: int | None = None) -> Complex:
+    return our_fit(data, order)
+
+
 FINDERS: dict[str, Finder] = {
-    "fit": our_fit,
+    "fit": fitted_poles,
     "HankelDMD": hankel_dmd,
     "BOPDMD": bop_dmd,
     "BOPDMD, rank 5": partial(bop_dmd, order=5),
+    "BOPDMD, rank 5, primed": partial(bop_dmd, order=5, primed=True),
     **{f"hlsvdpropy, order {order}": partial(hlsvd, order=order) for order in (5, 8, 20)},
 }
 """Each tool, in the set-ups that suit the paper's signal of five poles."""

@@ -34,7 +34,7 @@ def once(
     paths = [folder / joblib.hash(repr(task)) for task in tasks]
     if not all(path.exists() for path in paths):
         with FileLock(folder / "lock"):
-            missing = {path: task for path, task in zip(paths, tasks, strict=True)}
+            missing = dict(zip(paths, tasks, strict=True))
             missing = {path: task for path, task in missing.items() if not path.exists()}
             workers = workers if len(missing) > 1 else 1
             results = run_draws(function, missing.values(), workers=workers)

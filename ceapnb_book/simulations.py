@@ -10,20 +10,21 @@ import numpy as np
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import DIFFUSED, METHODS, Estimator
 from ceapnb.experiment import study
-from ceapnb.experiment.example import SIGNAL, Case
+from ceapnb.experiment.example import FIGURES, MERGED, PANELS, SIGNAL, Case
 from ceapnb.experiment.readings import readings
 from ceapnb.experiment.truth import Truth, simulated_spectra
+from ceapnb_book.peers import FINDERS
 from ceapnb_book.shared import once
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-LEVELS = (0.2, 0.4, 0.55, 0.7, 1.0, 1.4, 2.0, 3.0)
+LEVELS = (0.2, 0.4, 0.7, 0.85, 1.0, 1.4, 2.0, 3.0)
 """The noise levels at which the true density is drawn."""
 
 PENCILS = {"quick": 3_000, "full": 24_000}
 DENSITY_DRAWS = {"quick": 8, "full": 100}
-POLE_DRAWS = {"quick": 50, "full": 400}
+POLE_DRAWS = {"quick": 60, "full": 400}
 
 
 def _scored(steps: Estimator, case: Case, method: str, values: Real, diffused: bool) -> study.Row:
@@ -33,9 +34,10 @@ def _scored(steps: Estimator, case: Case, method: str, values: Real, diffused: b
 
 
 def methods_draw(case: Case, seed: int) -> list[study.Row]:
-    """Score the five densities, the cross-validated one, and each time on its ladder."""
+    """Score the paper's four densities. At its own noise levels, score ours and fixed times too."""
     steps, rows = Estimator(case.data(seed), case.sigma, case.grid, seed), []
-    for method in METHODS:
+    thorough = case.sigma in {figure.sigma for figure in FIGURES.values()}
+    for method in METHODS if thorough else PANELS:
         try:
             values = steps.estimate(method).values
         except ValueError:
@@ -43,6 +45,8 @@ def methods_draw(case: Case, seed: int) -> list[study.Row]:
                 raise
             continue  # Its bandwidth did not converge. The pages count such draws.
         rows.append(_scored(steps, case, method, values, method in DIFFUSED))
+    if not thorough:
+        return rows
     chosen = _scored(steps, case, "cross-validated", steps.cross_validated().values, True)
     rows.append(chosen | {"time": steps.ladder.best_time()})
     for time, total in zip(steps.ladder.times, steps.ladder.sums, strict=True):
@@ -63,14 +67,12 @@ def readings_draw(case: Case, seed: int) -> list[study.Row]:
 
 def finders_draw(sigma: float, merged: bool, seed: int) -> list[study.Row]:
     """Score `fit` and its peers on the same data."""
-    from ceapnb_book.peers import FINDERS  # PyDMD is slow to import.
-
     rows = study.pole_draw(sigma, seed, FINDERS, merged)
     return [row | {"case": Case(row["region"], sigma, merged)} for row in rows]
 
 
-def pencils_draw(sigma: float, count: int, seed: int) -> Complex:
-    return simulated_spectra(SIGNAL, sigma, count, seed)
+def pencils_draw(sigma: float, merged: bool, count: int, seed: int) -> Complex:
+    return simulated_spectra(MERGED if merged else SIGNAL, sigma, count, seed)
 
 
 @dataclass(frozen=True)
@@ -89,10 +91,12 @@ class Simulations:
     def pole_draws(self) -> int:
         return POLE_DRAWS[self.profile]
 
-    def spectra(self, levels: Iterable[float] = LEVELS) -> dict[float, Complex]:
+    def spectra(
+        self, levels: Iterable[float] = LEVELS, merged: bool = False
+    ) -> dict[float, Complex]:
         """Return the eigenvalues of many fresh pencils at each noise level."""
         levels = [float(level) for level in levels]
-        tasks = product(levels, [PENCILS[self.profile]], [self.seed])
+        tasks = product(levels, [merged], [PENCILS[self.profile]], [self.seed])
         return dict(zip(levels, once(pencils_draw, tasks, self.workers), strict=True))
 
     def truths(self, cases: Iterable[Case]) -> dict[Case, Truth]:

@@ -15,77 +15,93 @@ r"""
 **Why would anyone look for a signal's frequencies in the eigenvalues of a random matrix?**
 
 A struck bell, a magnetic resonance scan and a ringing circuit all give a sum of damped
-oscillations. Sampled at equal steps, and with noise added, such a signal is
+oscillations. Sampled at equal steps, and with [noise](primer.md#complex-gaussian-noise) added, such a
+signal is
 
 $$
 d_k = s_k + \epsilon_k, \qquad s_k = \sum_{j=1}^{m} c_j\,\xi_j^k, \qquad k = 0,\dots,n-1 .
-$$
+$$ (model)
 
 Each **pole** $\xi_j$ is a complex number. Its angle is a frequency, and its modulus says how
-much of the oscillation is left after one step. The noise is complex, white and Gaussian, with
-$E|\epsilon_k|^2=\sigma^2$. The *complex exponentials approximation problem* is to find the
-order $m$, the poles and the amplitudes $c_j$. Once the poles are known the amplitudes follow by
-linear least squares, so the poles are the hard part.
+much of the oscillation is left after one step.
 """
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
 
 from ceapnb.experiment.example import SIGNAL
 from ceapnb.model import Signal
 from ceapnb.pencil import eigenvalues
-from ceapnb.plots.style import BLUE, GREY, crosses, plane
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import check
+from ceapnb_book.figures import introduction as draw
+from ceapnb_book.formulas import Formula, derived, displayed
 from ceapnb_book.page import begin, say, show
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
-sigma = 0.3  # The noise of the last figure.
+sigma = 0.3  # The noise in the last exercise.
 
-# %% tags=["remove-cell"]
+# %% tags=["remove-input"]
 size = begin(profile)
+show(
+    draw.poles_and_waves(np.array([np.exp(0.4j), 0.92 * np.exp(1.3j), 0.8])),
+    """Three poles and their signals. On the dotted unit circle an oscillation lasts for
+    ever. Inside it dies away, and on the real axis it does not oscillate.""",
+    "Three points in the unit disc, beside a steady wave, a dying wave and a decay",
+)
 
 # %% [markdown]
 r"""
+The *complex exponentials approximation problem* is to find the **order** $m$, the poles and the
+amplitudes $c_j$ from the noisy samples. Once the poles are known the amplitudes follow by linear least
+squares, so the poles are the hard part.
+
+The paper's own motive is wider than signals. Put a weight $c_j$ at each point $\xi_j$, and $s_k$ in
+{eq}`model` is the $k$th *moment* of those weights. To recover weights from their moments is a **moment
+problem**. It is called *trigonometric* if the weights lie on the unit circle, *Hausdorff* if they lie
+between 0 and 1, and *complex* if they may lie anywhere. All are ill-posed: a little noise can move the
+answer a long way. A method for poles is a method for all three.
+
 ## Without noise, the poles are eigenvalues
 
-Put $n = 2P$ samples into two $P\times P$ Hankel matrices, $(U_0)_{ik} = d_{i+k}$ and
-$(U_1)_{ik} = d_{i+k+1}$. The pair is called a *pencil*, and its eigenvalues are the roots of
-$\det(U_1 - zU_0)$.
+Put $n = 2P$ samples into two $P\times P$ *Hankel* matrices, whose rows are shifted copies of the
+record. For $P=2$ they are
 
-:::{admonition} The paper says {verdict}`pencil`
+$$
+U_0=\begin{pmatrix}d_0&d_1\\ d_1&d_2\end{pmatrix},\qquad
+U_1=\begin{pmatrix}d_1&d_2\\ d_2&d_3\end{pmatrix}.
+$$
+
+The pair is called a **pencil**, and its eigenvalues are the roots $z$ of $\det(U_1 - zU_0)$
+{cite:p}`hua1990`.
+
+:::{admonition} The paper says (Introduction) {verdict}`pencil`
 :class: paper
 If there is no noise and $P = m$, the eigenvalues of the pencil are the poles.
 :::
 
-The reason is a factorisation. With $V_{kj} = \xi_j^k$ and $C = \operatorname{diag}(c_j)$, we have
-$U_1 - zU_0 = V\,C\operatorname{diag}(\xi_j - z)\,V^{T}$, which is singular just when $z$ is a
-pole. Here is the smallest case, first in symbols and then in numbers.
+$U_1$ is $U_0$ one step later, and one step multiplies component $j$ by $\xi_j$. So in $U_1-zU_0$
+that component has the factor $\xi_j-z$. At $z=\xi_j$ it drops out, and the $P-1$ that remain cannot
+fill a $P\times P$ matrix. For two poles, SymPy finds
 """
 
 # %%
-c1, c2, x1, x2, z = sp.symbols("c_1 c_2 xi_1 xi_2 z")
-pencil = sp.Matrix(
-    2, 2, lambda i, k: c1 * x1 ** (i + k) * (x1 - z) + c2 * x2 ** (i + k) * (x2 - z)
-)
-sp.factor(pencil.det())
-
-# %%
-small = Signal.of(poles=[0.5, 0.9j], amplitudes=[2, 1], n=4)
-found = np.sort_complex(eigenvalues(small.samples))
-found
+c1, c2, xi1, xi2, z = sp.symbols("c_1 c_2 xi_1 xi_2 z")
+s = [c1 * xi1**k + c2 * xi2**k for k in range(4)]
+determinant = sp.Matrix(2, 2, lambda i, k: s[i + k + 1] - z * s[i + k]).det()
+say(displayed(derived(r"\det(U_1-zU_0)", sp.factor(determinant))))
 
 # %% tags=["hide-input"]
+small = Signal.of(poles=[0.5, 0.9j], amplitudes=[2, 1], n=4)
 check(
     "pencil",
     "symbolic",
-    "For two poles the determinant vanishes at each of them, and the package finds both.",
-    same(pencil.det(), c1 * c2 * (x1 - x2) ** 2 * (z - x1) * (z - x2)),
-    np.allclose(found, [0.9j, 0.5]),
+    "For two poles the determinant vanishes at each, and the package finds both.",
+    set(sp.solve(determinant, z)) == {xi1, xi2},
+    np.allclose(np.sort_complex(eigenvalues(small.samples)), [0.9j, 0.5]),
 )
 
 # %% [markdown]
@@ -94,42 +110,31 @@ r"""
 
 We do not know $m$, so we use all the samples and get $P = n/2$ eigenvalues. A few follow the
 poles. The rest fit the noise, and they gather near the unit circle, which is also where lightly
-damped poles lie. The paper's example has five poles and $n = 74$.
+damped poles lie. The paper's example has five poles and $n = 74$. Each repeat of the measurement, with
+fresh noise, is called a **record** or a *replicate*.
 """
 
 # %%
 data = SIGNAL.replicates(sigma=1.0, count=size(200, 500), seed=seed)
 spectra = eigenvalues(data)
-spectra.shape
-
 
 # %% tags=["hide-input"]
-def cloud(ax, points, title, **style):
-    ax.plot(points.real.ravel(), points.imag.ravel(), ".", color=BLUE, **style)
-    crosses(ax, SIGNAL.poles)
-    ax.set(title=title, xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
-    plane(ax)
-
-
-figure, axes = plt.subplots(1, 3, figsize=(9, 3))
-axes[0].plot(data[0].real, ".", color=GREY, label="one record")
-axes[0].plot(SIGNAL.samples.real, color=BLUE, linewidth=1, label="signal")
-axes[0].set(xlabel="sample k", ylabel="real part", title="The data")
-axes[0].legend()
-cloud(axes[1], spectra[0], "Eigenvalues of that record")
-cloud(axes[2], spectra, f"Of {len(data)} records", markersize=1, alpha=0.4)
 show(
-    figure,
-    "The paper's signal at σ = 1. Crosses mark the true poles, here and throughout the book.",
-    "A noisy decaying signal, its eigenvalues round the unit circle, and the cloud of many records",
+    draw.record(data[0]),
+    "The paper's signal, and one record of it at σ = 1.",
+    "A decaying signal with noisy samples scattered about it",
 )
-
-# %% tags=["remove-input"]
+show(
+    draw.clouds(spectra),
+    "The eigenvalues of that record, and of many. Open crosses mark the true poles.",
+    "Eigenvalues round the unit circle, and the cloud of many records",
+)
 ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
 say(
     f"""
     Of these eigenvalues, {ring:.0%} lie within 0.1 of the unit circle. In one record nothing
-    marks out those that belong to the signal. Over many records the cloud thickens at the poles.
+    marks out those that belong to the signal. Over many records the cloud thickens near the
+    poles.
     """,
     provided=ring > 0.5,
 )
@@ -138,15 +143,17 @@ say(
 r"""
 ## The paper's plan
 
-The density of that cloud is the **condensed density**
+The density of that cloud is the **condensed density** {cite:p}`hammersley1956,barone2012`,
 
 $$
 h(z) = \frac1P\, E\Big[\sum_{j=1}^{P}\delta(z-\zeta_j)\Big],
 $$
 
-where the $\zeta_j$ are the eigenvalues. Its peaks point to the poles. With only a few records,
-a histogram of it is too ragged to read and must be smoothed. The paper's idea is to smooth it
-the way that noise itself spreads it, so that peaks due to the signal last and the others melt.
+where the $\zeta_j$ are the eigenvalues. Its integral over a patch of the plane is the share of
+eigenvalues expected there. In light noise it has a peak at each pole. With only a few records, a
+histogram of it is too ragged to read and must be
+[smoothed](primer.md#kernel-estimates-and-their-bandwidth). The paper's idea is to smooth it the way that
+noise itself spreads it, so that peaks due to the signal last and the others melt.
 
 | Section | Step |
 |---|---|
@@ -157,21 +164,55 @@ the way that noise itself spreads it, so that peaks due to the signal last and t
 | [5](section5) | Make this an algorithm. |
 | [6](section6) | Try it on two close pairs of poles. |
 
-## Something to vary
+The plan needs the peaks of $h$ to stay at the poles as the noise grows. A
+[chapter of our own](resolution) asks how long they do.
 
-Change `sigma` and run the cell again. At what noise level do the two poles near the top stop
-looking like two?
+## Exercises
+
+**1.** The samples $2, 0, 2, 0$ come from two poles. Find them by hand, from the pencil.
 """
 
-# %%
-varied = eigenvalues(SIGNAL.replicates(sigma, count=300, seed=seed))
+# %% tags=["hide-cell"]
+roots = np.sort(eigenvalues(np.array([2.0, 0, 2, 0])).real)
+say(
+    rf"""
+    $\det(U_1-zU_0)=4z^2-4$, so the poles are {roots[0]:g} and {roots[1]:g}. Both amplitudes
+    are 1: a constant, plus a signal that changes sign at each step.
+    """,
+    provided=np.allclose(roots, [-1, 1]),
+)
 
-# %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(5, 3.2))
-cloud(ax, varied, f"σ = {sigma:g}", markersize=2, alpha=0.5)
-ax.set(xlim=(0, 0.55), ylim=(0.8, 1.12))
+# %% [markdown]
+r"""
+**2.** Look again at the determinant for two poles. What happens to it as they come together, and what
+does that mean when there is noise?
+"""
+
+# %% tags=["hide-cell"]
+gap = sp.Symbol("delta")
+midway = Formula(r"\det(U_1-zU_0)", "-c_1 * c_2 * delta**4 / 4")
+say(
+    rf"""
+    Midway between poles a distance $\delta$ apart, ${midway}$. Halving the distance makes the
+    determinant sixteen times smaller there, so far less noise is enough to move its roots.
+    """,
+    provided=same(
+        determinant.subs({xi2: xi1 + gap, z: xi1 + gap / 2}),
+        midway(c_1=c1, c_2=c2, delta=gap),
+    ),
+)
+
+# %% [markdown]
+r"""
+**3.** Draw the cloud round the two poles near the top of the circle, at $\sigma=0.3$. Then raise the
+parameter `sigma`. When does it stop looking like two clouds?
+"""
+
+# %% tags=["hide-cell"]
+varied = eigenvalues(SIGNAL.replicates(sigma, count=300, seed=seed))
 show(
-    figure,
+    draw.close_pair(varied, sigma),
     "The eigenvalues of 300 records, near the close pair.",
     "A close view of the eigenvalue cloud around two neighbouring poles",
 )
+say("[What the density can show](resolution) measures the level at which they merge.")

@@ -14,329 +14,412 @@ r"""
 
 **As the noise grows, the density spreads. Which equation does it follow?**
 
-The slider in [Section 1](section1) shows a point mass that widens and settles into the pure-noise
-density $p$. Heat behaves like that. So the paper calls $t=\sigma^2$ time, and tries
+In [Section 1](section1) a point mass widened as $\sigma$ rose, and settled into the pure-noise density
+$p$. Ink in water behaves like that. So the paper calls $t=\sigma^2$ *time*, and looks for a
+[diffusion](primer.md#smoothing-as-diffusion) that moves the density in the same way.
 
-$$
-h_t = L[h],\qquad L[h] = \operatorname{div}\big(a\,\nabla(h/p)\big).
-$$
-
-Whatever the coefficient $a(z)>0$, this keeps the mass of $h$ and leaves $p$ at rest. It remains to
-choose $a$ so that the Laplace form $h = G\,e^{-\nu/t}/t$ of [Section 2](section2) nearly solves it.
+The diffusion that it finds is slow where a small move would spoil the fit to the signal, and fast where
+nothing is at stake. Used as a smoother, it holds the eigenvalues that belong to the signal and lets the
+others run. This is the heart of the paper, so watch it before reading the algebra.
 """
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
-from matplotlib.colors import LogNorm
 
+from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.grid import Grid
 from ceapnb.density.kernels import coefficients
+from ceapnb.experiment.example import FIGURES
 from ceapnb.noise import noise_density
-from ceapnb.plots.density import draw_field
 from ceapnb.theory.exact import density_two, plane_rule
 from ceapnb_book.algebra import same, short
 from ceapnb_book.claims import check
-from ceapnb_book.page import begin, say, show
+from ceapnb_book.explorer import Slider, explore
+from ceapnb_book.figures import section3 as draw
+from ceapnb_book.figures.common import fields
+from ceapnb_book.formulas import Formula, derived, displayed, x, y
+from ceapnb_book.page import begin, say, show, states
+from ceapnb_book.paper import COEFFICIENT, LAPLACE_FORM, OPERATOR, two_sample_parts
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
-sigma = 0.3  # The noise of the last figure.
+sigma = 0.3  # The noise in the last exercise.
 
 # %% tags=["remove-cell"]
 size = begin(profile)
 
+# %% tags=["hide-input"]
+case = FIGURES[2]
+steps = Estimator(case.data(), case.sigma, case.grid)
+flows = list(steps.kernels.flows(np.arange(len(steps.points))))
+moments = [0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100]
+film = {time: np.array([flow.at(time) for flow in flows]) for time in moments}
+gaps = np.abs(steps.points[:, None] - case.poles).min(axis=1)
+chosen = {"The one nearest a pole": gaps.argmin(), "The farthest one": gaps.argmax()}
+
+# %% tags=["hide-input"]
+explore(
+    [Slider("time t / σ²", moments, 0.001)],
+    lambda time: draw.melting(steps, case.poles, film[time], chosen),
+    """Run the time forward. These are the eigenvalues of ten records of the paper's
+    signal, at σ = 1. Those of the noise melt into a ridge along the unit circle long
+    before those at the poles do. Each panel has its own colour scale.""",
+)
+kept = np.array([draw.stayed(steps, film[0.3], i) for i in range(len(gaps))])
+close, far = kept[gaps < case.spacing].mean(), kept[gaps > 2 * case.spacing].mean()
+say(
+    f"""
+    At $t=0.3σ^2$, eigenvalues next to the pair have on average {close:.0%} of their mass still
+    within 0.05 of the start. Those well away from it have {far:.0%}.
+    """,
+    provided=close > 1.5 * far,
+)
+
 # %% [markdown]
 r"""
-## The three terms
+## The equation, and what it leaves over
 
-:::{admonition} The paper says {verdict}`expansion`
-:class: paper
-Putting the Laplace form into the equation leaves
+The paper tries $h_t=L[h]$, with the operator
+"""
 
-$$
-h_t - L[h] = \frac{e^{-\nu/t}}{p^3}\Big(\frac{E_1}{t}+\frac{E_2}{t^2}+\frac{E_3}{t^3}\Big),
-$$
+# %% tags=["hide-input"]
+say(displayed(OPERATOR, label="operator"))
 
-with the $E_k$ that are typed in below.
-:::
+# %% [markdown]
+r"""
+This is its equation (3.1). Mass flows from where $h/p$ is high to where it is low. So whatever the
+coefficient $a(z)>0$, no mass is lost and $h=p$ is at rest. It remains to choose $a$, so that the Laplace
+form {eq}`laplace` nearly solves the equation.
 
-SymPy expands the left side for arbitrary functions $a$, $G$, $p$ and $\nu$.
+We put that form in, for arbitrary functions $a$, $G$, $p$ and $\nu$, and sort what is left over by
+powers of $t$.
 """
 
 # %%
-x, y = sp.symbols("x y", real=True)
 t = sp.Symbol("t", positive=True)
-a, G, p, nu = (sp.Function(name)(x, y) for name in ("a", "G", "p", "nu"))
+functions = {name: sp.Function(name)(x, y) for name in ("a", "G", "p", "nu")}
+a, G, p, nu = functions.values()
 
+h = LAPLACE_FORM(G=G, nu=nu, t=t)
+defect = h.diff(t) - OPERATOR(a=a, h=h, p=p)
+sorted_out = sp.expand(defect * p**3 * sp.exp(nu / t))
+E = {f"E_{k}": sorted_out.coeff(t, -k) for k in (1, 2, 3)}
 
-def L(h):
-    return sum((a * (h / p).diff(v)).diff(v) for v in (x, y))
-
-
-# %%
-h = G * sp.exp(-nu / t) / t
-defect = sp.expand((h.diff(t) - L(h)) * p**3 * sp.exp(nu / t))
-derived = [defect.coeff(t, -k) for k in (1, 2, 3)]
-short(derived[2])
-
-# %% [markdown]
-r"""
-Here are the paper's three, term by term.
+# %% tags=["hide-input"]
+expansion = Formula(
+    r"\hat h_t-L[\hat h]", "exp(-nu / t) / p**3 * (E_1 / t + E_2 / t**2 + E_3 / t**3)"
+)
+E1 = """
+    -(a_x * G_x + a_y * G_y) * p**2 + (a_x * p_x + a_y * p_y) * G * p
+    + 2 * a * p * (G_x * p_x + G_y * p_y) - a * (G_xx + G_yy) * p**2
+    + a * G * (p_xx + p_yy) * p - 2 * a * G * (p_x**2 + p_y**2)
 """
+E2 = """
+    (a_x * nu_x + a_y * nu_y) * G * p**2 + 2 * a * (G_x * nu_x + G_y * nu_y) * p**2
+    - 2 * a * G * (p_x * nu_x + p_y * nu_y) * p
+    + a * G * p**2 * (nu_xx + nu_yy) - G * p**3
+"""
+E3 = "-a * G * p**2 * (nu_x**2 + nu_y**2) + G * p**3 * nu"
+printed = [Formula(name, text) for name, text in zip(E, (E1, E2, E3), strict=True)]
+states(
+    "expansion",
+    "The paper says (equation 3.2)",
+    f"""
+    {displayed(expansion, label="defect")}
+
+    With subscripts for derivatives,
+
+    {displayed(printed[0])}
+
+    {displayed(printed[1])}
+
+    {displayed(printed[2])}
+    """,
+)
+
+# %% tags=["hide-input"]
+vector = [
+    Formula("E_1", "-p**3 * div(a * grad(G / p))"),
+    Formula("E_2", "p**3 * (p / G * div(a * (G / p)**2 * grad(nu)) - G)"),
+    Formula("E_3", "p**3 * G * (nu - a / p * length(grad(nu))**2)"),
+]
+say(
+    rf"""
+    In vector form they are short, and each has a meaning.
+
+    {displayed(vector[0])}
+
+    $E_1$ is the diffusion of the slow factor $G$ by itself. It is the smallest term.
+
+    {displayed(vector[1])}
+
+    $E_2$ keeps the books on mass. As the peak widens it must sink, and $E_2$ is the gap between
+    the outflow and the sinking that the factor $1/t$ provides.
+
+    {displayed(vector[2])}
+
+    $E_3$ is about width. It compares how fast $e^{{-\nu/t}}$ widens with how fast the diffusion
+    would widen it.
+    """
+)
 
 # %%
-(ax, ay), (Gx, Gy), (px, py), (nx, ny) = (
-    (f.diff(x), f.diff(y)) for f in (a, G, p, nu)
-)
-E1 = (
-    -(ay * Gy + ax * Gx) * p**2
-    + (ay * py + ax * px) * G * p
-    + 2 * a * p * (Gy * py + Gx * px)
-    - a * (Gy.diff(y) + Gx.diff(x)) * p**2
-    + a * G * (py.diff(y) + px.diff(x)) * p
-    - 2 * a * G * (py**2 + px**2)
-)
-E2 = (
-    (ay * ny + ax * nx) * G * p**2
-    + 2 * a * (Gy * ny + Gx * nx) * p**2
-    - 2 * a * G * (py * ny + px * nx) * p
-    + a * G * p**2 * (ny.diff(y) + nx.diff(x))
-    - G * p**3
-)
-E3 = -a * G * p**2 * ny**2 - a * G * p**2 * nx**2 + G * p**3 * nu
+known = dict(functions)
+for name, function in functions.items():
+    known[f"{name}_x"], known[f"{name}_xx"] = function.diff(x), function.diff(x, 2)
+    known[f"{name}_y"], known[f"{name}_yy"] = function.diff(y), function.diff(y, 2)
+
+matches = [same(E[form.left], form(**known)) for form in printed + vector]
 
 # %% tags=["hide-input"]
 check(
     "expansion",
     "symbolic",
-    "Each of the three matches SymPy's expansion exactly, and there is no other term.",
-    *map(same, derived, (E1, E2, E3)),
-    same(defect, E1 / t + E2 / t**2 + E3 / t**3),
+    """Each of the three matches SymPy's expansion exactly, as printed and in vector
+    form, and there is no other term.""",
+    *matches,
+    sp.expand(defect - expansion(t=t, **known, **E)) == 0,
 )
 
 # %% [markdown]
 r"""
 ## The coefficient
 
-:::{admonition} The paper says {verdict}`coefficient`
-:class: paper
-For small $t$ the last term is the largest, and it vanishes if
-
-$$
-a = \frac{p\,\nu}{|\nabla\nu|^2}.
-$$
-:::
+For small $t$ the last term of {eq}`defect` is the largest, so the paper asks that $E_3=0$.
 """
 
 # %%
-(solution,) = sp.solve(derived[2], a)
-short(solution)
+(solution,) = sp.solve(E["E_3"], a)
+say(displayed(derived("a", short(solution))))
+
+# %% tags=["hide-input"]
+states(
+    "coefficient",
+    "The paper says (Section 3)",
+    f"""
+    The equation is nearly satisfied, for small $t$, if
+
+    {displayed(COEFFICIENT, label="coefficient")}
+    """,
+)
 
 # %% [markdown]
 r"""
-The ratio $a/p$ is the local speed of diffusion. It is small where $\nu$ is steep, and large where $\nu$
-is flat. In a long record, $\nu$ is steepest near the poles of the signal. That is the source of the method's filtering:
-**mass near a pole stays, and mass elsewhere runs off**.
+So the speed $a/p$ is $\nu/|\nabla\nu|^2$. Near a pole $\nu\approx\kappa|z-\xi|^2$, and the speed is
+$1/(4\kappa)$. The constant $\kappa$ says how firmly the data fix the pole. For an undamped pole it grows
+as $n^3$, so **in a long record the diffusion almost stops near a pole**. Away from it $\nu$ levels off,
+and the speed soars.
 
+With only two samples there is no such well. The speed is then ruled by the distance from the origin,
+and is not even least at the pole.
+"""
+
+
+# %% tags=["hide-input"]
+def speed(samples, eigenvalues, grid):
+    """Return a/p for the first eigenvalue, as the package computes it."""
+    first = np.arange(len(eigenvalues))[None] == 0
+    return coefficients(samples, eigenvalues[None], first, grid.points, 1.0)[0]
+
+
+grid, near = (
+    Grid((-1, 2, -1.5, 1.5), size(96, 160)),
+    Grid((0.7, 1.2, -0.25, 0.25), 96),
+)
+wide = Grid((-1.5, 1.5, -1.5, 1.5), 96)
+short_record = speed(0.95 ** np.arange(2), np.array([0.95]), wide)
+long_record = speed(0.95 ** np.arange(74), np.array([0.95]), near)
+show(
+    draw.speeds({"n = 2": (wide, short_record), "n = 74": (near, long_record)}, 0.95),
+    """The speed for one pole at 0.95. The right panel is a close-up, and both colour
+    scales are logarithmic.""",
+    "Two maps of the speed; only that of the long record has a deep well by the pole",
+)
+slower = short_record.min() / long_record.min()
+say(
+    f"At its slowest, the long record's diffusion is {slower:,.0f} times slower.",
+    provided=[
+        slower > 100,
+        abs(wide.points.flat[short_record.argmin()] - 0.95) > 0.3,
+        abs(near.points.flat[long_record.argmin()] - 0.95) < 0.1,
+    ],
+)
+
+# %% [markdown]
+r"""
 ## How much is neglected?
 
 The density lives where $\nu$ is about $t$. There $E_3/t^3$ is of the same order as $E_2/t^2$, so
-removing it would not by itself be enough. For $n=2$ we know every function, and can look.
+removing it would not by itself be enough. For $n=2$ we can look, as $\nu$, $G$ and $p$ can all be read
+off {eq}`two-samples`. We take $c=1$ and $\xi=0.6$.
 """
 
 # %%
-q, offset = 1 + x**2 + y**2, (x - sp.Rational(3, 5)) ** 2 + y**2  # c = 1 and ξ = 0.6.
-two = {
-    nu: offset / q,
-    p: 1 / (sp.pi * q**2),
-    G: (q * sp.Rational(34, 25) - offset) / (sp.pi * q**3),
-}
-two[a] = sp.factor(solution.subs(two).doit())
-e1, e2, e3 = (sp.factor((term / p**3).subs(two).doit()) for term in derived)
-sp.Tuple(e3, e2.subs({x: sp.Rational(3, 5), y: 0}))
-
-# %% [markdown]
-r"""
-So $E_3$ vanishes everywhere, and $E_2$ vanishes at the pole as well. That second zero is what saves
-the argument. To measure the rest, we integrate $|h_t - L[h]|$ and divide by the integral of $|h_t|$.
-"""
+pole = sp.Rational(3, 5)
+parts = two_sample_parts(pole)
+two = {functions[name]: part for name, part in parts.items()}
+e1, e2, e3 = (sp.factor((term / p**3).subs(two).doit()) for term in E.values())
 
 # %% tags=["hide-input"]
-laplace = two[G] * sp.exp(-two[nu] / t) / t
-parts = [
-    laplace.diff(t),
-    sp.exp(-two[nu] / t) * e1 / t,
-    sp.exp(-two[nu] / t) * e2 / t**2,
-]
-parts = sp.lambdify((x, y, t), parts)
-levels = np.geomspace(0.01, 0.3, 8)
-sizes = []
-for level in levels:
+bell = sp.exp(-parts["nu"] / t)
+terms = [h.subs(two).diff(t), bell * e1 / t, bell * e2 / t**2]
+terms = sp.lambdify((x, y, t), terms)
+
+
+def neglected(level):
     z, weights = plane_rule(100, 0.6, level)
-    change, first, second = parts(z.real, z.imag, level**2)
-    sizes.append(
-        np.abs([first, second, first + second]) @ weights / (np.abs(change) @ weights)
-    )
-sizes = np.array(sizes)
+    change, first, second = terms(z.real, z.imag, level**2)
+    return np.abs([first, second, first + second]) @ weights / (abs(change) @ weights)
+
+
+levels = np.geomspace(0.01, 0.3, 8)
+sizes = np.array([neglected(level) for level in levels])
 slope = np.polyfit(np.log(levels[:5]), np.log(sizes[:5, 2]), 1)[0]
-
-grid = Grid((-1, 2, -1.5, 1.5), size(96, 160))
-p_grid = noise_density(grid.points, 2)
-(a_grid,) = coefficients(
-    np.array([1, 0.6]), np.array([[0.6]]), np.array([[True]]), grid.points, p_grid
-)
-
-figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.2))
-speed = a_grid / p_grid
-draw_field(
-    left,
-    speed,
-    grid.region,
-    "Speed of diffusion, n = 2",
-    [0.6],
-    "a / p",
-    norm=LogNorm(),
-)
-for column, name, style in zip(
-    sizes.T, ("E₁ term", "E₂ term", "both"), ("^:", "s--", "o-"), strict=True
-):
-    right.loglog(levels, column, style, label=name)
-right.set(
-    xlabel="σ", ylabel="size relative to ∂h/∂t", title="What the equation neglects"
-)
-right.legend()
 show(
-    figure,
-    "Left: the speed that E₃ = 0 demands. With only two samples it varies gently, and mostly "
-    "with |z|; Section 5 shows the slow well around a pole. Right: what remains of the equation fades with the noise.",
-    "A heat map of the diffusion speed, and three straight falling lines on logarithmic axes",
+    draw.neglected(levels, sizes),
+    "What the equation neglects, integrated over the plane, for n = 2.",
+    "Three straight lines on logarithmic axes, falling as the noise falls",
 )
-a_exact = sp.lambdify((x, y), two[a])(grid.points.real, grid.points.imag)
+
+# %% tags=["hide-input"]
+p_grid = noise_density(grid.points, 2)
+a_grid = p_grid * speed(np.array([1, 0.6]), np.array([0.6]), grid)
+a_exact = sp.lambdify((x, y), parts["a"])(grid.points.real, grid.points.imag)
+z, weights = plane_rule(100, 0.6, 0.01)
+laplace = sp.lambdify((x, y), h.subs(two).subs(t, 1e-4))(z.real, z.imag)
 check(
     "coefficient",
     "symbolic",
-    "Solving E₃ = 0 gives the printed a, and for n = 2 the package computes the same function.",
-    same(solution, p * nu / (nx**2 + ny**2)),
+    "Solving E₃ = 0 gives the printed a, and for n = 2 the package computes the same.",
+    same(solution, COEFFICIENT(**functions)),
     np.allclose(a_grid, a_exact, rtol=1e-8),
 )
 check(
     "coefficient",
     "numerical",
-    f"For n = 2 the neglected terms are {sizes[-1, 2]:.0%} of ∂h/∂t at σ = 0.3, and shrink as σ to "
-    f"the power {slope:.2f}.",
+    f"""For n = 2, E₃ vanishes everywhere and E₂ vanishes at the pole, which saves the
+    argument. The rest is {sizes[-1, 2]:.0%} of ∂h/∂t at σ = 0.3, and shrinks as σ to the
+    power {slope:.2f}.""",
+    weights @ np.abs(laplace - density_two(z, 0.6, snr=1e4)) < 1e-3,
     e3 == 0,
-    e2.subs({x: sp.Rational(3, 5), y: 0}) == 0,
+    e2.subs({x: pole, y: 0}) == 0,
     abs(slope - 2) < 0.1,
+    sizes[-1, 2] < 0.5,
 )
 
 # %% [markdown]
 r"""
 ## The flow forgets where it began
 
-A Csiszár distance measures how far $h$ is from $p$. It is $\mathcal D=\int p\,\Psi(h/p)$, for a convex
-$\Psi$ with $\Psi'(1)=0$. The Kullback–Leibler divergence is one.
+In heavy noise the true density tends to $p$, and the diffusion should do so too. A **Csiszár distance**
+measures how far $h$ still has to go. It is $\mathcal D=\int p\,\Psi(h/p)$, for a function $\Psi$ that
+curves upwards and is least at 1, such as $(u-1)^2$.
+"""
 
-:::{admonition} Lemma 3.1 {verdict}`lemma-3.1`
-:class: paper
-Along a solution, with $u = h/p$,
+# %% tags=["hide-input"]
+loss = Formula("", "a * bend * length(grad(u))**2", {"bend": r"\Psi''(u)"})
+fall = r"\frac{d\mathcal D}{dt}=-\int " + f"{loss}<0"
+states(
+    "lemma-3.1",
+    "Lemma 3.1",
+    f"""
+    Along a solution, with $u = h/p$,
 
-$$
-\frac{d\mathcal D}{dt} = -\int a\,\Psi''(u)\,|\nabla u|^2 < 0 .
-$$
-:::
+    {displayed(fall)}
+    """,
+)
 
+# %% [markdown]
+r"""
 Differentiating under the integral gives $\int\Psi'(u)\,L[h]$. That integrand is a divergence minus
 the one in the lemma, and the divergence integrates to zero if nothing flows through the boundary.
-The inequality is strict until $u$ is constant.
+The distance stops falling only when $u$ is constant, that is, when $h=p$.
 """
 
 # %%
 u, Psi, v = sp.Function("u")(x, y), sp.Function("Psi"), sp.Symbol("v")
-slope_of_Psi, bend_of_Psi = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
-divergence = sum((slope_of_Psi * a * u.diff(w)).diff(w) for w in (x, y))
-remainder = sp.factor(sp.expand(slope_of_Psi * L(p * u) - divergence))
-short(remainder)
+tilt, bend = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
+divergence = sum((tilt * a * u.diff(w)).diff(w) for w in (x, y))
+identity = same(
+    tilt * OPERATOR(a=a, h=p * u, p=p), divergence - loss(a=a, bend=bend, u=u)
+)
 
 # %% [markdown]
 r"""
-Now we watch it happen in the solver that the package ships, starting from a point mass at the pole.
-The predicted rate comes from the lemma, with plain finite differences for $\nabla u$.
+We also watch it happen in the package's solver, starting from a point mass at the pole.
 """
 
 # %%
 solver = FiniteVolume(grid, steps=size(40, 80))
 flow = solver.flow(a_grid, p_grid, solver.delta(0.6))
-times = np.geomspace(0.02, 5, 24)
-ratios = [flow.at(time) / p_grid * grid.integral(p_grid) for time in times]
+times, total = np.geomspace(0.02, 5, 24), grid.integral(p_grid)
+ratios = [flow.at(time) / p_grid * total for time in times]
+distance = np.array([grid.integral(p_grid / total * (r - 1) ** 2) for r in ratios])
 
 # %% tags=["hide-input"]
-rest = p_grid / grid.integral(p_grid)
-distance = np.array([grid.integral(rest * (r - 1) ** 2) for r in ratios])
-steepness = [
-    np.sum(np.square(np.gradient(r, grid.dy, grid.dx)), axis=0) for r in ratios
-]
-predicted = np.array(
-    [2 * grid.integral(a_grid * s) for s in steepness]
-) / grid.integral(p_grid)
+slopes = [np.hypot(*np.gradient(r, grid.dy, grid.dx)) for r in ratios]
+predicted = np.array([2 * grid.integral(a_grid / total * s**2) for s in slopes])
 observed = -distance / times * np.gradient(np.log(distance), np.log(times))
 mismatch = np.median(np.abs(observed / predicted - 1))
-
-figure, (left, right) = plt.subplots(1, 2, figsize=(8, 2.9))
-left.loglog(times, distance, "o-")
-left.set(xlabel="t", ylabel="distance to p")
-right.loglog(times, observed, "o", label="from the curve on the left")
-right.loglog(times, predicted, label="from Lemma 3.1")
-right.set(xlabel="t", ylabel="rate of fall")
-right.legend()
 show(
-    figure,
-    "The distance for Ψ(u) = (u − 1)², along the finite-volume solution for n = 2.",
-    "A falling curve of distance against time, and its rate of fall matching the lemma's formula",
+    draw.forgetting(times, distance, observed, predicted),
+    "The distance for Ψ(u) = (u − 1)², along the computed solution for n = 2.",
+    "A falling curve of distance against time, and its rate matching the lemma",
 )
 check(
     "lemma-3.1",
     "symbolic",
     "For any Ψ, the integrand is a divergence plus the printed one.",
-    same(remainder, -a * bend_of_Psi * (u.diff(x) ** 2 + u.diff(y) ** 2)),
+    identity,
 )
 check(
     "lemma-3.1",
     "numerical",
-    f"The distance falls at all {len(times)} times along the shipped solver's solution, at a rate "
-    f"typically within {mismatch:.1%} of the lemma's.",
+    f"""The distance falls at all {len(times)} times along the solver's solution, at a rate
+    typically within {mismatch:.1%} of the lemma's.""",
     bool(np.all(np.diff(distance) < 0)),
     mismatch < 0.05,
 )
 
 # %% [markdown]
 r"""
-## Something to vary
+## Exercises
 
-How close does the diffusion come to the exact density of Lemma 1.3? Change `sigma`. The match is
-best for small noise, so long as the grid can still resolve the peak.
+**1.** Suppose that $\nu=\kappa|z|^2$ exactly, and that $p$ is constant. Find the speed from
+{eq}`coefficient`. Is the Laplace form, with a constant $G$, then an exact solution?
 """
 
-# %%
+# %% tags=["hide-cell"]
+kappa = sp.Symbol("kappa", positive=True)
+bowl = kappa * (x**2 + y**2)
+even = sp.simplify(COEFFICIENT(p=1, nu=bowl))
+gaussian = LAPLACE_FORM(G=1, nu=bowl, t=t)
+say(
+    rf"""
+    The speed is ${sp.latex(even)}$ everywhere, so this is the heat equation, and
+    $e^{{-\kappa|z|^2/t}}/t$ solves it exactly. The paper's kernel differs from a Gaussian only
+    as far as $\nu$ differs from a bowl, and $p$ from a constant.
+    """,
+    provided=same(gaussian.diff(t), OPERATOR(a=even, h=gaussian, p=1)),
+)
+
+# %% [markdown]
+r"""
+**2.** Diffuse a point mass at the pole for the time $\sigma^2$, with $n=2$ and $\sigma=0.3$ (the
+parameter `sigma`). How near does it come to the exact density?
+"""
+
+# %% tags=["hide-cell"]
 diffused = solver.flow(a_grid, p_grid, solver.delta(0.6)).at(sigma**2)
 exact = density_two(grid.points, 0.6, snr=1 / sigma**2)
-
-# %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 2, figsize=(8, 3.2))
-scale = {"vmin": 0, "vmax": max(exact.max(), diffused.max())}
-draw_field(
-    axes[0], diffused, grid.region, f"Diffusion to t = {sigma:g}²", [0.6], **scale
-)
-draw_field(
-    axes[1], exact, grid.region, f"Exact density at σ = {sigma:g}", [0.6], **scale
-)
+both = {f"Diffusion to t = {sigma:g}²": diffused, "Exact density": exact}
 show(
-    figure,
+    fields(both, grid.region, [0.6], one_scale=True),
     "The model and the truth, on one colour scale.",
     "Two similar heat maps with one peak",
 )
 say(
-    f"The integral of their absolute difference is {grid.integral(abs(diffused - exact)):.3f}."
+    f"Their absolute difference integrates to {grid.integral(abs(diffused - exact)):.3f}."
 )

@@ -14,39 +14,46 @@ r"""
 
 **How do we get from ten noisy records to a smooth density?**
 
-This page runs the algorithm one step at a time, on the paper's signal in its second region. Several
-steps cannot be done as printed. At each of them we compute what goes wrong, and say what we do
-instead. `ceapnb.estimate_density` does all the steps in one call.
+Sort the eigenvalues into groups. Give each eigenvalue its own map of speeds. Let it diffuse for a time
+chosen for its group. Add up the results.
+
+This page takes those steps one at a time, on the paper's signal near its close pair. Several cannot be
+done as printed. At each of those we compute what goes wrong, and say what we do instead.
+`ceapnb.estimate_density` does them all in one call.
 """
 
 # %% tags=["hide-input"]
 from dataclasses import replace
 from functools import partial
 
-import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
-from matplotlib.colors import LogNorm
+from scipy.special import digamma
 
-import ceapnb
 from ceapnb.density.chebyshev import Chebyshev, edge_filter
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
+from ceapnb.density.grid import inside
 from ceapnb.density.pilot import pilot_density
 from ceapnb.experiment.example import SIGNAL, Case
-from ceapnb.experiment.truth import simulated_spectra, simulated_truth
+from ceapnb.experiment.truth import simulated_spectra
 from ceapnb.model import Signal
-from ceapnb.plots.density import draw_field
-from ceapnb.plots.style import BLUE, GREY, RED, crosses, plane
+from ceapnb.pencil import hankel
 from ceapnb.residual import nu_fields
 from ceapnb_book.algebra import same, short
 from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check
-from ceapnb_book.page import begin, say, show, table
+from ceapnb_book.collocation import equations, trial
+from ceapnb_book.figures import section5 as draw
+from ceapnb_book.figures.common import fields
+from ceapnb_book.formulas import Formula, derived, displayed, x, y
+from ceapnb_book.page import begin, say, show, states, table
+from ceapnb_book.paper import LAPLACE_FORM, OPERATOR
+from ceapnb_book.simulations import Simulations
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
-time = 1.0  # The bandwidth of the last figure, in units of σ².
+time = 1.0  # The bandwidth in the last exercise, in units of σ².
 
 # %% tags=["remove-cell"]
 size = begin(profile)
@@ -55,80 +62,98 @@ size = begin(profile)
 case = Case(region=2, sigma=1.0)
 data, grid = case.data(seed), case.grid
 steps = Estimator(data, case.sigma, grid, seed)
-data.shape, steps.spectra.shape, steps.points.shape
+ours = steps.diffusion()
+
+# %% tags=["hide-input"]
+show(
+    draw.before_and_after(steps, case.poles, ours.values),
+    f"""Ten records at σ = 1 have {steps.spectra.size} eigenvalues, and {len(steps.points)} of
+    them lie in this region.""",
+    "Scattered dots along an arc, and a heat map that is brightest by two poles",
+)
 
 # %% [markdown]
 r"""
-## Step 1: eigenvalues, a pilot density and clusters
+## Step 1: a pilot density, and clusters
 
-Each record gives $P=37$ eigenvalues. We pool those that lie in the region. The theory wants them
-sorted into one group for each "eigenvalue $j$", and k-means does that once it is told how many
-groups to make. The paper takes this number from the maxima of a *pilot* density.
+The estimator {eq}`estimator` wants the eigenvalues sorted into groups. **k-means** does that, by giving
+each point to the nearest of $k$ centres, but it must be told $k$. The paper takes $k$ from the number of
+maxima of a rough first estimate, called the **pilot** {cite:p}`barone2012`.
 
-:::{admonition} The paper says {verdict}`pilot`
-:class: paper
-With $R_{kk}$ the diagonal of the QR factor of $U_1-zU_0$, and $\beta=5n\sigma^2$, the pilot is
-
-$$
-\hat h(z)\propto\sum_{\text{records}}\;\sum_{k=1}^{P}\hat\Delta\,
-\Psi\Big(\frac{|R_{kk}(z)|^2}{\sigma^2\beta}+1\Big).
-$$
-:::
-
-We read $\Psi$ as the digamma function and $\hat\Delta$ as the discrete Laplacian, and cut off
-negative values. The package gets every $|R_{kk}(z)|$ from one QR factorisation per record.
+The pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass of $4\pi$ at
+$\zeta$. So the Laplacian of $\log|\det(U_1-zU_0)|^2$ puts a spike on every eigenvalue. That determinant is
+the product of the diagonal entries $R_{kk}$ of a QR factorisation. Soften the logarithm where $R_{kk}$ is
+small, and each spike becomes a bump.
 """
 
 # %% tags=["hide-input"]
-pilot = steps.pilot().values
-figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
-draw_field(
-    axes[0], steps.empirical().values, grid.region, "Empirical density", case.poles
+softened = Formula("", "abs(R_kk)**2 / (sigma**2 * beta) + 1")
+printed_beta = Formula(r"\beta", "5 * n * sigma**2")
+total = r"\hat h(z)\propto\sum_{\text{records}}\sum_{k=1}^{P}\hat\Delta\,\Psi\!\left(%s\right)"
+states(
+    "pilot",
+    "The paper says (Section 6)",
+    f"""
+    With ${printed_beta}$, the pilot is
+
+    {displayed(total % softened)}
+    """,
 )
-draw_field(axes[1], pilot, grid.region, "Pilot and its maxima", case.poles)
-maxima = grid.peaks(pilot)
-axes[1].plot(
-    maxima.real, maxima.imag, "o", color="white", fillstyle="none", markersize=7
-)
-for label in np.unique(steps.labels):
-    group = steps.points[steps.labels == label]
-    spokes = np.array([group, np.full(len(group), group.mean())])
-    (dots,) = axes[2].plot(group.real, group.imag, "o", markersize=3)
-    axes[2].plot(spokes.real, spokes.imag, color=dots.get_color(), linewidth=0.7)
-axes[2].set(title="Clusters", xlim=grid.region[:2], ylim=grid.region[2:])
-crosses(axes[2], case.poles)
-plane(axes[2])
+
+# %% [markdown]
+r"""
+We read $\Psi$ as the digamma function, which is close to a logarithm for large arguments. We read
+$\hat\Delta$ as the Laplacian on the grid, and cut off negative values.
+"""
+
+# %% tags=["hide-input"]
 show(
-    figure,
-    f"The {len(steps.points)} eigenvalues in the region, the pilot's {len(maxima)} maxima (circles), "
-    "and the clusters, each joined to its centre.",
-    "Scattered eigenvalues, a heat map with circled maxima, and the eigenvalues joined in groups",
+    draw.clusters(steps, case.poles),
+    f"""The pilot has {len(grid.peaks(steps.pilot().values))} maxima (circles). Every one counts,
+    however slight, as in the paper. Each cluster is joined to its centre.""",
+    "A heat map with circled maxima, and the eigenvalues joined in groups",
 )
 
 # %% [markdown]
 r"""
 $|R_{kk}|^2/\sigma^2$ is a pure number, so $\beta$ must be one too. Otherwise the answer changes when
-the same data are written in other units. Here they are multiplied by a thousand.
+the same data are written in other units. Here we go from volts to millivolts.
 """
 
 
 # %%
-def change(new, old):
+def moved(new, old):
     """Return the share of the mass that two densities put in different places."""
     return np.abs(new / new.sum() - old / old.sum()).sum() / 2
 
 
-as_printed = pilot_density(1000 * data, 1000.0, grid, beta=5 * 74 * 1000.0**2)
-as_ours = pilot_density(1000 * data, 1000.0, grid, beta=5 * 74)
+in_volts = pilot_density(data, 1.0, grid, printed_beta(n=74, sigma=1.0))
+as_printed = pilot_density(1e3 * data, 1e3, grid, printed_beta(n=74, sigma=1e3))
+as_ours = pilot_density(1e3 * data, 1e3, grid)
+
 
 # %% tags=["hide-input"]
+def literal_pilot(z):
+    around = z + np.array([0, grid.dx, -grid.dx, 1j * grid.dy, -1j * grid.dy])
+    U = hankel(data)[:, None]
+    R = np.linalg.qr(U[..., 1:] - around[:, None, None] * U[..., :-1], mode="r")
+    argument = softened(R_kk=R.diagonal(0, -1, -2), sigma=1.0, beta=5 * 74)
+    change = np.diff(
+        digamma(argument).sum(axis=(0, 2))[[1, 0, 2, 3, 0, 4]].reshape(2, 3), 2
+    )
+    return change[0, 0] / grid.dx**2 + change[1, 0] / grid.dy**2
+
+
+cells = np.argsort(in_volts.ravel())[[-1, -100, -500]]
+scales = [literal_pilot(grid.points.flat[i]) / in_volts.flat[i] for i in cells]
 check(
     "pilot",
     "numerical",
-    f"With β = 5nσ², a change of units moves {change(as_printed, pilot):.0%} of the pilot's mass. "
-    "With β = 5n it moves none.",
-    change(as_printed, pilot) > 0.1,
-    change(as_ours, pilot) < 1e-9,
+    f"""The package computes the displayed formula. With β = 5nσ², a change of units moves
+    {moved(as_printed, in_volts):.0%} of the pilot's mass. With β = 5n it moves none.""",
+    np.allclose(scales, scales[0], rtol=1e-6),
+    moved(as_printed, in_volts) > 0.1,
+    moved(as_ours, in_volts) < 1e-9,
     verdict=CORRECTED,
 )
 
@@ -140,95 +165,102 @@ r"""
 source that the paper cites for $\beta$. The argument `beta` sets any other value.
 :::
 
-## Step 2: a coefficient for each eigenvalue
+## Step 2: a map of speeds for each eigenvalue
 
-Take one eigenvalue, and hold the other 36 of its record still. Move it to $z$, and ask how much of
-the *mean* record is left unexplained. That is $\nu(z)$, and it gives $a = p\nu/|\nabla\nu|^2$.
+Take one eigenvalue, and hold the other 36 of its record still, for the reason that
+[Section 2](section2.md#what-the-theorem-does-not-cover) gave. Move it to $z$, and ask how much of the
+*mean* record is left unexplained. That is its $\nu(z)$, and {eq}`coefficient` turns it into a speed.
 """
 
-# %% tags=["hide-input"]
-kernels = steps.kernels
-rows, columns = np.nonzero(np.isin(steps.spectra, steps.points))
-gaps = np.abs(steps.points[:, None] - case.poles).min(axis=1)
-examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
-
-figure, axes = plt.subplots(2, 3, figsize=(9.6, 5.8))
-nus = []
-for row, (name, i) in zip(axes, examples.items(), strict=True):
-    (nu,), _ = nu_fields(
-        data.mean(axis=0), steps.spectra[rows[i]], columns[[i]], grid.points
-    )
-    kernel = next(kernels.flows([i])).at(1.0)
-    speed, scale = kernels.a[i] / kernels.p, LogNorm(1e-5, 1e2, clip=True)
-    draw_field(row[0], nu, grid.region, f"{name}: ν", case.poles, "ν", cmap="viridis")
-    draw_field(
-        row[1], speed, grid.region, "its speed", case.poles, "a / p", norm=scale
-    )
-    draw_field(row[2], kernel, grid.region, "its kernel at t = σ²", case.poles)
-    for ax in row:
-        ax.plot(
-            steps.points[i].real,
-            steps.points[i].imag,
-            "o",
-            color="black",
-            markeredgecolor="white",
-        )
-    nus.append(nu)
-show(
-    figure,
-    "Two eigenvalues (dots), each with its ν, its speed of diffusion and its kernel. Where ν is "
-    "steep the speed is low and a kernel stays compact. Where ν is flat, the kernel spreads into p.",
-    "Six heat maps: residual, diffusion speed and kernel for a signal eigenvalue and a noise one",
+# %%
+mean, in_region = data.mean(axis=0), inside(steps.spectra, grid.region)
+nus = np.vstack(
+    [
+        nu_fields(mean, spectrum, np.flatnonzero(chosen), grid.points)[0]
+        for spectrum, chosen in zip(steps.spectra, in_region, strict=True)
+    ]
 )
 
-# %% tags=["remove-input"]
-speeds = np.array(kernels.a) / kernels.p
+# %% tags=["hide-input"]
+gaps = np.abs(steps.points[:, None] - case.poles).min(axis=1)
+examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
+show(
+    draw.two_kernels(steps, case.poles, examples, nus),
+    """Two eigenvalues (dots). Where ν is steep the speed is low, and a kernel stays compact.
+    Where ν is flat, the kernel spreads into p.""",
+    "Six heat maps: residual, speed and kernel for a signal eigenvalue and a noise one",
+)
+floors, speeds = nus.min(axis=(1, 2)), np.array(steps.kernels.a) / steps.kernels.p
 say(
     f"""
-    In the theory ν is zero at the pole. With noisy data it is not: its least value in these two
-    pictures is {np.min(nus):.2g}. So the speed is infinite wherever ν is level. Within one kernel it
-    typically spans {np.median(np.ptp(np.log10(speeds), axis=(1, 2))):.0f} powers of ten on this grid.
+    In the theory ν is zero at the pole. With noisy data it never is: its least value for any
+    of these eigenvalues is {floors.min():.2g} σ². So the speed is infinite wherever ν is level.
+    Within one kernel it typically spans {np.median(np.ptp(np.log10(speeds), axis=(1, 2))):.0f}
+    powers of ten. Both of the next two steps suffer from this.
     """,
-    provided=np.min(nus) > 0,
+    provided=floors.min() > 0.5,
 )
 
 # %% [markdown]
 r"""
 ## Step 3: solve the equation
-
-:::{admonition} The paper says {verdict}`problem`
-:class: paper
-With $u=h/p$, the equation of Section 3 becomes $u_t=(\Delta u+\nabla a\cdot\nabla u)/p$.
-:::
 """
 
+# %% tags=["hide-input"]
+problem = Formula("u_t", "(lap(u) + dot(grad(a), grad(u))) / p")
+states(
+    "problem",
+    "The paper says (equation 5.1)",
+    f"""
+    With $u=h/p$, the equation of Section 3 becomes
+
+    {displayed(problem)}
+    """,
+)
+
 # %%
-x, y = sp.symbols("x y")
 a, p, u = (sp.Function(name)(x, y) for name in "apu")
-derived = sum((a * u.diff(v)).diff(v) for v in (x, y)) / p
-typed = sum(u.diff(v, 2) + a.diff(v) * u.diff(v) for v in (x, y)) / p
-short(derived - typed)
+intended = OPERATOR(a=a, h=p * u, p=p) / p
+difference = intended - problem(a=a, p=p, u=u)
 
 # %% tags=["hide-input"]
+restored = Formula("u_t", "(a * lap(u) + dot(grad(a), grad(u))) / p")
+say(displayed(derived(r"\text{intended}-\text{printed}", short(difference))))
 check(
     "problem",
     "symbolic",
     "The Laplacian has lost its factor a. With that restored, the two equations agree.",
-    same(derived - typed, (a - 1) * (u.diff(x, 2) + u.diff(y, 2)) / p),
+    same(intended, restored(a=a, p=p, u=u)),
+    same(difference, (a - 1) * (u.diff(x, 2) + u.diff(y, 2)) / p),
     verdict=CORRECTED,
 )
 
 # %% [markdown]
 r"""
-:::{admonition} The paper says {verdict}`collocation`
-:class: paper
-Chebyshev collocation, with FFT derivatives and an explicit Runge–Kutta method, is fast and stable
-once the derivatives are damped at the border by an arctan filter.
-:::
+The paper solves it by **collocation**: it represents $u$ by a polynomial through Chebyshev points, which
+crowd towards the edges of the region, and steps forward with an explicit Runge–Kutta method.
+"""
 
+# %% tags=["hide-input"]
+taper = Formula("F(s)", "arctan((s + gamma) / phi) - arctan((s - gamma) / phi)")
+states(
+    "collocation",
+    "The paper says (Section 5)",
+    rf"""
+    This is fast and stable, once the derivatives are multiplied by a filter $F(x)F(y)$ that
+    damps them at the border. With each side of the region scaled to run from $-\pi/2$ to $\pi/2$,
+
+    {displayed(taper)}
+
+    Its reach $\gamma=1.6$ and its softness $\phi=0.02$ were found by trial and error.
+    """,
+)
+
+# %% [markdown]
+r"""
 The package has this solver. The paper names no boundary condition, and we let nothing flow through
-the edge. The printed filter is about $\pi^2$ in the middle, where it should be 1, so we divide by
-that. With a smooth coefficient the solver works, and agrees with finite volumes.
+the edge. The filter is about $\pi^2$ in the middle, where it should be 1, so we divide by that. With a
+smooth coefficient the solver works, and agrees with a quite different one.
 """
 
 
@@ -240,35 +272,46 @@ def smooth_problem(solver):
 
 
 coarse = replace(grid, size=32)
-disagreement = change(
-    smooth_problem(Chebyshev(coarse)), smooth_problem(FiniteVolume(coarse, 200))
-)
+solutions = [
+    smooth_problem(s) for s in (Chebyshev(coarse), FiniteVolume(coarse, 200))
+]
 
 # %% [markdown]
 r"""
-An explicit method must keep its steps below the square of the finest spacing, over the greatest
-speed. With the real coefficient, that is hopeless.
+But an explicit method must keep its steps below the square of the finest spacing, over the greatest
+speed. To be fair to it, we try the real coefficient at the paper's own short time, the variance of the
+cluster, with the equation both mended and as printed. We take 200 steps and extend their pace.
 """
 
 # %%
-try:
-    refusal = ceapnb.estimate_density(
-        data, grid.region, sigma=1.0, solver="chebyshev"
-    )
-except ValueError as error:
-    refusal = str(error)
+collocated, trials = replace(steps, solver=Chebyshev).kernels, {}
+for name, i in examples.items():
+    spread = max(steps.points[steps.labels == steps.labels[i]].var(), grid.cell_area)
+    start = collocated.solver.delta(steps.points[i]) / collocated.p
+    for form, rate in equations(collocated, i).items():
+        trials[name, form] = trial(rate, start, spread, steps=200)
 
 # %% tags=["hide-input"]
-say(f"> {refusal}")
-middle, edge = np.pi**2 * edge_filter(0) * edge_filter(np.array([0, 1]))
+table(
+    ["Eigenvalue", "Equation", "Steps needed", "Growth of the solution"],
+    [
+        [*key, f"{need:.0e}", f"{grown:.1g} ×"]
+        for key, (need, grown) in trials.items()
+    ],
+)
+mended, printed = np.array(list(trials.values())).reshape(2, 2, 2).transpose(1, 2, 0)
+places = np.linspace(-1, 1, 9)
+displayed_filter = taper(s=places * np.pi / 2, gamma=1.6, phi=0.02)
 check(
     "collocation",
     "numerical",
-    f"As printed, the filter is {middle:.1f} in the middle and {edge:.1f} at an edge. Divided by π², "
-    f"it gives a solver within {disagreement:.1%} of finite volumes on a smooth coefficient. On the "
-    "paper's example that solver runs out of steps.",
-    disagreement < 0.01,
-    "step budget" in str(refusal),
+    f"""On a smooth coefficient it is within {moved(*solutions):.1%} of finite volumes. On the
+    paper's example, at the paper's time, one kernel needs about {mended[0].max():.0e} steps.
+    With the equation as printed, the solution blows up.""",
+    np.allclose(displayed_filter, np.pi * edge_filter(places)),
+    moved(*solutions) < 0.01,
+    mended[0].max() > 1e5 and mended[1].max() < 2,
+    printed[1].max() > 1e6,
     verdict=NOT_REPRODUCED,
 )
 
@@ -276,36 +319,56 @@ check(
 r"""
 :::{admonition} We changed
 :class: changed
-**Finite volumes with implicit steps.** Between two cells we use the harmonic mean of $a$, which
-stays finite when one side is infinite. Every step keeps the density non-negative and keeps its
-mass, however long the step. A cap on $a$ guards against rounding error only. It is a pure number,
-so it does not depend on the data's units.
+**Finite volumes with implicit steps.** The region is cut into cells that pass mass to their neighbours.
+Between two cells we use the harmonic mean of $a$, which stays finite when one side is infinite. Every
+step keeps the density non-negative and keeps its mass, however long the step. A cap on $a$ guards
+against rounding error only, and does not depend on the data's units.
 :::
 
 ## Step 4: a bandwidth for each cluster
 
-The best time of [Section 4](section4) needs $E[G]$ and $\|L[h]\|^2$. Both must be estimated from the
-kernels, at some *pilot time*.
+The best time {eq}`best-time` needs $E[G]$ and $\|L[h]\|^2$, and both depend on the unknown truth. A
+**plug-in** rule estimates them from the kernels at some first guess, the *pilot time*.
+"""
 
-:::{admonition} The paper says {verdict}`plug-in`
-:class: paper
-Use the variance of the cluster as the pilot time $t$. Estimate $E[G]$ by the mean of
-$t\int\Phi^2e^{\nu/t}$, and $\|L[h]\|^2$ by the mean of $\int\Phi_t^2$.
-:::
+# %% tags=["hide-input"]
+weighted = Formula("", "t * Phi**2 * exp(nu / t)")
+states(
+    "plug-in",
+    "The paper says (Section 5)",
+    rf"""
+    Use the variance of the cluster as the pilot time $t$. Estimate $\|L[h]\|^2$ by the mean of
+    $\int\Phi_t^2$, and $E[G]$ by the mean of $\int {weighted}$.
+    """,
+)
+
+# %% [markdown]
+r"""
+The second estimate is built to undo one factor $e^{-\nu/t}$, and works if $\nu$ is zero at the kernel's
+centre. Step 2 showed that it is not. Give a Gaussian kernel a $\nu$ with the floor $\nu_0$, and the
+estimate is
 """
 
 # %%
-groups = [steps.points[steps.labels == label] for label in np.unique(steps.labels)]
-variance = np.median([group.var() for group in groups if len(group) > 1])
-exponent = np.min(nus) / variance
+r, t, G, floor = sp.symbols("r t G nu_0", positive=True)
+bowl = sp.pi * G * r**2
+integrand = weighted(t=t, Phi=LAPLACE_FORM(G=G, nu=bowl, t=t), nu=bowl + floor)
+estimate = sp.integrate(
+    sp.powsimp(sp.expand(2 * sp.pi * r * integrand)), (r, 0, sp.oo)
+)
+say(displayed(derived(r"\text{estimate of }G", estimate)))
 
 # %% tags=["hide-input"]
+groups = [steps.points[steps.labels == label] for label in np.unique(steps.labels)]
+variance = np.median([group.var() for group in groups if len(group) > 1])
 check(
     "plug-in",
-    "numerical",
-    f"A typical cluster's variance is {variance:.1g}, so the factor exp(ν/t) exceeds "
-    f"exp({exponent:.0f}) throughout the region, beyond the largest floating-point number.",
-    exponent > np.log(np.finfo(float).max),
+    "symbolic",
+    f"""The estimate of E[G] is too large by the factor exp(ν₀/t), where ν₀ is the least ν.
+    For a typical kernel here that is {np.exp(np.median(floors)):.1g} at t = σ², and
+    exp({np.median(floors) / variance:.0f}) at the paper's pilot time.""",
+    same(estimate, G * sp.exp(floor / t)),
+    np.median(floors) > 1,
     verdict=CORRECTED,
 )
 
@@ -320,142 +383,161 @@ of the cluster stands for $R$.
 has the units of $\sigma^2$.
 :::
 
-The pilot time matters more than one would hope. The estimate of $\|L[h]\|^2$ averages the norms of
-single kernels, so it never sees how the eigenvalues lie relative to each other. For Gaussian kernels
-the rule returns exactly the pilot time over the cube root of the cluster's size. We compare what it
-returns with the time that really gives the least error, using a simulated truth.
+Does the mended rule find the best time? A good rule would return much the same time from any sensible
+guess. We try it with each kernel started from its own eigenvalue, as in Section 4, and from its whole
+cluster, as Section 5 prints it. The error is measured against a simulated truth.
 """
 
 # %%
-truth = simulated_truth(case.sigma, pencils=size(2_000, 20_000), seed=seed)[case]
-ladder = np.geomspace(1e-3, 100, 11)
-errors = [truth.squared_error(steps.diffusion(t, adapt=False).values) for t in ladder]
-ours, from_variance = steps.diffusion(), steps.diffusion(time=None)
+truth = Simulations(profile, seed).truths([case])[case]
+pilots = np.geomspace(1e-3, 10, 5)
+starts = {"start from the eigenvalue": False, "start from the cluster": True}
+runs = {
+    k: [steps.diffusion(t, shared_start=v) for t in pilots] for k, v in starts.items()
+}
+fixed = np.array([truth.squared_error(steps.at_time(t).values) for t in pilots])
 
 # %% tags=["hide-input"]
-figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3))
-pilots = ladder[::2]
-left.loglog(
-    pilots,
-    [np.median(steps.diffusion(t).bandwidths) for t in pilots],
-    "o-",
-    label="result",
-)
-left.loglog(pilots, pilots, ":", color=GREY, label="no change")
-left.set(
-    xlabel="pilot time / σ²",
-    ylabel="median bandwidth / σ²",
-    title="What the rule returns",
-)
-left.legend()
-right.loglog(ladder, errors, "o-", color=GREY, label="one time for all clusters")
-marks = [
-    (ours, "pilot time σ²", BLUE, "s"),
-    (from_variance, "pilot time = variance", RED, "^"),
-]
-for estimate, name, colour, marker in marks:
-    spot = np.median(estimate.bandwidths), truth.squared_error(estimate.values)
-    right.plot(*spot, marker, color=colour, markersize=8, label=name)
-right.set(
-    xlabel="bandwidth / σ²", ylabel="integrated squared error", title="What it costs"
-)
-right.legend()
+returned = {k: [np.median(run.bandwidths) for run in v] for k, v in runs.items()}
+errors = {k: [truth.squared_error(run.values) for run in v] for k, v in runs.items()}
 show(
-    figure,
-    "One plug-in step, from different pilot times, on this one data set. Up to σ² it returns "
-    "about what it was given. Beyond that, the kernels have come to rest and it runs away.",
-    "The chosen bandwidth tracking the pilot time, and the error curve with both choices marked",
+    draw.plug_in(pilots, returned, errors, fixed),
+    """One plug-in step, from different pilot times, on this data set. The result follows the
+    guess, under either start.""",
+    "The chosen bandwidth tracking the pilot time, and errors that track it too",
 )
-loss = truth.squared_error(from_variance.values) / truth.squared_error(ours.values)
-say(
-    f"""
-    From σ² the rule gives a median bandwidth of {np.median(ours.bandwidths):.2g} σ². From the
-    variance it gives {np.median(from_variance.bandwidths):.1g} σ², and {loss:.0f} times the error.
-    The best time on the ladder is {ladder[np.argmin(errors)]:.2g} σ².
-    """,
-    provided=loss > 2,
+powers = [
+    np.polyfit(np.log(pilots[:4]), np.log(v[:4]), 1)[0] for v in returned.values()
+]
+from_variance = [steps.diffusion(None, shared_start=v) for v in starts.values()]
+loss = min(truth.squared_error(run.values) for run in from_variance) / fixed.min()
+check(
+    "plug-in",
+    "simulated",
+    f"""Even when mended, the rule returns about what it is given: its result goes as the
+    pilot time to the power {powers[0]:.1f}, or {powers[1]:.1f} with the printed start. From
+    the paper's pilot time it has {loss:.0f} times the error of the best fixed time.""",
+    min(powers) > 0.7 and max(powers) < 1.4,
+    loss > 2,
+    verdict=NOT_REPRODUCED,
 )
 
 # %% [markdown]
 r"""
-## Step 5: add up the kernels
+The reason is that $\|L[h]\|^2$ is the roughness of the *truth*, while $\int\Phi_t^2$ is the roughness of
+the kernels, and young kernels are rough whatever the truth may be. With our start this is exact: for
+Gaussian kernels the rule returns the pilot time over the cube root of the cluster's size. The printed
+start lets it see the cluster's shape, but a handful of points does not change the outcome.
 
-Section 4 starts each kernel from its own eigenvalue. Section 5, read literally, starts every kernel
-of a cluster from the whole cluster.
+:::{admonition} We added
+:class: added
+**`bandwidth="cross-validated"`** lets the records choose. Leave one record out, smooth the others, and
+see how much density the result puts on the eigenvalues that were left out. The score
+
+$$
+\int\hat h^2-\frac2R\sum_r\big(\text{mean of }\hat h_{-r}\text{ at the eigenvalues of record }r\big)
+$$
+
+estimates the squared error, less a constant. We score ten times, each twice the last and centred near
+$\sigma^2$, and take a weighted mean of those that the records cannot tell from the best. One time serves
+all kernels, so it needs no pilot and no clusters. A number as `bandwidth` sets the time directly. The
+paper's rule remains the default, and the [study](../beyond/study.md#choosing-the-bandwidth) compares them.
+:::
+
+## Step 5: add up the kernels
 
 :::{admonition} We changed
 :class: changed
-**We follow Section 4**, and give each eigenvalue the weight $1/(RP)$. Clusters differ in size, so
-this is what makes the estimate's mass equal the share of eigenvalues in the region.
+**Each kernel starts from its own eigenvalue**, as in Section 4, **and has the weight $1/(RP)$.** Clusters
+differ in size, so this is what makes the estimate's mass equal the share of eigenvalues in the region.
+Section 5 solves for $h/p$, and we multiply by $p$ before drawing.
 :::
 
-Two more choices are ours: the model of $p$ from [Section 1](section1), and the number of time steps.
-Below, each is swapped for its alternative.
+Two more choices are ours: the [model of $p$](section1b.md#pure-noise), and the number of time steps.
+Below, each choice is swapped for its alternative.
 """
 
 # %% tags=["hide-input"]
-radii = np.abs(
-    simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)
-).ravel()
-edges = np.quantile(radii, np.linspace(0.002, 0.998, 60))
-rings = np.histogram(radii, edges)[0] / (radii.size * np.pi * np.diff(edges**2))
+noise = simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)
+edges = np.quantile(np.abs(noise), np.linspace(0.002, 0.998, 60))
+rings = np.histogram(np.abs(noise), edges)[0] / (
+    noise.size * np.pi * np.diff(edges**2)
+)
 
 
 def simulated_p(z, n):
     return np.exp(np.interp(np.abs(z), (edges[1:] + edges[:-1]) / 2, np.log(rings)))
 
 
+finer = replace(steps, solver=partial(FiniteVolume, steps=96))
 variants = {
-    "As shipped": ours,
-    "Start from the whole cluster": steps.diffusion(shared_start=True),
-    "Simulated p": replace(steps, noise_model=simulated_p).diffusion(),
-    "Eight times the steps": replace(
-        steps, solver=partial(FiniteVolume, steps=96)
-    ).diffusion(),
+    "As shipped": ours.values,
+    "Start from the whole cluster": steps.diffusion(shared_start=True).values,
+    "Simulated p": replace(steps, noise_model=simulated_p).diffusion().values,
+    "Cross-validated bandwidth": steps.cross_validated().values,
+    "Eight times the steps": finer.diffusion().values,
 }
-figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
-for ax, (name, estimate) in zip(axes, variants.items(), strict=False):
-    draw_field(ax, estimate.values, grid.region, name, case.poles)
+
+# %% tags=["hide-input"]
 show(
-    figure,
-    "The finished estimate, and two variants of it.",
-    "Three similar heat maps, brightest near the two poles, with a faint ridge on the unit circle",
+    fields(dict(list(variants.items())[:4]), grid.region, case.poles),
+    "The finished estimate, and three variants of it.",
+    "Four similar heat maps, brightest near the two poles, with a faint ridge",
 )
-moved = {
-    name: change(estimate.values, ours.values) for name, estimate in variants.items()
-}
+shifts = {name: moved(values, ours.values) for name, values in variants.items()}
+costs = {name: truth.squared_error(values) for name, values in variants.items()}
 table(
     ["Variant", "Mass moved", "Integrated squared error"],
-    [
-        [name, f"{moved[name]:.1%}", truth.squared_error(v.values)]
-        for name, v in variants.items()
-    ],
+    [[name, f"{shifts[name]:.1%}", costs[name]] for name in variants],
+)
+better = (
+    "printed"
+    if costs["Start from the whole cluster"] < costs["As shipped"]
+    else "shipped"
 )
 say(
-    """
-    The time steps matter least. This is one data set; the [study](../beyond/study) compares the
-    readings of the paper's text over many.
+    f"""
+    The time steps matter least. On this data set the {better} start has the lower error. One
+    data set settles little, and [a later chapter](resolution) tries every reading on many.
     """,
-    provided=moved["Eight times the steps"] == sorted(moved.values())[1],
+    provided=shifts["Eight times the steps"] == sorted(shifts.values())[1],
 )
 
 # %% [markdown]
 r"""
-## Something to vary
+## Exercises
 
-Set `time` to 0.01, then to 100. Which peaks are the last to melt?
+**1.** The estimate is a density of *all* the eigenvalues, drawn over one region. What should its integral
+be, and does the bandwidth change it?
 """
 
-# %%
-varied = steps.diffusion(time, adapt=False)
-
-# %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(4.6, 3.8))
-draw_field(
-    ax, varied.values, grid.region, f"Every kernel at t = {time:g} σ²", case.poles
+# %% tags=["hide-cell"]
+masses = [grid.integral(steps.at_time(t).values) for t in (0.01, 100)]
+say(
+    f"""
+    It is the share of eigenvalues in the region, {len(steps.points)} of {steps.spectra.size}, or
+    {steps.mass:.4f}. Nothing flows through the edge, so it is {masses[0]:.4f} after a short
+    time and {masses[1]:.4f} after a long one.
+    """,
+    provided=np.allclose(masses, steps.mass),
 )
+
+# %% [markdown]
+r"""
+**2.** Skip the clusters and the rule, and stop every kernel at $t=\sigma^2$ (the parameter `time`). What
+is lost?
+"""
+
+# %% tags=["hide-cell"]
+varied = steps.at_time(time).values
 show(
-    figure,
+    fields({f"Every kernel at t = {time:g} σ²": varied}, grid.region, case.poles),
     "The estimate with a fixed bandwidth.",
     "A heat map of the estimate at the chosen time",
+)
+say(
+    f"""
+    Its squared error is {truth.squared_error(varied):.3f}, against {costs["As shipped"]:.3f} with
+    the rule. The method's power lies in the map of speeds, and not in the choice of times.
+    """
 )

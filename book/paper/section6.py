@@ -12,42 +12,54 @@
 r"""
 # 6. Numerical results
 
-**Does the diffusion estimate find two poles that lie closer than the Fourier limit?**
+**Does the diffusion estimate remove the noise, and find two poles that lie closer than the Fourier
+limit?**
 
-The paper's signal has five components and $n=74$ samples. It is observed $R=10$ times, with
-$\sigma=1$ or $\sigma=3$, and the density is estimated on $64\times64$ cells in two regions.
-
-The paper's figures and its random draw were not available to us. The figures here are remade from
-its parameters with seed 0, and cannot be compared with the originals. The command
-`ceapnb reproduce --out DIR` writes them to files.
+A Fourier transform of $n$ samples blurs together frequencies less than $1/n$ apart. To separate them all
+the same is called **super-resolution**. The paper's signal has five components and $n=74$ samples. It is
+observed $R=10$ times, with $\sigma=1$ or $\sigma=3$, and the density is estimated on $64\times64$ cells in
+two regions.
 """
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.patches import Rectangle
 
-import ceapnb
 from ceapnb.density.grid import inside
 from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.scores import resolved
-from ceapnb.plots.density import draw_panels
-from ceapnb.plots.style import BLUE, crosses, plane
+from ceapnb.plots.density import TITLES, draw_panels
 from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.explorer import Slider, explore
+from ceapnb_book.figures import section6 as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.page import begin, say, show, table
+from ceapnb_book.scoreboard import by_case, mean_and_error
+from ceapnb_book.simulations import Simulations, pick
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
-sigma = 2.0  # The noise of the last figure.
+sigma = 2.0  # The noise in the last exercise.
 
-# %% tags=["remove-cell"]
+# %% tags=["remove-input"]
 size = begin(profile)
+show(
+    draw.layout(),
+    "The five poles and the two regions.",
+    "The unit circle, five poles and two rectangles",
+)
+frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
+columns = [
+    range(1, 6),
+    frequencies,
+    -np.log(abs(SIGNAL.poles)),
+    SIGNAL.amplitudes.real,
+]
+table(
+    ["Component", "Frequency", "Decay rate", "Amplitude"], zip(*columns, strict=True)
+)
 
 # %% [markdown]
 r"""
-## The signal
-
 :::{admonition} The paper says {verdict}`close-pair`
 :class: paper
 The frequencies of components 4 and 5 are too close for 74 samples to separate by Fourier analysis.
@@ -55,58 +67,32 @@ The frequencies of components 4 and 5 are too close for 74 samples to separate b
 
 :::{admonition} The paper says {verdict}`regions`
 :class: paper
-One region holds components 1 and 2, the other 3 and 4. The fifth is strong and stands apart.
+One region holds components 1 and 2, the other 3 and 4. The fifth is strong and isolated.
 :::
 """
 
 # %% tags=["hide-input"]
-frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
-homes = [
-    [r for r, box in REGIONS.items() if inside(pole, box)] for pole in SIGNAL.poles
-]
-table(
-    ["Component", "Frequency", "Decay rate", "Amplitude", "Region"],
-    [
-        [
-            j + 1,
-            frequencies[j],
-            -np.log(abs(pole)),
-            SIGNAL.amplitudes[j].real,
-            *homes[j],
-        ]
-        for j, pole in enumerate(SIGNAL.poles)
-    ],
+gaps, apart = (
+    np.abs(np.diff(frequencies)),
+    np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min(),
 )
-figure, ax = plt.subplots(figsize=(4.2, 4.2))
-for number, (x0, x1, y0, y1) in REGIONS.items():
-    ax.add_patch(Rectangle((x0, y0), x1 - x0, y1 - y0, color=BLUE, alpha=0.15))
-    ax.text(x1 - 0.03, y0 + 0.05, f"region {number}", ha="right")
-for j, pole in enumerate(SIGNAL.poles):
-    side = (-9, 5) if j == 3 else (4, 5)
-    ax.annotate(str(j + 1), (pole.real, pole.imag), side, textcoords="offset points")
-crosses(ax, SIGNAL.poles)
-ax.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5))
-plane(ax)
-show(
-    figure,
-    "The five poles and the two regions.",
-    "The unit circle, five poles and two rectangles",
-)
-gaps = np.abs(np.diff(frequencies))
 check(
     "close-pair",
     "numerical",
-    f"The close pair is components 3 and 4, which are {gaps[2]:.2f} cycles a sample apart, against a "
-    f"Fourier resolution of 1/n = {1 / SIGNAL.n:.4f}.",
+    f"""The close pair is components 3 and 4, which are {gaps[2]:.2f} cycles a sample apart,
+    against 1/n = {1 / SIGNAL.n:.4f}. The paper gives their frequencies, so only its numbering
+    has slipped.""",
     gaps[2] < 1 / SIGNAL.n < gaps[3],
     verdict=CORRECTED,
 )
 check(
     "regions",
     "numerical",
-    "The fifth pole lies inside the first region, so we mark three poles there.",
-    homes == [[1], [1], [2], [2], [1]],
-    verdict=CORRECTED,
+    f"""Each region holds its pair. The fifth pole is the strongest, and {apart:.2f} from any
+    other. It falls within region 1, so our figures mark three poles there.""",
+    *[inside(PAIRS[number], box).all() for number, box in REGIONS.items()],
+    SIGNAL.amplitudes.real.argmax() == 4 and apart > 2 * FIGURES[1].spacing,
+    bool(inside(SIGNAL.poles[4], REGIONS[1])),
 )
 
 # %% [markdown]
@@ -116,117 +102,220 @@ The other choice would multiply each amplitude by its pole.
 
 ## The four figures
 
-Each figure has the paper's four panels. Colour follows the square root of the density, so that low
-peaks show, and each panel has its own scale. Below a figure we score it. A pair counts as
-**resolved** if each of its poles has a peak within half the distance between them. Only the highest
-peaks may take part, as many as the region has poles, since otherwise a ragged estimate would win by
-luck.
+The paper's figures and its random draw were not available to us. These are remade from its parameters
+with seed 0, and `ceapnb reproduce --out DIR` writes them to files. Each has the paper's four panels:
+
+- the **empirical** density, which is a plain histogram of the eigenvalues;
+- the **pilot** of [Section 5](section5);
+- a **Gaussian** kernel estimate, whose one bandwidth follows Botev's rule {cite:p}`botev2010`;
+- the paper's **diffusion** estimate, as mended.
+
+Colour follows the square root of the density, so that low peaks show, and each panel has its own scale.
+Under each figure is a close-up of its pair, beside the **true density**: a histogram of thousands of
+fresh records, which is what all four are trying to draw. Click any figure to enlarge it.
 """
 
-
-# %%
-def estimates(case):
-    data, region = case.data(seed), REGIONS[case.region]
-    options = {"sigma": case.sigma, "seed": seed}
-    return {
-        m: ceapnb.estimate_density(data, region, method=m, **options) for m in PANELS
-    }
+# %% tags=["hide-input", "remove-stderr"]
+simulations = Simulations(profile, seed)
+scores = simulations.with_errors(simulations.densities(FIGURES.values()))
+levels, draws = [0.4, 1.0, 2.0, 3.0], list(range(seed, seed + 5))
+cases = [Case(region, level) for region in REGIONS for level in levels]
+gallery, truths = simulations.densities(cases, len(draws)), simulations.truths(cases)
 
 
-results = {case: estimates(case) for case in FIGURES.values()}
+def one_draw(scores, case, seed):
+    """Return the rows of the paper's four estimates, by name."""
+    rows = scores[(scores.case == case) & (scores.seed == seed)]
+    return rows[rows.method.isin(PANELS)].set_index("method")
 
 
-# %% tags=["hide-input"]
-def resolves(case, density):
-    return resolved(density.peaks[: len(case.poles)], PAIRS[case.region])
-
-
-def present(title, case, panels):
-    values = {method: density.values for method, density in panels.items()}
+def present(number):
+    case = FIGURES[number]
+    estimates = dict(one_draw(scores, case, seed).density)
     show(
-        draw_panels(values, REGIONS[case.region], case.poles, f"{title}: {case}"),
-        f"{title}. The empirical, pilot, Gaussian and diffusion estimates in {case}. Crosses mark "
-        "the true poles, and the dotted line is the unit circle.",
+        draw_panels(
+            estimates, case.grid.region, case.poles, f"Figure {number}: {case}"
+        ),
+        f"Figure {number}. Open crosses mark the poles, and the dotted line is the unit circle.",
         f"Four heat maps of the eigenvalue density in {case}",
     )
-    rows = []
-    for method, density in panels.items():
-        misses = np.abs(density.peaks[:1, None] - PAIRS[case.region]).min(axis=1)
-        miss = f"{misses[0]:.3f}" if misses.size else "no peak"
-        rows.append(
-            [
-                method,
-                len(density.peaks),
-                miss,
-                "yes" if resolves(case, density) else "no",
-            ]
-        )
-    table(
-        [
-            "Estimate",
-            "Interior peaks",
-            "From the highest peak to the pair",
-            "Resolved",
-        ],
-        rows,
+    show(
+        draw.close_up(case, estimates["diffusion"], truths[case]),
+        f"The pair of Figure {number}, close up.",
+        f"The diffusion estimate and the true density round the pair in {case}",
     )
-
-
-for number, case in FIGURES.items():
-    present(f"Figure {number}", case, results[case])
-
-# %% [markdown]
-r"""
-## What the figures show, and what they do not
-"""
 
 
 # %% tags=["remove-input"]
-def listing(numbers):
-    names = [f"Figure {number}" for number in numbers]
-    return (
-        " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-        or "none of the figures"
-    )
+for number in FIGURES:
+    present(number)
+
+# %% [markdown]
+r"""
+The diffusion estimate smooths scattered eigenvalues into a low ridge along the unit circle, and keeps its
+height for the neighbourhood of the poles. The Gaussian estimate uses one width everywhere, and blurs
+signal and noise alike.
+
+## One draw is not enough
+
+Step through other draws of the noise, and other noise levels. The truth does not change from draw to
+draw. The fine detail of every estimate does.
+"""
 
 
-won = {
-    method: listing(
-        k for k, case in FIGURES.items() if resolves(case, results[case][method])
-    )
-    for method in ("diffusion", "gaussian", "pilot")
-}
-say(
-    f"""
-    The diffusion estimate smooths scattered eigenvalues into a low ridge along the unit circle, and
-    keeps its height for the neighbourhood of the poles. The Gaussian estimate uses one width
-    everywhere, and blurs signal and noise alike.
+# %% tags=["hide-input"]
+def frame(draw_number, level, region):
+    case = Case(region, level)
+    rows = one_draw(gallery, case, draw_number)
+    winners = ", ".join(rows.index[rows.resolved]) or "none"
+    note = f"Estimates with a leading peak within half a spacing of each pole: {winners}."
+    return draw.panels(case, dict(rows.density), truths[case]), note
 
-    On this draw, the diffusion estimate resolves the pair in {won["diffusion"]}. The Gaussian
-    estimate does so in {won["gaussian"]}, and the pilot in {won["pilot"]}.
-    """
+
+explore(
+    [
+        Slider("draw", draws, seed),
+        Slider("σ", levels, 1.0),
+        Slider("region", [1, 2], 2),
+    ],
+    frame,
+    "The four estimates and the truth, round the pair of each region.",
 )
 
 # %% [markdown]
 r"""
-One draw cannot show how *often* a method succeeds, in either direction. The paper's four conclusions
-are therefore judged in the [study](../beyond/study), over many draws.
+## Does it filter the noise?
+
+So the paper's conclusions have to be judged over many draws. The first two are about *spurious peaks*,
+and we must say what counts as one. A **peak** has to stand out: from its top, the density must fall by a
+tenth before it can reach higher ground. Without that rule the grid itself makes peaks, as it samples the
+ridge now on its crest and now on its flank. A peak is **spurious** if it is farther from every pole than
+the pair's two poles are from each other.
+
+:::{admonition} The paper says {verdict}`filtering`
+:class: paper
+The estimate filters out most of the spurious peaks of the empirical density.
+:::
+
+:::{admonition} The paper says (Introduction) {verdict}`beats-gaussian`
+:class: paper
+It filters better than the standard Gaussian kernel.
+:::
+"""
+
+# %% tags=["hide-input"]
+say(
+    f"Spurious peaks in a picture: the mean of {simulations.draws} draws, with its error."
+)
+by_case(scores, PANELS, lambda rows: mean_and_error(rows.all_spurious))
+say("Those of them that reach a quarter of the picture's greatest height:")
+by_case(scores, PANELS[1:], lambda rows: mean_and_error(rows.spurious))
+
+
+# %% tags=["hide-input"]
+def means(score, method):
+    return np.array([pick(scores, c, method)[score].mean() for c in FIGURES.values()])
+
+
+left = {
+    m: means("all_spurious", m) / means("all_spurious", "empirical") for m in PANELS
+}
+check(
+    "filtering",
+    "simulated",
+    f"""In each of the four cases it leaves at most {left["diffusion"].max():.0%} of the
+    histogram's spurious peaks. That is an easy test, since a histogram is mostly lone dots: the
+    Gaussian estimate leaves at most {left["gaussian"].max():.0%}.""",
+    left["diffusion"].max() < 0.5,
+)
+ours, theirs = (means("all_spurious", m).mean() for m in ("diffusion", "gaussian"))
+tall, their_tall = (means("spurious", m) for m in ("diffusion", "gaussian"))
+at_pair = [means("at_pair", m).mean() for m in ("diffusion", "gaussian")]
+check(
+    "beats-gaussian",
+    "simulated",
+    f"""Over the four cases it has {ours:.1f} spurious peaks in a picture, against the Gaussian
+    estimate's {theirs:.1f}, and fewer tall ones in each case. It does not win by blurring: its
+    top is at the pair in {at_pair[0]:.0%} of draws, against {at_pair[1]:.0%}.""",
+    ours < 0.6 * theirs,
+    (tall < their_tall).all(),
+    at_pair[0] >= at_pair[1],
+)
+
+# %% [markdown]
+r"""
+:::{admonition} We added
+:class: added
+The paper does not measure how near its estimate comes to the true density. We do, by the integrated
+squared error, less the part that is due to the noise of the simulated truth.
+:::
+"""
+
+# %% tags=["hide-input"]
+by_case(scores, PANELS, lambda rows: rows.error.mean())
+ratio = means("error", "diffusion") / means("error", "gaussian")
+failures = 4 * simulations.draws - np.sum(scores.method == "gaussian")
+check(
+    "squared-error",
+    "simulated",
+    f"""It is {ratio.mean():.2f} times the Gaussian estimate's on average. The gain is least for
+    the close pair at σ = 1, where the ratio is {ratio[1]:.2f}.""",
+    ratio.mean() < 0.8,
+    ratio.argmax() == 1,
+)
+if failures:
+    say(
+        f"The Gaussian bandwidth did not converge on {failures} draws, which are left out."
+    )
+
+# %% [markdown]
+r"""
+## Does it resolve the pairs?
 
 | The paper concludes that its estimate | Verdict |
 |---|---|
-| removes most of the spurious peaks of the empirical density | {verdict}`filtering` |
-| filters better than the Gaussian kernel | {verdict}`beats-gaussian` |
-| finds both poles of a pair even in the worst case | {verdict}`worst-case` |
-| is the only one to resolve the close pair at $\sigma=3$ | {verdict}`only-method` |
+| identifies both poles of a pair even in the worst case | {verdict}`worst-case` |
+| is the only one of the four to resolve the close pair at $\sigma=3$ | {verdict}`only-method` |
 
-## Something to vary
+The true densities above already hint at the reason. The [next chapter](resolution) is about it.
 
-Change `sigma`, or `seed`. How much does the picture change from one draw to the next?
+## Exercises
+
+**1.** Could a plain Fourier transform of the *noiseless* signal show components 3 and 4 as two peaks, and
+would they be in the right places?
 """
 
-# %%
-yours = Case(region=2, sigma=sigma)
-varied = estimates(yours)
+# %% tags=["hide-cell"]
+fine = np.linspace(0.185, 0.225, 2001)
+waves = np.exp(-2j * np.pi * fine[:, None] * np.arange(SIGNAL.n))
+spectrum = np.abs(waves @ (PAIRS[2] ** np.arange(SIGNAL.n)[:, None]).sum(axis=1))
+tops = fine[1:-1][np.diff(np.sign(np.diff(spectrum))) < 0]
+say(
+    f"""
+    Taking the pair alone, it has peaks at {tops[0]:.4f} and {tops[1]:.4f}, where the truth is
+    0.2000 and 0.2100. It shows two only because the components happen to be nearly out of phase in
+    the middle of the record, and they are {np.ptp(tops) / 0.01:.1f} times too far apart. Two
+    peaks in a picture are not yet two measurements.
+    """,
+    provided=[len(tops) == 2, np.ptp(tops) > 0.012],
+)
 
-# %% tags=["hide-input"]
-present("Your figure", yours, varied)
+# %% [markdown]
+r"""
+**2.** Make the figure that the paper left out: region 2 at $\sigma=2$ (the parameter `sigma`). How many
+peaks does each estimate have?
+"""
+
+# %% tags=["hide-cell", "remove-stderr"]
+yours = Case(region=2, sigma=float(sigma))
+rows = one_draw(simulations.densities([yours], draws=1), yours, seed)
+show(
+    fields(
+        {TITLES[m]: v for m, v in rows.density.items()},
+        yours.grid.region,
+        yours.poles,
+    ),
+    f"The four estimates in {yours}.",
+    "Four heat maps of the eigenvalue density at your noise level",
+)
+table(["Estimate", "Peaks"], rows.peaks.map(len).items())

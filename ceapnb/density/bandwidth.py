@@ -16,7 +16,9 @@ def optimal_time(mean_g: float, curvature: float, count: int) -> float:
     return float(np.cbrt(mean_g / (4 * count * curvature)))
 
 
-def plug_in(flows: Iterable[Flow], weights: Real, pilot_time: float, count: int | None = None) -> float:
+def plug_in(
+    flows: Iterable[Flow], weights: Real, pilot_time: float, count: int | None = None
+) -> float:
     """Return one cluster's bandwidth, from its kernels Φ at the pilot time t.
 
     E[G] is taken as 2t times the mean of ∫Φ², and ‖L[h]‖² as the mean of ∫Φ_t². The

@@ -76,7 +76,9 @@ def readings_draw(case: Case, seed: int, truth: Truth, times: tuple[float, ...])
     return rows
 
 
-def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder], merged: bool = False) -> list[Row]:
+def pole_draw(
+    sigma: float, seed: int, finders: Mapping[str, Finder], merged: bool = False
+) -> list[Row]:
     """Score methods that return poles, on the same data as `density_draw`.
 
     `misses` holds the distance from each true pole to the estimate matched with it.
@@ -92,6 +94,7 @@ def pole_draw(sigma: float, seed: int, finders: Mapping[str, Finder], merged: bo
                 "resolved": resolved(poles, PAIRS[region]),
                 "roughly": roughly_resolved(poles, PAIRS[region]),
                 "spurious": spurious,
+                "poles": tuple(local),
             }
             rows.append(_row(case, seed, name, order=len(poles), misses=misses, **scores))
     return rows

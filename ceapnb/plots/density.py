@@ -60,8 +60,10 @@ def draw_estimate(
 @styled()
 def draw_panels(panels: Mapping[str, Real], region: Region, poles: ArrayLike, title: str) -> Figure:
     """Draw four estimates, named by method, in the paper's arrangement."""
-    figure, axes = plt.subplots(2, 2, figsize=(8, 6.4))
+    shape = (region[3] - region[2]) / (region[1] - region[0])
+    figure, axes = plt.subplots(2, 2, figsize=(9, 1.2 + 7.2 * shape), sharex=True, sharey=True)
     for ax, (method, values) in zip(axes.flat, panels.items(), strict=True):
-        draw_estimate(values, region, method, poles, ax)
+        draw_field(ax, values, region, TITLES[method], poles, label="")
+        ax.label_outer()
     figure.suptitle(title)
     return figure

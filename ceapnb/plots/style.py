@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
@@ -20,6 +21,9 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = (
 )
 GREY = "#777777"
 
+_ARMS = [(r * a, r * b) for a in (1, -1) for b in (1, -1) for r in (0.5, 1)]
+_CROSS = Path(_ARMS, [Path.MOVETO, Path.LINETO] * 4)
+
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PINK, ORANGE, SKY, "black", GREY]),
     "axes.spines.right": False,
@@ -27,7 +31,7 @@ STYLE: dict[Any, Any] = {
     "axes.titlesize": "medium",
     "figure.constrained_layout.use": True,
     "figure.figsize": (7.5, 3.2),
-    "font.size": 9,
+    "font.size": 10,
     "image.cmap": "viridis",
     "legend.frameon": False,
     "lines.markersize": 4,
@@ -48,7 +52,7 @@ def plane(ax: Axes) -> None:
 
 
 def crosses(ax: Axes, poles: ArrayLike) -> None:
-    """Mark poles with crosses that show on any background."""
+    """Mark poles with crosses that show on any background, and are open to show what is under."""
     z = np.asarray(poles, complex)
     outline = [withStroke(linewidth=2.2, foreground="white")]
-    ax.plot(z.real, z.imag, "x", color=RED, ms=6, mew=1.2, path_effects=outline, zorder=5)
+    ax.plot(z.real, z.imag, ls="", marker=_CROSS, c=RED, ms=12, mew=1.2, path_effects=outline)

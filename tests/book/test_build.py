@@ -29,19 +29,11 @@ def build(root, tmp_path):
     return build
 
 
-@pytest.mark.parametrize(
-    ("name", "old", "new", "claim"),
-    [
-        ("paper/section3", "    - G * p**3\n", "    + G * p**3\n", "E₁, E₂, E₃: test [2, 4]"),
-        ("paper/section1", "/ (sp.pi * q**3)", "/ (sp.pi * q**4)", "Lemma 1.3: test [3]"),
-    ],
-)
-def test_a_mistyped_formula_fails_the_build_and_names_the_notebook(
-    build, tmp_path, name, old, new, claim
-):
-    run = build(name, old, new)
+def test_a_mistyped_formula_fails_the_build_and_names_the_notebook(build, tmp_path):
+    run = build("paper/introduction", "s[i + k + 1] - z", "s[i + k + 1] + z")
     assert run.returncode == 1
-    assert f"CheckFailed: {claim}" in run.stderr and f"book/{name}.py failed" in run.stderr
+    assert "CheckFailed: Introduction: test [1]" in run.stderr
+    assert "book/paper/introduction.py failed" in run.stderr
     assert not (tmp_path / "_build/html").exists()
 
 
@@ -94,6 +86,7 @@ def test_the_claims_table_comes_from_the_checks_that_ran(tmp_path, monkeypatch, 
         return f'.. raw:: html\n\n   <p data-check="{escape(json.dumps(record))}"></p>\n\n'
 
     monkeypatch.setattr(extension, "CLAIMS", {"a": ("Lemma A", "It is so.")})
+    monkeypatch.setattr(extension, "FINDINGS", {})
     outputs = output(claims.HOLDS) + output(claims.CORRECTED) if checked else ""
     (tmp_path / "conf.py").write_text("extensions = ['ceapnb_book.extension']")
     (tmp_path / "index.rst").write_text(f"Page\n====\n\n:verdict:`a`\n\n{outputs}.. claims::\n")

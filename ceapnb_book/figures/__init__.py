@@ -1,0 +1,1 @@
+"""The book's drawing code: a module for each chapter, and `common` for what they share."""

@@ -1,0 +1,27 @@
+"""Tests of a formula against numbers: exact ones, and simulated ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+import sympy as sp
+from scipy import stats
+
+from ceapnb.arrays import Complex, Real
+from ceapnb.density.grid import Grid
+
+
+def rational(rng: np.random.Generator) -> sp.Expr:
+    """Draw a complex number with rational parts, for arithmetic that has no rounding."""
+    parts = [sp.Rational(int(rng.integers(-99, 99)), int(rng.integers(1, 30))) for _ in range(2)]
+    return parts[0] + sp.I * parts[1]
+
+
+def goodness_of_fit(points: Complex, density: Callable[[Complex], Real]) -> float:
+    """Return the p-value of Pearson's χ² on 36 cells round the origin, and one for the rest."""
+    t, weight = np.polynomial.legendre.leggauss(6)
+    grid = Grid((-1.5, 1.5, -1.5, 1.5), 6)
+    within = (t + 1j * t[:, None]) * grid.dx / 2
+    means = weight @ density(grid.points[..., None, None] + within) @ weight / 4
+    shares = (values * grid.cell_area for values in (grid.histogram(points), means))
+    seen, expected = (len(points) * np.append(share, 1 - share.sum()) for share in shares)
+    return float(stats.chisquare(seen, expected).pvalue) if expected.min() > 0 else 0.0

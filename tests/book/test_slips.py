@@ -1,0 +1,53 @@
+"""`make slips` runs them all. Here: that the list is sound, and a quick sample of it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ceapnb_book import slips
+from ceapnb_book.claims import CLAIMS, FINDINGS
+from ceapnb_book.formulas import Formula
+
+
+def test_the_slips_cover_every_claim_and_still_match_the_code(root):
+    listed = slips.listed(root)
+    assert len(listed) >= 30 and {slip.claim for slip in listed} == {*CLAIMS, *FINDINGS}
+    assert not [slip for slip in listed if (root / slip.path).read_text().count(slip.old) != 1]
+
+
+@pytest.mark.parametrize("file", ["ceapnb/theory/laplace.py", "ceapnb_book/paper.py"])
+def test_a_sample_is_caught(root, file):
+    slip = next(slip for slip in slips.listed(root) if slip.file == file)
+    assert slips.outcome(root, slip) == slips.CAUGHT
+
+
+def test_a_harmless_change_is_reported_as_not_caught(root):
+    first = slips.listed(root)[0]
+    assert slips.outcome(root, replace(first, new=f"0 + {first.old}")) == slips.GREEN
+
+
+@pytest.mark.parametrize(
+    ("text", "tex"),
+    [
+        ("a - (b + c)", r"a - \left(b + c\right)"),
+        ("-a * b + c", r"-a\,b + c"),
+        ("-(a + b) * c", r"-\left(a + b\right)\,c"),
+        ("(-a)**2 * (b / c)**2", r"\left(-a\right)^{2}\,\left(\frac{b}{c}\right)^{2}"),
+        ("a * -b", r"a\,\left(-b\right)"),
+        ("abs(nu_x)**2 / H(a - b)", r"\frac{\lvert \nu_{x}\rvert^{2}}{\left(a - b\right)^H}"),
+    ],
+)
+def test_a_formula_is_typeset_with_the_brackets_that_it_needs(text, tex):
+    assert str(Formula("", text)) == tex
+
+
+@given(st.complex_numbers(max_magnitude=3))
+def test_a_formula_means_the_same_in_symbols_and_in_numbers(z):
+    formula, symbol = Formula("", "exp(-abs(z)**2) * conj(z) / pi"), sp.Symbol("z")
+    expected = np.exp(-(abs(z) ** 2)) * z.conjugate() / np.pi
+    assert formula(z=z) == pytest.approx(expected)
+    assert complex(formula(z=symbol).subs(symbol, z)) == pytest.approx(expected)
