@@ -2,22 +2,27 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from ceapnb import checks
 from ceapnb.arrays import Complex
 from ceapnb.density.estimator import BANDWIDTHS, METHODS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid
 from ceapnb.fitting.diagnostics import doubts
-from ceapnb.fitting.solution import solve
+from ceapnb.fitting.solution import NOISES, Request, solve
+from ceapnb.fitting.window import signal_window
 from ceapnb.model import scatter
 from ceapnb.results import Density, Fit
 from ceapnb.results.density import density_from
+from ceapnb.results.fit import fit_from
 from ceapnb.threads import one_thread
 
 MOST_FIT_SAMPLES = 262_144
+MOST_BAND_SAMPLES = 2**24
 MOST_ORDER = 256
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
@@ -27,31 +32,45 @@ def fit(
     data: ArrayLike,
     *,
     dt: float = 1.0,
-    sigma: float | None = None,
+    sigma: ArrayLike | None = None,
     order: int | None = None,
     progress: bool = False,
+    noise: str = "auto",
+    start: int | None = None,
+    stop: int | None = None,
+    band: Sequence[float] | None = None,
+    decays_only: bool = False,
 ) -> Fit:
     """Find the poles ξ and amplitudes c of `d[k] = Σ c ξ**k + noise`, and how many there are.
 
-    The fit is least squares on the mean record, which is maximum likelihood for white
-    Gaussian noise. Real data give real poles and exact conjugate pairs.
+    The fit is maximum likelihood on the mean record. Real data give real poles and exact
+    conjugate pairs.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
         dt: the time between samples. Frequencies and decay rates are per unit of it.
-        sigma: the noise of one replicate, `sqrt(E|ε|²)`. By default it comes from the
-            scatter of the replicates or, for one record, from the residual.
+        sigma: the noise of one replicate, `sqrt(E|ε|²)`: a number, or one for each sample.
+            By default it comes from the scatter of the replicates or from the residual.
+            Coloured noise is always measured from the data.
         order: the number of poles, at most n/2. A real oscillation takes two. By default
             the data choose it, and pure noise gives 0.
-        progress: show the search's progress on standard error.
+        progress: show the order reached so far, on standard error.
+        noise: `"auto"` finds out whether the noise is coloured, varies along the record or
+            is that of counts. `"white"`, `"coloured"` (or `"colored"`) and `"poisson"` say so.
+        start: the first sample to use, as in a slice. Amplitudes refer to it. By default a
+            lead-in is left out, with a warning. 0 keeps it.
+        stop: the end of that slice. By default padding is left out, with a warning.
+        band: `(low, high)`, in the units of the frequencies. Only lines within it are
+            returned, with their conjugates if the data are real. Others may lie outside.
+        decays_only: allow no oscillation. A rate that cannot be told from zero becomes a
+            constant background, as it also does for Poisson counts.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, and for an argument
             out of range. The message names the cause.
 
     Warns:
-        DataWarning: if the residual is clearly not white, if it is much larger than σ, or
-            if the axes of `data` seem swapped.
+        DataWarning: for each of the result's `doubts`, and if the axes of `data` seem swapped.
 
     Example:
         >>> import numpy as np
@@ -61,32 +80,68 @@ def fit(
         (1, array([7.]), array([2.]))
     """
     records = checks.records(data)
-    n = checks.length(records, MOST_FIT_SAMPLES, "a fit")
-    dt = checks.positive("dt", dt)
-    sigma = None if sigma is None else checks.positive("sigma", sigma)
-    if order is not None:
-        if checks.whole("order", order, 0) > n // 2:
-            raise ValueError(
-                f"order {order} is above n/2: {n} samples determine at most {n // 2} poles"
-            )
-        order = checks.whole("order", order, 0, MOST_ORDER)
-    with one_thread():
-        solution = solve(records, sigma, order, progress)
-        found = list(doubts(solution, records, chose_order=order is None))
-    for doubt in found:
-        warnings.warn(doubt, checks.DataWarning, stacklevel=2)
-    return Fit(
-        poles=solution.poles,
-        amplitudes=solution.amplitudes,
-        sigma=solution.sigma,
-        dt=dt,
-        pole_errors=solution.pole_errors,
-        amplitude_errors=solution.amplitude_errors,
-        frequency_errors=solution.angle_errors / (2 * np.pi * dt),
-        decay_rate_errors=solution.decay_errors / dt,
-        mean=solution.mean,
-        model=solution.model,
+    dt, noise = checks.positive("dt", dt), checks.one_of("noise", noise, NOISES)
+    total, real = records.shape[1], np.isrealobj(records)
+    first, last = checks.window(start, stop, total)
+    if not isinstance(decays_only, bool | np.bool_):
+        raise ValueError(f"decays_only must be True or False, not {decays_only!r}")
+    request = Request(
+        checks.sigmas(sigma, total, first, last),
+        None if order is None else checks.whole("order", order, 0),
+        noise,
+        None if band is None else checks.band(band, dt, real),
+        bool(decays_only),
     )
+    _check_request(request, records[:, first:last], first)
+
+    with (
+        one_thread(),
+        tqdm(
+            desc="searching", bar_format="{desc} [{elapsed}]", leave=False, disable=not progress
+        ) as bar,
+    ):
+        kept, cuts = signal_window(records[:, first:last], first, start is None, stop is None)
+        if isinstance(request.sigma, np.ndarray):
+            request = replace(request, sigma=request.sigma[kept.start - first : kept.stop - first])
+        request = replace(
+            request, report=lambda m: bar.set_description_str(f"searching: order {m}")
+        )
+        _check_order(request.order, kept.stop - kept.start)
+        solution = solve(records[:, kept], request)
+        result = fit_from(
+            solution, request, dt, kept.start, [*cuts, *doubts(solution, request, dt)]
+        )
+    for doubt in result.doubts:
+        warnings.warn(doubt, checks.DataWarning, stacklevel=2)
+    return result
+
+
+def _check_request(request: Request, records: Complex, first: int) -> None:
+    if request.noise == "poisson":
+        checks.counts(records, first)
+        if request.sigma is not None:
+            raise ValueError("Poisson counts set their own noise; leave out sigma")
+    if request.noise.startswith("colo") and request.weighted:
+        raise ValueError("a sigma for each sample describes independent noise; leave out noise")
+    short = request.short_band(records.shape[1], np.isrealobj(records))
+    if short is None:
+        remedy = "give stop or a narrow band, or filter and decimate the record"
+        checks.length(records, MOST_FIT_SAMPLES, "a fit of a whole record", remedy)
+        return
+    checks.length(records, MOST_BAND_SAMPLES, "a band", "give stop")
+    if short.size > MOST_FIT_SAMPLES:
+        raise ValueError(
+            f"the band and its margins hold {short.size:,} Fourier bins, over the limit of "
+            f"{MOST_FIT_SAMPLES:,}; give a narrower band, or give stop"
+        )
+
+
+def _check_order(order: int | None, n: int) -> None:
+    if order is not None and order > n // 2:
+        raise ValueError(
+            f"order {order} is above n/2: {n} samples determine at most {n // 2} poles"
+        )
+    checks.whole("order", order or 0, 0, MOST_ORDER)
 
 
 def estimate_density(
@@ -162,7 +217,7 @@ def estimate_density(
 
 
 def _residual_noise(records: Complex) -> float:
-    solution = solve(records)
+    solution = solve(records, Request())
     if solution.sigma <= 1e-12 * np.abs(records).max():
         raise ValueError(
             "the data show no noise, so the Hankel pencil is singular; use fit, or give sigma "

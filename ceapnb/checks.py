@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ceapnb import arrays
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import Region
 
@@ -37,7 +38,8 @@ def records(data: ArrayLike) -> Complex:
     array = np.atleast_2d(array)
     if array.shape[1] < 2 or not array.size:
         raise ValueError(f"too few samples: data has shape {array.shape}, and a record needs 2")
-    array = array.astype(complex) if array.imag.any() else array.real.astype(float)
+    real = array.dtype.kind != "c" or not array.imag.any()
+    array = array.real.astype(float) if real else array.astype(complex)
     if _looks_transposed(array):
         _warn(
             f"data was read as {len(array)} replicates of {array.shape[1]} samples, with time "
@@ -62,14 +64,12 @@ def _looks_transposed(array: Complex) -> bool:
     return bool(min(count, n) >= 16 and along_replicates > 5 * along_time)
 
 
-def length(data: Complex, limit: int, purpose: str) -> int:
+def length(data: Complex, limit: int, purpose: str, remedy: str = "") -> int:
     """Return the number of samples in a record, which must be within the limit."""
     n = data.shape[1]
     if n > limit:
-        raise ValueError(
-            f"{n:,} samples exceed the limit of {limit:,} for {purpose}; keep the first "
-            f"{limit:,}, or filter and decimate the record"
-        )
+        remedy = remedy or f"keep the first {limit:,}, or filter and decimate the record"
+        raise ValueError(f"{n:,} samples exceed the limit of {limit:,} for {purpose}; {remedy}")
     return n
 
 
@@ -114,3 +114,65 @@ def rectangle(region: Any) -> Region:
     if min(x_max - x_min, y_max - y_min) < 1e-12:
         raise ValueError(f"region {edges} is empty: it has no area")
     return edges
+
+
+def window(start: Any, stop: Any, n: int) -> tuple[int, int]:
+    """Return the ends of a slice that holds at least two of n samples."""
+    for name, value in (("start", start), ("stop", stop)):
+        if value is not None and (isinstance(value, bool) or not isinstance(value, Integral)):
+            raise ValueError(f"{name} must be a whole sample number, not {value!r}")
+    first, last, _ = slice(start, stop).indices(n)
+    if last - first < 2:
+        ends = f"start {0 if start is None else start} to stop {n if stop is None else stop}"
+        raise ValueError(f"the window from {ends} is empty, or a single sample; the record has {n}")
+    return first, last
+
+
+def sigmas(sigma: Any, n: int, first: int, last: int) -> float | arrays.Real | None:
+    """Return one noise level, or one for each sample of the window."""
+    if sigma is None or not np.ndim(sigma):
+        return None if sigma is None else positive("sigma", sigma)
+    values = np.asarray(sigma)
+    if values.dtype.kind not in "iuf" or values.shape not in [(n,), (last - first,)]:
+        raise ValueError(
+            f"sigma must be one real number, or one for each of the {n} samples, "
+            f"not an array of shape {values.shape} and type {values.dtype}"
+        )
+    values = values[first:last] if len(values) == n else values
+    if (bad := np.flatnonzero(~(np.isfinite(values) & (values > 0)))).size:
+        raise ValueError(
+            f"sigma must be positive and finite, but is {values[bad[0]]} at sample {first + bad[0]}"
+        )
+    return values.astype(float)
+
+
+def band(ends: Any, dt: float, real: bool) -> tuple[float, float]:
+    """Return a range of frequencies in cycles per sample. A real record has no negative ones."""
+    try:
+        low, high = (float(end) for end in ends)
+    except (TypeError, ValueError):
+        raise ValueError(f"band must be two frequencies (low, high), not {ends!r}") from None
+    if not low < high:
+        raise ValueError(
+            f"band must run from a lower frequency to a higher, not from {low:g} to {high:g}"
+        )
+    if max(-low, high) * dt > 0.5 + 1e-6:
+        raise ValueError(
+            f"the band {low:g} to {high:g} passes the Nyquist frequency, "
+            f"which is {0.5 / dt:g} for dt = {dt:g}"
+        )
+    if real:
+        low, high = max(low, -high, 0), max(-low, high)
+    return low * dt, high * dt
+
+
+def counts(data: Complex, first: int) -> None:
+    """Refuse records that cannot be counts of events."""
+    if np.iscomplexobj(data):
+        raise ValueError("Poisson noise needs counts, and these data are complex")
+    if (data < 0).any():
+        sample = int((data < 0).any(axis=0).argmax())
+        raise ValueError(
+            f"counts cannot be negative, but sample {first + sample} is {data[:, sample].min():g}; "
+            "Poisson noise needs raw counts, with no background taken off"
+        )

@@ -29,18 +29,32 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+    shown: int | None = None
+    """How many rows to show before the rest are folded away. By default, all."""
+
+    @property
+    def _folded(self) -> Sequence[Sequence[str]]:
+        return () if self.shown is None else self.rows[self.shown :]
 
     def __str__(self) -> str:
-        grid = [self.header, *self.rows] if self.rows else []
+        grid = [self.header, *self.rows[: self.shown]] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
         body = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
+        if self._folded:
+            body.append(f"... and {len(self._folded)} weaker rows; table(all_rows=True) has all")
         return "\n".join([self.title, *body, *self.notes])
 
     def _repr_html_(self) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-        body = "".join(row(cells, "td") for cells in self.rows)
-        table = f"<table><thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
+        def table(rows: Sequence[Sequence[str]]) -> str:
+            body = "".join(row(cells, "td") for cells in rows)
+            return f"<table><thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+        html = table(self.rows[: self.shown]) if self.rows else ""
+        if self._folded:
+            summary = f"<summary>{len(self._folded)} weaker rows</summary>"
+            html += f"<details>{summary}{table(self._folded)}</details>"
         notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
-        return f"<div><p><b>{escape(self.title)}</b></p>{table if self.rows else ''}{notes}</div>"
+        return f"<div><p><b>{escape(self.title)}</b></p>{html}{notes}</div>"

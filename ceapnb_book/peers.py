@@ -60,21 +60,27 @@ def bop_dmd(data: Complex, order: int = 0, primed: bool = False) -> Complex:
     return np.exp(model.eigs)
 
 
-def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
-    """Return the result of `ceapnb.fit`, and the warnings that it gave."""
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always", ceapnb.DataWarning)
-        result = ceapnb.fit(data, **options)
-    return result, [str(warning.message) for warning in heard]
-
-
-def our_fit(data: Complex, order: int | None = None) -> Complex:
-    """`ceapnb.fit`. A study scores its poles whether or not it warns."""
-    return fit_and_listen(data, order=order)[0].poles
+def quiet_fit(data: Complex, **options: Any) -> ceapnb.Fit:
+    """Call `ceapnb.fit` without its warnings. They stay on the result, as its `doubts`."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ceapnb.DataWarning)
+        return ceapnb.fit(data, **options)
 
 
 def fitted_poles(data: Complex, order: int | None = None) -> Complex:
-    return our_fit(data, order)
+    """`ceapnb.fit`. A study scores its poles whether or not it has doubts."""
+    return quiet_fit(data, order=order).poles
+
+
+def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
+    """Return a fit and its doubts. First-edition notebooks import this, and expect white noise."""
+    result = quiet_fit(data, **{"noise": "white"} | options)
+    return result, list(result.doubts)
+
+
+def our_fit(data: Complex, order: int | None = None) -> Complex:
+    """Return the poles of `fit_and_listen`."""
+    return fit_and_listen(data, order=order)[0].poles
 
 
 FINDERS: dict[str, Finder] = {

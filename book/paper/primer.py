@@ -25,7 +25,7 @@ from ceapnb.model import DISC_95, Signal, white_noise
 from ceapnb.pencil import eigenvalues
 from ceapnb_book.figures import primer as draw
 from ceapnb_book.page import begin, say, show
-from ceapnb_book.peers import our_fit
+from ceapnb_book.peers import fitted_poles
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"
@@ -158,7 +158,7 @@ signal = Signal.of([0.9 * np.exp(1j)], [1], n=20)
 records = signal.replicates(0.15, 200, seed)
 spectra = eigenvalues(records)
 found = {
-    "Least squares": np.hstack([our_fit(d, order=1) for d in records]),
+    "Least squares": np.hstack([fitted_poles(d, order=1) for d in records]),
     "The nearest eigenvalue": spectra[range(200), np.abs(spectra - pole).argmin(1)],
 }
 best, other = (

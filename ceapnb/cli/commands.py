@@ -17,7 +17,6 @@ from ceapnb.experiment.example import FIGURES, PANELS
 from ceapnb.reading import read_samples
 from ceapnb.results import Samples
 from ceapnb.results.density import density_from
-from ceapnb.results.fit import tabulate
 from ceapnb.threads import one_thread
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def fit(arguments: Namespace) -> None:
         about = {"input": samples.description, "dt": dt, "time_unit": unit, "warnings": doubts}
         print(documents.dumps("fit", **about, **fields))
     else:
-        print(samples, tabulate(result, unit), sep="\n")
+        print(samples, result.table(unit=unit), sep="\n")
 
 
 def density(arguments: Namespace) -> None:

@@ -1,12 +1,16 @@
 """The columns exp(θk) of a model and their derivatives in θ = log(pole)."""
 
 from functools import cache
+from math import comb
 
 import numpy as np
 from scipy.linalg import qr
-from scipy.linalg.lapack import zgeqrf
+from scipy.linalg.blas import zherk
+from scipy.linalg.lapack import zgeqrf, zpotrf
 
 from ceapnb.arrays import Complex, Index, Real
+
+_SHORT = 400  # Samples. Longer records are worked on in stretches.
 
 
 def anchors(theta: Complex, n: int) -> Real:
@@ -16,6 +20,8 @@ def anchors(theta: Complex, n: int) -> Real:
 
 def exponential(exponent: Complex) -> Complex:
     """Return exp, with values too small to matter set to 0, as subnormal numbers are slow."""
+    if exponent.real.min(initial=0) > -90:
+        return np.exp(exponent)
     return np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > -90)
 
 
@@ -28,18 +34,101 @@ def columns(theta: Complex, k: Real, n: int, degree: int = 0) -> list[Complex]:
     return blocks
 
 
-def triangle(y: Complex, theta: Complex, degree: int = 1) -> Complex:
-    """Return the square R factor of [V, V', ..., y]. All of least squares is read off it."""
-    n, width = len(y), (degree + 1) * len(theta)
-    if n > max(16 * width, 400) and width:
-        matrix = _compressed(y, theta, degree)
-    else:
-        matrix = np.column_stack([*columns(theta, np.arange(n), n, degree), y])
-    packed = zgeqrf(matrix, lwork=32 * (width + 1), overwrite_a=1)[0][: width + 1]
-    square = np.zeros((width + 1, width + 1), complex)
+def _stretches(theta: Complex, n: int, degree: int) -> tuple[list[Complex], list[Complex]]:
+    """Cut the record into about √n equal stretches. A column is then a product of two short ones.
+
+    One runs over the stretches and the other within a stretch. A few samples may be left over.
+    """
+    length = int(np.sqrt(n))
+    shift = length * np.arange(n // length)[:, None] + anchors(theta, length) - anchors(theta, n)
+    over = exponential(shift * theta)
+    return [over * shift**d for d in range(degree + 1)], columns(
+        theta, np.arange(length), length, degree
+    )
+
+
+def synthesis(theta: Complex, amplitudes: Complex, n: int) -> Complex:
+    """Return V @ amplitudes, without forming V if the record is long."""
+    if n <= _SHORT:
+        return columns(theta, np.arange(n), n)[0] @ amplitudes
+    (over,), (within,) = _stretches(theta, n, 0)
+    body = ((over * amplitudes) @ within.T).ravel()
+    return np.append(body, columns(theta, np.arange(len(body), n), n)[0] @ amplitudes)
+
+
+def triangle(
+    y: Complex, theta: Complex, degree: int = 1, rough: bool = False, scale: Real | None = None
+) -> Complex:
+    """Return the square R factor of [V, V', ..., y], with each row divided by its `scale`.
+
+    All of least squares is read off it. If it may be `rough`, ν need only be right to a
+    thousandth of the noise variance.
+    """
+    n, m = len(y), len(theta)
+    width, long = (degree + 1) * m, n > _SHORT and m > 0
+    if long and scale is None:
+        if rough and (quick := _cholesky(_products(y, theta, degree), m, n)) is not None:
+            return quick
+        if n > 16 * width:
+            return factor(_compressed(y, theta, degree))
+    matrix, offset = np.empty((width + 1, n), complex), np.arange(n) - anchors(theta, n)[:, None]
+    done, matrix[-1] = 0, y
+    if long:  # Products cost far less than exponentials.
+        (over,), (within,) = _stretches(theta, n, 0)
+        done = len(over) * len(within)
+        matrix[:m, :done] = (over.T.copy()[:, :, None] * within.T.copy()[:, None]).reshape(m, done)
+    matrix[:m, done:] = exponential(offset[:, done:] * theta[:, None])
+    if scale is not None:
+        matrix[:m] *= 1 / scale
+        matrix[-1] /= scale
+    for start in range(m, width, m or 1):
+        np.multiply(matrix[start - m : start], offset, out=matrix[start : start + m])
+    weighted = long and rough and scale is not None
+    quick = _cholesky(zherk(1, matrix.T, trans=2), m, n) if weighted else None
+    return factor(matrix.T) if quick is None else quick
+
+
+def factor(matrix: Complex) -> Complex:
+    """Return a matrix's square R factor. The matrix may be overwritten."""
+    size = matrix.shape[1]
+    packed = zgeqrf(matrix, lwork=32 * size, overwrite_a=1)[0][:size]
+    square = np.zeros((size, size), complex)
     square[: len(packed)] = packed
-    square[_below_diagonal(width + 1)] = 0
+    square[_below_diagonal(size)] = 0
     return square
+
+
+def _products(y: Complex, theta: Complex, degree: int) -> Complex:
+    """Return the inner products of [V, V', ..., y], on and above the diagonal.
+
+    They are sums of products of those of `_stretches`, so a step that moves every pole costs
+    no pass over n × m numbers.
+    """
+    n, m, orders = len(y), len(theta), range(degree + 1)
+    over, within = map(np.hstack, _stretches(theta, n, degree))
+    body = len(over) * len(within)
+    rest = np.column_stack([*columns(theta, np.arange(body, n), n, degree), y[body:]])
+    gram = rest.conj().T @ rest
+    outer, inner = over.conj().T @ over, within.conj().T @ within
+    with_y = y[:body].reshape(len(over), -1) @ within.conj()
+    at = [slice(d * m, (d + 1) * m) for d in orders]
+    terms = [(d, e, comb(d, e)) for d in orders for e in range(d + 1)]  # Leibniz's rule.
+    for d, e, weight in terms:
+        gram[at[d], -1] += weight * np.vecdot(over.T[at[d - e]], with_y.T[at[e]])
+        for c, f, other in (term for term in terms if term[0] >= d):
+            gram[at[d], at[c]] += weight * other * outer[at[d - e], at[c - f]] * inner[at[e], at[f]]
+    gram[-1, -1] = np.vdot(y, y)
+    return gram
+
+
+def _cholesky(gram: Complex, m: int, n: int) -> Complex | None:
+    """Return R from the upper half of RᴴR, or None if ν would not be right to `rough`."""
+    squares = gram.diagonal().real.copy()
+    square, failed = zpotrf(gram, overwrite_a=1)
+    if failed or not squares.all():
+        return None
+    kept = square.diagonal().real ** 2 / squares
+    return square if kept[:-1].min() > 1e-9 and kept[:m].min() * kept[-1] > 1e-12 * n else None
 
 
 @cache

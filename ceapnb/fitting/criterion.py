@@ -20,8 +20,7 @@ def price(model: Model, n: int) -> float:
     Noise offers about n independent places for a false mode. Only about m/ρ² of them overlap
     one of the m modes by ρ or more, so a close neighbour is less likely to be a fluke.
     """
-    places = model.order / np.maximum(model.overlaps, model.order / n)
-    return float(np.sum(EVIDENCE + np.log(places)))
+    return model.order * EVIDENCE + model.places(n)
 
 
 def arithmetic_error(y: Complex) -> float:
@@ -52,6 +51,8 @@ class Criterion:
     variance: float = 0.0
     freedom: float = 0.0
     """Degrees of freedom behind `variance`: none for one record, infinite if σ was given."""
+    caution: float = 1.0
+    """Multiplies every price, where the colour of the noise is only an estimate."""
 
     def noise(self, nu: float, order: int) -> float:
         """Return the best estimate of the noise variance, given a model's residual."""
@@ -71,19 +72,23 @@ class Criterion:
         """Tell whether the model leaves nothing that rounding does not explain."""
         return model.nu <= self.storage or self.exact(model)
 
+    def asked(self, small: Model, large: Model) -> float:
+        """Return the evidence that the larger model must bring."""
+        least = (large.order - small.order) * EVIDENCE
+        return self.caution * max(price(large, self.n) - price(small, self.n), least)
+
     def prefers(self, small: Model, large: Model) -> bool:
         """Tell whether the larger model should replace the smaller.
 
         With σ known, the evidence is the fall in ν over the noise variance. Otherwise it is
         the log-ratio that has the same exponential law under noise.
         """
-        added = large.order - small.order
         if self.complete(small):
             # Exact integer sequences, such as Fibonacci's, also pass for rounded ones.
-            return added == 1 and self.exact(large) and not self.exact(small)
+            return large.order == small.order + 1 and self.exact(large) and not self.exact(small)
         if small.nu < 1e-20 * self.energy and large.nu > small.nu / 30:
             return False  # So close to exact, what is left is patterned rounding, not noise.
-        asked = max(price(large, self.n) - price(small, self.n), added * EVIDENCE)
+        asked = self.asked(small, large)
         if self.freedom == np.inf:
             return small.nu - large.nu > asked * self.variance
         pooled = self.variance * self.freedom + _EPS**2 * self.energy

@@ -1,48 +1,67 @@
 """Starts for a model one mode larger or smaller than a fitted one."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.fitting.columns import triangle
 from ceapnb.fitting.projection import Model, Modes
+from ceapnb.fitting.view import View
 
 _NONE = np.empty(0, complex)
 
 
-def additions(y: Complex, model: Model) -> Iterator[Modes]:
+def additions(view: View, model: Model) -> Iterator[Modes]:
     """Add the mode that best matches the residual; for real data, a real one or a pair."""
-    theta, gains = _matches(y - model.samples(len(y)))
+    residual = view.mapped(view.residual(model.modes.theta, model.amplitudes))
+    theta, gains = _matches(residual, view.noise.scale)
+    on_axis = theta.imag == 0
+    if not view.decays_only and view.band is None:
+        on_axis |= theta.imag == -np.pi
+    lone = theta[[np.where(on_axis, gains, -1).argmax()]]
+    weighted = view.decays_only or view.noise.scale is not None
+    if weighted and np.abs(model.modes.theta).min(initial=1) * len(residual) > 1:
+        yield model.modes + Modes.symmetric(np.zeros(1), _NONE)  # A background hides in a tail.
     if model.modes.mirror is None:
-        yield model.modes + Modes(theta[[gains.argmax()]])
+        yield model.modes + Modes(lone if view.decays_only else theta[[gains.argmax()]])
         return
-    on_axis = (theta.imag == 0) | (theta.imag == np.pi)
-    above = (theta.imag > 0) & (theta.imag < np.pi)
-    yield model.modes + Modes.symmetric(theta[[np.where(on_axis, gains, -1).argmax()]], _NONE)
-    yield model.modes + Modes.symmetric(_NONE, theta[[np.where(above, gains, -1).argmax()]])
+    yield model.modes + Modes.symmetric(lone, _NONE)
+    if not view.decays_only:
+        above = theta[[np.where(theta.imag > 0, gains, -1).argmax()]]
+        yield model.modes + Modes.symmetric(_NONE, above)
 
 
-def _matches(residual: Complex) -> tuple[Complex, Real]:
-    """Return many θ, and how much of the residual each explains alone.
+@lru_cache(maxsize=2)
+def _trials(n: int) -> tuple[list[tuple[slice, Real, int]], Complex]:
+    """Return a stretch, an envelope and an FFT size for each rate, and all the θ that they try.
 
     Decay and growth rates go up by factors of three. One FFT covers each rate's frequencies.
     """
-    n = len(residual)
     rates = 2 / n * 3.0 ** np.arange(int(np.log(n) / np.log(3)) + 1)
-    thetas, gains = [], []
+    windows, thetas = [], []
     for rate in (0.0, *-rates, *rates):
         length = min(n, int(5 / abs(rate)) + 2) if rate else n
         envelope = np.exp(-abs(rate) * np.arange(length))
-        windowed = residual[-length:] * envelope[::-1] if rate > 0 else residual[:length] * envelope
         size = 2 * fft.next_fast_len(length if rate else 2 * length)
-        gains.append(np.abs(fft.fft(windowed, size)) ** 2 / (envelope @ envelope))
-        thetas.append(rate + 1j * np.pi * (2 * np.arange(size) / size))
-    return np.concatenate(thetas), np.concatenate(gains)
+        late = (slice(n - length, n), envelope[::-1], size)
+        windows.append(late if rate > 0 else (slice(length), envelope, size))
+        turns = 2 * np.arange(size) / size
+        thetas.append(rate + 1j * np.pi * np.where(turns < 1, turns, turns - 2))
+    return windows, np.concatenate(thetas)
 
 
-def splits(y: Complex, model: Model, count: int = 2) -> Iterator[Modes]:
+def _matches(residual: Complex, scale: Real | None) -> tuple[Complex, Real]:
+    """Return many θ, and how much of the residual each explains alone."""
+    (windows, theta), gains = _trials(len(residual)), []
+    for stretch, envelope, size in windows:
+        shape = envelope if scale is None else envelope / scale[stretch]
+        gains.append(np.abs(fft.fft(residual[stretch] * shape, size)) ** 2 / (shape @ shape))
+    return theta, np.concatenate(gains)
+
+
+def splits(view: View, model: Model, count: int = 2) -> Iterator[Modes]:
     """Split in two each of the modes that most look like a blend.
 
     Halves at θ ± δ add c δ² V''/2 to the model. The residual's share along each mode's V''
@@ -51,7 +70,7 @@ def splits(y: Complex, model: Model, count: int = 2) -> Iterator[Modes]:
     modes, m = model.modes, model.order
     if m == 0:
         return
-    r = triangle(y, modes.theta, degree=2)[2 * m :, 2 * m :]
+    r = view.triangle(modes.theta, degree=2, rough=True)[2 * m :, 2 * m :]
     lengths = np.maximum(np.sum(np.abs(r[:, :-1]) ** 2, axis=0), 1e-200)
     shares = r[:, -1] @ r[:, :-1].conj() / lengths
     gains = np.abs(shares) ** 2 * lengths
@@ -61,9 +80,11 @@ def splits(y: Complex, model: Model, count: int = 2) -> Iterator[Modes]:
         if gains[j] == 0 or model.amplitudes[j] == 0:
             return
         square = 2 * shares[j] / model.amplitudes[j]
+        if view.decays_only:
+            square = abs(square)
         single = modes.mirror is not None and not modes.paired[j]
         delta = np.sqrt(complex(square.real) if single else square)
-        width = min(abs(modes.theta[j].real), 1) + 2 / len(y)
+        width = min(abs(modes.theta[j].real), 1) + 2 / len(view.y)
         halves = modes.theta[j] + np.array([delta, -delta]) / max(1, abs(delta) / width)
         if modes.mirror is None:
             yield modes.without(j) + Modes(halves)
@@ -81,3 +102,11 @@ def removals(model: Model) -> Iterator[Modes]:
     for kind in (paired, ~paired):
         if kind.any():
             yield model.modes.without(int(np.where(kind, loss, np.inf).argmin()))
+
+
+def clearance(model: Model, least: float) -> Iterator[Modes]:
+    """Drop at once all the modes whose loss is under `least`, if there are many."""
+    keep, modes = model.modes.conjugated(model.losses) >= least, model.modes
+    if np.sum(~keep) > 4:
+        mirror = None if modes.mirror is None else (np.cumsum(keep) - 1)[modes.mirror[keep]]
+        yield Modes(modes.theta[keep], mirror)

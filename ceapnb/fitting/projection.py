@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import log
 
 import numpy as np
 from scipy.linalg.lapack import ztrtri, ztrtrs
 
 from ceapnb.arrays import Complex, Index, Real
-from ceapnb.fitting.columns import columns, triangle
+from ceapnb.fitting.columns import factor
+from ceapnb.fitting.view import View
+
+_HOPE = 4.0
+"""A descent may yet gain this many times what the linear model promises."""
 
 FASTEST = 36.0
 """Largest |Re θ|. A mode beyond it is a single sample, to double precision."""
@@ -20,6 +25,8 @@ class Modes:
 
     theta: Complex
     mirror: Index | None = None
+    held: int | None = None
+    """A mode that is not to move."""
 
     @classmethod
     def symmetric(cls, singles: Complex, pairs: Complex) -> "Modes":
@@ -58,7 +65,7 @@ class Modes:
     def moved(self, step: Complex) -> "Modes":
         theta = self.theta + self.conjugated(step)
         theta.real = np.minimum(np.maximum(theta.real, -FASTEST), FASTEST)
-        return Modes(theta, self.mirror)
+        return Modes(theta, self.mirror, self.held)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +75,6 @@ class Model:
     modes: Modes
     amplitudes: Complex
     nu: float
-    slack: float
-    """How far ν could still fall, were the model linear in θ."""
     triangle: Complex
     """The R factor of [V, V', y]."""
 
@@ -78,14 +83,19 @@ class Model:
         return len(self.modes)
 
     @cached_property
-    def overlaps(self) -> Real:
+    def _overlaps(self) -> list[float]:
         """For each mode, its greatest squared correlation with a longer-lived one."""
         ranking = np.argsort(np.abs(self.modes.theta.real), kind="stable")
         unit = self.triangle[: self.order, ranking]
         unit = unit / np.linalg.norm(unit, axis=0)
-        return np.tril(np.abs(unit.conj().T @ unit) ** 2, -1).max(axis=1, initial=0)
+        return np.tril(np.abs(unit.conj().T @ unit) ** 2, -1).max(axis=1, initial=0).tolist()
 
-    @property
+    def places(self, n: int) -> float:
+        """Return the log of the number of places that noise offers for such modes."""
+        m = self.order
+        return sum(log(m / max(overlap, m / n)) for overlap in self._overlaps)
+
+    @cached_property
     def losses(self) -> Real:
         """How far ν would rise without each mode, the other poles staying where they are."""
         if not self.order:
@@ -93,41 +103,60 @@ class Model:
         inverse = ztrtri(self.triangle[: self.order, : self.order])[0]
         return (np.abs(self.amplitudes) / np.hypot.reduce(np.abs(inverse), axis=1)) ** 2
 
-    def samples(self, n: int) -> Complex:
-        values = columns(self.modes.theta, np.arange(n), n)[0] @ self.amplitudes
-        return values if self.modes.mirror is None else values.real
 
-
-def project(y: Complex, modes: Modes) -> Model:
+def project(view: View, modes: Modes, rough: bool = False) -> Model:
     """Fit the amplitudes. ν is infinite if the modes' columns are not independent."""
     m = len(modes)
-    r = triangle(y, modes.theta)
-    slack = float(np.vdot(r[m:-1, -1], r[m:-1, -1]).real)
+    r = view.triangle(modes.theta, rough=rough)
     amplitudes, failed = ztrtrs(r[:m, :m], r[:m, -1]) if m else (np.empty(0, complex), 0)
-    usable = not failed and (np.abs(amplitudes) < 1e10).all()  # y is at most 1 in size.
-    nu = slack + abs(r[-1, -1]) ** 2 if usable else np.inf
-    return Model(modes, amplitudes, nu, slack, r)
+    usable = not failed and np.abs(amplitudes).max(initial=0) < 1e10  # y is at most 1 in size.
+    nu = float(np.vdot(r[m:, -1], r[m:, -1]).real)
+    return Model(modes, amplitudes, nu if usable else np.inf, r)
 
 
-def refine(y: Complex, modes: Modes, enough: Callable[[float], float], most_steps: int) -> Model:
+def _tangent(view: View, model: Model) -> tuple[Complex, Complex, Index | slice]:
+    """Return a triangular Jacobian in the θ that may move, the residual in its reach, and which."""
+    m = model.order
+    jacobian, residual = model.triangle[m:-1, m:-1] * model.amplitudes, model.triangle[m:-1, -1]
+    if model.modes.held is None and not view.decays_only:
+        return jacobian, residual, slice(None)
+    free = np.arange(m) != model.modes.held
+    both = np.column_stack([jacobian[:, free], residual])
+    r = factor(np.vstack([both.real, both.imag]) if view.decays_only else both)
+    return r[:-1, :-1], r[:-1, -1], free
+
+
+def refine(
+    view: View,
+    modes: Modes,
+    enough: Callable[[float], float],
+    most_steps: int,
+    rough: bool = False,
+    goal: float = np.inf,
+) -> Model:
     """Descend from the given modes until ν can fall by no more than `enough(ν)`.
 
     These are Gauss-Newton steps in a trust region. Each pole's move is measured in its own
-    line width, so a sharp line and a broad one are restrained alike.
+    line width, so a sharp line and a broad one are restrained alike. The descent is given up
+    once it is plain that ν will not come below `goal`.
     """
-    model, m, radius = project(y, modes), len(modes), 1.0
+    model, radius, n = project(view, modes, rough), 1.0, len(view.y)
     for _ in range(most_steps):
-        if model.nu == np.inf or model.slack <= enough(model.nu) or radius < 1e-14:
+        if model.nu == np.inf or radius < 1e-14:
             break
-        width = np.minimum(np.abs(model.modes.theta.real), 1) + 2 / len(y)
-        jacobian = model.triangle[m:-1, m:-1] * (model.amplitudes * width)
-        step = _bounded_step(jacobian, model.triangle[m:-1, -1], radius)
-        length = float(np.linalg.norm(step))
-        trial = project(y, model.modes.moved(step * width))
+        jacobian, residual, free = _tangent(view, model)
+        slack = np.vdot(residual, residual).real  # How far ν could fall, were the model linear.
+        if slack <= enough(model.nu) or model.nu - _HOPE * slack > goal:
+            break
+        width = (np.minimum(np.abs(model.modes.theta.real), 1) + 2 / n)[free]
+        step = _bounded_step(jacobian * width, residual, radius)
+        length, move = np.sqrt(np.vdot(step, step).real), np.zeros(len(modes), complex)
+        move[free] = step * width
+        trial = project(view, model.modes.moved(move), rough)
         gain = model.nu - trial.nu
         # Close to the minimum ν is flat to rounding error, and the slack is the better guide.
-        flat = abs(gain) < 1e-14 * np.sqrt(model.nu * len(y))
-        if gain > 0 or (flat and trial.slack < model.slack):
+        flat = abs(gain) < 1e-14 * (model.nu * n) ** 0.5
+        if gain > 0 or (flat and np.linalg.norm(_tangent(view, trial)[1]) ** 2 < slack):
             stalled = not flat and gain < enough(model.nu) / 4
             model, radius = trial, min(max(radius, 2 * length), 3.0)
             if stalled:

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from tqdm import tqdm
 
-from ceapnb.arrays import Complex
-from ceapnb.fitting.criterion import Criterion
-from ceapnb.fitting.moves import additions, removals, splits
+from ceapnb.fitting.criterion import EVIDENCE, Criterion
+from ceapnb.fitting.moves import additions, clearance, removals, splits
 from ceapnb.fitting.projection import Model, Modes, project, refine
-from ceapnb.fitting.subspace import Subspace
+from ceapnb.fitting.subspace import DENSE_UP_TO, Subspace
+from ceapnb.fitting.view import View
 
 MOST_CHOSEN = 64
 """The highest order that the search picks by itself."""
@@ -18,36 +17,77 @@ _ROUGH, _FINE = 0.05, 1e-14
 """Where a descent stops, in noise variances of ν: while searching, and at the end."""
 
 
-class Search:
-    """The best model so far of each order, improved from its neighbours until none changes."""
+def descend(
+    view: View, criterion: Criterion, modes: Modes, final: bool = False, goal: float = np.inf
+) -> Model:
+    """Go to the nearest minimum of ν: near enough to compare models, or to working precision."""
 
-    def __init__(self, y: Complex, criterion: Criterion, order: int | None = None) -> None:
-        self.y, self.criterion, self.order = y, criterion, order
-        self._stride = 2 if np.isrealobj(y) else 1  # Orders that one oscillation takes.
-        n = len(y)
-        own_limit = min(MOST_CHOSEN, n // 2 if criterion.freedom else (n - 1) // 2)
+    def enough(nu: float) -> float:
+        share = _FINE if final else _ROUGH
+        return share * min(criterion.noise(nu, len(modes)), nu / criterion.n * 4)
+
+    return refine(view, modes, enough, 100 if final else 25, not final, goal)
+
+
+class Search:
+    """The best model so far of each order, improved from its neighbours until none changes.
+
+    A `seed` is a good model from a search under other noise. A long record then needs no
+    singular vectors, which are the dearest part of a start.
+    """
+
+    def __init__(
+        self,
+        view: View,
+        criterion: Criterion,
+        order: int | None = None,
+        seed: Modes | None = None,
+        most: int = MOST_CHOSEN,
+    ) -> None:
+        self.view, self.criterion, self.order = view, criterion, order
+        n, real = criterion.n, np.isrealobj(view.y)
+        self._stride = 2 if real else 1  # Orders that one oscillation takes.
+        own_limit = min(most, MOST_CHOSEN, n // 2 if criterion.freedom else (n - 1) // 2)
         self._most = own_limit if order is None else min(order + self._stride, n // 2)
-        nothing = Modes(np.empty(0, complex), np.empty(0, int) if np.isrealobj(y) else None)
-        self.best = {0: project(y, nothing)}
+        nothing = Modes(np.empty(0, complex), np.empty(0, int) if real else None)
+        self.best = {0: project(view, nothing)}
         self._grown: set[int] = set()
         self._shrunk: set[int] = set()
+        self._ranks: set[int] = set()
+        self._subspace: Subspace | None = None
+        self._chosen = 0
+        self.done = order == 0 or not view.y.any()
+        if self.done:
+            return
+        if seed is not None:
+            self._try([seed])
+        if seed is None or n <= DENSE_UP_TO:
+            self._subspace = Subspace(view.filtered)
+            self._ranks = self._subspace.likely_orders(self._most) | {order or 0}
+            self._try(self._from_pencil(rank) for rank in sorted(self._ranks) if rank)
 
-    def run(self, progress: bool = False) -> Model:
-        """Return the chosen model, converged to working precision."""
-        if self.order == 0 or not self.y.any():
-            return self.best[0]
-        subspace = Subspace(self.y)
-        ranks = subspace.likely_orders(self._most) | {self.order or 0}
-        self._try(subspace.modes(rank) for rank in sorted(ranks) if rank)
-        with tqdm(desc="searching", unit=" rounds", leave=False, disable=not progress) as bar:
-            while (starts := self._next_starts(subspace, ranks)) is not None:
-                self._try(starts)
-                bar.update()
-        if self.order is not None and self.order not in self.best:
-            raise ValueError(f"the data do not hold {self.order} distinct modes; lower the order")
-        return self._descend(self.best[self._chosen()].modes, _FINE, 100)
+    @property
+    def model(self) -> Model:
+        """The model that would be chosen now."""
+        return self.best[self._chosen]
 
-    def _chosen(self) -> int:
+    def step(self) -> None:
+        """Try the next few starts, or find that there are none and be `done`."""
+        starts = self._next_starts()
+        self.done = starts is None
+        self._try(starts or ())
+
+    def _from_pencil(self, rank: int) -> Modes:
+        assert self._subspace is not None
+        modes = self._subspace.modes(rank)
+        if self.view.decays_only:  # A pair that oscillates gives two rates, one each side of it.
+            rates = modes.theta.real + np.tanh(modes.theta.imag) * np.abs(modes.theta.real) / 2
+            return Modes(rates + 0j, None if modes.mirror is None else np.arange(len(rates)))
+        if self.view.band is not None and modes.mirror is not None:  # A band has no Nyquist mode.
+            return Modes(np.where(modes.paired, modes.theta, modes.theta.real), modes.mirror)
+        return modes
+
+    def _choose(self) -> int:
         if self.order is not None:
             return max(order for order in self.best if order <= self.order)
         chosen = 0
@@ -56,15 +96,15 @@ class Search:
                 chosen = order
         return chosen
 
-    def _next_starts(self, subspace: Subspace, ranks: set[int]) -> Iterable[Modes] | None:
+    def _next_starts(self) -> Iterable[Modes] | None:
         """Return untried starts from the chosen order or, failing that, from those near it."""
-        chosen = self._chosen()
+        chosen = self._chosen
         settled = self.criterion.exact(self.best[chosen]) and self.order in (None, chosen)
         top = chosen if settled else min(chosen + 2 * self._stride, self._most)
         for order in [*range(chosen, top + 1), *range(max(chosen - self._stride, 0), chosen)]:
-            if order and order not in ranks:
-                ranks.add(order)
-                return [subspace.modes(order)]
+            if order and self._subspace and order not in self._ranks:
+                self._ranks.add(order)
+                return [self._from_pencil(order)]
             if order not in self.best:
                 continue
             if order < top and order not in self._grown:
@@ -72,30 +112,31 @@ class Search:
                 return self._larger(self.best[order])
             if order >= chosen and order not in self._shrunk:
                 self._shrunk.add(order)
-                return removals(self.best[order])
+                return self._smaller(self.best[order])
         return None
 
+    def _smaller(self, model: Model) -> Iterator[Modes]:
+        yield from clearance(model, 2 * EVIDENCE * self.criterion.noise(model.nu, model.order))
+        yield from removals(model)
+
     def _larger(self, model: Model) -> Iterator[Modes]:
-        yield from additions(self.y, model)
-        yield from splits(self.y, model)
-
-    def _descend(self, modes: Modes, share: float, most_steps: int) -> Model:
-        def enough(nu: float) -> float:
-            return share * min(self.criterion.noise(nu, len(modes)), nu / len(self.y) * 4)
-
-        return refine(self.y, modes, enough, most_steps)
+        yield from additions(self.view, model)
+        yield from splits(self.view, model)
 
     def _try(self, starts: Iterable[Modes]) -> None:
         for modes in starts:
             order = len(modes)
             if not 0 < order <= self._most:
                 continue
-            model = self._descend(modes, _ROUGH, 25)
             held = self.best.get(order)
             before = np.inf if held is None else held.nu
+            model = descend(self.view, self.criterion, modes, goal=before)
             if model.nu < before:
                 self.best[order] = model
-                notable = before - model.nu > max(model.nu / len(self.y), self.criterion.arithmetic)
+                self._chosen = self._choose()
+                notable = before - model.nu > max(
+                    model.nu / self.criterion.n, self.criterion.arithmetic
+                )
                 if notable:
                     self._grown.discard(order)
                     self._shrunk.discard(order)

@@ -9,7 +9,7 @@ from ceapnb.arrays import Complex, Real
 from ceapnb.fitting.projection import FASTEST, Modes
 from ceapnb.model import white_noise
 
-_DENSE_UP_TO = 512  # Samples. Longer records get a partial SVD.
+DENSE_UP_TO = 512  # Samples. Longer records get a partial SVD.
 _SPARE = 8  # Singular vectors computed beyond those used, which makes those accurate.
 
 
@@ -23,7 +23,7 @@ class Subspace:
     def likely_orders(self, most: int) -> set[int]:
         """Suggest ranks: where the singular values meet their floor, and their widest gap."""
         values = np.maximum(self._values, np.finfo(float).eps * self._values[0])
-        floor = values[-1] if len(self._y) > _DENSE_UP_TO else values[2 * len(values) // 3]
+        floor = values[-1] if len(self._y) > DENSE_UP_TO else values[2 * len(values) // 3]
         orders = {min(int(np.sum(values > 4 * floor)), most)}
         gaps = (values[:-1] / values[1:])[:most]
         # The smallest singular values of noise are far apart, so ask more of late gaps.
@@ -34,7 +34,7 @@ class Subspace:
 
     def modes(self, rank: int) -> Modes:
         """Return the eigenvalues of the shift within the first `rank` singular vectors."""
-        if len(self._y) > _DENSE_UP_TO and rank + _SPARE > len(self._values):
+        if len(self._y) > DENSE_UP_TO and rank + _SPARE > len(self._values):
             self._vectors, self._values = _leading(self._y, 2 * rank + _SPARE)
         basis = self._vectors[:, :rank]
         poles = np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:])[0]).astype(complex)
@@ -49,7 +49,7 @@ def _leading(y: Complex, count: int) -> tuple[Complex, Real]:
     """Return left singular vectors and values: at least `count`, where there are so many."""
     n, real = len(y), np.isrealobj(y)
     across = (n + 1) // 2
-    if n <= _DENSE_UP_TO:
+    if n <= DENSE_UP_TO:
         return np.linalg.svd(sliding_window_view(y, across), full_matrices=False)[:2]
 
     size = fft.next_fast_len(n, real=real)

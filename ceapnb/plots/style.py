@@ -6,8 +6,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -56,3 +58,24 @@ def crosses(ax: Axes, poles: ArrayLike) -> None:
     z = np.asarray(poles, complex)
     outline = [withStroke(linewidth=2.2, foreground="white")]
     ax.plot(z.real, z.imag, ls="", marker=_CROSS, c=RED, ms=12, mew=1.2, path_effects=outline)
+
+
+def _prefixed(axis: Axis, name: str, unit: str) -> None:
+    """Label an axis with the SI prefix that suits its range, and scale its ticks to match."""
+    power = int(np.clip(np.log10(np.abs(axis.get_view_interval()).max() or 1) // 3, -5, 4))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1000.0**power:z.10g}"))
+    axis.set_label_text(f"{name} ({'fpnµm kMGT'[power + 5].strip()}{unit})")
+
+
+def time_axis(axis: Axis, unit: str) -> None:
+    if unit == "s":
+        _prefixed(axis, "time", "s")
+    else:
+        axis.set_label_text(f"time ({'samples' if unit == 'sample' else unit})")
+
+
+def frequency_axis(axis: Axis, unit: str) -> None:
+    if unit == "s":
+        _prefixed(axis, "frequency", "Hz")
+    else:
+        axis.set_label_text(f"frequency (cycles/{unit})")

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.tables import Table, with_error
+from ceapnb.fitting.remarks import noise_curves, noise_kind, noise_note
+from ceapnb.fitting.solution import Request, Solution
+from ceapnb.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,12 +18,14 @@ if TYPE_CHECKING:
 class Fit:
     """Fitted modes, sorted by frequency and then by decay rate. `print` shows their table.
 
-    The errors are first-order standard errors. They assume white noise and the right order.
+    The errors are first-order standard errors. They assume the right order, and the noise that
+    `noise` names.
 
     Attributes:
         poles: ξ, one for each mode.
-        amplitudes: c, each mode's complex value at the first sample.
-        sigma: the noise of one replicate, as given or estimated. It is NaN for one record
+        amplitudes: c, each mode's complex value at sample `start`.
+        sigma: the noise of one replicate, as given or estimated: its root mean square if it
+            varies, and its level within the band if there is one. It is NaN for one record
             fitted with n/2 poles, which leaves no residual; the errors are then NaN too.
         dt: the time between samples.
         pole_errors: `sqrt(E|estimate - pole|²)`. For complex data, a disc 1.73 times as
@@ -29,8 +33,18 @@ class Fit:
         amplitude_errors: `sqrt(E|estimate - amplitude|²)`.
         frequency_errors: the standard errors of `frequencies`.
         decay_rate_errors: the standard errors of `decay_rates`.
-        mean: the mean record, which is what was fitted.
-        model: the fitted signal at the same samples.
+        mean: the mean record from `start` to `stop`, which is what was fitted.
+        model: the sum of the modes at the same samples.
+        start: the first sample that was used.
+        band: the range of frequencies that was asked for, or None.
+        noise: `"white"`, `"coloured"`, `"varying"`, `"coloured and varying"` or `"poisson"`.
+        notes: sentences on what was assumed.
+        doubts: sentences on why the result may mislead. Each was also given as a warning.
+        departures: for each mode, how far its line departs from an exponential, as a share of
+            the line. It is 0 where no departure was found.
+        noise_levels: the standard deviation of the noise in `mean`, at each sample.
+        noise_spectrum: two rows: frequencies, and the expected size there of the Fourier
+            transform of that noise.
     """
 
     poles: Complex
@@ -43,6 +57,19 @@ class Fit:
     decay_rate_errors: Real
     mean: Complex
     model: Complex
+    start: int = 0
+    band: tuple[float, float] | None = None
+    noise: str = "white"
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    departures: Real | None = None
+    noise_levels: Real | None = None
+    noise_spectrum: Real | None = None
+
+    @property
+    def stop(self) -> int:
+        """The sample after the last that was used."""
+        return self.start + len(self.mean)
 
     @property
     def order(self) -> int:
@@ -57,7 +84,46 @@ class Fit:
     @property
     def decay_rates(self) -> Real:
         """`-log|pole| / dt`, which is negative for a mode that grows."""
-        return -np.log(np.abs(self.poles)) / self.dt
+        return -np.log(np.abs(self.poles)) / self.dt + 0.0
+
+    @property
+    def quality_factors(self) -> Real:
+        """Q = `π |frequency| / decay rate`. It is 0 for a mode that does not oscillate."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(
+                self.frequencies, np.pi * np.abs(self.frequencies) / self.decay_rates, 0
+            )
+
+    @property
+    def quality_factor_errors(self) -> Real:
+        """The standard errors of `quality_factors`. They mean little once they rival Q."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            by_decay = self.quality_factors * self.decay_rate_errors
+            return np.hypot(np.pi * self.frequency_errors, by_decay) / np.abs(self.decay_rates)
+
+    @property
+    def damping_ratios(self) -> Real:
+        """`decay rate / hypot(decay rate, 2π frequency)`. It is NaN for a constant."""
+        with np.errstate(invalid="ignore"):
+            return self.decay_rates / np.hypot(self.decay_rates, 2 * np.pi * self.frequencies)
+
+    @property
+    def damping_ratio_errors(self) -> Real:
+        """The standard errors of `damping_ratios`."""
+        decay, turn = self.decay_rates, 2 * np.pi * self.frequencies
+        both = np.hypot(turn * self.decay_rate_errors, decay * 2 * np.pi * self.frequency_errors)
+        with np.errstate(invalid="ignore"):
+            return both * np.abs(turn) / np.hypot(decay, turn) ** 3
+
+    @property
+    def shares(self) -> Real:
+        """Each mode's energy in the fitted samples, over the sum of those energies."""
+        rate, n = -2 * self.decay_rates * self.dt, len(self.mean)
+        fading = np.maximum(np.abs(rate), 1e-200)
+        logs = np.log(np.expm1(-n * fading) / np.expm1(-fading)) + np.maximum(rate, 0) * (n - 1)
+        logs += 2 * np.log(np.maximum(np.abs(self.amplitudes), np.finfo(float).tiny))
+        energies = np.exp(logs - logs.max(initial=-np.inf))
+        return energies / energies.sum()
 
     @property
     def residual(self) -> Complex:
@@ -71,63 +137,48 @@ class Fit:
         """
         from ceapnb.plots.fit import draw_fit  # Matplotlib is slow to import.
 
-        unit = self._unit(unit)
-        return draw_fit(self.mean, self.model, self.poles, self.pole_errors, self.dt, unit)
+        return draw_fit(self, self._unit(unit))
+
+    def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
+        """Tabulate the modes, strongest first. Printed, it stops after ten unless `all_rows`."""
+        from ceapnb.results.listing import tabulate
+
+        return tabulate(self, self._unit(unit), all_rows)
 
     def __str__(self) -> str:
-        return str(tabulate(self))
+        return str(self.table())
 
     def __repr__(self) -> str:
         return f"Fit(order={self.order}, sigma={self.sigma:.3g}, n={len(self.mean)})"
 
     def _repr_html_(self) -> str:
-        return tabulate(self)._repr_html_()
+        return self.table()._repr_html_()
 
     def _unit(self, unit: str | None) -> str:
         return unit or ("sample" if self.dt == 1 else "unit of dt")
 
 
-def components(result: Fit) -> dict[str, Real]:
-    """Return the modes as people quote them: a real signal's conjugate pair is one cosine."""
-    real = np.isrealobj(result.mean)
-    shown = (result.poles.imag >= 0) | (not real)
-    weight = 1 + (real & (result.poles.imag != 0))
-    columns = {
-        "frequency": result.frequencies,
-        "frequency_error": result.frequency_errors,
-        "decay_rate": result.decay_rates,
-        "decay_rate_error": result.decay_rate_errors,
-        "amplitude": weight * np.abs(result.amplitudes),
-        "amplitude_error": weight * result.amplitude_errors,
-        "phase": np.angle(result.amplitudes),
-    }
-    return {name: column[shown] for name, column in columns.items()}
-
-
-def tabulate(result: Fit, unit: str | None = None) -> Table:
-    """Tabulate the components. `unit` is that of dt."""
-    unit, parts = result._unit(unit), components(result)
-    columns = [
-        list(map(with_error, parts[name], parts[f"{name}_error"]))
-        for name in ("frequency", "decay_rate", "amplitude")
-    ]
-    phases = [f"{phase:z.3f}" for phase in parts["phase"]]
-    rows = list(zip(*columns, phases, strict=True))
-    cycles = "Hz" if unit == "s" else f"cycles/{unit}"
-    header = [f"frequency ({cycles})", f"decay rate (1/{unit})", "amplitude", "phase (rad)"]
-    title = f"Order {result.order}, sigma = {result.sigma:.4g}"
-    if not rows:
-        return Table(title, header, rows, ["No component stands out from the noise."])
-    if np.isrealobj(result.mean):
-        pairs = result.order - len(rows)
-        counts = {"real oscillation": pairs, "real exponential": len(rows) - pairs}
-        title += ": " + " and ".join(
-            f"{k} {kind}{'s' * (k > 1)}" for kind, k in counts.items() if k
-        )
-        wave = "cos(2 pi frequency t + phase)"
-    else:
-        wave = "exp(i (2 pi frequency t + phase))"
-    notes = [f"Each row is amplitude exp(-decay t) {wave}, with t = 0 at the first sample."]
-    if unit == "sample":
-        notes.append("No dt was given, or dt = 1, so time is counted in samples.")
-    return Table(title, header, rows, notes)
+def fit_from(solution: Solution, request: Request, dt: float, start: int, doubts: list[str]) -> Fit:
+    """Give a solution the caller's unit of time."""
+    (by_amplitude, by_decay, by_angle), band = solution.errors, request.band
+    levels, spectrum = noise_curves(solution)
+    return Fit(
+        poles=solution.poles,
+        amplitudes=solution.amplitudes,
+        sigma=solution.sigma,
+        dt=dt,
+        pole_errors=np.abs(solution.poles) * np.hypot(by_decay, by_angle),
+        amplitude_errors=by_amplitude,
+        frequency_errors=by_angle / (2 * np.pi * dt),
+        decay_rate_errors=by_decay / dt,
+        mean=solution.mean,
+        model=solution.model,
+        start=start,
+        band=None if band is None else (band[0] / dt, band[1] / dt),
+        noise=noise_kind(solution),
+        notes=(noise_note(solution, request),),
+        doubts=tuple(doubts),
+        departures=solution.departures,
+        noise_levels=levels,
+        noise_spectrum=spectrum / [[dt], [1]],
+    )

@@ -1,0 +1,234 @@
+"""Models of the noise, each as the linear map that makes it white, and how they are learnt."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
+
+from ceapnb.arrays import Complex, Real
+
+SHORTEST = 32
+"""Fewer samples than this say too little about their noise, which is then taken as white."""
+
+_DOUBT = 7.0
+"""Evidence asked before white noise is given up. Under one white record in 300 supplies it."""
+
+_MOST_LAGS, _MOST_USED = 32, 2**18
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Noise that is an autoregressive process, driven by shocks that each have a scale of their own.
+
+    The map has determinant 1, so the ν of fits under different models can be compared.
+    """
+
+    reflections: Complex = field(default_factory=lambda: np.empty(0))
+    """The partial autocorrelations of the process."""
+    scale: Real | None = None
+    """Its geometric mean is 1."""
+    knots: int = 0
+    """How many numbers were fitted to describe the scale."""
+
+    @classmethod
+    def scaled(cls, sigmas: Real) -> tuple["Noise", float]:
+        """Return independent noise with the given deviations, and the level of its white form."""
+        level = float(np.exp(np.log(sigmas).mean()))
+        return cls(scale=sigmas / level), level
+
+    @property
+    def lags(self) -> int:
+        return len(self.reflections)
+
+    @property
+    def white(self) -> bool:
+        return not self.lags and self.scale is None
+
+    @cached_property
+    def _predictors(self) -> tuple[Complex, Real]:
+        """Row k, applied to samples 0 to k, leaves what earlier ones cannot foretell of the last.
+
+        With it comes the variance of what is left, for a process of variance 1.
+        """
+        rows = np.eye(self.lags + 1, dtype=self.reflections.dtype)
+        for k, reflection in enumerate(self.reflections, 1):
+            rows[k, 1 : k + 1] = rows[k - 1, :k]
+            rows[k, :k] -= reflection * rows[k - 1, :k][::-1].conj()
+        return rows, np.cumprod(np.append(1, 1 - np.abs(self.reflections) ** 2))
+
+    def gain(self, n: int) -> float:
+        """Return the deviation of the process whose white form has deviation 1."""
+        logs = np.log(self._predictors[1])
+        return float(np.exp(-(logs[:-1].sum() + (n - self.lags) * logs[-1]) / (2 * n)))
+
+    def filters(self, n: int) -> tuple[Complex, Complex]:
+        """Return the matrix that whitens the first samples, and the taps that slide on."""
+        rows, variances = self._predictors
+        rows = rows / (self.gain(n) * np.sqrt(variances[:, None]))
+        return rows[:-1, :-1], rows[-1]
+
+    def whiten(self, values: Complex) -> Complex:
+        """Apply the map along the first axis. No sample is lost."""
+        if self.lags and values.size:
+            head, taps = self.filters(len(values))
+            columns = values.reshape(len(values), -1).T
+            rest = np.array([np.convolve(column, taps[::-1], "valid") for column in columns]).T
+            values = np.concatenate(
+                [head @ values[: self.lags], rest.reshape(-1, *values.shape[1:])]
+            )
+        return values if self.scale is None else (values.T / self.scale).T
+
+    def levels(self, n: int) -> Real:
+        """Return each sample's deviation, if that of the white form is 1."""
+        return self.gain(n) * (np.ones(n) if self.scale is None else self.scale)
+
+    def spectrum(self, angles: Real) -> Real:
+        """Return the power at these radians per sample, where white noise as large has 1."""
+        rows, variances = self._predictors
+        return variances[-1] / np.abs(np.polyval(rows[-1][::-1], np.exp(1j * angles))) ** 2
+
+    def price(self, samples: int, real: bool) -> float:
+        """Return the evidence asked of this model, on the scale of `criterion.price`."""
+        return (self.lags + self.knots / (2 - real)) * np.log(samples) + _DOUBT * (not self.white)
+
+
+WHITE = Noise()
+
+
+def learn(records: Complex, spent: int = 0, coloured: bool = False, varying: bool = True) -> Noise:
+    """Model rows of pure noise, shape (R, n). It is white unless they clearly say otherwise.
+
+    A fit leaves its mark on a residual, so each unknown `spent` on one raises the bar.
+    """
+    records = records[: max(1, _MOST_USED // records.shape[1])]
+    if records.size < SHORTEST or not records.any():
+        return WHITE
+    records, bar = records / np.abs(records).max(), _DOUBT + spent / 2
+    colour_bar = -np.inf if coloured else bar
+    scale, knots = _profile(records, bar) if varying else (None, 0)
+    reflections = _colour(records if scale is None else records / scale, colour_bar)
+    if varying and reflections.size:  # Coloured noise swells and fades by chance, so look again.
+        was_varying = scale is not None
+        scale, knots = _profile(Noise(reflections).whiten(records.T).T, bar)
+        if was_varying and scale is None:
+            reflections = _colour(records, colour_bar)
+    return Noise(reflections, scale, knots)
+
+
+def lasting(residual: Complex, spent: int = 0, coloured: bool = False) -> Noise:
+    """Model the colour of a residual that may still hold lines.
+
+    Noise lasts and a line dies, so a first half that is much the stronger is left out.
+    """
+    part = _quiet_part(residual)
+    return learn(part[None], spent, coloured, varying=False)
+
+
+def _quiet_part(record: Complex) -> Complex:
+    early, late = np.array_split(record, 2)
+    dying = np.linalg.norm(early) > 1.5 * np.linalg.norm(late)
+    return late if dying and len(late) >= 2 * SHORTEST else record
+
+
+def _colour(records: Complex, bar: float) -> Complex:
+    """Return partial autocorrelations by Burg's method, or none if they gain less than the bar."""
+    forward, backward, found, logs = records, records, [], [0.0]
+    for _ in range(min(_MOST_LAGS, records.size // 6, records.shape[1] // 4)):
+        forward, backward = forward[:, 1:].copy(), backward[:, :-1].copy()
+        power = (np.vdot(forward, forward) + np.vdot(backward, backward)).real
+        reflection = 2 * np.vdot(backward, forward) / power if power else 1
+        if abs(reflection) > 1 - 1e-9 or logs[-1] < -46:
+            break
+        forward, backward = (
+            forward - reflection * backward,
+            backward - np.conj(reflection) * forward,
+        )
+        found.append(reflection)
+        logs.append(logs[-1] + np.log1p(-(abs(reflection) ** 2)))
+    gains, lags = -records.size * np.array(logs), np.arange(len(logs))
+    if not found or (gains - lags * np.log(records.size))[1:].max() < bar:
+        return np.empty(0)
+    # To be sure of a colour takes more evidence than one more lag does: too few breed false poles.
+    lenient = gains - lags * (3 if np.isrealobj(records) else 2)
+    return np.array(found[: 1 + lenient[1:].argmax()])
+
+
+def _profile(records: Complex, bar: float) -> tuple[Real | None, int]:
+    """Return each sample's scale, and the number of unknowns in it, if the scale varies."""
+    (count, n), parts = records.shape, 1 if np.isrealobj(records) else 2
+    power = np.mean(np.abs(records) ** 2, axis=0)
+    power = np.maximum(power / power.mean(), 1e-24)
+    starts = np.linspace(0, n, min(n, 128), endpoint=False).astype(int)
+    sizes = np.diff(starts, append=n)
+    means, middles = np.add.reduceat(power, starts) / sizes, starts + (sizes - 1) / 2
+    fee = np.log(records.size) / parts
+
+    def evidence(logs: Real, seen: Real, weights: Real) -> float:
+        return float(-count * weights @ (logs + seen * np.exp(-logs) - 1))
+
+    # Stretches that differ no more than chance allows settle the matter at once.
+    rough = np.linspace(0, len(means), min(len(means), 8), endpoint=False).astype(int)
+    spans = np.add.reduceat(sizes, rough)
+    stretches = np.add.reduceat(means * sizes, rough) / spans
+    options: list[tuple[float, Real, int]] = []
+    if evidence(np.log(stretches), stretches, spans) > bar + fee:
+        for knots in (
+            k
+            for k in (2, 3, 5, 9, 17, 33)
+            if (16 if count > 1 else 8 * k) * k <= records.size and 2 * k <= n
+        ):
+            places = np.linspace(0, n - 1, knots)
+            hats = np.maximum(1 - np.abs(middles[:, None] - places) / places[1], 0)
+            solver = np.linalg.pinv(hats)
+            heights = solver @ np.log(ndimage.uniform_filter1d(means, 5, mode="nearest") + 1e-15)
+            for _ in range(20):  # Fisher scoring for the log of a variance.
+                heights += np.clip(solver @ (means * np.exp(-hats @ heights) - 1), -1, 1)
+            worth = evidence(hats @ heights, means, sizes) - (knots - 1) * fee
+            options.append((worth, np.interp(np.arange(n), places, heights), knots - 1))
+    if count * parts >= 30:  # Enough records to give each sample a variance of its own.
+        options.append(
+            (evidence(np.log(power), power, np.ones(n)) - 4 * n / parts, np.log(power), n)
+        )
+    worth, logs, knots = max(options, key=lambda option: option[0], default=(0, power, 0))
+    return (np.exp((logs - logs.mean()) / 2), knots) if worth > bar else (None, 0)
+
+
+def noise_floor(record: Complex) -> Real:
+    """Return the noise variance at each Fourier frequency, before any line has been fitted.
+
+    Lines are narrow and die away, so a running median of the later part's spectrum passes under
+    them.
+    """
+    later = _quiet_part(record)[-_MOST_USED:][-(4 * len(record) // 5) :]
+    taper = np.hanning(len(later) + 2)[1:-1]
+    power = np.abs(fft.fft(later * taper)) ** 2 / (taper @ taper * np.log(2))
+    smooth = ndimage.median_filter(power, _width(len(later)), mode="wrap")
+    return np.maximum(smooth, 1e-24 * power.max() + 1e-300)
+
+
+def _width(bins: int) -> int:
+    return max(11, bins // 16 | 1)
+
+
+def first_guess(floor: Real, real: bool, insist: bool = False) -> Noise:
+    """Model a `noise_floor` that is clearly not flat, by way of noise made to its measure."""
+    if np.log(floor.mean()) - np.log(floor).mean() < 5 / _width(len(floor)) and not insist:
+        return WHITE
+    turns = fft.fft(np.random.default_rng(0).standard_normal(len(floor)))
+    stand_in = fft.ifft(np.sqrt(floor) * turns / np.abs(turns))
+    stand_in = stand_in.real if real else stand_in
+    return Noise(learn(stand_in[None], coloured=True, varying=False).reflections[:16])
+
+
+def first_profile(record: Complex) -> Noise:
+    """Guess how one record's noise varies, from what its own past cannot foretell."""
+    record = record / (np.abs(record).max() or 1)
+    windows = sliding_window_view(record, min(len(record) // 8, 12) + 1)
+    left = windows[:, -1] - windows[:, :-1] @ np.linalg.lstsq(windows[:, :-1], windows[:, -1])[0]
+    scale, knots = _profile(left[None], 2 * _DOUBT) if left.any() else (None, 0)
+    if scale is None:
+        return WHITE
+    stretched = np.interp(np.linspace(0, 1, len(record)), np.linspace(0, 1, len(scale)), scale)
+    return replace(Noise.scaled(stretched)[0], knots=knots)
