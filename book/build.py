@@ -6,7 +6,6 @@ The result replaces _build/html only when every step has passed.
 import argparse
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -27,8 +26,11 @@ from ceapnb_book import PROFILES
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
-EXECUTED, STAGE = BUILD / "executed", BUILD / "stage"
-LONGEST = "study"
+EXECUTED, STAGE, SHARED = BUILD / "executed", BUILD / "stage", BUILD / "shared"
+FIRST = (
+    "resolution",
+    "section1b",
+)  # The longest, and one that does not wait on its draws.
 ALONE = "speed"  # It takes timings, so nothing may run beside it.
 
 
@@ -64,7 +66,7 @@ def parameters(
     chosen: dict[Path, dict[str, Any]] = {
         source: {"profile": profile} for source in sources
     }
-    for setting in shlex.split(settings):
+    for setting in _words(settings):
         name, equals, text = setting.partition("=")
         if name not in known or not equals:
             raise BuildError(
@@ -75,6 +77,12 @@ def parameters(
                 is_text = isinstance(values[name], str)
                 chosen[source][name] = text if is_text else _value(text)
     return chosen
+
+
+def _words(settings: str) -> list[str]:
+    """Split at spaces. A quote counts only where it opens a value, so O'Brien is a name."""
+    found = re.findall(r"""(?:\w+=)?(?:"[^"]*"|'.*?'(?!\S))|\S+""", settings)
+    return [re.sub(r"""^(\w+=)?(["'])(.*)\2$""", r"\1\3", word) for word in found]
 
 
 def _value(text: str) -> Any:
@@ -103,6 +111,11 @@ def tidy(notebook: nbformat.NotebookNode, keep_injected: bool) -> None:
         notebook.metadata.pop(key, None)
 
 
+def _socket_home() -> str | None:
+    """A socket's path may hold only about a hundred bytes, so a long TMPDIR will not do."""
+    return "/tmp" if len(os.fsencode(tempfile.gettempdir())) > 60 else None
+
+
 def execute(source: Path, values: dict[str, Any]) -> float:
     """Run one notebook in a fresh kernel, keep the result, and return the seconds taken."""
     start = time.perf_counter()
@@ -110,7 +123,7 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     draft = EXECUTED / f"{source.stem}.draft.ipynb"
     jupytext.write(jupytext.read(source), draft)
     try:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(dir=_socket_home()) as folder:
             # Sockets in a private folder: no port is opened, so kernels cannot race for one.
             private = Config(
                 {"KernelManager": {"transport": "ipc", "ip": f"{folder}/kernel"}}
@@ -135,7 +148,9 @@ def execute(source: Path, values: dict[str, Any]) -> float:
 def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
     """Run the notebooks side by side, the longest first, and stop at a failure."""
     EXECUTED.mkdir(parents=True, exist_ok=True)
-    ordered = sorted(chosen, key=lambda source: source.stem != LONGEST)
+    ordered = sorted(chosen, key=lambda source: source.stem not in FIRST)
+    shutil.rmtree(SHARED, ignore_errors=True)  # The code may have changed since.
+    os.environ["CEAPNB_SHARED"] = str(SHARED)
     os.environ["CEAPNB_BUILD_BEGAN"] = (
         str(time.time()) if len(chosen) == len(notebooks()) else ""
     )
@@ -214,6 +229,7 @@ def main() -> int:
             source for source in sources.values() if not executed(source).exists()
         ]
         execute_all(parameters(never_run, arguments.profile, "") | chosen)
+        shutil.rmtree(SHARED, ignore_errors=True)
         render(list(sources.values()))
     except BuildError as error:
         uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))

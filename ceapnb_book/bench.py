@@ -1,8 +1,9 @@
 """Benchmarks. Each is a ratio of two times taken in the same run. Run by `make bench`."""
 
-import multiprocessing
 import os
 import platform
+import shutil
+import subprocess
 import sys
 import time
 import tracemalloc
@@ -13,23 +14,26 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+from joblib.externals.loky import get_reusable_executor
+from scipy import fft
 
 import ceapnb
-from ceapnb.arrays import Real
+from ceapnb.arrays import Complex, Real
 from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL
 from ceapnb.experiment.study import Finder, density_draw
 from ceapnb.experiment.truth import simulated_truth
+from ceapnb.fitting.columns import synthesis
+from ceapnb.model import Signal, white_noise
 from ceapnb.pencil import hankel
 from ceapnb.tables import Table
 from ceapnb.threads import one_thread
 from ceapnb_book import peers
+from ceapnb_book.measurements import pendulum, wobbling_tone
 
 Work = Callable[[], object]
 CASE = FIGURES[1]
 HEADER = ("Work", "Baseline", "Measured", "Target", "Met")
-TIME_LIMIT = 2.0
-"""Seconds allowed for one draw of `fit` and its peers."""
 
 
 @dataclass(frozen=True)
@@ -56,32 +60,11 @@ def _best_of(repeats: int, *works: Work) -> list[float]:
     return list(np.min([[seconds(work) for work in works] for _ in range(repeats)], axis=0))
 
 
-def _prepare_worker() -> None:
-    one_thread()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # LAPACK prints a complaint before it hangs.
-
-
-def _time_finders(finders: list[Finder], seed: int) -> list[float]:
-    return [seconds(partial(finder, CASE.data(seed))) for finder in finders]
-
-
-def _median_times(finders: list[Finder], draws: int) -> tuple[Real, int]:
-    """Return each finder's median time, and the number of draws given up at the time limit.
-
-    BOPDMD can hang inside LAPACK, where no signal reaches it, so the calls run in a process
-    that can be killed. Leaving those draws out favours BOPDMD.
-    """
-    times: list[list[float]] = []
-    seeds = iter(range(draws))
-    while True:
-        with multiprocessing.get_context("spawn").Pool(1, _prepare_worker) as pool:
-            pool.apply(int)  # Wait for its imports.
-            try:
-                for seed in seeds:
-                    times.append(pool.apply_async(_time_finders, (finders, seed)).get(TIME_LIMIT))
-            except multiprocessing.TimeoutError:
-                continue
-        return np.median(times, axis=0), draws - len(times)
+def _median_times(finders: list[Finder], draws: int) -> Real:
+    """Return each finder's median time on the paper's signal."""
+    data = [CASE.data(seed) for seed in range(draws + 1)]
+    times = [[seconds(partial(finder, records)) for finder in finders] for records in data]
+    return np.median(times[1:], axis=0)  # The first draw pays for the imports.
 
 
 def _peak_bytes(work: Work) -> int:
@@ -106,7 +89,7 @@ def _density(replicates: int = REPLICATES, n: int = SIGNAL.n) -> Work:
 
 
 def _fit(n: int) -> Work:
-    return partial(peers.our_fit, replace(SIGNAL, n=n).replicates(CASE.sigma, REPLICATES))
+    return partial(peers.fitted_poles, replace(SIGNAL, n=n).replicates(CASE.sigma, REPLICATES))
 
 
 def _literal_factors() -> None:
@@ -117,11 +100,7 @@ def _literal_factors() -> None:
 
 def densities(repeats: int) -> Iterator[Line]:
     ours, literal = _best_of(repeats + 1, _density(), _literal_factors)
-    yield _ratio("Diffusion estimate", "the pilot's QR factors, done literally", ours, literal, 0.4)
-    many = _density(replicates=10 * REPLICATES)
-    # A kernel takes one factorisation in a small cluster and two in a large one. Linear
-    # growth therefore means 10 to 15 ×, and quadratic growth 100 ×.
-    yield _ratio("The same, R = 100", "R = 10", _best_of(repeats, many)[0], ours, 15)
+    yield _ratio("Diffusion estimate", "the pilot's QR factors, done literally", ours, literal, 0.2)
 
 
 def fits(repeats: int) -> Iterator[Line]:
@@ -130,14 +109,59 @@ def fits(repeats: int) -> Iterator[Line]:
         "HankelDMD": peers.hankel_dmd,
         "hlsvdpropy, told the order": partial(peers.hlsvd, order=len(SIGNAL.poles)),
     }
-    (ours, *others), lost = _median_times([peers.our_fit, *rivals.values()], 21 * repeats)
+    ours, *others = _median_times([peers.fitted_poles, *rivals.values()], 21 * repeats)
     for name, theirs in zip(rivals, others, strict=True):
-        most = 1 if name == "BOPDMD" else None
-        label = f"{name} ({lost} of {21 * repeats} draws timed out)" if most else name
-        yield _ratio("`fit`, paper's signal", label, ours, theirs, most)
+        yield _ratio("`fit`, paper's signal", name, ours, theirs, 0.3 if name == "BOPDMD" else None)
 
+
+def growth(repeats: int) -> Iterator[Line]:
+    many, few = _best_of(repeats, _density(replicates=10 * REPLICATES), _density())
+    # A kernel takes one factorisation in a small cluster and two in a large one. Linear
+    # growth therefore means 10 to 15 ×, and quadratic growth 100 ×.
+    yield _ratio("Diffusion estimate, R = 100", "R = 10", many, few, 15)
     slow, quick = _best_of(repeats + 1, _fit(20_480), _fit(2_048))
     yield _ratio("`fit`, n = 20,480", "n = 2,048", slow, quick, 15)
+
+
+def real_records(repeats: int) -> Iterator[Line]:
+    for name, record in {"a wobbling tone": wobbling_tone(), "a pendulum": pendulum()}.items():
+        free, told = (partial(peers.quiet_fit, record, order=order) for order in (None, 2))
+        ours, theirs = _best_of(repeats, free, told)
+        yield _ratio(f"`fit`, {name}, n = {len(record):,}", "with `order=2`", ours, theirs, 5)
+
+    rng = np.random.default_rng(0)
+    poles = np.exp(-rng.uniform(1, 8, 50) / 4096 + 2j * np.pi * rng.random(50))
+    data = Signal(
+        poles, rng.uniform(1, 5, 50) * np.exp(2j * np.pi * rng.random(50)), 4096
+    ).replicates(1, 1)
+    ours, theirs = _best_of(1, partial(peers.quiet_fit, data), partial(peers.hlsvd, data, 50))
+    yield _ratio("`fit`, 50 lines, n = 4,096", "hlsvdpropy, told the order", ours, theirs, 0.4)
+
+
+def _three_lines(n: int) -> Complex:
+    poles = np.exp(-3 / n + 2j * np.pi * np.array([0.1002, 0.1005, 0.1007]))
+    return synthesis(np.log(poles), np.ones(3), n) + white_noise((n,), 0)
+
+
+def bands(repeats: int) -> Iterator[Line]:
+    record, name = _three_lines(2**22), "`fit`, a band of 0.1%, n = 2²²"
+    work = partial(peers.quiet_fit, record, band=(0.1, 0.101))
+    ours, theirs = _best_of(repeats, work, partial(fft.fft, record))
+    yield _ratio(name, "one FFT of the record", ours, theirs, 20)
+    peak = _peak_bytes(work)
+    yield Line(name, "", f"{peak / 1e6:.0f} MB at its peak", "< 1 GB", peak < 1e9)
+
+    name = "`fit`, the same band, n = 2¹⁶"
+    if not (harminv := shutil.which("harminv")):
+        yield Line(name, "harminv", "not installed")
+        return
+    record = _three_lines(2**16)
+    text = "\n".join(f"{z.real:.9f}{z.imag:+.9f}i" for z in record.conj())  # It fits exp(-iωt).
+    peer = partial(
+        subprocess.run, [harminv, "0.1-0.101"], input=text.encode(), capture_output=True, check=True
+    )
+    ours, theirs = _best_of(repeats, partial(peers.quiet_fit, record, band=(0.1, 0.101)), peer)
+    yield _ratio(name, "harminv, reading text", ours, theirs, None)
 
 
 def memory() -> Iterator[Line]:
@@ -166,10 +190,14 @@ def workers(repeats: int) -> Iterator[Line]:
     yield Line("The study, two workers", "one worker", measured, "≥ 1.7 ×", one >= 1.7 * two)
 
 
-def measure(repeats: int) -> list[list[str]]:
-    """Run every benchmark, and return the rows that go under `HEADER`."""
+def measure(repeats: int, heavy: bool = False) -> list[list[str]]:
+    """Run the benchmarks, and return the rows that go under `HEADER`."""
     with one_thread():
-        lines = [*densities(repeats), *fits(repeats), *memory(), *workers(repeats)]
+        lines = [*densities(repeats), *fits(repeats)]
+        if heavy:
+            lines += [*real_records(repeats), *bands(repeats), *growth(repeats)]
+            lines += [*memory(), *workers(repeats)]
+            get_reusable_executor(reuse=True).shutdown()  # Or its semaphores outlive the process.
     return [line.cells() for line in lines]
 
 
@@ -186,4 +214,4 @@ def machine() -> str:
 
 if __name__ == "__main__":
     print("Measuring, which takes a few minutes ...", file=sys.stderr)
-    print(str(Table(machine(), HEADER, measure(3))).replace("*", " ").replace("`", " "))
+    print(str(Table(machine(), HEADER, measure(3, heavy=True))).replace("*", " ").replace("`", " "))

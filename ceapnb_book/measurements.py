@@ -6,6 +6,7 @@ The bounds here come from the true covariance, and owe nothing to the fit's own 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -124,6 +125,33 @@ def crowded(seed: int, n: int = 4096) -> Measurement:
     every = Signal(np.append(inside.poles, outside.poles), np.append(inside.amplitudes, strong), n)
     data = (every.samples.real if real else every.samples) + white_noise((1, n), rng, real=real)
     return Measurement(data, inside.poles, inside.cramer_rao(), {"band": (0.2, 0.22)})
+
+
+def wobbling_tone(seed: int = 0) -> Real:
+    """Return a second of 440 Hz at 44,100 Hz, whose amplitude wanders by 3%, in low-pass noise."""
+    wobble, noise = white_noise((2, 44_100), (seed, 15), real=True)
+    wobble = fft.irfft(fft.rfft(wobble) * np.exp(-((np.arange(22_051) / 8) ** 2)))
+    tone = (1 + 0.03 * wobble / wobble.std()) * np.sin(2 * np.pi * 440 * np.arange(44_100) / 44_100)
+    return tone + signal.lfilter([0.01], [1, -0.9], noise)
+
+
+def pendulum(seed: int = 0) -> Real:
+    """Return two minutes of a swing at 100 Hz. Drag slows it, and a wide swing takes longer."""
+    t = np.arange(12_000) / 100
+    size = np.exp(-0.005 * t) / (1 + 0.02 * t)
+    swing = size * np.cos(2 * np.pi * np.cumsum(0.8 * (1 - size**2 / 60)) / 100)
+    return swing + signal.lfilter([0.001], [1, -0.9], white_noise(t.shape, (seed, 16), real=True))
+
+
+def write_ring_down(path: Path) -> Path:
+    """Write an oscilloscope's file: two modes that start at sample 120, in filtered noise."""
+    t = (np.arange(800) - 120) / 2000
+    volts = 2 * np.exp(-12 * t) * np.cos(2 * np.pi * 130 * t)
+    volts += 0.7 * np.exp(-25 * t) * np.cos(2 * np.pi * 171 * t + 1)
+    noise = signal.lfilter([0.03], [1, -0.7], white_noise(t.shape, 0, real=True))
+    rows = (f"{k},{value:.4f}" for k, value in enumerate(volts * (t >= 0) + noise))
+    path.write_text("\n".join(["Model,simulated", "Sample Rate,2 kSa/s", "Point,CH1 (V)", *rows]))
+    return path
 
 
 def scored(draw: Callable[..., Measurement], *arguments: Any) -> Row:

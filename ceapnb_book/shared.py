@@ -31,7 +31,8 @@ def once(
     folder = Path(os.environ.get("CEAPNB_SHARED") or _own_folder().name) / function.__name__
     folder.mkdir(parents=True, exist_ok=True)
     tasks = list(tasks)
-    paths = [folder / joblib.hash(repr(task)) for task in tasks]
+    keys = ([getattr(part, "__name__", repr(part)) for part in task] for task in tasks)
+    paths = [folder / joblib.hash(repr(key)) for key in keys]
     if not all(path.exists() for path in paths):
         with FileLock(folder / "lock"):
             missing = dict(zip(paths, tasks, strict=True))

@@ -1,6 +1,7 @@
 """The paper's formulas, as slowly and as plainly as they are printed."""
 
 import numpy as np
+import scipy.integrate
 import scipy.linalg
 from scipy.special import digamma
 
@@ -46,3 +47,21 @@ def implicit_steps(a, p, h, dx, dy, tau, steps):
                 stiffness[here + there] -= face
     matrix = np.eye(size**2) + tau * stiffness.reshape(size**2, -1) / p.ravel()
     return (np.linalg.matrix_power(np.linalg.inv(matrix), steps) @ h.ravel()).reshape(h.shape)
+
+
+def density_four(z, samples, sigma):
+    """Lemma 1.4 over 2!: adaptive quadrature in the radius, the trapezoid rule in the angle."""
+
+    def ring(radius):
+        zeta = z + radius * np.exp(2j * np.pi * np.arange(96) / 96)
+        v = np.stack([np.full(96, z), zeta], axis=1)[:, None, :] ** np.arange(4)[:, None]
+        inverse = np.linalg.pinv(v)
+        mu, cover = inverse @ samples, sigma**2 * inverse @ inverse.conj().mT
+        left = np.sum(np.abs(samples - np.einsum("akj,aj->ak", v, mu)) ** 2, axis=1)
+        second = mu[:, :, None] * mu[:, None, :].conj() + cover  # Isserlis, about a mean.
+        f = (second[:, 0, 0] * second[:, 1, 1] + np.abs(second[:, 0, 1]) ** 2).real
+        f -= np.abs(mu.prod(axis=1)) ** 2
+        weight = np.linalg.det(cover).real / (np.pi * sigma**4) ** 2 * np.exp(-left / sigma**2)
+        return 2 * np.pi * radius**9 * np.mean(f * weight)
+
+    return scipy.integrate.quad(ring, 0, np.inf, epsabs=1e-10, epsrel=1e-10)[0] / 2

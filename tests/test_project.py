@@ -21,6 +21,7 @@ LAYERS = [
     {"checks", "plots"},
     {"results"},
     {"api", "reading"},
+    {"zoom"},
     {"cli", "__init__"},
     {"__main__"},
 ]

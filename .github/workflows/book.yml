@@ -16,14 +16,16 @@ jobs:
     env:
       CEAPNB_BROWSER: google-chrome # The runner has it, and Ubuntu's chromium is a snap.
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # The git URL is installed from a clone of this checkout.
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: bash .ci/run
-      - uses: actions/upload-pages-artifact@v3
+      - run: make book PROFILE=full # Only its verdicts are firm enough to publish.
+        if: github.event_name == 'push'
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -40,4 +42,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -21,12 +21,11 @@ slope of $\nu$ to steer a diffusion. We move all the poles together, to the bott
 :::{admonition} We added
 :class: added
 Everything on this page is ours, and none of it is claimed by the paper. Minimising $\nu$ is known as
-variable projection. In white Gaussian noise it gives the maximum-likelihood poles.
+variable projection {cite:p}`golub1973`. In white Gaussian noise it gives the maximum-likelihood poles.
 :::
 """
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
 
 import ceapnb
@@ -35,13 +34,13 @@ from ceapnb.experiment.scores import match, recovered
 from ceapnb.experiment.signals import random_trial
 from ceapnb.fitting.criterion import EVIDENCE
 from ceapnb.model import DISC_95, white_noise
-from ceapnb.plots.density import draw_field
-from ceapnb.plots.style import BLUE, GREY
 from ceapnb.residual import nu, nu_fields
+from ceapnb_book.figures import fit as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.page import begin, rate, say, show
-from ceapnb_book.peers import fit_and_listen, our_fit
+from ceapnb_book.peers import fitted_poles, quiet_fit
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
 sigma = 3.0  # The noise of the last table.
@@ -70,6 +69,9 @@ show(
 
 # %% [markdown]
 r"""
+Each row is one mode, and the strongest comes first. $Q$ is about $\pi$ times the number of cycles that a
+mode takes to fade by a factor $e$, and *energy* is its share of the signal.
+
 ## How it works
 
 The mean of $R$ records holds all that they say about the signal, and its noise is
@@ -91,36 +93,14 @@ noise variance, is more than noise could have brought.
 # %%
 mean, noise = data.mean(axis=0), result.sigma**2 / len(data)
 orders = range(1, 9)
-left_over = [nu(mean, our_fit(data, order)) / noise for order in orders]
+left_over = [nu(mean, fitted_poles(data, order)) / noise for order in orders]
 
 # %% tags=["hide-input"]
-grid = Case(2, 1.0).grid
-(valley,), _ = nu_fields(
-    mean, result.poles, np.array([result.order - 1]), grid.points
-)
-figure, (left, right) = plt.subplots(1, 2, figsize=(8.4, 3.4))
-style = {"label": "ν / noise variance", "cmap": "viridis_r"}
-draw_field(
-    left,
-    valley / noise,
-    grid.region,
-    "One pole moves, the rest stay",
-    SIGNAL.poles,
-    **style,
-)
-right.semilogy(orders[1:], -np.diff(left_over), "o", color=BLUE, label="fall in ν")
-right.axhline(
-    EVIDENCE + np.log(SIGNAL.n),
-    color=GREY,
-    linestyle="--",
-    label="price of a lone pole",
-)
-right.set(
-    xlabel="order", ylabel="in noise variances", title="Is the next pole worth it?"
-)
-right.legend()
+grid, last = Case(2, 1.0).grid, np.array([result.order - 1])
+(valley,), _ = nu_fields(mean, result.poles, last, grid.points)
+price = EVIDENCE + np.log(SIGNAL.n)
 show(
-    figure,
+    draw.well_and_price(grid, valley / noise, -np.diff(left_over), price),
     "Left: ν has a narrow well at a true pole. Right: real poles earn far more than their price, and "
     "further ones do not.",
     "A heat map of the residual with one deep well, and the gain of each order against a threshold",
@@ -148,22 +128,21 @@ should hold the true pole 95 times in 100.
 """
 
 # %%
-draws = range(seed, seed + size(150, 1000))
+draws = range(seed, seed + size(100, 1000))
 quiet = {
-    R: [len(our_fit(white_noise((R, 74), s))) == 0 for s in draws] for R in (1, 10)
+    R: [quiet_fit(white_noise((R, 74), s)).order == 0 for s in draws] for R in (1, 10)
 }
 
 # %%
 right_poles, covered, alarms = [], [], 0
 for trial in map(random_trial, draws):
-    (fitted, doubts), truth = fit_and_listen(trial.data), trial.signal.poles
-    alarms += bool(doubts)
+    fitted, truth = quiet_fit(trial.data), trial.signal.poles
+    alarms += bool(fitted.doubts)
     right_poles.append(recovered(fitted.poles, truth))
     if right_poles[-1]:
         own = match(fitted.poles, truth)
-        covered += list(
-            np.abs(fitted.poles[own] - truth) < DISC_95 * fitted.pole_errors[own]
-        )
+        misses = np.abs(fitted.poles[own] - truth)
+        covered += list(misses < DISC_95 * fitted.pole_errors[own])
 
 # %% tags=["remove-input"]
 say(
@@ -172,11 +151,14 @@ say(
     with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
     in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` gave a
     warning on {alarms} of these signals.
-    """
+    """,
+    provided=[np.mean(quiet[1] + quiet[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
 )
 
 # %% [markdown]
 r"""
+This page has white noise only. [Measured signals](measured) shows how the fit meets other kinds.
+
 ## Real data
 
 A real signal's poles are real or come in conjugate pairs. The fit keeps that symmetry exactly, and
@@ -196,8 +178,8 @@ digits that the numbers show, so integers and single precision do not breed fals
 
 ## The resampled density
 
-The fit suggests why the paper's estimate struggles with close pairs. It takes eigenvalues from single
-records, whose noise is $\sigma$, although their mean has only $s=\sigma/\sqrt R$.
+The paper's estimate [loses close pairs](../paper/resolution) because it takes eigenvalues from single
+records, whose noise is $\sigma$. Their mean has only $s=\sigma/\sqrt R$.
 
 :::{admonition} We added
 :class: added
@@ -209,18 +191,16 @@ at $\sigma$.
 """
 
 # %%
-region = Case(2, 1.0).grid.region
+region = (0.1, 0.45, 0.8, 1.12)
 paper = ceapnb.estimate_density(data, region)
 ours = ceapnb.estimate_density(data, region, method="resampled")
 single = ceapnb.estimate_density(data[0], region, method="resampled")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.2))
 titles = ("Diffusion, ten records", "Resampled, ten records", "Resampled, one record")
-for ax, density, title in zip(axes, (paper, ours, single), titles, strict=True):
-    draw_field(ax, density.values, region, title, SIGNAL.poles)
+views = {t: d.values for t, d in zip(titles, (paper, ours, single), strict=True)}
 show(
-    figure,
+    fields(views, region, SIGNAL.poles),
     "The close pair at σ = 1. The study says how often each estimate separates it.",
     "Three heat maps around two close poles; the resampled estimate from ten records is the sharpest",
 )

@@ -10,31 +10,28 @@
 
 # %% [markdown]
 r"""
-# A measured signal
+# Measured signals
 
-**What happens when the data were not made by our own model?**
+**What happens when the data were not made by the paper's model?**
 
-In magnetic resonance spectroscopy, each kind of nucleus rings at its own frequency and dies away. The
-package hlsvdpropy, by Brian J. Soher (BSD 3-Clause licence), ships one such decay for its tests: a
-single-voxel measurement of 1,024 complex samples, 0.256 ms apart. Its own example fits 20 lines to it.
-We fit the same record with no order given.
+The paper assumes exact exponentials, in white noise, from the first sample to the last. No instrument
+obliges. Least squares then does something dangerous: it explains whatever is wrong with extra poles, and
+gives each of them a small error. This page shows how `fit` avoids that, and how often it succeeds.
 """
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
-from scipy.signal import lfilter
 
-import ceapnb
-from ceapnb.fitting.diagnostics import autocorrelation
 from ceapnb.model import white_noise
-from ceapnb.plots.density import draw_field
-from ceapnb.plots.style import BLUE, GREY, RED
 from ceapnb.residual import nu
-from ceapnb_book.page import begin, say, show, table
-from ceapnb_book.peers import fit_and_listen, hlsvd, hlsvdpropy
+from ceapnb_book import measurements
+from ceapnb_book.figures import measured as draw
+from ceapnb_book.measurements import scored, summary
+from ceapnb_book.page import begin, rate, say, show, table
+from ceapnb_book.peers import hlsvd, hlsvdpropy, quiet_fit
+from ceapnb_book.shared import once
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
 samples = 256  # The length of the record in the last cell.
@@ -42,177 +39,221 @@ samples = 256  # The length of the record in the last cell.
 # %% tags=["remove-cell"]
 size = begin(profile)
 
+# %% [markdown]
+r"""
+## Noise that is not white
+
+Every amplifier filters its noise, so that some frequencies have more than others. Here are three lines in
+such *coloured* noise. A fit that takes the noise for white sees each tall wiggle in the hump as a line.
+"""
+
+# %%
+data = measurements.lines_in("autoregressive", 4 * seed, n=512).data
+naive, aware = quiet_fit(data, noise="white"), quiet_fit(data)
+
+# %% tags=["hide-input"]
+show(
+    draw.fooled({'noise="white"': naive, "The default": aware}),
+    "One record, with three true poles, fitted twice.",
+    "A spectrum with a hump, marked with many poles on the left and a few on the right",
+)
+
+# %% [markdown]
+r"""
+The cure is to filter the record until its noise is white, and to filter the model's columns in the same way.
+Noise that is louder in one part of the record is met likewise, by weights. The search for poles then goes on
+as before. What is hard is to learn the noise.
+
+- **With replicates** it is easy. Their differences hold the noise and no signal.
+- **With one record**, a running median of the spectrum gives a first guess, as it passes under the narrow
+  lines. The fit's residual gives a better one, and the two steps alternate.
+
+The model is *autoregressive*: each noise sample is a weighted sum of up to 32 earlier ones, plus a fresh shock.
+Such a model can also swallow a real line. Two things guard against that. Where the signal is dying, the noise
+is learnt from the later part of the record. And the result must beat the plain white fit in likelihood, after
+each has paid for its unknowns. On white noise the white fit wins, and nothing changes.
+
+## A real measurement
+
+In magnetic resonance spectroscopy, each kind of nucleus rings at its own frequency and dies away. The
+package hlsvdpropy, by Brian J. Soher (BSD 3-Clause licence), ships one such decay for its tests: a
+single-voxel measurement of 1,024 complex samples, 0.256 ms apart. Its own example fits 20 lines to it.
+We give no order.
+"""
 
 # %%
 record, dt = hlsvdpropy().get_testdata(), 0.256e-3
-ours, doubts = fit_and_listen(record, dt=dt)
-ours_at_20, _ = fit_and_listen(record, dt=dt, order=20)
+ours = quiet_fit(record, dt=dt)
+ours
+
+# %% tags=["hide-input"]
 theirs = hlsvd(record[None], order=20)
-
-
-# %% tags=["hide-input"]
-def model_of(poles):
-    columns = poles ** np.arange(len(record))[:, None]
-    scale = np.abs(columns).max(axis=0)
-    return columns / scale @ np.linalg.lstsq(columns / scale, record)[0]
-
-
-def spectrum(signal):
-    return np.abs(np.fft.fftshift(np.fft.fft(signal)))
-
-
-hertz = np.fft.fftshift(np.fft.fftfreq(len(record), dt))
-band = (hertz > -100) & (hertz < 320)
-figure, (top, bottom) = plt.subplots(
-    2, 1, figsize=(8, 5), sharex=True, height_ratios=[2, 1]
-)
-top.semilogy(hertz[band], spectrum(record)[band], ".", color=GREY, label="data")
-models = [
-    ("fit", ours.model, BLUE, "-"),
-    ("hlsvdpropy, 20 lines", model_of(theirs), RED, "--"),
-]
-for name, model, colour, style in models:
-    top.semilogy(
-        hertz[band],
-        spectrum(model)[band],
-        style,
-        color=colour,
-        linewidth=1,
-        label=name,
-    )
-    bottom.plot(
-        hertz[band], spectrum(record - model)[band], style, color=colour, linewidth=1
-    )
-top.set(ylabel="|spectrum|")
-top.legend()
-bottom.set(xlabel="frequency (Hz)", ylabel="|spectrum of the residual|")
+columns = theirs ** np.arange(len(record))[:, None]
+columns /= np.abs(columns).max(axis=0)
 show(
-    figure,
-    "The part of the spectrum that holds the lines, with both models, and what each leaves over.",
-    "A measured spectrum with two closely matching models, above their residuals",
+    draw.decay(ours, columns @ np.linalg.lstsq(columns, record)[0]),
+    """Above: the whole spectrum. The receiver's filter cuts off the noise at both ends, and
+    the model follows it. Below: the part that holds the lines.""",
+    "A measured spectrum with its noise model, and a close-up with two matching fits",
 )
 
 # %% tags=["hide-input"]
-candidates = {
-    "hlsvdpropy, told 20": theirs,
-    "fit, told 20": ours_at_20.poles,
-    "fit": ours.poles,
-}
-left = {
-    name: np.sqrt(nu(record, poles) / len(record))
-    for name, poles in candidates.items()
-}
-table(
-    ["", "Order", "Root-mean-square residual"],
-    [[name, len(poles), f"{left[name]:.2f}"] for name, poles in candidates.items()],
-)
-errors = ours.amplitude_errors / np.abs(ours.amplitudes)
+white, told = (quiet_fit(record, dt=dt, noise="white", order=m) for m in (None, 20))
+plain = [
+    ours.frequencies[np.abs(ours.frequencies - f).argmin()] for f in (94, 106, 171)
+]
+left = [np.sqrt(nu(record, poles) / len(record)) for poles in (told.poles, theirs)]
 say(
     f"""
-    With the same number of lines, `fit` leaves the smaller residual, because it minimises it. Left to
-    choose, it takes {ours.order}. There is no certified answer here, so a smaller residual is not proof
-    of truer lines. The errors help: {np.sum(errors < 0.2)} of the amplitudes are known to within 20%.
-    Overlapping poles with large errors describe the shape of a line together, and should not be read
-    one by one. `fit` also warns that its residual is not white, so its errors are a guide only, and
-    its faintest lines may be noise.
+    `fit` takes {ours.order} poles, where white noise would allow {white.order}. It keeps the three
+    plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. The price of its caution
+    is that faint lines are left to the noise model, which has a hump there. Told to fit 20 lines
+    in white noise, it leaves a residual of {left[0]:.1f}, against hlsvdpropy's {left[1]:.1f}.
+    There is no certified answer here, so a smaller residual is no proof of truer lines.
+    Overlapping poles with large errors describe one shape together, and should not be read one
+    by one.
     """,
     provided=[
-        left["fit, told 20"] < left["hlsvdpropy, told 20"],
-        "not white" in str(doubts),
+        ours.noise == "coloured",
+        np.allclose(plain, [94, 106, 171], atol=1),
+        left[0] < left[1],
     ],
 )
 
 # %% [markdown]
 r"""
-The whole table is folded away below. As `dt` is in seconds, its frequencies are in hertz.
+## How often is it right?
+
+Each row below is a family of simulated measurements. The lines are clear ones, in records of 256 or 512
+samples, which are by turns real and complex, single and sixfold. The noises are these.
+
+| Noise | How it is made |
+|---|---|
+| autoregressive | Each sample is 0.8 of the last, plus a shock. |
+| moving-average | Each is the sum of three shocks, with the weights 1, 0.9 and 0.5. |
+| low-pass | A Butterworth filter of order 2 cuts off at a fifth of the sampling rate. |
+| 1/f | The power rises without limit towards low frequencies, as in a slow drift. |
+| sharply filtered | A Butterworth band-pass is run both ways. The record has one line and 82 samples. |
+
+*Covered* is the share of 95% intervals, for frequency and for decay rate, that hold the truth. The error is a
+multiple of the [Cramér–Rao bound](../paper/primer.md#the-cramér-rao-bound) for the true noise, which the fit is
+not told. For the band it is the bound with no other lines at all.
 """
 
-# %% tags=["hide-output"] mystnb={"code_prompt_show": "Show the table", "code_prompt_hide": "Hide the table"}
-ours
-
-# %% [markdown]
-r"""
-## The density of a single record
-
-The paper's estimator wants replicates, and here there are none. The resampled density makes its own.
-Lightly damped poles crowd against the unit circle, so we look at a narrow region, and keep the first
-part of the record, where the signal is strong.
-"""
-
-# %%
-region = (0.88, 1.04, 0.14, 0.40)
-short = record[:256]
-density = ceapnb.estimate_density(short, region, sigma=ours.sigma, method="resampled")
+# %% tags=["hide-input", "remove-stderr"]
+seeds = range(1000 + seed, 1000 + seed + size(8, 200))
+kinds = ["autoregressive", "moving-average", "low-pass", "1/f"]
+families = {f"Three lines, {k} noise": (measurements.lines_in, k) for k in kinds}
+families["One line, sharply filtered noise"] = (measurements.short_ring,)
+families["One or two lifetimes in Poisson counts"] = (measurements.counts,)
+families["Three lines in a band, 100 stronger outside"] = (measurements.crowded,)
+tasks = [(*family, s) for family in families.values() for s in seeds]
+rows = iter(once(scored, tasks))
+results = {name: [next(rows) for _ in seeds] for name in families}
+empty = once(
+    scored, [(measurements.lines_in, k, s, 0) for k in kinds[:3] for s in seeds]
+)
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(4.6, 4.6))
-draw_field(ax, density.values, region, "Resampled density", ours.poles)
-show(
-    figure,
-    "The resampled density of the first 256 samples. Here the crosses are the poles that fit finds in "
-    "the whole record, as there are no true ones to mark. So short a record shows only the "
-    "strongest lines.",
-    "A heat map of a narrow region by the unit circle, with the fitted poles marked",
+found = {name: summary(rows) for name, rows in results.items()}
+table(
+    ["Measurement", "Right order", "Right, or warned", "Covered", "Error / bound"],
+    [
+        [name, rate([row["right"] for row in results[name]]), f"{f['honest']:.0%}"]
+        + [
+            f"{f['covered']:.0%}",
+            "-" if np.isnan(f["error"]) else f"{f['error']:.2f}",
+        ]
+        for name, f in found.items()
+    ],
+)
+say(
+    f"""
+    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The first three noises with no
+    signal at all gave order 0 in {rate([row["right"] for row in empty])} of draws.
+
+    The weak spots are 1/f noise, whose drift cannot be told from a slow line, and a short record,
+    which says too little about a sharp filter. There `fit` may be wrong, and says so.
+    """,
+    provided=[f["honest"] >= size(0.75, 0.93) for f in found.values()],
 )
 
 # %% [markdown]
 r"""
-## When the assumptions fail
+## Lines that are not quite exponential
 
-The order and the errors both rest on three assumptions. Each failure leaves a trace.
+A pendulum loses energy faster while it swings wide, and its period changes too. Exponentials can mimic that
+only as a crowd of poles at nearly one frequency. `fit` recognises such a crowd by its sum, which is one line
+with a smooth envelope, where true neighbours would beat. It reports that line with its mean frequency and decay,
+widens their errors by as much as they wander, and goes on to look for other lines.
+"""
 
-| Assumption | How it fails | What to do |
+# %%
+swing = measurements.pendulum(seed) + 0.002 * np.cos(
+    2 * np.pi * 9 * np.arange(12_000) / 100
+)
+bent = quiet_fit(swing, dt=0.01)
+bent.table(unit="s")
+
+# %% tags=["remove-input"]
+say(
+    """
+    The faint hum at 9 Hz survives. Two cautions: a weak line right beside a bent one is taken for
+    part of it, and three or more true poles that overlap may be taken for one. Giving `order`
+    turns all this off.
+    """,
+    provided=[bent.departures.any(), np.abs(bent.frequencies - 9).min() < 0.01],
+)
+
+# %% [markdown]
+r"""
+## Other faults, and what to do
+
+| The record has | `fit` does this | To choose for yourself |
 |---|---|---|
-| The noise is white. | A filter in the receiver colours it. Its humps are fitted as false poles. | Decimate to the filter's band, or give `order`. |
-| Replicates share one signal. | The phase or frequency drifts between them. Their mean is damped too much, and $\sigma$ is too large. | Align the replicates first. |
-| Every line is an exponential. | An uneven field, or a phase that drifts within the record, bends the line. One line becomes several poles. | Correct the drift, or add up the poles of one line. |
+| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A slow, faint floor becomes a constant background. | `noise="poisson"`, `decays_only=True` |
+| noise that grows with the signal | Learns a weight for each sample. | `sigma`, with a value for each sample |
+| a lead-in before the trigger, or padding after the end | Leaves it out, and warns. | `start`, `stop` |
+| one spoilt first or last sample | Ignores it, and warns. | `start`, `stop` |
+| more lines than you want, or millions of samples | Stops at 64 poles, or refuses. | `band` |
+| replicates whose phase drifts | Warns. Their mean is damped too much. | Align them first. |
 
-`fit` tests its residual, and the differences between replicates, with the Ljung–Box test. It warns
-only if the correlation is far beyond chance, and at least 0.05.
+A **band** keeps only the Fourier bins of a range and its margins, an idea that goes back to harmonic inversion
+{cite:p}`mandelshtam1997`. The transform of a damped exponential is known exactly, so nothing is approximated for
+the lines inside. Those far outside leave smooth tails, which a cubic takes up.
 """
 
 # %%
 k, noise = np.arange(256), white_noise((8, 256), seed)
 line = 10 * np.exp((0.8j - 0.01) * k)
 examples = {
-    "White noise": line + noise,
-    "Coloured noise": line + lfilter([0.8], [1, -0.6], noise),
-    "Phase drifts between replicates": line * np.exp(0.1j * np.arange(8))[:, None]
-    + noise,
+    "A lead-in": np.roll(line, 40) * (k >= 40) + 0.3 * noise[0],
+    "Padding": (line + noise[0]) * (k < 86),
+    "Drifting replicates": line * np.exp(0.1j * np.arange(8))[:, None] + noise,
 }
-outcomes = {name: fit_and_listen(data) for name, data in examples.items()}
-outcomes["The measured decay"] = ours, doubts
+outcomes = {name: quiet_fit(data) for name, data in examples.items()}
 
 # %% tags=["hide-input"]
 table(
-    ["Data", "Order", "σ", "Residual's correlation at lag 1", "Warning"],
-    [
-        [
-            name,
-            f.order,
-            f.sigma,
-            f"{abs(autocorrelation(f.residual, 1)[0]):.2f}",
-            "; ".join(said) or "none",
-        ]
-        for name, (f, said) in outcomes.items()
-    ],
+    ["One line, with", "Order", "Its doubts"],
+    [[name, fit.order, "; ".join(fit.doubts)] for name, fit in outcomes.items()],
 )
 say(
     """
-    The first three rows have one true pole and σ = 1. Silence is not a guarantee. In a short record,
-    false poles can soak up the colour and leave a residual that looks white.
+    Silence is not a guarantee. In a record of under 32 samples the noise is always taken to be
+    white, and in one of under a hundred a colour may pass for poles.
     """,
-    provided=[
-        bool(outcomes[name][1]) == (name != "White noise") for name in examples
-    ],
+    provided=[bool(fit.doubts) for fit in outcomes.values()],
 )
 
 # %% [markdown]
 r"""
 ## Something to vary
 
-Change `samples`. How many lines can a shorter record support?
+Change `samples`. How many lines can a shorter part of the measured decay support?
 """
 
 # %%
-fit_and_listen(record[:samples], dt=dt)[0].order
+say(
+    f"The first {samples} samples support {quiet_fit(record, stop=samples).order} poles."
+)

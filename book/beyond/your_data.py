@@ -20,25 +20,28 @@ The quickest answer is one command, which prints the table and saves the figure:
 $ ceapnb fit ringdown.csv --plot ringdown.png
 ```
 
-This notebook does the same a step at a time, and adds a density. Set `path` below, or pass it in:
+This notebook walks from a raw trace to a result a step at a time. Set `path` below, or pass it in:
 
 ```console
-$ make book ONLY=your_data SET="path=ringdown.csv"
+$ make book ONLY=your_data SET="path=ringdown.csv channel=2 band=100,200"
 ```
 
-With no path it writes a small example and reads that. The [file formats](../reference/files) page
-says what can be read, and what to do when a file is ambiguous.
+With no path it writes an example and reads that: an oscilloscope's trace of a ring-down, with a quiet stretch
+before the trigger, and filtered noise. The [file formats](../reference/files) page says what can be read.
 """
 
 # %% tags=["hide-input"]
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import ceapnb
 from ceapnb.density.grid import around
+from ceapnb.zoom import zoom
+from ceapnb_book.measurements import write_ring_down
 from ceapnb_book.page import begin, say, show
 
 # %% tags=["parameters"]
@@ -47,90 +50,122 @@ path = ""  # Your file.
 dt = None  # Seconds between samples, if the file does not say.
 sigma = None  # The noise of one replicate, if you know it.
 order = None  # The number of poles, if you know it.
-columns = ""  # These four settle an ambiguous file.
+noise = "auto"  # Or "white", "coloured" or "poisson".
+start = None  # The first sample to use.
+stop = None  # The sample at which to stop.
+band = None  # The frequencies that you want, as (low, high) or "low,high".
+decays_only = False  # True allows no oscillation.
+channel = ""  # These five settle an ambiguous file.
+columns = ""
 variable = ""
 time_axis = None
 decimal = ""
 
 # %% tags=["hide-input"]
 begin(profile)
-warnings.showwarning = lambda message, *_: say(f"**Warning:** {message}")
+warnings.showwarning = lambda message, *_: say(f"**Warning:** {message}.")
 if not path:
     scratch = tempfile.TemporaryDirectory()
-    path = Path(scratch.name, "ringdown.csv")
-    t = np.arange(400) / 2000
-    volts = 2 * np.exp(-12 * t) * np.cos(2 * np.pi * 130 * t)
-    volts += 0.7 * np.exp(-25 * t) * np.cos(2 * np.pi * 171 * t + 1)
-    volts += np.random.default_rng(0).normal(0, 0.05, t.size)
-    rows = (
-        f"{1000 * a:.1f};{b:.4f}".replace(".", ",")
-        for a, b in zip(t, volts, strict=True)
-    )
-    path.write_text("\n".join(["A simulated ring-down", "Time (ms);Voltage", *rows]))
+    path = write_ring_down(Path(scratch.name, "ringdown.csv"))
 
 # %% [markdown]
 r"""
-## Read it
+## 1. Read it, and look
 
-Check first that the file was understood as you meant it.
+Check first that the file was understood as you meant it: the right column, and the right time step.
 """
 
 # %%
-options = {
-    "columns": columns or None,
-    "variable": variable or None,
-    "decimal": decimal or None,
+given = {
+    "channel": channel,
+    "columns": columns,
+    "variable": variable,
+    "decimal": decimal,
 }
+options = {name: value for name, value in given.items() if value != ""}
 samples = ceapnb.read_samples(path, time_axis=time_axis, **options)
 samples
 
+# %% tags=["hide-input"]
+show(
+    samples.plot(),
+    "The raw trace. Where does the ringing begin, and is anything clipped?",
+    "The samples against time",
+)
+
 # %% [markdown]
 r"""
-## Fit it
+## 2. Fit it
 
-With a time step in seconds, the frequencies below are in hertz.
+Begin with no options. The fit looks for where the signal is, and for the kind of noise, and says what it found.
 """
 
 # %%
 step = samples.dt if dt is None else dt
+unit = (samples.time_unit or "sample") if dt is None else "s"
 result = ceapnb.fit(
-    samples.data, dt=1 if step is None else step, sigma=sigma, order=order
+    samples.data,
+    dt=1 if step is None else step,
+    sigma=sigma,
+    order=order,
+    noise=noise,
+    start=samples.start or None if start is None else start,
+    stop=stop,
+    band=band.split(",") if isinstance(band, str) else band,
+    decays_only=decays_only,
 )
-result
+result.table(unit=unit)
+
+# %% [markdown]
+r"""
+## 3. Check it
+
+The residual should lie within the green lines of the noise model, and show no pattern. In the spectrum, nothing
+that the model has missed should stand far above the green curve.
+"""
 
 # %% tags=["hide-input"]
 show(
-    result.plot(unit=None if step is None else "s"),
-    "The fit. If the residual shows a pattern, the model has missed something.",
+    result.plot(unit=unit),
+    "The fit, with the noise that it assumed. With a band, the residual keeps the other lines.",
     "Four panels: the data with the model, their spectra, the residual and the poles",
 )
 
 # %% [markdown]
 r"""
-Does the residual look like noise of even size? Is each error small beside its value? If not, see
-[when the assumptions fail](measured).
+| If you see | Then set |
+|---|---|
+| a trigger, a pulse or clipping at the start | `start`, just after it |
+| many rows that you do not care about | `band`, round those that you do |
+| oscillations in a signal that cannot have any | `decays_only = True` |
+| counts | `noise = "poisson"` |
 
-## A second opinion
+[Measured signals](measured) explains each.
 
-The resampled density finds its peaks from the pencil's eigenvalues, without the fit's search. Its cost
-grows quickly with the record's length, so we give it at most the first 200 samples.
+## 4. A second opinion
+
+The resampled density finds its peaks from the pencil's eigenvalues, without the fit's search. Its cost grows
+quickly with the record's length, so we give it a short stretch, or a short stretch of the band.
 """
 
 # %%
-in_view = (
-    result.poles[result.poles.imag >= 0]
-    if np.isrealobj(samples.data)
-    else result.poles
-)
-noise = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
-start = samples.data[:, :200]
-density = ceapnb.estimate_density(
-    start, around(in_view), sigma=noise, method="resampled"
-)
+level = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
+if result.band:
+    most = int(200 / (np.ptp(result.band) * result.dt))
+    part = replace(result, mean=result.mean[:most], sigma=level)
+    picture = zoom(samples.data, part, method="resampled").plot(unit)
+else:
+    shown = (result.poles.imag >= 0) | np.iscomplexobj(samples.data)
+    part, view = (
+        samples.data[:, result.start : result.stop][:, :200],
+        around(result.poles[shown]),
+    )
+    density = ceapnb.estimate_density(part, view, sigma=level, method="resampled")
+    picture = density.plot(poles=result.poles)
 
 # %% tags=["hide-input"]
 show(
-    density.plot(poles=result.poles),
+    picture,
     "The resampled density around the fitted poles (crosses).",
     "A heat map of the eigenvalue density with the fitted poles marked",
 )

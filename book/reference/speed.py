@@ -13,8 +13,9 @@ r"""
 # Speed
 
 Every speed here is a ratio of two times from the same run, so that it says little about the machine
-and much about the code. The build measures them with nothing else running. `make bench` prints the
-same table from more repeats. A missed target is shown, and does not fail the build.
+and much about the code. The build measures them with nothing else running. A missed target is shown, and
+does not fail the build. The profile `quick` measures only the first rows. The profile `full` and
+`make bench` measure them all, with more repeats.
 """
 
 # %% tags=["remove-cell"]
@@ -29,13 +30,13 @@ profile = "quick"
 
 # %% tags=["hide-input"]
 size = begin(profile)
-table(bench.HEADER, bench.measure(repeats=size(1, 3)))
+table(bench.HEADER, bench.measure(repeats=size(1, 3), heavy=size(False, True)))
 say(f"Measured on {bench.machine()}.")
 
 # %% tags=["remove-input"]
 say(
     """
-    On two cores, `make book` aims to take under six minutes and `make test` under two, once `.venv`
+    On two cores, `make book` aims to take under four minutes and `make test` under two, once `.venv`
     is set up. Both print their time.
     """
 )
@@ -53,7 +54,10 @@ r"""
 |---|---|
 | Diffusion estimate | One call of `estimate_density` for region 1 at $\sigma=1$, with $64^2$ cells and $R=10$. The baseline forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once per record, for the R factors only. Each side's best time counts. |
 | Ten times the replicates | A kernel takes one factorisation in a small cluster and two in a large one. So linear growth shows as 10 to 15 times, and quadratic growth would show as 100. |
-| `fit` and its peers | The median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own rank. A draw on which BOPDMD hangs is stopped and left out, which favours BOPDMD. |
+| `fit` and its peers | The median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own rank. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
+| A tone and a pendulum | The simulated records of [Measured signals](../beyond/measured), in low-pass noise. The baseline has the order given, and learns the noise too. |
+| 50 lines | Random frequencies, amplitudes from 1 to 5 and unit white noise. hlsvdpropy takes a full singular value decomposition. |
+| A band | Three lines in complex white noise. harminv {cite:p}`mandelshtam1997` is run as a program, so its time includes reading the samples as text. |
 | Long records | The paper's signal with more samples, $R=10$, and no order given. |
 | Memory | The peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
 | Two workers | Draws of the density study, on workers that are already started. |
@@ -68,7 +72,9 @@ inside parallel workers they cost time. `fit` and `estimate_density` set that li
 | Pilot | a QR factorisation at every cell | one per record, and a triangular solve |
 | $\nu$ and its gradient | a least-squares problem for every cell and eigenvalue | two matrix products per record |
 | A kernel | thousands of explicit steps | one banded Cholesky factor on half the cells, and a dozen implicit steps |
-| A long fit | a full SVD, and a QR of $n$ rows at every step | a partial SVD by FFT, and a QR of about $\sqrt n$ rows per pole |
+| A long fit | a full SVD, and a QR of $n$ rows at every step | a partial SVD by FFT, and inner products built from $\sqrt n$ rows; a QR only where digits would be lost, and at the end |
+| Coloured noise | filtering every column at every step | one factor for each column, since a filtered exponential is the same exponential |
+| A band | all $n$ samples | one FFT, and then only the band's bins |
 
 The tests compare each fast form with its literal one.
 """

@@ -1,16 +1,22 @@
 """The options of the command line."""
 
 import argparse
+import re
 from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ceapnb.api import MOST_GRID
 from ceapnb.cli import commands
-from ceapnb.density.estimator import METHODS
+from ceapnb.density.estimator import BANDWIDTHS, METHODS
+from ceapnb.fitting.solution import NOISES
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # So that -1e-1 is not a flag.
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
 
@@ -28,8 +34,12 @@ def parser() -> argparse.ArgumentParser:
         epilog="example: ceapnb fit ringdown.csv --dt 0.001 --plot ringdown.png",
     )
     fit.set_defaults(run=commands.fit)
-    fit.add_argument("--dt", type=float, help="seconds between samples (default: from the file)")
     fit.add_argument("--order", type=int, help="number of poles; a real oscillation takes two")
+    fit.add_argument(
+        "--noise", choices=NOISES, default="auto", help="its kind (default: auto, which finds out)"
+    )
+    fit.add_argument("--decays-only", action="store_true", help="allow no oscillation")
+    fit.add_argument("--all", action="store_true", help="print every row of a long table")
     fit.add_argument(
         "--plot",
         nargs="?",
@@ -61,6 +71,12 @@ def parser() -> argparse.ArgumentParser:
     density.add_argument(
         "--grid", type=int, default=64, help=f"cells a side, 8 to {MOST_GRID} (default: 64)"
     )
+    density.add_argument(
+        "--bandwidth",
+        type=_bandwidth,
+        default="plug-in",
+        help="for the diffusion: plug-in (default), cross-validated, or a time in units of sigma^2",
+    )
     _add_seed(density, "k-means and the resampling")
     density.add_argument(
         "--plot",
@@ -83,6 +99,13 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _bandwidth(text: str) -> str | float:
+    try:
+        return text if text in BANDWIDTHS else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be {', '.join(BANDWIDTHS)} or a number") from None
+
+
 def _add_seed(command: argparse.ArgumentParser, purpose: str) -> None:
     command.add_argument("--seed", type=int, default=0, help=f"seeds {purpose} (default: 0)")
 
@@ -93,10 +116,23 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="text, .npy, .npz or .mat; several files are replicates of one signal",
+        help="text, NumPy, MATLAB, HDF5, WAV, a spreadsheet, JCAMP-DX, a Bruker folder, or - for "
+        "standard input; several files are replicates of one signal",
     )
     command.add_argument(
         "--sigma", type=float, help="noise level of one replicate (default: estimated)"
+    )
+    command.add_argument(
+        "--dt", type=float, help="seconds between samples (default: from the file)"
+    )
+    command.add_argument("--start", type=int, help="first sample to use, counted from 0")
+    command.add_argument("--stop", type=int, help="sample at which to stop; it is not used")
+    command.add_argument(
+        "--band",
+        nargs=2,
+        type=float,
+        metavar=("LOW", "HIGH"),
+        help="only these frequencies, in the units of the table",
     )
     command.add_argument("--json", action="store_true", help="print JSON in place of the table")
     group = command.add_argument_group("if the file is ambiguous")
@@ -106,7 +142,8 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         help="a role for each column (time, re, im, value or skip), such as time,re,im; "
         "the roles after time repeat to fill the row",
     )
-    group.add_argument("--variable", metavar="NAME", help="the array to read from .npz or .mat")
+    group.add_argument("--channel", metavar="NAME", help="the column to read: a name, or 1, 2, ...")
+    group.add_argument("--variable", metavar="NAME", help="the array or the sheet to read")
     group.add_argument(
         "--time-axis", type=int, choices=(0, 1), help="0: time runs down; 1: along each row"
     )

@@ -3,21 +3,25 @@
 import sys
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from tqdm import tqdm
 
 from ceapnb import api, checks
 from ceapnb.cli import documents, output
+from ceapnb.cli.wording import in_flags
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import around
 from ceapnb.experiment.example import FIGURES, PANELS
 from ceapnb.reading import read_samples
-from ceapnb.results import Samples
+from ceapnb.reading.meaning import NO_STEP, agree
+from ceapnb.results import Fit, Samples
 from ceapnb.results.density import density_from
 from ceapnb.threads import one_thread
+from ceapnb.zoom import zoom
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,58 +30,76 @@ if TYPE_CHECKING:
 def fit(arguments: Namespace) -> None:
     files = arguments.files
     image = None if arguments.plot is None else output.image_path(arguments.plot, files, "fit")
-    samples = _read(arguments)
-    dt = samples.dt if arguments.dt is None else arguments.dt
-    with warnings.catch_warnings(record=True) as caught:
-        result = api.fit(
-            samples.data,
-            dt=1.0 if dt is None else dt,
-            sigma=arguments.sigma,
-            order=arguments.order,
-            progress=sys.stderr.isatty(),
-        )
-    doubts = [str(warning.message) for warning in caught]
-    if samples.dt is not None and abs(result.dt / samples.dt - 1) > 1e-3:
-        doubts.append(f"--dt {result.dt:g} replaces the file's time step, {samples.dt:g}")
-    for doubt in doubts:
-        warnings.warn(doubt, checks.DataWarning, stacklevel=1)
-
-    unit = "sample" if dt is None else "s"
+    samples, doubts = _read(arguments)
+    options = {name: getattr(arguments, name) for name in ("order", "noise", "decays_only")}
+    result, unit = _fit(samples, arguments, **options), samples.time_unit or "sample"
     if image:
         _save(result.plot(unit=unit), image)
     if arguments.json:
-        fields = documents.fit_fields(result)
-        about = {"input": samples.description, "dt": dt, "time_unit": unit, "warnings": doubts}
-        print(documents.dumps("fit", **about, **fields))
+        doubts = [in_flags(doubt) for doubt in (*result.doubts, *doubts)]
+        about = {"input": samples.description, "dt": samples.dt, "time_unit": unit}
+        print(documents.dumps("fit", **about, warnings=doubts, **documents.fit_fields(result)))
     else:
-        print(samples, result.table(unit=unit), sep="\n")
+        print(samples, in_flags(str(result.table(unit=unit, all_rows=arguments.all))), sep="\n")
 
 
 def density(arguments: Namespace) -> None:
     image = output.image_path(arguments.plot, arguments.files, "density")
-    samples = _read(arguments)
-    data, sigma, region = samples.data, arguments.sigma, arguments.region
-    poles = np.empty(0, complex)
-    if region is None:
-        checks.length(data, api.MOST_DENSITY_SAMPLES, "a density")
-        checks.whole("grid", arguments.grid, 8, api.MOST_GRID)
-        fitted = api.fit(data, sigma=sigma)
-        poles, sigma, region = fitted.poles, fitted.sigma or None, around(fitted.poles)
-    result = api.estimate_density(
-        data,
-        region,
-        sigma=sigma,
-        method=arguments.method or ("diffusion" if len(data) > 1 else "resampled"),
-        grid=arguments.grid,
-        seed=arguments.seed,
-        progress=sys.stderr.isatty(),
+    samples = _read(arguments)[0]
+    options = {name: getattr(arguments, name) for name in ("grid", "seed", "bandwidth")}
+    several = len(samples.data) > 1 or arguments.bandwidth != "plug-in"
+    options["method"] = arguments.method or ("diffusion" if several else "resampled")
+    options["progress"] = sys.stderr.isatty()
+    checks.whole("grid", arguments.grid, 8, api.MOST_GRID)  # Before the fit, which takes time.
+    draw = _band_density if arguments.band else _plain_density
+    figure, fields, text = draw(samples, arguments, options)
+    _save(figure, image)
+    print(
+        documents.dumps("density", input=samples.description, **fields)
+        if arguments.json
+        else f"{samples}\n{text}"
     )
-    _save(result.plot(poles=poles), image)
-    if arguments.json:
-        fields = documents.density_fields(result)
-        print(documents.dumps("density", input=samples.description, **fields))
-    else:
-        print(samples, result, *["Crosses mark the fitted poles."] * bool(poles.size), sep="\n")
+
+
+Drawn = tuple["Figure", dict[str, Any], str]
+
+
+def _plain_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> Drawn:
+    start = samples.start if arguments.start is None else arguments.start
+    data = samples.data[:, slice(*checks.window(start, arguments.stop, samples.data.shape[1]))]
+    remedy = "give stop or a narrow band, or filter and decimate the record"
+    checks.length(data, api.MOST_DENSITY_SAMPLES, "a density", remedy)
+    sigma, region, poles = arguments.sigma, arguments.region, np.empty(0, complex)
+    if region is None:
+        fitted = _fit(samples, arguments)
+        poles, sigma, region = fitted.poles, fitted.sigma or None, around(fitted.poles)
+        data = samples.data[:, fitted.start : fitted.stop]
+    result = api.estimate_density(data, region, sigma=sigma, **options)
+    text = f"{result}" + "\nCrosses mark the fitted poles." * bool(poles.size)
+    return result.plot(poles=poles), documents.density_fields(result), text
+
+
+def _band_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> Drawn:
+    if arguments.region:
+        raise ValueError("--band sets what is drawn, so leave out --region")
+    result, unit = (
+        zoom(samples.data, _fit(samples, arguments), **options),
+        samples.time_unit or "sample",
+    )
+    return result.plot(unit), documents.zoom_fields(result), str(result.table(unit))
+
+
+def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
+    return api.fit(
+        samples.data,
+        dt=samples.dt or 1.0,
+        sigma=arguments.sigma,
+        start=samples.start or None if arguments.start is None else arguments.start,
+        stop=arguments.stop,
+        band=arguments.band,
+        progress=sys.stderr.isatty(),
+        **options,
+    )
 
 
 def reproduce(arguments: Namespace) -> None:
@@ -104,9 +126,18 @@ def reproduce(arguments: Namespace) -> None:
     print(*files, sep="\n")
 
 
-def _read(arguments: Namespace) -> Samples:
-    options = ("columns", "variable", "time_axis", "decimal")
-    return read_samples(arguments.files, **{name: getattr(arguments, name) for name in options})
+def _read(arguments: Namespace) -> tuple[Samples, list[str]]:
+    """Read the files, and let --dt have the last word. Return a doubt if it overrules them."""
+    options = ("columns", "variable", "time_axis", "decimal", "channel")
+    samples = read_samples(arguments.files, **{name: getattr(arguments, name) for name in options})
+    if arguments.dt is None:
+        return samples, []
+    dt, doubts = checks.positive("dt", arguments.dt), []
+    if samples.time_unit == "s" and not agree(dt, samples.dt or dt):
+        doubts.append(f"--dt {dt:g} replaces the file's time step, {samples.dt:g}")
+        warnings.warn(doubts[0], checks.DataWarning, stacklevel=1)
+    description = samples.description.replace(NO_STEP, f"dt = {dt:g} s (from --dt)")
+    return replace(samples, dt=dt, time_unit="s", description=description), doubts
 
 
 def _save(figure: "Figure", path: Path) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ceapnb.results import Density, Fit
 from ceapnb.results.listing import components
+from ceapnb.zoom import Zoom
 
 FORMAT_VERSION = 1
 
@@ -30,7 +31,9 @@ def _plain(value: Any) -> Any:
 def fit_fields(result: Fit) -> dict[str, Any]:
     names = (
         "order sigma poles pole_errors amplitudes amplitude_errors "
-        "frequencies frequency_errors decay_rates decay_rate_errors"
+        "frequencies frequency_errors decay_rates decay_rate_errors "
+        "quality_factors quality_factor_errors damping_ratios damping_ratio_errors shares "
+        "departures start stop band noise notes"
     )
     parts = components(result)
     rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
@@ -41,3 +44,14 @@ def fit_fields(result: Fit) -> dict[str, Any]:
 def density_fields(result: Density) -> dict[str, Any]:
     names = ("method", "region", "sigma", "peaks", "bandwidths")
     return {name: getattr(result, name) for name in names} | {"grid": len(result.x)}
+
+
+def zoom_fields(result: Zoom) -> dict[str, Any]:
+    rates = result.peaks
+    return density_fields(result.density) | {
+        "sigma": result.fit.sigma,
+        "peaks": np.exp(rates * result.fit.dt),
+        "band": result.band,
+        "peak_frequencies": rates.imag / (2 * np.pi),
+        "peak_decay_rates": -rates.real,
+    }

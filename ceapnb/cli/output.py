@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ _IMAGES = (".png", ".svg", ".pdf")
 
 def image_path(requested: str, inputs: Sequence[Path], purpose: str) -> Path:
     """Check where a figure is to go, before any work is done. An empty name asks for ours."""
-    path = Path(requested or f"{inputs[0].stem}-{purpose}.png")
+    path = Path(requested or f"{inputs[0].absolute().stem.lstrip('-') or 'stdin'}-{purpose}.png")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise ValueError(f"{path} is an input file and will not be overwritten")
     if path.suffix.lower() not in _IMAGES:
@@ -35,13 +36,20 @@ def rendered(figure: "Figure", suffix: str) -> bytes:
 
 
 def write(files: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, and only then move them all in."""
+    """Write every file beside its place, and only then move them all in.
+
+    A file that is replaced keeps its permissions, and a symbolic link is written through.
+    """
+    files = {Path(os.path.realpath(path)): content for path, content in files.items()}
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in files}
     try:
         for path, draft in drafts.items():
             if path.is_dir():
                 raise ValueError(f"cannot write {path}: it is a folder")
             try:
+                draft.touch()
+                if path.exists():
+                    shutil.copymode(path, draft)
                 draft.write_bytes(files[path])
             except OSError as error:
                 raise ValueError(f"cannot write {path}: {error.strerror}") from None

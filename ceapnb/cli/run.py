@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 from ceapnb.checks import DataWarning
 from ceapnb.cli.arguments import parser
+from ceapnb.cli.wording import in_flags
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"ceapnb: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    print(f"ceapnb: {kind}: {in_flags(' '.join(str(message).split()))}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,6 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except ValueError as error:
         _say("error", error)
+        return 1
+    except MemoryError:
+        _say("error", "there is not enough memory for this file; save fewer samples")
         return 1
     except KeyboardInterrupt:
         _say("error", "interrupted")

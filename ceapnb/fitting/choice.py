@@ -72,15 +72,17 @@ def from_one_record(problem: Problem, level: float | None, coloured: bool) -> Ca
         return white
 
     free = problem.order is None  # A given order may leave lines in the residual.
-    guess = first_guess(floor, real)
-    guess = lasting(white.residual, white.spent) if guess.white and free else guess
-    rivals = [] if guess.white else [_settled(problem, guess)]
-    rivals = [rival for rival in rivals if rival.setting.noise.lags]
+    colour = first_guess(floor, real)
+    colour = lasting(white.residual, white.spent) if colour.white and free else colour
+    profile = first_profile(problem.y) if level is None else WHITE
+    rivals = [] if colour.white else [_settled(problem, colour)]
+    rivals = [rival for rival in rivals if not rival.setting.noise.white]
+    best = rivals[0] if rivals else white
     if level is None:
-        seen = _left_over(rivals[0] if rivals else white)
-        guess = first_profile(problem.y) if seen.scale is not None or not rivals else WHITE
-        guess = seen if guess.white and free else guess
-        if guess.scale is not None and (rival := _settled(problem, guess)).setting.noise.knots:
+        seen = _left_over(best) if free or rivals else WHITE
+        if profile.scale is not None and (seen.scale is not None or not rivals):
+            seen = replace(profile, reflections=seen.reflections)
+        if seen.scale is not None and (rival := _settled(problem, seen)).setting.noise.knots:
             rivals.append(rival)
     return _contest(hunt, white, min(rivals, key=lambda r: r.cost)) if rivals else hunt.run()
 
@@ -127,7 +129,7 @@ def _settled(problem: Problem, noise: Noise, coloured: bool = False) -> Candidat
         noise = learn(left[None], spent) if varying else lasting(left, spent, coloured)
         return replace(found.setting, noise=noise).refit(found.model.modes)
 
-    found = relearnt(Hunt(problem.under(noise)).run(20 * _ROUNDS))
+    found = relearnt(Hunt(problem.under(noise)).run(4 * _ROUNDS))
     for _ in range(4):
         if not (found.setting.noise.knots if varying else found.setting.noise.lags):
             break

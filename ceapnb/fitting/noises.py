@@ -20,7 +20,7 @@ _MOST_LAGS, _MOST_USED = 32, 2**18
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Noise that is an autoregressive process, driven by shocks that each have a scale of their own.
+    """An autoregressive process, driven by shocks that may each have a scale of their own.
 
     The map has determinant 1, so the ν of fits under different models can be compared.
     """

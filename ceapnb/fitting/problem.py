@@ -134,7 +134,8 @@ class Candidate:
     def overfull(self) -> bool:
         """Whether it takes a large share of the n/2 poles that can fit anything smooth."""
         order, n = self.model.order, self.setting.criterion.n
-        return order >= max(8, n / 4) and (not self.clear or order > 0.4 * n)
+        doubtful = not self.clear or bool(self.setting.problem.bends)
+        return order >= max(8, n / 4) and (doubtful or order > 0.4 * n)
 
     @property
     def cost(self) -> float:

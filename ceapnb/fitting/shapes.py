@@ -68,8 +68,8 @@ def find_bend(
                 bent = bent or line.excess(degree, residual()) < (
                     4 if degree > 2 else 2 if cancel else -6
                 )
-        if bent:
-            return _measured(model, crowd, line, residual())
+        if bent and abs((bend := _measured(model, crowd, line, residual())).wander) < abs(angle):
+            return bend
     return None
 
 

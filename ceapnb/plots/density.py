@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Real
 from ceapnb.density.grid import Region
-from ceapnb.plots.style import crosses, plane, styled
+from ceapnb.plots.style import crosses, frequency_axis, plane, styled
 
 TITLES = {
     "empirical": "Empirical density",
@@ -66,4 +66,17 @@ def draw_panels(panels: Mapping[str, Real], region: Region, poles: ArrayLike, ti
         draw_field(ax, values, region, TITLES[method], poles, label="")
         ax.label_outer()
     figure.suptitle(title)
+    return figure
+
+
+@styled()
+def draw_rates(values: Real, region: Region, method: str, marks: ArrayLike, unit: str) -> Figure:
+    """Draw an estimate [decay rate, frequency]. `marks` are frequency + i decay rate."""
+    figure, ax = plt.subplots(figsize=(8, 3.8))
+    image = ax.imshow(values, origin="lower", extent=region, aspect="auto", norm=PowerNorm(0.5, 0))
+    figure.colorbar(image, label="density")
+    crosses(ax, marks)
+    ax.axhline(0, color="#aaaaaa", linestyle=":", linewidth=0.8)
+    ax.set(title=TITLES[method], xlim=region[:2], ylim=region[2:], ylabel=f"decay rate (1/{unit})")
+    frequency_axis(ax.xaxis, unit)
     return figure

@@ -1,6 +1,6 @@
 """The picture of a fit."""
 
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,14 +13,14 @@ from ceapnb.arrays import Real
 from ceapnb.model import DISC_95
 from ceapnb.plots.style import BLUE, GREEN, GREY, RED, frequency_axis, plane, styled, time_axis
 
-if TYPE_CHECKING:
-    from ceapnb.results import Fit
+Fit: TypeAlias = Any
+"""A `ceapnb.Fit`. The results import the plots, so the plots cannot import them."""
 
 _MOST_POINTS = 20_000
 
 
 @styled()
-def draw_fit(fit: "Fit", unit: str) -> Figure:
+def draw_fit(fit: Fit, unit: str) -> Figure:
     """Draw data and model in time and in frequency, the residual, and the poles."""
     figure, axes = plt.subplots(2, 2, figsize=(9, 6.4), width_ratios=[1.15, 1])
     (signal, spectrum), (left, places) = axes
@@ -53,12 +53,12 @@ def draw_fit(fit: "Fit", unit: str) -> Figure:
     return figure
 
 
-def _main(fit: "Fit") -> Real:
+def _main(fit: Fit) -> Real:
     """Tell which modes to frame: the strong ones, on one side if the data are real."""
     return (fit.shares >= 1e-4) & ((fit.poles.imag >= 0) | np.iscomplexobj(fit.mean))
 
 
-def _frame(fit: "Fit") -> tuple[float, float]:
+def _frame(fit: Fit) -> tuple[float, float]:
     """Return the band, or else a range of frequencies that holds the lines with room to spare."""
     top = 0.5 / fit.dt
     bottom = 0 if np.isrealobj(fit.mean) else -top
@@ -69,7 +69,7 @@ def _frame(fit: "Fit") -> tuple[float, float]:
     return max(lines.min() - room, bottom), min(lines.max() + room, top)
 
 
-def _spectra(ax: Axes, fit: "Fit") -> None:
+def _spectra(ax: Axes, fit: Fit) -> None:
     size, (low, high) = len(fit.mean) * (4 if len(fit.mean) < 2**16 else 1), _frame(fit)
     bins = np.arange(np.floor(low * fit.dt * size), np.ceil(high * fit.dt * size) + 1).astype(int)
     ours, theirs = (np.abs(fft.fft(values, size)[bins]) for values in (fit.model, fit.mean))
@@ -88,7 +88,7 @@ def _spectra(ax: Axes, fit: "Fit") -> None:
         ax.set(yscale="log", ylim=(least / 2, 4 * theirs.max()))
 
 
-def _poles(ax: Axes, fit: "Fit") -> None:
+def _poles(ax: Axes, fit: Fit) -> None:
     z = fit.poles[_main(fit) & (np.abs(fit.poles) < 10)]
     z = z if z.size else np.array([-1 - 1j, 1 + 1j])
     x, y = (z.real.min() + z.real.max()) / 2, (z.imag.min() + z.imag.max()) / 2

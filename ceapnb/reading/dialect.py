@@ -3,11 +3,16 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
+from ceapnb.arrays import Complex
 from ceapnb.reading.cells import number_reader
 from ceapnb.reading.sheet import option
+from ceapnb.reading.stamps import is_stamp
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.])\s*([-+])\s*(?=[\d.,]+(?:e[-+]?\d+)?\s*\*?[ij])", re.I)
@@ -40,16 +45,27 @@ class Dialect:
 
     def pattern(self, cells: Sequence[str]) -> tuple[bool, ...]:
         """Tell which cells are numbers."""
+        return tuple(map(self.is_number, cells))
+
+    def is_number(self, cell: str) -> bool:
+        """Dates and clock times count as numbers."""
+        return self.read(cell) is not None or is_stamp(cell)
+
+    def numbers(self, cells: Sequence[str]) -> Complex:
+        """Read many cells, with NaN for any that is not a number."""
+        if self.decimal == "." and "_" not in "".join(cells):
+            with suppress(ValueError):
+                return np.array(cells, float)
         read = self.read
-        return tuple(read(cell) is not None for cell in cells)
+        return np.array([np.nan if (value := read(cell)) is None else value for cell in cells])
 
     def __str__(self) -> str:
         return _NAMES[self.delimiter] + " and decimal commas" * (self.decimal == ",")
 
 
-def usual_pattern(dialect: Dialect, lines: Sequence[str]) -> tuple[tuple[bool, ...], int]:
-    """Return the commonest pattern of numbers in the lines, and how many have it."""
-    patterns = (dialect.pattern(dialect.split(line)) for line in lines)
+def usual_pattern(dialect: Dialect, rows: Iterable[list[str]]) -> tuple[tuple[bool, ...], int]:
+    """Return the commonest pattern of numbers in the rows, and how many have it."""
+    patterns = map(dialect.pattern, rows)
     counts = Counter(pattern for pattern in patterns if any(pattern))
     return max(counts.items(), key=lambda item: (item[1], sum(item[0])), default=((), 0))
 
@@ -64,7 +80,7 @@ def detect(lines: Sequence[str], decimal: str | None) -> Dialect:
     for delimiter in _NAMES:
         for mark in decimal or ".,":
             dialect = Dialect(delimiter, mark, grouped=decimal is not None)
-            pattern, count = usual_pattern(dialect, lines)
+            pattern, count = usual_pattern(dialect, map(dialect.split, lines))
             if count:
                 filled = max(sum(map(bool, dialect.split(line))) for line in lines[-2:])
                 # A wrong dialect can find a number at the end of each line, but leaves junk.

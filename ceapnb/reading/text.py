@@ -1,28 +1,35 @@
-"""Text files: from bytes to named series."""
+"""The adapter for text files: from bytes to rows of cells."""
 
 import codecs
+import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
 
-import numpy as np
+from ceapnb.reading.cells import tidy
+from ceapnb.reading.dialect import detect, usual_pattern
+from ceapnb.reading.header import Row
+from ceapnb.reading.sheet import MOST_TEXT_BYTES, Options, Sheet, check_size
+from ceapnb.reading.table import read_table
 
-from ceapnb.reading.cells import looks_like_data, tidy
-from ceapnb.reading.dialect import Dialect, detect, usual_pattern
-from ceapnb.reading.header import Row, column_names, first_data_row
-from ceapnb.reading.sheet import Series, Sheet, option
-
-# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and the # of "Probe #1" is part of a name.
 _COMMENT = re.compile(
-    r"""^\s*["']?(?:[%!]|//)|\s(?:%\s|//)|(?:^\s*["'])?"""
-    r"#(?!N/A|NV\b|DIV/0|(?:VALUE|WERT|NUM|REF|NULL)!|NAME\?|INF|IND|QNAN)"
+    r"""(?P<mark>^\s*["']?(?:[%!]|//)|(?<=[\d)])\s+%\s|\s//"""
+    r"""|(?:^\s*["'])?(?!(?<=[^\W\d] )#\S|(?<=[^\W\d])#)"""
+    r"""#(?!N/A|NV\b|DIV/0|(?:VALUE|WERT|NUM|REF|NULL)!|NAME\?|INF|IND|QNAN))|"[^"]*\""""
 )
+_QUOTED_BREAKS = re.compile(r'(?:^|(?<=[,;\t|]))"(?:[^"]|""){0,2000}"(?=[,;\t|]|$)', re.MULTILINE)
+# The Greek mu of μs, in Japanese, Chinese, Korean, Greek and DOS code pages.
+_MU = re.compile(rb"(?<![A-Za-z\x80-\xff])(?:\x83\xca|\xa6\xcc|\xa3\x67|\xa5\xec|\xec|\xe6)(?=s)")
 _SAMPLED_CHARACTERS = 100_000
 
 
 def decode(raw: bytes) -> str:
     """Decode by the byte-order mark or the pattern of zero bytes, else as UTF-8 or Windows-1252.
 
-    Digits are the same in every code page, so a wrong guess can only garble a name.
+    Digits are the same in every code page, so a wrong guess can only garble a name or a unit,
+    and a garbled unit is reported as unknown.
     """
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return raw.decode("utf-32", "replace")
@@ -34,85 +41,51 @@ def decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+        return _MU.sub(b"\xb5", raw).decode("cp1252", "replace")
 
 
-def read_text(raw: bytes, decimal: str | None, time_axis: int | None) -> Sheet:
-    """Parse a text file. Time runs down its rows unless `time_axis` is 1."""
-    text = tidy(decode(raw)).rstrip("\0")
+def read_text(path: Path, options: Options) -> Sheet:
+    check_size(path.stat().st_size, "the text", MOST_TEXT_BYTES)
+    text = tidy(decode(path.read_bytes())).rstrip("\0")
     if "\0" in text:
-        raise ValueError("this is not text, .npy, .npz or .mat; export it as one of those")
-    content, comments = {}, {}
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
-        if mark := _COMMENT.search(line):
-            line, comments[number] = line[: mark.start()], line[mark.end() :].lstrip("#% ")
-        if line.strip(' \t,;|"') or line == '""':  # That is how CSV writes a lone empty cell.
-            content[number] = line
-    if not content:
-        raise ValueError("the file is empty: it holds no samples")
-
-    lines = list(content.values())
-    sample = lines[:: max(1, len(lines) // 200, len(text) // _SAMPLED_CHARACTERS)]
-    dialect = detect(sample, decimal)
-    pattern = usual_pattern(dialect, sample)[0]
-    rows = [Row(number, dialect.split(line)) for number, line in content.items()]
-    first = first_data_row(rows, pattern, dialect)
-    above, rows = rows[:first], rows[first:]
-    notes = [f"text with {dialect}" if len(pattern) > 1 or dialect.decimal == "," else "text"]
-    if time_axis == 1 or (time_axis is None and len(rows) == 1 and len(pattern) > 2):
-        return Sheet(_across(rows, len(pattern), dialect), [*notes, "time along each row"])
-
-    remarks = [Row(k, dialect.split(line)) for k, line in comments.items() if k < rows[0].line]
-    header = column_names(above, remarks, len(pattern), dialect)
-    if time_axis is None and len(pattern) > len(rows) and header is None:
         raise ValueError(
-            f"there are {len(rows)} rows and {len(pattern)} columns; give {option('time_axis', 1)} "
-            f"if each row is a record, or {option('time_axis', 0)} if each column is"
+            "this is not text, nor any other format that can be read; export it as CSV"
         )
-    notes.append(f"data from line {rows[0].line}")
-    return Sheet(_down(rows, header, len(pattern), dialect), notes, [row.line for row in rows])
+    text = re.sub(r"\r+\n", "\n", text) if "\r\r" in text else text
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if '"' in text:  # A break within a quoted cell is marked, so that it is still counted.
+        text = _QUOTED_BREAKS.sub(lambda cell: cell[0].replace("\n", "\x1e"), text)
+
+    comments: dict[int, str] = {}
+    stride = max(1, text.count("\n") // 200, len(text) // _SAMPLED_CHARACTERS)
+    sample = [line for _, line in _lines(text, comments, stride)]
+    sample = (
+        sample if len(sample) > 50 else [line for _, line in islice(_lines(text, comments), 200)]
+    )
+    if not sample:
+        raise ValueError("the file is empty: it holds no samples")
+    dialect = detect(sample, options.decimal)
+    pattern = usual_pattern(dialect, map(dialect.split, sample))[0]
+    check_size(8 * len(pattern) * text.count("\n"), "its samples")
+
+    comments.clear()
+    rows = (Row(number, dialect.split(line)) for number, line in _lines(text, comments))
+    next(islice(_lines(text, comments), 2000, None), None)  # Collect the comments at the top.
+    remarks = [Row(number, dialect.split(line)) for number, line in comments.items()]
+    notes = [f"text with {dialect}" if len(pattern) > 1 or dialect.decimal == "," else "text"]
+    return read_table(rows, pattern, dialect, remarks, options.time_axis, notes)
 
 
-def _down(
-    rows: Sequence[Row], header: list[str] | None, width: int, dialect: Dialect
-) -> list[Series]:
-    _check_widths(rows, 0 if header else width, len(header) if header else width)
-    places = [f"line {row.line}" for row in rows]
-    series = []
-    for j, name in enumerate(header or [None] * width):
-        cells = [row.cells[j] if j < len(row.cells) else "" for row in rows]
-        if name or any(cells):
-            series.append(_series(cells, places, name, dialect))
-    return series
-
-
-def _across(rows: Sequence[Row], width: int, dialect: Dialect) -> list[Series]:
-    _check_widths(rows, width, width)
-    series = []
-    for line, cells in rows:
-        name = None if dialect.read(cells[0]) is not None or looks_like_data(cells[0]) else cells[0]
-        cells = cells[name is not None :]
-        series.append(_series(cells, [f"line {line}"] * len(cells), name, dialect))
-    return series
-
-
-def _check_widths(rows: Sequence[Row], least: int, most: int) -> None:
-    for line, cells in rows:
-        if not least <= len(cells) <= most:
-            shown = " ".join(cells)
-            shown = shown if len(shown) < 50 else shown[:47] + "..."
-            raise ValueError(f"line {line}: expected {most} cells, found {len(cells)}: {shown!r}")
-
-
-def _series(
-    cells: Sequence[str], places: Sequence[str], name: str | None, dialect: Dialect
-) -> Series:
-    read = dialect.read
-    values = np.array([np.nan if (value := read(cell)) is None else value for cell in cells])
-    bad = np.flatnonzero(~np.isfinite(values))
-    if not bad.size:
-        return Series(values, name)
-    cell = cells[bad[0]]
-    trouble = f"{cell[:40]!r} is not a finite number" if cell else "a cell is empty"
-    wordy = len(bad) == len(cells) and not any(looks_like_data(cell) for cell in cells if cell)
-    return Series(values, name, f"{places[bad[0]]}: {trouble}", wordy)
+def _lines(text: str, comments: dict[int, str], stride: int = 1) -> Iterator[tuple[int, str]]:
+    """Yield the lines that hold something, with their numbers. The first comments are kept."""
+    number = 0
+    for line in islice(io.StringIO(text), 0, None, stride):
+        first, number = number + 1, number + 1 + line.count("\x1e")
+        line = line.rstrip("\n").replace("\x1e", " ")
+        marked = "#" in line or "%" in line or "!" in line or "//" in line
+        if marked and (mark := next((m for m in _COMMENT.finditer(line) if m["mark"]), None)):
+            if len(comments) < 2000:
+                comments[first] = line[mark.end() :].lstrip("#% ")
+            line = line[: mark.start()]
+        if line.strip(' \t,;|"') or line == '""':  # That is how CSV writes a lone empty cell.
+            yield first, line

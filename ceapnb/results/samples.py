@@ -18,20 +18,24 @@ class Samples:
 
     Attributes:
         data: the samples, of shape (replicates, n), as float64 or complex128.
-        dt: the time between samples, or None where the file gives none. It is in seconds
-            if the file names a unit of time, and otherwise as written.
+        dt: the time between samples, or None where the file gives none. It is in `time_unit`.
         description: one line for each file, saying how it was read.
+        time_unit: `"s"`, or the file's own word for a unit that is not a known one of time.
+            It is None where there is no `dt`.
+        start: the samples by which the instrument's filter delays the signal. Pass it to `fit`.
     """
 
     data: Complex
     dt: float | None
     description: str
+    time_unit: str | None = None
+    start: int = 0
 
     def plot(self) -> "Figure":
         """Draw the records against time, and return the figure."""
         from ceapnb.plots.records import draw_records  # Matplotlib is slow to import.
 
-        return draw_records(self.data, self.dt)
+        return draw_records(self.data, self.dt, self.time_unit or "s")
 
     def __str__(self) -> str:
         return self.description

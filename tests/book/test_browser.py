@@ -4,17 +4,20 @@ import os
 import re
 import shutil
 import threading
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urldefrag
 
 import nbformat
+import numpy as np
 import papermill
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from ceapnb.theory.exact import density_two
 from ceapnb_book.claims import CLAIMS
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -50,6 +53,10 @@ class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def handle(self):
+        with suppress(ConnectionError):  # A page that is closed drops its requests.
+            super().handle()
+
 
 @pytest.fixture(scope="module")
 def site():
@@ -73,7 +80,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, site):
-    page, trouble = browser.new_page(), []
+    page, trouble = browser.new_page(has_touch=True), []
 
     def refuse(route):
         trouble.append(f"outside request: {route.request.url}")
@@ -81,6 +88,8 @@ def visit(browser, site):
 
     page.route(re.compile(f"^(?!{re.escape(site)})"), refuse)
     page.on("response", lambda reply: reply.status < 400 or trouble.append(f"missing: {reply.url}"))
+
+    page.on("pageerror", lambda error: "explorer" in str(error.stack) and trouble.append(error))
 
     def visit(name, width=1280):
         page.set_viewport_size({"width": width, "height": 800})
@@ -98,6 +107,9 @@ def test_a_page_renders_whole_and_fits_a_phone(visit, name):
     page = visit(name, width=390)
     assert page.evaluate(FAULTS) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    pictures = page.eval_on_selector_all("article img", "all => all.map(e => e.src)")
+    files = [HTML / f"{name}.html", *(HTML / "_images" / Path(src).name for src in pictures)]
+    assert sum(file.stat().st_size for file in files) < 3e6
 
 
 def test_the_inspection_would_notice_bad_tex_and_a_broken_image(visit):
@@ -114,12 +126,54 @@ def test_the_inspection_would_notice_bad_tex_and_a_broken_image(visit):
     assert {"red TeX", "raw TeX", "broken image"} <= kinds
 
 
-def test_the_slider_changes_the_picture(visit):
+@pytest.mark.parametrize("name", ["index", "paper/section1", "paper/section3", "paper/section6"])
+def test_each_figure_moves_by_keyboard_mouse_and_touch(visit, name):
+    page = visit(f"book/{name}")
+    panels = page.locator("ceapnb-explorer .panels")
+    for width in (1280, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        for slider in page.locator("ceapnb-explorer input").all():
+            slider.press("Home")
+            start, right = panels.inner_html(), {"x": slider.bounding_box()["width"] - 4, "y": 12}
+            for move in (
+                partial(slider.press, "ArrowRight"),
+                partial(slider.click, position=right),
+                partial(slider.tap, position=right),
+            ):
+                move()
+                assert panels.inner_html() != start
+                slider.press("Home")
+        assert panels.bounding_box()["width"] <= width
+
+
+def test_the_live_density_is_the_packages_and_follows_a_drag(visit):
     page = visit("book/paper/section1")
-    picture = page.locator(".animation img")
-    before = picture.get_attribute("src")
-    page.locator(".anim-slider").press("End")
-    expect(picture).not_to_have_attribute("src", before)
+    figure, cases = (
+        page.locator("ceapnb-explorer"),
+        np.random.default_rng(0).uniform(0.1, 1.5, (20, 5)),
+    )
+    live = figure.evaluate("(e, cases) => cases.map(c => e.density(...c))", cases.tolist())
+    assert live == pytest.approx(
+        [density_two(x + 1j * y, a + 1j * b, s**-2) for x, y, a, b, s in cases]
+    )
+    figure.locator(".panels").scroll_into_view_if_needed()
+    box = figure.locator(".frame").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + box["height"] / 4)
+    assert figure.locator("output").all_inner_texts()[:2] == ["-1", "1"]
+
+
+def test_a_click_enlarges_a_figure(visit):
+    page = visit("book/paper/primer")
+    picture = page.locator("article img").first
+    picture.click()
+    assert (
+        page.locator("dialog.enlarged img").bounding_box()["width"]
+        > 1.3 * picture.bounding_box()["width"]
+    )
+    page.keyboard.press("Escape")
+    expect(page.locator("dialog.enlarged")).to_be_hidden()
 
 
 def test_the_menu_opens_on_a_phone(visit):

@@ -1,4 +1,5 @@
 import json
+import runpy
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import pytest
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
-from ceapnb_book import claims, extension, page
+from ceapnb_book import claims, extension, page, shared
 
 
 @pytest.fixture
@@ -29,7 +30,9 @@ def build(root, tmp_path):
     return build
 
 
-def test_a_mistyped_formula_fails_the_build_and_names_the_notebook(build, tmp_path):
+def test_a_mistyped_formula_fails_the_build_and_names_the_notebook(build, tmp_path, monkeypatch):
+    (long := tmp_path / ("x" * 120)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))  # Too long for a socket, yet the kernel must start.
     run = build("paper/introduction", "s[i + k + 1] - z", "s[i + k + 1] + z")
     assert run.returncode == 1
     assert "CheckFailed: Introduction: test [1]" in run.stderr
@@ -99,3 +102,41 @@ def test_the_claims_table_comes_from_the_checks_that_ran(tmp_path, monkeypatch, 
     else:
         with pytest.raises(ExtensionError, match="no check ran for: a"):
             app.build()
+
+
+def test_settings_take_apostrophes_and_quoted_spaces(root):
+    build, source = runpy.run_path(str(root / "book/build.py")), root / "book/beyond/your_data.py"
+    for text, path in [
+        ("O'Brien.csv", "O'Brien.csv"),
+        ("'my file'", "my file"),
+        ('"a\'s b"', "a's b"),
+    ]:
+        chosen = build["parameters"]([source], "quick", f"path={text} order=2")[source]
+        assert (chosen["path"], chosen["order"]) == (path, 2)
+
+
+def test_an_old_python_is_refused_before_it_makes_a_venv(root, tmp_path):
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(root / name, tmp_path)
+    run = subprocess.run(
+        ["make", "book", "PYTHON=false"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert run.returncode and "Python 3.11 or later" in run.stderr
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_a_shared_simulation_runs_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("CEAPNB_SHARED", str(tmp_path))
+    ran = []
+
+    def square(k):
+        ran.append(k)
+        return k * k
+
+    assert shared.once(square, [(2,), (3,)], 1) + shared.once(square, [(3,), (4,)], 1) == [
+        4,
+        9,
+        9,
+        16,
+    ]
+    assert ran == [2, 3, 4]

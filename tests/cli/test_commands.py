@@ -129,3 +129,46 @@ def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", disk_full)
     assert "No space left" in run("fit ring.csv --plot a.png")[2]
     assert Path("a.png").read_text() == "old" and not list(Path().glob(".*"))
+
+
+def test_the_new_options_reach_the_fit_and_its_json(run):
+    line = "fit ring.csv --json --start 100 --stop 900 --band 5 9 --noise white"
+    document = json.loads(run(line)[1])
+    assert (document["start"], document["stop"], document["band"]) == (100, 900, [5, 9])
+    (row,) = document["components"]
+    assert row["amplitude"] == pytest.approx(3 * np.exp(-0.2), rel=1e-4)
+    assert row["quality_factor"] == pytest.approx(3.5 * np.pi, rel=1e-4)
+
+
+def test_a_band_of_a_long_record_is_drawn_in_frequency_and_decay_rate(run):
+    t = 1e-4 * np.arange(20_000)
+    line = np.exp(-2 * t) * np.cos(2 * np.pi * 440 * t) + 5 * np.cos(2 * np.pi * 900 * t)
+    np.save("long.npy", line + 0.3 * white_noise(t.shape, 0, real=True))
+    assert "--stop" in (error := run("density long.npy")[2]) and "--band" in error
+    document = json.loads(run("density long.npy --dt 1e-4 --band 435 445 --grid 48 --json")[1])
+    assert document["peak_frequencies"][0] == pytest.approx(440, abs=0.3)
+    assert document["peak_decay_rates"][0] == pytest.approx(2, abs=1)
+    assert np.angle(complex(*document["peaks"][0])) == pytest.approx(0.088 * np.pi, rel=1e-3)
+
+
+def test_a_region_may_have_exponents_and_a_bandwidth_may_be_a_number(run):
+    line = "density runs.npy --json --grid 16 --region -1e-1 1 -1 1 --sigma 0.5 --bandwidth 2"
+    document = json.loads(run(line)[1])
+    assert (document["region"][0], document["bandwidths"]) == (-0.1, [0.5])
+
+
+def test_messages_name_flags_and_not_python(run):
+    assert "columns=" not in run("fit two.txt")[2]
+    assert "no time step" not in run("fit bare.txt --dt 0.001")[1]
+    assert "--sigma must" in run("fit bare.txt --sigma 0")[2]
+    np.save("wide.npy", Signal.of([POLE], [5], 20).replicates(0.3, 40).T)
+    error = run("fit wide.npy --order 1")[2]
+    assert "--time-axis 0" in error and "data.T" not in error
+
+
+def test_a_replaced_plot_keeps_its_mode_and_its_link(run):
+    Path("real.png").touch(0o600)
+    Path("link.png").symlink_to("real.png")
+    assert run("fit runs.npy --plot link.png")[0] == 0
+    assert Path("link.png").is_symlink() and Path("real.png").stat().st_mode & 0o777 == 0o600
+    assert plt.imread("real.png").std() > 0

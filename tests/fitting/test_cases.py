@@ -142,7 +142,7 @@ def test_the_partial_svd_gives_the_poles_of_a_full_one():
 def test_warnings_name_the_assumption_that_fails():
     line, noise = 10 * np.exp((1j - 0.01) * np.arange(256)), white_noise((6, 256), 0)
     with pytest.warns(ceapnb.DataWarning, match="residual is not white"):
-        ceapnb.fit(line + lfilter([1], [1, -0.6], noise[0]))
+        ceapnb.fit(line + lfilter([1], [1, -0.6], noise[0]), noise="white")
     with pytest.warns(ceapnb.DataWarning, match="between replicates is not white"):
         ceapnb.fit(line * np.exp(0.2j * np.arange(6))[:, None] + noise)
     with pytest.warns(ceapnb.DataWarning, match="times what sigma explains"):

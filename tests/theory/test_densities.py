@@ -17,9 +17,10 @@ def test_the_density_of_two_samples_matches_simulated_ratios():
     assert grid.integral(np.abs(difference)) < 0.03
 
 
-def test_the_density_of_four_samples_matches_reference_values_and_has_unit_mass():
-    values = density_four([*SIGNAL.poles, 0], SIGNAL.samples, 0.7)
-    assert_allclose(values, [0.7190411853, 1.2988223489, 0.1682771843], atol=1e-9)
+def test_the_density_of_four_samples_matches_a_literal_integral_and_has_unit_mass():
+    places = [*SIGNAL.poles, 0]
+    expected = [literal.density_four(z, SIGNAL.samples, 0.7) for z in places]
+    assert_allclose(density_four(places, SIGNAL.samples, 0.7), expected, rtol=0, atol=1e-9)
     nodes, weights = rule = plane_rule(32)
     assert weights @ density_four(nodes, SIGNAL.samples, 0.7, rule) == pytest.approx(1, abs=1e-4)
 

@@ -1,0 +1,117 @@
+"""The one place that says what a sheet means: its records, and the time between samples."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ceapnb.reading import names, roles
+from ceapnb.reading.sheet import Column, Options, Sheet, check_size, option
+from ceapnb.reading.timing import time_step
+from ceapnb.reading.units import seconds, stated_steps
+from ceapnb.results import Samples
+
+NO_STEP = "no time step given"
+
+
+@dataclass(frozen=True)
+class Timing:
+    dt: float | None
+    note: str
+    unit: str = "s"
+
+
+def agree(one: float, other: float) -> bool:
+    return abs(one - other) <= 1e-3 * other
+
+
+def interpret(sheet: Sheet, options: Options, label: str) -> Samples:
+    assigned = roles.assign(sheet.columns, options)
+    by_role: dict[str, list[Column]] = defaultdict(list)
+    for role, column in zip(assigned, sheet.columns, strict=True):
+        if role != "skip" and column.fault:
+            raise ValueError(column.fault)
+        by_role[role].append(column)
+    parts = zip(by_role["re"], by_role["im"], strict=True)
+    records = [x.values + 1j * y.values for x, y in parts] + [v.values for v in by_role["value"]]
+    check_size(sum(record.nbytes for record in records), "its samples")
+    data = np.array(records) if len(records) > 1 else records[0][None]
+    if data.shape[1] < 2:
+        raise ValueError("too few samples: a record needs at least 2")
+
+    for counter in by_role["index"]:
+        _step_of(counter, sheet, options)
+    timing = _stated(sheet)
+    for stamps in by_role["time"]:
+        timing = _stamped(stamps, timing, sheet, options)
+
+    kind = "complex" if np.iscomplexobj(data) else "real"
+    notes = list(sheet.notes)
+    if set(assigned) != {"value"}:
+        notes.append(f"columns read as {', '.join(assigned[:7])}{', ...' * (len(assigned) > 7)}")
+    notes += [
+        f"{len(data)} {kind} record{'s' * (len(data) > 1)} of {data.shape[1]} samples",
+        timing.note,
+    ]
+    if sheet.start:
+        notes.append(f"the digital filter delays the signal to sample {sheet.start}")
+    unit = None if timing.dt is None else timing.unit
+    return Samples(data, timing.dt, f"{label}: {'; '.join(notes)}", unit, sheet.start)
+
+
+def _stated(sheet: Sheet) -> Timing:
+    """Return the step that the container or its settings give."""
+    if sheet.dt is not None:
+        return Timing(sheet.dt, f"dt = {sheet.dt:g} s")
+    steps = stated_steps(sheet.settings)
+    if not steps:
+        return Timing(None, NO_STEP)
+    if not all(agree(step.seconds, steps[0].seconds) for step in steps):
+        stated = " and ".join(f"{step.seconds:g} s {step.source}" for step in steps)
+        return Timing(None, f"{NO_STEP}, as the settings disagree ({stated})")
+    return Timing(steps[0].seconds, f"dt = {steps[0].seconds:g} s ({steps[0].source})")
+
+
+def _step_of(column: Column, sheet: Sheet, options: Options) -> tuple[float, float]:
+    try:
+        return time_step(column.values, sheet.place)
+    except ValueError as error:
+        if options.columns or names.role(column.name) == "time":
+            raise
+        hint = f"if that column is not time, give roles as in {option('columns', 'skip,value')}"
+        raise ValueError(f"{error}; {hint}") from None
+
+
+def _stamped(stamps: Column, stated: Timing, sheet: Sheet, options: Options) -> Timing:
+    """Return the step that time stamps give. Where they name no unit, a setting may supply it."""
+    step, stray = _step_of(stamps, sheet, options)
+    unit = "s" if stamps.dated else names.unit_of(stamps.name)
+    size = seconds(unit) if unit else None
+    dt = float(f"{step * (size or 1):.12g}")
+    clock = f", and the stamps stray by up to {100 * stray:.2g}% of a step" if 0 < stray < 1 else ""
+    clock = f", and the stamps drift by up to {stray:.3g} steps" if stray >= 1 else clock
+    if stated.dt is not None and not any(agree(stated.dt * k, dt) for k in (1, size or 1)):
+        scales = (step * k for k in (1e-3, 1e-6, 1e-9, 60))
+        if (
+            sheet.dt is None
+            and not size
+            and (step == 1 or any(agree(stated.dt, s) for s in scales))
+        ):
+            return Timing(stated.dt, stated.note + clock)
+        if sheet.dt is not None:
+            raise ValueError(f"the time stamps are {dt:g} apart, but the file's dt is {sheet.dt:g}")
+        clock += f", although a setting says {stated.dt:g} s"
+    if size:
+        source = "from the dates or clock times" if stamps.dated else f"time in {unit}"
+        return Timing(dt, f"dt = {dt:g} s ({source}{clock})")
+    timelike = (
+        options.columns
+        or names.role(stamps.name) == "time"
+        or names.stem(stamps.name).lower() in ("", "x")
+    )
+    if unit is None and timelike:
+        return Timing(dt, f"dt = {dt:g} s (time taken to be in seconds{clock})")
+    unit = unit or f"unit of {stamps.name}"
+    return Timing(
+        dt, f"dt = {dt:g} {unit} (as written: that is not a known unit of time{clock})", unit
+    )
