@@ -41,6 +41,7 @@ sphinx:
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     bibtex_default_style: plain
     html_title: ceapnb
     html_theme_options:
