@@ -44,45 +44,64 @@ def find_bend(
 ) -> Bend | None:
     """Return a bent line, if the model has one. Small crowds are judged once it is `finished`."""
     theta, real = model.modes.theta, model.modes.mirror is not None
-    rates = np.abs(theta.real)
-    energies = np.abs(model.amplitudes) ** 2 / np.maximum(-np.expm1(-2 * rates), 1 / n)
+    energies = np.abs(model.amplitudes) ** 2 / np.maximum(-np.expm1(-2 * np.abs(theta.real)), 1 / n)
     for crowd in _crowds(theta, energies, n, real):
         if len(crowd) < (2 if finished else _THRONG):
             continue
-        widths = rates[crowd] + np.pi / n
-        apart = np.abs((theta[crowd, None] - theta[crowd]).imag)
-        overlap = bool((apart < widths[:, None] + widths).all())
-        alike = len(crowd) > 2 and widths.max() < 3 * widths.min()
         angle = float(np.average(theta[crowd].imag, weights=energies[crowd]))
         line = _Line(synthesis(theta[crowd], model.amplitudes[crowd], n), angle, real)
-        cancel = energies[crowd].sum() > 3 * line.energy
-        if not line.oscillates or (exact and not (cancel and len(crowd) >= _THRONG)):
+        cancel = energies[crowd].sum() / line.energy
+        if not line.oscillates or (exact and (cancel < 3 or len(crowd) < _THRONG)):
             continue
-        if len(crowd) >= _THRONG:
-            bent = line.misfit(4) < 0.02
-        else:  # Faint sidebands; or poles that overlap to make one smooth line.
-            degree, huddled = min(2 * len(crowd) - 2, 4), overlap or cancel
-            bent = alike and line.misfit(1) < 0.01
-            if not bent and huddled and line.misfit(degree) < 0.02:
-                bent = len(crowd) > 2 and line.misfit(degree) < 0.005
-                bent = bent or line.excess(degree, residual()) < (
-                    4 if degree > 2 else 2 if cancel else -6
-                )
-        if bent and abs((bend := _measured(model, crowd, line, residual())).wander) < abs(angle):
-            return bend
+        if _is_one_line(theta[crowd], line, cancel, residual):
+            bend = _measured(model, crowd, line, residual())
+            if abs(bend.wander) < abs(angle):
+                return bend
     return None
 
 
+def _is_one_line(
+    theta: Complex, line: "_Line", cancel: float, residual: Callable[[], Complex]
+) -> bool:
+    """Judge a crowd. Its members' energies add up to `cancel` times that of their sum."""
+    if len(theta) >= _THRONG:
+        return line.misfit(6) < 0.02
+    # Only a long record shows an envelope well enough to judge it by its smoothness alone.
+    widths, long = np.abs(theta.real) + np.pi / len(line.values), len(line.values) >= 256
+    if long and len(theta) > 2 and widths.max() < 3 * widths.min() and line.misfit(1) < 0.01:
+        return True  # A line with faint sidebands.
+    touching = np.abs((theta[:, None] - theta).imag) < widths[:, None] + widths
+    huddle = min(len(theta), 3)
+    if cancel < 3 and np.sum(touching.sum(axis=1) >= huddle) < huddle:
+        return False
+    if len(theta) > 2:
+        degree = 2 * len(theta) - 2
+        return line.misfit(degree) < 0.004 and (long or line.excess(degree, residual()) < 12)
+    if long and cancel > 10 and abs(line.values[0]) > 0.9 * np.abs(line.values).max():
+        return line.misfit(4) < 0.004  # One pole twice over, as for a decay that is linear.
+    if line.misfit(2) > 0.02:
+        return False
+    # A close pair in heavy noise can look like one line by chance. So the line must fit clearly
+    # better, unless the poles cancel, or do so a little to make a Gaussian.
+    gaussian = cancel > 1 and line.curvature.real < -3 * abs(line.curvature.imag)
+    return line.excess(2, residual()) < (6 if gaussian else 2 if cancel > 3 else -6)
+
+
 def _crowds(theta: Complex, energies: Real, n: int, real: bool) -> Iterator[Index]:
-    """Yield the modes round each strong one. Of a real signal, only those above the axis."""
-    left = (np.sin(theta.imag) > 1e-9) | (not real)
+    """Yield the modes round each strong one, and those that they lead on to.
+
+    Of a real signal, only those above the axis.
+    """
+    left, widths = (np.sin(theta.imag) > 1e-9) | (not real), np.abs(theta.real) + 2 * np.pi / n
+    apart = np.abs(theta[:, None] - theta)
+    linked = apart < np.minimum(np.maximum(2.5 * widths, 12 * np.pi / n), 0.02)[:, None]
     while left.sum() >= 2:
-        centre = theta[np.where(left, energies, -1).argmax()]
-        apart = np.hypot(theta.real - centre.real, np.angle(np.exp(1j * (theta - centre).imag)))
-        crowd = left & (apart < _REACH * (abs(centre.real) + 2 * np.pi / n))
+        centre = np.where(left, energies, -1).argmax()
+        crowd = left & (apart[centre] < _REACH * widths[centre])
+        while (joining := left & ~crowd & linked[crowd].any(axis=0)).any():
+            crowd |= joining
         left &= ~crowd
-        if np.ptp(theta[crowd].imag) < np.pi:
-            yield np.flatnonzero(crowd)
+        yield np.flatnonzero(crowd)
 
 
 class _Line:
@@ -121,6 +140,12 @@ class _Line:
         left = self._envelope - _tame(self._basis(self._k, degree) @ self._logs[degree])
         return float(np.linalg.norm(left) / np.linalg.norm(self._envelope)) ** 2
 
+    @property
+    def curvature(self) -> complex:
+        """That of the envelope's log. A Gaussian's is real and negative."""
+        self.misfit(2)
+        return complex(self._logs[2][2])
+
     def single(self, degree: int) -> Complex:
         """Return that line at every sample of its life."""
         self.misfit(degree)
@@ -135,8 +160,7 @@ class _Line:
     def excess(self, degree: int, residual: Complex) -> float:
         """Return how much more ν a single line leaves than the crowd does, in noise variances.
 
-        It has fewer unknowns, so to fit as well is to win. But a close pair in heavy noise can
-        look like one line by chance, so against two poles it is asked to do clearly better.
+        It has fewer unknowns, so to fit as well is to win.
         """
         left, single = residual[: self.life] * (1 + self.real), self.single(degree)
         gap = self.values[: self.life] - single
@@ -173,6 +197,7 @@ def _measured(model: Model, crowd: Index, line: _Line, residual: Complex) -> Ben
     power, bins = _spectrum(as_seen(line.values[:life] - carrier) + residual[:life], line.angle)
     room = min(line.angle, np.pi - line.angle) if real else np.pi
     widest, floor = min(life / 32, room * life / (8 * np.pi), 256), _floor(power, bins)
+    skirt = max(skirt, min(widest, np.ptp(theta[crowd].imag) * life / (4 * np.pi)))
     while (
         2 * skirt <= widest and np.median(power[(skirt < bins) & (bins <= 2 * skirt)]) > 2 * floor
     ):

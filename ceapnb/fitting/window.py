@@ -46,12 +46,8 @@ def padding(record: Complex) -> int:
     steps = np.abs(np.diff(record[: end + 1]))
     finest, last = steps[steps > 0].min(), distance[max(end - 3, 0) : end]
     sinking = np.all(np.diff(distance[end - 8 : end]) <= 0)
-    if last.max() < max(
-        1e-9 * distance.max(),
-        2.5
-        * finest
-        * (sinking or finest == np.rint(finest) or np.mean(steps <= 1.001 * finest) > 0.02),
-    ):
+    rounded = sinking or finest == np.rint(finest) or np.mean(steps <= 1.001 * finest) > 0.02
+    if last.max() < 1e-9 * distance.max() or (rounded and last.max() < 2.5 * finest):
         return 0
     held = record[-1] != 0 and not distance[end:].any()  # Then the first copy is a real sample.
     return len(record) - end - int(held)
@@ -83,9 +79,8 @@ def lead_in(record: Complex) -> int:
     calm = uniform_filter1d(distance[loud:] ** 2, max(onset // 2, 4)) < 2 * quiet + after / 400
     if calm.any() and distance[loud + calm.argmax() :].max() > distance.max() / 2:
         return 0
-    return _first_foretold(
-        record, onset, loud + int(distance[loud : loud + 2 * rise + 2].argmax()), quiet
-    )
+    peak = loud + int(distance[loud : loud + 2 * rise + 2].argmax())
+    return _first_foretold(record, onset, peak, quiet)
 
 
 def _change_point(values: Complex) -> int:
@@ -93,9 +88,8 @@ def _change_point(values: Complex) -> int:
     n, power = len(values), np.abs(values - values[:4].mean()) ** 2
     k, sums = np.arange(4, n - 1), np.cumsum(power + 1e-24 * power.max())
     before = sums[k - 1]
-    return int(
-        k[np.argmin(k * np.log(before / k) + (n - k) * np.log((sums[-1] - before) / (n - k)))]
-    )
+    costs = k * np.log(before / k) + (n - k) * np.log((sums[-1] - before) / (n - k) + 1e-300)
+    return int(k[costs.argmin()])
 
 
 def _first_foretold(record: Complex, onset: int, peak: int, quiet: float) -> int:
@@ -107,11 +101,9 @@ def _first_foretold(record: Complex, onset: int, peak: int, quiet: float) -> int
     taps = np.linalg.lstsq(windows[:, 1:], windows[:, 0], rcond=1e-10)[0]
     taps = np.append(1, -taps)
     usual = np.sqrt(np.mean(np.abs(windows[: 4 * lags] @ taps) ** 2))
-    if (
-        quiet > 30 * usual**2 + 1e-20 * np.abs(later).max() ** 2
-        and 2 * np.mean(np.abs(np.diff(record[:onset])) ** 2) < quiet
-    ):
-        return 0  # The quiet stretch is smooth, and more than noise: it is part of the signal.
+    smooth = onset < 24 or 2 * np.mean(np.abs(np.diff(record[:onset])) ** 2) < quiet
+    if smooth and quiet > 30 * usual**2 + 1e-20:
+        return 0  # The quiet stretch is more than noise, so it is part of the signal.
     surprise = np.abs(sliding_window_view(record[onset : settled + lags + 1], lags + 1) @ taps)
     (odd,) = np.nonzero(surprise > 4.5 * usual + 1e-9 * np.abs(later).max())
     return onset + (int(odd[-1]) + 1 if odd.size else 0)
