@@ -176,6 +176,7 @@ r"""
 Without noise, the fit stops once rounding explains what is left. It judges the rounding from the
 digits that the numbers show, so integers and single precision do not breed false poles.
 
+(the-resampled-density)=
 ## The resampled density
 
 The paper's estimate [loses close pairs](../paper/resolution) because it takes eigenvalues from single

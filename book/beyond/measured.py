@@ -136,7 +136,7 @@ samples, which are by turns real and complex, single and sixfold. The noises are
 | sharply filtered | A Butterworth band-pass is run both ways. The record has one line and 82 samples. |
 
 *Covered* is the share of 95% intervals, for frequency and for decay rate, that hold the truth. The error is a
-multiple of the [Cramér–Rao bound](../paper/primer.md#the-cramér-rao-bound) for the true noise, which the fit is
+multiple of the [Cramér–Rao bound](#the-cramer-rao-bound) for the true noise, which the fit is
 not told. For the band it is the bound with no other lines at all.
 """
 

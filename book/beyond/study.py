@@ -20,8 +20,8 @@ same data. Brackets hold 95% Wilson intervals.
 | Method | From | What it is told |
 |---|---|---|
 | diffusion | the paper, [as mended](../paper/section5) | the records, the region and $\sigma$ |
-| cross-validated, resampled | [ours](fit) | the same |
-| fit | [ours](fit) | the records |
+| cross-validated, resampled | [ours](../beyond/fit) | the same |
+| fit | [ours](../beyond/fit) | the records |
 | HankelDMD | PyDMD | the mean record and $n/2$ delays; it picks its own rank |
 | BOPDMD | PyDMD, whose documentation advises it for noisy data | the same, or **the true order** as its rank; no bagging. *Primed*, it starts from HankelDMD's poles |
 | hlsvdpropy | Brian Soher's package | the mean record and an order: **the true one**, a few more, or the 20 of its own example |
@@ -66,7 +66,7 @@ r"""
 ## Resolving the pairs
 
 A pair is *resolved* if each of its poles has an estimate within half the distance between them. The
-[null control](../paper/resolution.md#the-papers-conclusions-by-two-standards) shows how often each method
+[null control](#the-papers-conclusions-by-two-standards) shows how often each method
 does that falsely.
 """
 
@@ -119,6 +119,7 @@ say(
 
 # %% [markdown]
 r"""
+(choosing-the-bandwidth)=
 ## Choosing the bandwidth
 
 The table has each rule's mean integrated squared error, as a share of the Gaussian estimate's. The last row
@@ -168,7 +169,7 @@ A lower error does not bring more resolved pairs. It brings fewer, as it smooths
 ## Against the limit
 
 No unbiased estimate of a pole can have a smaller root-mean-square error than the
-[Cramér–Rao bound](../paper/primer.md#the-cramér-rao-bound). We match each true pole with its own estimate, in
+[Cramér–Rao bound](#the-cramer-rao-bound). We match each true pole with its own estimate, in
 every draw that returned at least five, and give the error as a multiple of the bound.
 """
 

@@ -15,7 +15,7 @@ r"""
 **Why would anyone look for a signal's frequencies in the eigenvalues of a random matrix?**
 
 A struck bell, a magnetic resonance scan and a ringing circuit all give a sum of damped
-oscillations. Sampled at equal steps, and with [noise](primer.md#complex-gaussian-noise) added, such a
+oscillations. Sampled at equal steps, and with [noise](#complex-gaussian-noise) added, such a
 signal is
 
 $$
@@ -152,7 +152,7 @@ $$
 where the $\zeta_j$ are the eigenvalues. Its integral over a patch of the plane is the share of
 eigenvalues expected there. In light noise it has a peak at each pole. With only a few records, a
 histogram of it is too ragged to read and must be
-[smoothed](primer.md#kernel-estimates-and-their-bandwidth). The paper's idea is to smooth it the way that
+[smoothed](#kernel-estimates-and-their-bandwidth). The paper's idea is to smooth it the way that
 noise itself spreads it, so that peaks due to the signal last and the others melt.
 
 | Section | Step |

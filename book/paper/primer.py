@@ -36,6 +36,7 @@ size = begin(profile)
 
 # %% [markdown]
 r"""
+(complex-gaussian-noise)=
 ## Complex Gaussian noise
 
 Many instruments record two numbers at each instant, and treat them as one complex number. Its noise
@@ -63,6 +64,7 @@ show(
 
 # %% [markdown]
 r"""
+(kernel-estimates-and-their-bandwidth)=
 ## Kernel estimates and their bandwidth
 
 Suppose that we have a few points drawn from an unknown density, and want to draw that density. A
@@ -91,6 +93,7 @@ show(
 
 # %% [markdown]
 r"""
+(smoothing-as-diffusion)=
 ## Smoothing as diffusion
 
 Put a drop of ink at each point and wait. Each drop spreads into a Gaussian whose variance grows in
@@ -135,6 +138,7 @@ say(
 
 # %% [markdown]
 r"""
+(the-cramer-rao-bound)=
 ## The Cramér–Rao bound
 
 How well could *any* method do? If a small change in a parameter hardly changes the signal, noise will

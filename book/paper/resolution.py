@@ -92,7 +92,7 @@ r"""
 
 The distance between a pair's two poles is its **spacing**. We say that a picture **resolves** the pair if
 each pole has a peak within half a spacing. A peak must stand out by a tenth, as in
-[Section 6](section6.md#does-it-filter-the-noise).
+[Section 6](#does-it-filter-the-noise).
 
 So we measure two things on the true density: the depth of the valley between the peaks, and how far the
 worse peak has drifted. For the uncertainty we redraw the simulated records with replacement, and vary the
@@ -139,7 +139,7 @@ An eigenvalue is a strongly non-linear function of the samples. Noise does not o
 shifts it, and a shift does not average away. The samples themselves are the signal plus noise of mean zero.
 So the mean of ten records is one record with $\sqrt{10}$ times less noise, and nothing has been lost.
 [Least squares](../beyond/fit) on that mean then uses five poles in place of 37, and comes close to the
-[Cramér–Rao bound](primer.md#the-cramér-rao-bound).
+[Cramér–Rao bound](#the-cramer-rao-bound).
 """
 
 # %% tags=["hide-input"]
@@ -161,6 +161,7 @@ check(
 r"""
 Here and below, brackets hold 95% Wilson intervals.
 
+(the-papers-conclusions-by-two-standards)=
 ## The paper's conclusions, by two standards
 
 Ten records do not give the true density, but a noisy version of it, and that may have two peaks where the
@@ -325,7 +326,7 @@ say(
     rf"""
     The mean is a record with the noise $\sigma/\sqrt{{10}}$, so the limit moves from {lost[2]:.2f} to
     {lost[2] * REPLICATES**0.5:.1f}. That is the idea of our
-    [resampled density](../beyond/fit.md#the-resampled-density), which spends a little of the gain on
+    [resampled density](#the-resampled-density), which spends a little of the gain on
     fresh noise in order to have a cloud to draw.
     """
 )

@@ -330,6 +330,7 @@ check(
 
 # %% [markdown]
 r"""
+(pure-noise)=
 ## Pure noise
 
 :::{admonition} Corollary 1.7 {verdict}`corollary-1.7`

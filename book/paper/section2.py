@@ -165,7 +165,7 @@ table(
 # %% [markdown]
 r"""
 The mass that is left can be foretold. Freezing the other pole treats it as known. So the ratio of the
-two areas is the ratio of two [Cramér–Rao](primer.md#the-cramér-rao-bound) variances: with the other pole
+two areas is the ratio of two [Cramér–Rao](#the-cramer-rao-bound) variances: with the other pole
 known, and with it unknown.
 """
 
@@ -219,6 +219,7 @@ check(
 
 # %% [markdown]
 r"""
+(what-the-theorem-does-not-cover)=
 ## What the theorem does not cover
 
 The proof needs $\nu$ to have a single minimum, which is so when the signal has exactly $P$ poles.

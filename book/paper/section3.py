@@ -16,7 +16,7 @@ r"""
 
 In [Section 1](section1) a point mass widened as $\sigma$ rose, and settled into the pure-noise density
 $p$. Ink in water behaves like that. So the paper calls $t=\sigma^2$ *time*, and looks for a
-[diffusion](primer.md#smoothing-as-diffusion) that moves the density in the same way.
+[diffusion](#smoothing-as-diffusion) that moves the density in the same way.
 
 The diffusion that it finds is slow where a small move would spoil the fit to the signal, and fast where
 nothing is at stake. Used as a smoother, it holds the eigenvalues that belong to the signal and lets the

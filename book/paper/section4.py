@@ -22,7 +22,7 @@ $$
 \hat h^{(j)}(z;t) = \frac1R\sum_{r=1}^{R}\Phi(z,\zeta_r;t).
 $$
 
-The time $t$ is its [bandwidth](primer.md#kernel-estimates-and-their-bandwidth). Too short, and the
+The time $t$ is its [bandwidth](#kernel-estimates-and-their-bandwidth). Too short, and the
 estimate is ragged. Too long, and it has melted towards $p$. Following Botev, Grotowski and Kroese
 {cite:p}`botev2010`, the paper picks the time with the least mean integrated squared error (MISE).
 

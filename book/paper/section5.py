@@ -168,7 +168,7 @@ source that the paper cites for $\beta$. The argument `beta` sets any other valu
 ## Step 2: a map of speeds for each eigenvalue
 
 Take one eigenvalue, and hold the other 36 of its record still, for the reason that
-[Section 2](section2.md#what-the-theorem-does-not-cover) gave. Move it to $z$, and ask how much of the
+[Section 2](#what-the-theorem-does-not-cover) gave. Move it to $z$, and ask how much of the
 *mean* record is left unexplained. That is its $\nu(z)$, and {eq}`coefficient` turns it into a speed.
 """
 
@@ -203,6 +203,7 @@ say(
 
 # %% [markdown]
 r"""
+(step-3-solve-the-equation)=
 ## Step 3: solve the equation
 """
 
@@ -325,6 +326,7 @@ step keeps the density non-negative and keeps its mass, however long the step. A
 against rounding error only, and does not depend on the data's units.
 :::
 
+(step-4-a-bandwidth-for-each-cluster)=
 ## Step 4: a bandwidth for each cluster
 
 The best time {eq}`best-time` needs $E[G]$ and $\|L[h]\|^2$, and both depend on the unknown truth. A
@@ -441,7 +443,7 @@ $$
 estimates the squared error, less a constant. We score ten times, each twice the last and centred near
 $\sigma^2$, and take a weighted mean of those that the records cannot tell from the best. One time serves
 all kernels, so it needs no pilot and no clusters. A number as `bandwidth` sets the time directly. The
-paper's rule remains the default, and the [study](../beyond/study.md#choosing-the-bandwidth) compares them.
+paper's rule remains the default, and the [study](#choosing-the-bandwidth) compares them.
 :::
 
 ## Step 5: add up the kernels
@@ -453,7 +455,7 @@ differ in size, so this is what makes the estimate's mass equal the share of eig
 Section 5 solves for $h/p$, and we multiply by $p$ before drawing.
 :::
 
-Two more choices are ours: the [model of $p$](section1b.md#pure-noise), and the number of time steps.
+Two more choices are ours: the [model of $p$](#pure-noise), and the number of time steps.
 Below, each choice is swapped for its alternative.
 """
 

@@ -184,6 +184,7 @@ explore(
 
 # %% [markdown]
 r"""
+(does-it-filter-the-noise)=
 ## Does it filter the noise?
 
 So the paper's conclusions have to be judged over many draws. The first two are about *spurious peaks*,
