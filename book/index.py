@@ -36,11 +36,9 @@ seed = 0
 
 # %% tags=["remove-cell"]
 begin(profile)
-spectra, pair, view = (
-    Simulations(profile, seed).spectra(),
-    PAIRS[2],
-    close_up(2).region,
-)
+spectra = Simulations(profile, seed).spectra()
+pair = PAIRS[2]
+view = close_up(2).region
 partings = {level: parting(z, pair) for level, z in spectra.items()}
 
 

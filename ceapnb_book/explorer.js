@@ -15,7 +15,7 @@ if (!customElements.get("ceapnb-explorer")) {
     const X = x => (x - x0) * scale, Y = y => (y1 - y) * scale;
     const circle = (x, y, r, kind) => `<circle class="${kind}" cx="${X(x)}" cy="${Y(y)}" r="${r}"/>`;
     const cross = ([x, y]) => ["halo", "pole"].map(kind => `<path class="${kind}"
-      d="M${X(x) - 9} ${Y(y) - 9}l5 5m8 8l5 5m0 -18l-5 5m-8 8l-5 5"/>`).join("");
+      d="M${X(x) - 7} ${Y(y) - 7}l4 4m6 6l4 4m0 -14l-4 4m-6 6l-4 4"/>`).join("");
     return `<div><b>${title}</b>
       <svg viewBox="0 0 ${LEFT + SIDE + 10} ${TOP + height + 22}" role="img" aria-label="${title}">
       <svg x="${LEFT}" y="${TOP}" width="${SIDE}" height="${height}">

@@ -59,13 +59,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 def rate(outcomes: Any) -> str:
     """Write a share of successes with its 95% interval."""
     share, low, high = confidence(np.asarray(outcomes, bool))
-    return f"{share:.0%} ({100 * low:.0f}–{100 * high:.0f})"
+    return f"{share:.0%} ({100 * low:.0f}\u2060–\u2060{100 * high:.0f})"  # No break at the dash.
 
 
 def show(figure: Figure, caption: str, alt: str) -> None:
     """Show a figure with its caption and its text for screen readers."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight")
+    figure.savefig(
+        buffer, format="png", dpi=150 if figure.get_figwidth() > 6 else 105, bbox_inches="tight"
+    )
     plt.close(figure)
     alt, caption = (" ".join(text.split()) for text in (alt, caption))
     picture = {"image/png": base64.b64encode(buffer.getvalue()).decode(), "text/plain": alt}

@@ -12,7 +12,7 @@ from ceapnb_book.simulations import pick
 
 
 def heading(case: Case) -> str:
-    return f"{PAIR_NAMES[case.region]}{' merged' * case.merged}, σ = {case.sigma:g}"
+    return f"{PAIR_NAMES[case.region]}{' merged' * case.merged}, σ\u00a0=\u00a0{case.sigma:g}"
 
 
 def by_case(

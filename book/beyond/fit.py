@@ -129,9 +129,9 @@ should hold the true pole 95 times in 100.
 
 # %%
 draws = range(seed, seed + size(100, 1000))
-quiet = {
-    R: [quiet_fit(white_noise((R, 74), s)).order == 0 for s in draws] for R in (1, 10)
-}
+quiet = {}
+for R in (1, 10):
+    quiet[R] = [quiet_fit(white_noise((R, 74), s)).order == 0 for s in draws]
 
 # %%
 right_poles, covered, alarms = [], [], 0

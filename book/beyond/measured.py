@@ -84,7 +84,7 @@ We give no order.
 # %%
 record, dt = hlsvdpropy().get_testdata(), 0.256e-3
 ours = quiet_fit(record, dt=dt)
-ours
+ours.table(unit="s")
 
 # %% tags=["hide-input"]
 theirs = hlsvd(record[None], order=20)
@@ -99,9 +99,8 @@ show(
 
 # %% tags=["hide-input"]
 white, told = (quiet_fit(record, dt=dt, noise="white", order=m) for m in (None, 20))
-plain = [
-    ours.frequencies[np.abs(ours.frequencies - f).argmin()] for f in (94, 106, 171)
-]
+hertz = ours.frequencies
+plain = [hertz[np.abs(hertz - f).argmin()] for f in (94, 106, 171)]
 left = [np.sqrt(nu(record, poles) / len(record)) for poles in (told.poles, theirs)]
 say(
     f"""
@@ -150,9 +149,8 @@ families["Three lines in a band, 100 stronger outside"] = (measurements.crowded,
 tasks = [(*family, s) for family in families.values() for s in seeds]
 rows = iter(once(scored, tasks))
 results = {name: [next(rows) for _ in seeds] for name in families}
-empty = once(
-    scored, [(measurements.lines_in, k, s, 0) for k in kinds[:3] for s in seeds]
-)
+no_lines = [(measurements.lines_in, k, s, 0) for k in kinds[:3] for s in seeds]
+empty = once(scored, no_lines)
 
 # %% tags=["hide-input"]
 found = {name: summary(rows) for name, rows in results.items()}
@@ -189,10 +187,8 @@ widens their errors by as much as they wander, and goes on to look for other lin
 """
 
 # %%
-swing = measurements.pendulum(seed) + 0.002 * np.cos(
-    2 * np.pi * 9 * np.arange(12_000) / 100
-)
-bent = quiet_fit(swing, dt=0.01)
+hum = 0.002 * np.cos(2 * np.pi * 9 * np.arange(12_000) / 100)
+bent = quiet_fit(measurements.pendulum(seed) + hum, dt=0.01)
 bent.table(unit="s")
 
 # %% tags=["remove-input"]

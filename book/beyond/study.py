@@ -72,14 +72,8 @@ does that falsely.
 
 # %% tags=["hide-input"]
 scores = pd.concat([densities, poles])
-drawn = [
-    "fit",
-    "BOPDMD, rank 5",
-    "hlsvdpropy, order 8",
-    "BOPDMD",
-    "resampled",
-    "diffusion",
-]
+drawn = ["fit", "BOPDMD, rank 5", "hlsvdpropy, order 8", "BOPDMD"]
+drawn += ["resampled", "diffusion"]
 show(
     draw.resolution(scores, drawn),
     f"""Resolution against noise, with 95% intervals: {simulations.draws} draws for each density
@@ -128,19 +122,12 @@ is not a method. It looks at the truth, and picks for each draw the best of the 
 
 # %% tags=["hide-input"]
 ladders = densities.dropna(subset="fixed")
-errors = {
-    name: np.array([mean("error", k, method) for k in FIGURES])
-    for name, method in [
-        ("Plug-in", "diffusion"),
-        ("Cross-validated", "cross-validated"),
-    ]
-}
-errors["The best time"] = np.array(
-    [
-        ladders[ladders.case == c].groupby("seed").error.min().mean()
-        for c in FIGURES.values()
-    ]
-)
+rules = {"Plug-in": "diffusion", "Cross-validated": "cross-validated"}
+errors = {}
+for name, method in rules.items():
+    errors[name] = np.array([mean("error", k, method) for k in FIGURES])
+least = [ladders[ladders.case == c].groupby("seed").error for c in FIGURES.values()]
+errors["The best time"] = np.array([draws.min().mean() for draws in least])
 gaussian = np.array([mean("error", k, "gaussian") for k in FIGURES])
 table(
     ["Bandwidth", *map(heading, FIGURES.values())],
@@ -177,9 +164,8 @@ every draw that returned at least five, and give the error as a multiple of the 
 # %% tags=["hide-input"]
 def efficiency(level, name):
     misses = np.stack(pick(poles, Case(1, level), name).query("order >= 5").misses)
-    return np.sqrt(np.mean(misses**2, axis=0)) / SIGNAL.cramer_rao(
-        level / REPLICATES**0.5
-    )
+    bounds = SIGNAL.cramer_rao(level / REPLICATES**0.5)
+    return np.sqrt(np.mean(misses**2, axis=0)) / bounds
 
 
 compared = ["fit", "HankelDMD", "BOPDMD, rank 5, primed", "hlsvdpropy, order 5"]
@@ -220,11 +206,8 @@ def seeds(quick, full):
 
 
 own_order = {"fit": fitted_poles, "HankelDMD": hankel_dmd}
-told = {
-    "fit": fitted_poles,
-    "BOPDMD": partial(bop_dmd, primed=True),
-    "hlsvdpropy": hlsvd,
-}
+told = {"fit": fitted_poles, "BOPDMD": partial(bop_dmd, primed=True)}
+told["hlsvdpropy"] = hlsvd
 told = {f"{name}, told the order": finder for name, finder in told.items()}
 hardness = (0.1, 0.25, 0.6)
 tasks = product(hardness, seeds(30, 300), [own_order], [told])

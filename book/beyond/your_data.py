@@ -76,12 +76,8 @@ Check first that the file was understood as you meant it: the right column, and 
 """
 
 # %%
-given = {
-    "channel": channel,
-    "columns": columns,
-    "variable": variable,
-    "decimal": decimal,
-}
+given = {"channel": channel, "columns": columns}
+given |= {"variable": variable, "decimal": decimal}
 options = {name: value for name, value in given.items() if value != ""}
 samples = ceapnb.read_samples(path, time_axis=time_axis, **options)
 samples
@@ -156,10 +152,8 @@ if result.band:
     picture = zoom(samples.data, part, method="resampled").plot(unit)
 else:
     shown = (result.poles.imag >= 0) | np.iscomplexobj(samples.data)
-    part, view = (
-        samples.data[:, result.start : result.stop][:, :200],
-        around(result.poles[shown]),
-    )
+    part = samples.data[:, result.start : result.stop][:, :200]
+    view = around(result.poles[shown])
     density = ceapnb.estimate_density(part, view, sigma=level, method="resampled")
     picture = density.plot(poles=result.poles)
 

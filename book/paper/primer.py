@@ -165,9 +165,8 @@ found = {
     "Least squares": np.hstack([fitted_poles(d, order=1) for d in records]),
     "The nearest eigenvalue": spectra[range(200), np.abs(spectra - pole).argmin(1)],
 }
-best, other = (
-    np.sqrt(np.mean(np.abs(z - pole) ** 2)) / limit for z in found.values()
-)
+errors = [np.sqrt(np.mean(np.abs(z - pole) ** 2)) for z in found.values()]
+best, other = np.array(errors) / limit
 show(
     draw.bound(pole, found, limit),
     """Estimates of one pole from 200 records. The disc is the least that can hold 95%

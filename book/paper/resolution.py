@@ -139,14 +139,14 @@ An eigenvalue is a strongly non-linear function of the samples. Noise does not o
 shifts it, and a shift does not average away. The samples themselves are the signal plus noise of mean zero.
 So the mean of ten records is one record with $\sqrt{10}$ times less noise, and nothing has been lost.
 [Least squares](../beyond/fit) on that mean then uses five poles in place of 37, and comes close to the
-[Cramér–Rao bound](#the-cramer-rao-bound).
+[Cramér–Rao bound](#the-cramer-rao-bound). Here and below, the brackets after a share hold its 95% Wilson
+interval.
 """
 
 # %% tags=["hide-input"]
 fits = {level: pick(found, Case(2, level), "fit").resolved for level in (2.0, 3.0)}
-touch = Case(2, 1).spacing / (
-    DISC_95 * SIGNAL.cramer_rao(REPLICATES**-0.5)[2:4].sum()
-)
+radii = DISC_95 * SIGNAL.cramer_rao(REPLICATES**-0.5)[2:4]
+touch = Case(2, 1).spacing / radii.sum()
 check(
     "mean-record",
     "simulated",
@@ -159,8 +159,6 @@ check(
 
 # %% [markdown]
 r"""
-Here and below, brackets hold 95% Wilson intervals.
-
 (the-papers-conclusions-by-two-standards)=
 ## The paper's conclusions, by two standards
 
@@ -270,16 +268,14 @@ Of the estimates compared, it alone gives a reasonable answer for the close pair
 
 # %% tags=["hide-input"]
 def reproduced(score, method, region):
-    real, false = (
-        share(score, method, [Case(region, 3.0, m)]) for m in (False, True)
-    )
+    real = share(score, method, [Case(region, 3.0)])
+    false = share(score, method, [Case(region, 3.0, merged=True)])
     return real > max(0.5, 2 * false)
 
 
 tried = [(score, m) for score in ("resolved", "roughly") for m in variants + times]
-strict, loose = (
-    [share(s, "diffusion", [c]) for c in hard] for s in ("resolved", "roughly")
-)
+strict = [share("resolved", "diffusion", [case]) for case in hard]
+loose = [share("roughly", "diffusion", [case]) for case in hard]
 best = max(share("resolved", method, hard) for method in variants + times)
 check(
     "worst-case",
@@ -293,9 +289,7 @@ check(
     max(partings[k][3.0].margin for k in PAIRS) < 0,
     verdict=NOT_REPRODUCED,
 )
-rivals = {
-    m: share("roughly", m, hard[1:]) for m in ("pilot", "gaussian", "empirical")
-}
+rivals = {method: share("roughly", method, hard[1:]) for method in METHODS[:3]}
 check(
     "only-method",
     "simulated",

@@ -125,7 +125,7 @@ $|J|^2$. For $n=4$, SymPy differentiates and finds
 
 # %%
 def derivatives(P):
-    """Return the matrix of derivatives, and the paper's formula for its determinant."""
+    """Return the matrix of derivatives, and the paper's determinant for it."""
     gamma, zeta = sp.symbols(f"gamma_1:{P + 1}"), sp.symbols(f"zeta_1:{P + 1}")
     d = sp.Matrix(2 * P, P, lambda k, j: zeta[j] ** k) * sp.Matrix(gamma)
     W = sp.prod(one - other for one, other in combinations(zeta, 2))

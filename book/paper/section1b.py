@@ -152,7 +152,7 @@ say(displayed(trace, r"A_{12}=A_1\hat QA_2"))
 
 # %%
 def coefficients(Q, q, adjugate):
-    """Return D and the β's from Q and q = Vᴴs, each as (real part, imaginary part)."""
+    """Return D and the β's, from the real and imaginary parts of Q and Vᴴs."""
     real_Q = np.block([[Q[0], -Q[1]], [Q[1], Q[0]]])
     hat, real_q = adjugate(real_Q), np.concatenate(q)
     A = {"1": np.diag([1, 0, 1, 0]), "2": np.diag([0, 1, 0, 1])}
@@ -179,9 +179,8 @@ def exactly():
     printed, numbers = moment(*found, sd), np.array(point, complex)
     package = Square.complete(numbers[2:], *numbers[:2]).moment(3.0)
     derivation = f.xreplace(known).expand()
-    return same(printed, derivation) and np.isclose(
-        package, float(printed.subs(sd, 3))
-    )
+    in_package = np.isclose(package, float(printed.subs(sd, 3)))
+    return same(printed, derivation) and in_package
 
 
 def adjugate(matrix):

@@ -134,7 +134,7 @@ with the noise, to four standard deviations each way.
 
 # %%
 def compare(signal, sigma, cells):
-    """Return a window on the first pole, with the exact, printed and mended densities."""
+    """Return a window on pole 1, and the exact, printed and mended densities."""
     (pole, other), (near, far) = signal.poles, signal.cramer_rao(sigma)
     grid, s = Grid(square(pole, 4 * near / np.sqrt(2)), cells), signal.samples
     exact = 2 * density_four(grid.points, s, sigma, plane_rule(48, other, 2 * far))
@@ -185,17 +185,13 @@ def as_displayed(z, sigma):
 
     start, steps = [signal.poles[1].real, signal.poles[1].imag], 1e-4 * np.eye(2)
     best = minimize(nu, start, tol=1e-12).x
-    ahead = np.array(
-        [[nu(best + u + v) - nu(best + u - v) for v in steps] for u in steps]
-    )
-    behind = np.array(
-        [[nu(best - u + v) - nu(best - u - v) for v in steps] for u in steps]
-    )
+    ahead = [[nu(best + u + v) - nu(best + u - v) for v in steps] for u in steps]
+    behind = [[nu(best - u + v) - nu(best - u - v) for v in steps] for u in steps]
     V = np.array([z, complex(*best)]) ** k
     D = np.linalg.det(V.conj().T @ V).real ** 2
     beta_0 = D**4 * np.prod(np.abs(np.linalg.lstsq(V, signal.samples)[0]) ** 2)
     K = leading(beta_0=beta_0, W=z - complex(*best), P=2, D=D, n=4)
-    G = factor(P=2, K=K, M=(ahead - behind) / 4e-8)
+    G = factor(P=2, K=K, M=np.subtract(ahead, behind) / 4e-8)
     return LAPLACE_FORM(G=G, nu=nu(best), t=sigma**2)
 
 

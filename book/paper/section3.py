@@ -224,10 +224,8 @@ def speed(samples, eigenvalues, grid):
     return coefficients(samples, eigenvalues[None], first, grid.points, 1.0)[0]
 
 
-grid, near = (
-    Grid((-1, 2, -1.5, 1.5), size(96, 160)),
-    Grid((0.7, 1.2, -0.25, 0.25), 96),
-)
+grid = Grid((-1, 2, -1.5, 1.5), size(96, 160))
+near = Grid((0.7, 1.2, -0.25, 0.25), 96)
 wide = Grid((-1.5, 1.5, -1.5, 1.5), 96)
 short_record = speed(0.95 ** np.arange(2), np.array([0.95]), wide)
 long_record = speed(0.95 ** np.arange(74), np.array([0.95]), near)
@@ -342,9 +340,8 @@ The distance stops falling only when $u$ is constant, that is, when $h=p$.
 u, Psi, v = sp.Function("u")(x, y), sp.Function("Psi"), sp.Symbol("v")
 tilt, bend = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
 divergence = sum((tilt * a * u.diff(w)).diff(w) for w in (x, y))
-identity = same(
-    tilt * OPERATOR(a=a, h=p * u, p=p), divergence - loss(a=a, bend=bend, u=u)
-)
+integrand = tilt * OPERATOR(a=a, h=p * u, p=p)
+identity = same(integrand, divergence - loss(a=a, bend=bend, u=u))
 
 # %% [markdown]
 r"""

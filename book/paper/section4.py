@@ -95,7 +95,7 @@ place, which makes this a **Markov process**.
 
 :::{admonition} The paper says (equation 4.2) {verdict}`forward`
 :class: paper
-The kernel is the density of that process after a time $t$. As a function of $z$ it obeys the **forward
+The kernel is the density of a Markov process after a time $t$. As a function of $z$ it obeys the **forward
 equation** $\Phi_t=L[\Phi]$.
 :::
 """
@@ -261,10 +261,8 @@ show(
 )
 
 # %% tags=["hide-input"]
-rise, fall = (
-    np.polyfit(np.log(times), np.log(s), 1, w=times < 0.01)[0]
-    for s, _ in curves.values()
-)
+seen = np.log([seen_bias[:3], seen_variance[:3]])
+rise, fall = np.polyfit(np.log(times[:3]), seen.T, 1)[0]
 shares = [seen[0] / theory[0] for seen, theory in curves.values()]
 check(
     "theorem-4.1",
@@ -350,9 +348,8 @@ too long, or half as long?
 
 # %% tags=["hide-cell"]
 ratio = sp.simplify(variance(t=best, mean=G, R=count) / squared_bias(t=best, C=C))
-long, brief = (
-    sp.simplify(mise.subs(t, k * best) / mise.subs(t, best)) for k in (2, 0.5)
-)
+cost = sp.simplify(mise.subs(t, more * best) / mise.subs(t, best))
+long, brief = cost.subs(more, 2), cost.subs(more, 0.5)
 say(
     f"""
     The variance is {ratio} times the squared bias. Twice the time multiplies the MISE by

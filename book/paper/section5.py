@@ -138,10 +138,9 @@ def literal_pilot(z):
     U = hankel(data)[:, None]
     R = np.linalg.qr(U[..., 1:] - around[:, None, None] * U[..., :-1], mode="r")
     argument = softened(R_kk=R.diagonal(0, -1, -2), sigma=1.0, beta=5 * 74)
-    change = np.diff(
-        digamma(argument).sum(axis=(0, 2))[[1, 0, 2, 3, 0, 4]].reshape(2, 3), 2
-    )
-    return change[0, 0] / grid.dx**2 + change[1, 0] / grid.dy**2
+    centre, east, west, north, south = digamma(argument).sum(axis=(0, 2))
+    along_x, along_y = east + west - 2 * centre, north + south - 2 * centre
+    return along_x / grid.dx**2 + along_y / grid.dy**2
 
 
 cells = np.argsort(in_volts.ravel())[[-1, -100, -500]]
@@ -173,13 +172,11 @@ Take one eigenvalue, and hold the other 36 of its record still, for the reason t
 """
 
 # %%
-mean, in_region = data.mean(axis=0), inside(steps.spectra, grid.region)
-nus = np.vstack(
-    [
-        nu_fields(mean, spectrum, np.flatnonzero(chosen), grid.points)[0]
-        for spectrum, chosen in zip(steps.spectra, in_region, strict=True)
-    ]
-)
+mean, nus = data.mean(axis=0), []
+for spectrum in steps.spectra:
+    moving = np.flatnonzero(inside(spectrum, grid.region))
+    nus += list(nu_fields(mean, spectrum, moving, grid.points)[0])
+nus = np.array(nus)
 
 # %% tags=["hide-input"]
 gaps = np.abs(steps.points[:, None] - case.poles).min(axis=1)
@@ -273,9 +270,8 @@ def smooth_problem(solver):
 
 
 coarse = replace(grid, size=32)
-solutions = [
-    smooth_problem(s) for s in (Chebyshev(coarse), FiniteVolume(coarse, 200))
-]
+solvers = Chebyshev(coarse), FiniteVolume(coarse, steps=200)
+solutions = [smooth_problem(solver) for solver in solvers]
 
 # %% [markdown]
 r"""
@@ -355,9 +351,8 @@ estimate is
 r, t, G, floor = sp.symbols("r t G nu_0", positive=True)
 bowl = sp.pi * G * r**2
 integrand = weighted(t=t, Phi=LAPLACE_FORM(G=G, nu=bowl, t=t), nu=bowl + floor)
-estimate = sp.integrate(
-    sp.powsimp(sp.expand(2 * sp.pi * r * integrand)), (r, 0, sp.oo)
-)
+on_a_ring = sp.powsimp(sp.expand(2 * sp.pi * r * integrand))
+estimate = sp.integrate(on_a_ring, (r, 0, sp.oo))
 say(displayed(derived(r"\text{estimate of }G", estimate)))
 
 # %% tags=["hide-input"]
@@ -394,9 +389,9 @@ cluster, as Section 5 prints it. The error is measured against a simulated truth
 truth = Simulations(profile, seed).truths([case])[case]
 pilots = np.geomspace(1e-3, 10, 5)
 starts = {"start from the eigenvalue": False, "start from the cluster": True}
-runs = {
-    k: [steps.diffusion(t, shared_start=v) for t in pilots] for k, v in starts.items()
-}
+runs = {}
+for name, shared in starts.items():
+    runs[name] = [steps.diffusion(t, shared_start=shared) for t in pilots]
 fixed = np.array([truth.squared_error(steps.at_time(t).values) for t in pilots])
 
 # %% tags=["hide-input"]
@@ -408,9 +403,7 @@ show(
     guess, under either start.""",
     "The chosen bandwidth tracking the pilot time, and errors that track it too",
 )
-powers = [
-    np.polyfit(np.log(pilots[:4]), np.log(v[:4]), 1)[0] for v in returned.values()
-]
+powers = np.polyfit(np.log(pilots[:4]), np.log([*returned.values()]).T[:4], 1)[0]
 from_variance = [steps.diffusion(None, shared_start=v) for v in starts.values()]
 loss = min(truth.squared_error(run.values) for run in from_variance) / fixed.min()
 check(
@@ -462,9 +455,8 @@ Below, each choice is swapped for its alternative.
 # %% tags=["hide-input"]
 noise = simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)
 edges = np.quantile(np.abs(noise), np.linspace(0.002, 0.998, 60))
-rings = np.histogram(np.abs(noise), edges)[0] / (
-    noise.size * np.pi * np.diff(edges**2)
-)
+areas = np.pi * np.diff(edges**2)
+rings = np.histogram(np.abs(noise), edges)[0] / (noise.size * areas)
 
 
 def simulated_p(z, n):
@@ -492,11 +484,8 @@ table(
     ["Variant", "Mass moved", "Integrated squared error"],
     [[name, f"{shifts[name]:.1%}", costs[name]] for name in variants],
 )
-better = (
-    "printed"
-    if costs["Start from the whole cluster"] < costs["As shipped"]
-    else "shipped"
-)
+printed_wins = costs["Start from the whole cluster"] < costs["As shipped"]
+better = "printed" if printed_wins else "shipped"
 say(
     f"""
     The time steps matter least. On this data set the {better} start has the lower error. One

@@ -48,12 +48,8 @@ show(
     "The unit circle, five poles and two rectangles",
 )
 frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
-columns = [
-    range(1, 6),
-    frequencies,
-    -np.log(abs(SIGNAL.poles)),
-    SIGNAL.amplitudes.real,
-]
+rates = -np.log(abs(SIGNAL.poles))
+columns = [range(1, 6), frequencies, rates, SIGNAL.amplitudes.real]
 table(
     ["Component", "Frequency", "Decay rate", "Amplitude"], zip(*columns, strict=True)
 )
@@ -72,10 +68,8 @@ One region holds components 1 and 2, the other 3 and 4. The fifth is strong and 
 """
 
 # %% tags=["hide-input"]
-gaps, apart = (
-    np.abs(np.diff(frequencies)),
-    np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min(),
-)
+gaps = np.abs(np.diff(frequencies))
+apart = np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min()
 check(
     "close-pair",
     "numerical",

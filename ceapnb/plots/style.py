@@ -57,7 +57,9 @@ def crosses(ax: Axes, poles: ArrayLike) -> None:
     """Mark poles with crosses that show on any background, and are open to show what is under."""
     z = np.asarray(poles, complex)
     outline = [withStroke(linewidth=2.2, foreground="white")]
-    ax.plot(z.real, z.imag, ls="", marker=_CROSS, c=RED, ms=12, mew=1.2, path_effects=outline)
+    ax.plot(
+        z.real, z.imag, ls="", marker=_CROSS, c=RED, ms=10, mew=1.2, path_effects=outline, zorder=5
+    )
 
 
 def _prefixed(axis: Axis, name: str, unit: str) -> None:

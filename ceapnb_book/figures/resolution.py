@@ -43,7 +43,7 @@ def truths(spectra: Mapping[float, Complex], region: int) -> Figure:
 
 def story(spectra: Mapping[float, Complex], found: DataFrame) -> Figure:
     """Draw the close pair as single records' eigenvalues show it, and as the mean record does."""
-    figure = plt.figure(figsize=(8, 6.2))
+    figure = plt.figure(figsize=(8, 7))
     titles = (
         "The best that smoothing can do: the true density of single records' eigenvalues",
         "Averaging first: poles fitted to the mean of ten records, in many draws",

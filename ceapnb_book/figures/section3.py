@@ -18,7 +18,7 @@ def melting(steps: Estimator, poles: Complex, states: Real, chosen: Mapping[str,
     """One time of the diffusion: the sum of all kernels, and two of them alone."""
     region = steps.grid.region
     panels = [panel("All eigenvalues", region, poles, values=states.sum(axis=0))]
-    panels += [panel(name, region, poles, values=states[i]) for name, i in chosen.items()]
+    panels += [panel(name, region, [], values=states[i]) for name, i in chosen.items()]
     signal, noise = (f"{stayed(steps, states, i):.0%}" for i in chosen.values())
     note = f"Still within 0.05 of its start: {signal} of the first, and {noise} of the second."
     return panels, note

@@ -25,7 +25,7 @@ def layout() -> Figure:
     for j, pole in enumerate(SIGNAL.poles):
         side = (-12, 7) if j == 3 else (7, 6)
         ax.annotate(str(j + 1), (pole.real, pole.imag), side, textcoords="offset points")
-    cloud(ax, np.empty(0, complex), square(0j, 1.5), SIGNAL.poles, "")
+    cloud(ax, SIGNAL.poles, square(0j, 1.5), [], "", markersize=7)
     return figure
 
 
