@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ceapnb.reading import names
@@ -19,6 +19,19 @@ _UNIT = re.compile(
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+
+def captioned_settings(rows: Sequence[Row], comments: Sequence[Row]) -> list[str]:
+    """Return the leading rows that are settings, each standing alone under a comment.
+
+    Samples may have comments between them too, so one of these must state a step or the length.
+    """
+    captions = {row.line: " ".join(row.cells) for row in comments}
+    alone = list(takewhile(lambda row: {row.line - 1, row.line + 1} <= captions.keys(), rows))
+    settings = [f"{captions[row.line - 1]} = {row.cells[0]}" for row in alone]
+    length = len(rows) - len(alone)
+    counted = any(row.cells[0] == str(length) for row in alone)
+    return settings if length > 4 * len(alone) and (counted or stated_steps(settings)) else []
 
 
 def first_data_row(rows: Sequence[Row], pattern: tuple[bool, ...], dialect: Dialect) -> int:
@@ -60,6 +73,9 @@ def first_data_row(rows: Sequence[Row], pattern: tuple[bool, ...], dialect: Dial
     fitting = [i for i, row in enumerate(rows[:2000]) if dialect.pattern(row.cells) == pattern]
     if not fitting:
         raise ValueError("no rows of numbers were found near the top of the file")
+    if pattern[:2] == (False, True) and not any(rows[-1].cells[:1]):
+        # The data are indented by an empty cell, where a setting has its name.
+        fitting = [i for i in fitting if not rows[i].cells[0]] or fitting
     # A bare number among the settings is not the start, if column names still follow.
     named = [
         i
@@ -83,7 +99,8 @@ def column_names(
     if len(before) >= width and _are_units(last[:width], before[:width], dialect):
         units = [unit.strip("()[]-") for unit in [*last[:width], *[""] * len(before)]]
         return [f"{name} ({u})" if u else name for name, u in zip(before, units, strict=False)]
-    if len(last) == width and not stated_steps(settings_in(above[-1:], dialect)):
+    listed = any(dialect.pattern(before)) and any(dialect.pattern(last)) and not names.role(last[0])
+    if len(last) == width and not listed and not stated_steps(settings_in(above[-1:], dialect)):
         return last
     # A header is wider than the data if its last columns are mostly empty.
     if len(last) > width and dialect.delimiter != " " and not any(dialect.pattern(last[:width])):
@@ -95,7 +112,7 @@ def column_names(
 def settings_in(rows: Sequence[Row], dialect: Dialect) -> list[str]:
     """Return rows as lines of text. A number with a word above it makes a line of its own too."""
     joint = {" ": " ", ",": ", "}.get(dialect.delimiter, "; ")
-    lines = [joint.join(filter(None, row.cells)) for row in rows]
+    lines = [joint.join(filter(None, row.cells)).replace('"', "") for row in rows]
     if dialect.delimiter == ",":  # There, 44,100 Hz has been cut in two.
         lines = [
             re.sub(r"(?<![\d.])(\d{1,3}), (\d{3})(?= ?[^\W\d])", r"\1\2", line) for line in lines

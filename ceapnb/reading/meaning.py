@@ -85,7 +85,7 @@ def _step_of(column: Column, sheet: Sheet, options: Options) -> tuple[float, flo
 def _stamped(stamps: Column, stated: Timing, sheet: Sheet, options: Options) -> Timing:
     """Return the step that time stamps give. Where they name no unit, a setting may supply it."""
     step, stray = _step_of(stamps, sheet, options)
-    unit = "s" if stamps.dated else names.unit_of(stamps.name)
+    unit = "s" if stamps.dated else names.unit_of(stamps.name) or _calendar_unit(stamps, step)
     size = seconds(unit) if unit else None
     dt = float(f"{step * (size or 1):.12g}")
     clock = f", and the stamps stray by up to {100 * stray:.2g}% of a step" if 0 < stray < 1 else ""
@@ -104,6 +104,8 @@ def _stamped(stamps: Column, stated: Timing, sheet: Sheet, options: Options) -> 
     if size:
         source = "from the dates or clock times" if stamps.dated else f"time in {unit}"
         return Timing(dt, f"dt = {dt:g} s ({source}{clock})")
+    if unit is None and stated.dt is not None and agree(stated.dt, dt):
+        return Timing(stated.dt, stated.note + clock)
     timelike = (
         options.columns
         or names.role(stamps.name) == "time"
@@ -115,3 +117,18 @@ def _stamped(stamps: Column, stated: Timing, sheet: Sheet, options: Options) -> 
     return Timing(
         dt, f"dt = {dt:g} {unit} (as written: that is not a known unit of time{clock})", unit
     )
+
+
+def _calendar_unit(stamps: Column, step: float) -> str | None:
+    """Recognise plain numbers that are dates: Unix times, or a spreadsheet's count of days."""
+    first = stamps.values[0]
+    for unit, size in (("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
+        if 6e8 < first / size < 4e9:
+            return unit
+
+    def is_round(value: float) -> bool:
+        return abs(float(f"{value:.2g}") / value - 1) < 1e-4
+
+    in_days = is_round(86400 * step) and not is_round(step)
+    dated = "date" in names.words(stamps.name or "")
+    return "days" if 30_000 < first < 70_000 and (in_days or dated) else None

@@ -76,12 +76,13 @@ def unit_of(name: str | None) -> str | None:
     groups = [group for group in _BRACKETS.findall(plain(name or "")) if group.strip("-")]
     if known := [group for group in groups if seconds(group)]:
         return known[-1]
-    before, mark, after = re.split(r"(/| in |$)", stem(name), maxsplit=1)
+    before, mark, after = re.split(r"(/|(?:^| )in |$)", stem(name), maxsplit=1)
     if mark and after.strip():
         return after.strip()
     parts = words(before)
     # After a bare t, one letter is as likely a subscript: t_d is a delay, and not in days.
     timed = [w for w in parts if seconds(w) and (w != "d" or "t" not in parts)]
+    timed = timed if _TIME.intersection(parts) else [w for w in timed if w == parts[-1]]
     counted = [w for w in parts[1:] if w in _COUNTED.split() and parts[0] in _TIME]
     return next(iter(timed + counted + groups[::-1]), None)
 

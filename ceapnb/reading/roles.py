@@ -103,12 +103,17 @@ def _find_axis(columns: Sequence[Column], roles: Roles) -> None:
             roles[j] = "skip"
         elif names.is_index(columns[j].name):
             roles[j] = "index"
+    for j, column in enumerate(columns):
+        if j and not roles[j] and column.name and names.is_index(column.name):
+            roles[j] = "index" if (np.diff(column.values) == 1).all() else None
     numeric = [j for j, column in enumerate(columns) if not column.wordy and not column.dated]
     for j in numeric[: min(len(numeric) - 1, 2)]:
         column = columns[j]
         if roles[j] or not rises(column.values):
             break
-        in_seconds = seconds(names.unit_of(column.name) or "")
+        in_seconds = seconds(names.unit_of(column.name) or "") or "date" in names.words(
+            column.name or ""
+        )
         counts = np.nanmedian(np.diff(column.values)) == 1 and not (column.values % 1 > 0).any()
         if not in_seconds and (
             counts
@@ -169,10 +174,13 @@ def _differ_by_noise(rest: Sequence[Column]) -> bool:
     """Tell whether no line stands out in the spectrum of what sets the columns apart."""
     records = np.array([column.values[:65_536] for column in rest])
     records = records / (np.abs(records).max() or 1)
-    n = records.shape[1]
+    n, apart = records.shape[1], records - records.mean(axis=0)
+    large = np.linalg.norm(apart) > 0.3 * np.linalg.norm(records)
     for taper in (np.ones(n), np.hanning(n)) if n >= 16 else ():  # For lines brief, and lasting.
-        power = np.mean(np.abs(np.fft.fft(taper * (records - records.mean(axis=0)))) ** 2, axis=0)
+        power = np.mean(np.abs(np.fft.fft(taper * apart)) ** 2, axis=0)
         if (power > 40 * median_filter(power, max(n // 4, 15) | 1, mode="wrap") + 1e-20).any():
+            return False
+        if large and np.median(power) < 0.01 * power.mean():  # A short record's lines are broad.
             return False
     return True
 

@@ -9,7 +9,7 @@ import numpy as np
 from ceapnb.arrays import Complex
 from ceapnb.reading.cells import looks_like_data
 from ceapnb.reading.dialect import Dialect
-from ceapnb.reading.header import Row, column_names, first_data_row, settings_in
+from ceapnb.reading.header import Row, captioned_settings, column_names, first_data_row, settings_in
 from ceapnb.reading.sheet import Column, Sheet, option
 from ceapnb.reading.stamps import elapsed, is_stamp, split_stamps
 
@@ -27,10 +27,12 @@ def read_table(
 ) -> Sheet:
     """Read rows that mostly have numbers where `pattern` says. Time runs down unless told not."""
     top = list(islice(rows, _CHUNK))
+    captioned = captioned_settings(top, comments)
+    top = top[len(captioned) :]
     first, width = first_data_row(top, pattern, dialect), len(pattern)
     above, body = top[:first], top[first:]
     comments = [row for row in comments if row.line < body[0].line]
-    settings = settings_in([*comments, *above], dialect)
+    settings = captioned + settings_in([*comments, *above], dialect)
     if time_axis == 1 or (time_axis is None and len(body) == 1 and width > 2):
         columns = [_along(row, width, dialect) for row in chain(body, rows)]
         return Sheet(columns, [*notes, "time along each row"], settings)

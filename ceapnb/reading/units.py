@@ -84,12 +84,12 @@ def stated_steps(settings: Iterable[str]) -> list[Step]:
         unit, last = found[2] or found[4], re.split("[_ ]", found[1])[-1]
         if not unit and " " in key and (seconds(last) or _hertz(last)):  # As in dt_ms.
             key, unit = key.rpartition(" ")[0].removesuffix(" in"), last
-        per_sample = _PER_SAMPLE.fullmatch(unit)
+        per_sample = _PER_SAMPLE.fullmatch(unit or key)
         known = (rule for pattern, rule in _KEYS.items() if re.fullmatch(pattern, key))
         power, optional = (1, False) if per_sample else next(known, (0, False))
         size = (
             (seconds if power > 0 else _hertz)(per_sample[1] if per_sample else unit)
-            if unit
+            if unit or per_sample
             else optional
         )
         # In 44,100 the comma marks thousands, and in 0,125 decimals.
@@ -99,7 +99,11 @@ def stated_steps(settings: Iterable[str]) -> list[Step]:
             else found[3].replace(",", ".")
         )
         if power and size and 0 < value < float("inf"):
-            assumed = "" if unit else f", taken to be in {'seconds' if power > 0 else 'hertz'}"
+            assumed = (
+                ""
+                if not optional or unit
+                else f", taken to be in {'seconds' if power > 0 else 'hertz'}"
+            )
             steps.append(
                 Step(
                     float(f"{(value * size) ** power:.12g}"), f"from {found[1].strip()!r}{assumed}"

@@ -92,6 +92,28 @@ TEXTS = {
     "ISO 8601 past midnight": ("stamp,v\n" + dated("%Y-%m-%dT%H:%M:%S.%f+01:00", 0.25), 0.25),
     "day first past midnight": (dated("%d.%m.%Y %H:%M:%S", 1), 1),
     "a clock alone": ("Date,Time,v\n" + dated("%Y-%m-%d,%I:%M:%S %p", 2), 2),
+    "Unix milliseconds": (
+        "\n".join(["timestamp,v", *(f"{17e11 + 20 * k:.0f},{V[k]}" for k in K)]),
+        0.02,
+    ),
+    "a spreadsheet's days": (
+        "\n".join(["time,v", *(f"{45365 + k / 1440:.9f},{V[k]}" for k in K)]),
+        60,
+    ),
+    "a counter that stands last": (rows("CH1,Index", "{v},{k}"), None),
+    "settings that stand under comments": (
+        rows(f"#channels\n{len(K)}\n#ns/channel\n0.004\n#counts", "{v}"),
+        4e-12,
+    ),
+    "comments between the first samples": (
+        rows("# first", "{v}").replace(f"{V[1]}\n", f"# second\n{V[1]}\n# others\n"),
+        None,
+    ),
+    "data indented by an empty cell": (
+        rows("Version\t2\nDelta_X\t0.001\n***End***\nX_Value\tVoltage\tComment", "\t{v}"),
+        1e-3,
+    ),
+    "a quoted rate above one column": (rows('"Sample Rate","1.0E+3"\n"Probe"', '"{v}"'), 1e-3),
     "dates alone": ("day,v\n" + dated("%d/%m/%Y", 86400), 86400),
 }
 
