@@ -238,7 +238,10 @@ def _measured(model: Model, crowd: Index, line: _Line, residual: Complex) -> Ben
     plain *= np.exp(1j * np.angle(np.vdot(plain[:life], followed)))
     plain *= np.linalg.norm(followed) / np.linalg.norm(plain)
     departure = np.pad(followed, (0, n - life)) - plain
-    size = float(np.linalg.norm(departure) / np.linalg.norm(plain))
+    # The spline follows some noise too, which is no part of the line's shape.
+    energy = np.linalg.norm(departure) ** 2
+    noise = (pieces + 3) * np.median(power[(skirt < bins) & (bins <= 2 * skirt)]) / np.log(2)
+    size = float(np.sqrt(max(energy - noise, energy / 16)) / np.linalg.norm(plain))
     ripple = np.linalg.norm(followed - carrier) ** 2 / (2 * line.energy)
     spreads = (
         np.sqrt((weight @ part**2 + ripple) / (weight @ time**2))

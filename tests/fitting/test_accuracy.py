@@ -78,7 +78,8 @@ def test_nist_certified_values(reference_data, name):
 
 def test_the_four_lines_of_the_seven_tesla_transients(reference_data):
     samples = ceapnb.read_samples(reference_data / "mrs_7t_16x4096.npy")
-    with pytest.warns(ceapnb.DataWarning, match="not white"):
+    with pytest.warns(ceapnb.DataWarning) as said:
         result = ceapnb.fit(samples.data, dt=83.3e-6)
+    assert any("not white" in str(warning.message) for warning in said)
     lines = result.frequencies[result.decay_rates < 100]  # Leave out the broad baseline.
     assert all(np.abs(lines - hertz).min() < 4 for hertz in (790, 485, 222, 434))
