@@ -170,6 +170,8 @@ def counts(data: Complex, first: int) -> None:
     """Refuse records that cannot be counts of events."""
     if np.iscomplexobj(data):
         raise ValueError("Poisson noise needs counts, and these data are complex")
+    if data.max() > 2.0**53:
+        raise ValueError(f"Poisson noise needs raw counts, and {data.max():g} is too large for one")
     if (data < 0).any():
         sample = int((data < 0).any(axis=0).argmax())
         raise ValueError(

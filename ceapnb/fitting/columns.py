@@ -91,7 +91,7 @@ def triangle(
 def factor(matrix: Complex) -> Complex:
     """Return a matrix's square R factor. The matrix may be overwritten."""
     size = matrix.shape[1]
-    packed = zgeqrf(matrix, lwork=32 * size, overwrite_a=1)[0][:size]
+    packed = zgeqrf(matrix, lwork=32 * size, overwrite_a=1)[0][:size] if len(matrix) else matrix
     square = np.zeros((size, size), complex)
     square[: len(packed)] = packed
     square[_below_diagonal(size)] = 0

@@ -4,8 +4,6 @@ Least squares with the weights 1/mean, taken from its own model until that stops
 maximum likelihood for Poisson counts.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import kl_div
@@ -88,4 +86,4 @@ class Counts:
 
     def _weighted(self, expected: Real) -> Setting:
         sigmas = np.sqrt(expected * self._problem.count) / self._per_unit
-        return replace(self._problem).under(*Noise.scaled(sigmas))
+        return self._problem.under(*Noise.scaled(sigmas))

@@ -315,3 +315,8 @@ def test_bad_values_get_one_clear_line(options, cause):
 def test_progress_shows_the_order_reached(capsys):
     ceapnb.fit(SIGNAL.replicates(1, 10), progress=True)
     assert "order 5" in capsys.readouterr().err
+
+
+def test_decays_only_without_a_decay_is_quiet(capfd):
+    assert quiet_fit(np.zeros(20), decays_only=True).order == 0
+    assert capfd.readouterr() == ("", "")
