@@ -31,16 +31,6 @@ def dated(form, step, start=datetime(2020, 2, 1, 23, 59, 59)):
     return "\n".join(f"{stamp.strftime(form)},{v}" for stamp, v in zip(stamps, V, strict=True))
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_samples(path, **options)
-
-    return read
-
-
 BESIDE = ["Record Length,40", "Sample Interval,5e-1", "Source,CH1", *[","] * 37]
 TEXTS = {
     "a counter from 1": (rows("Chan,Data", "{j},{v}"), None),

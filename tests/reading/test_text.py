@@ -11,16 +11,6 @@ T = 0.25 * np.arange(6)
 CLEAN = "time,re,im\n" + "".join(f"{t},{z.real},{z.imag}\n" for t, z in zip(T, Z, strict=True))
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_samples(path, **options)
-
-    return read
-
-
 def lines(template, header=""):
     rows = (
         template.format(t=t, k=k, x=z.real, y=z.imag)
