@@ -77,6 +77,7 @@ def draw_rates(values: Real, region: Region, method: str, marks: ArrayLike, unit
     figure.colorbar(image, label="density")
     crosses(ax, marks)
     ax.axhline(0, color="#aaaaaa", linestyle=":", linewidth=0.8)
-    ax.set(title=TITLES[method], xlim=region[:2], ylim=region[2:], ylabel=f"decay rate (1/{unit})")
+    title = TITLES[method] + ", with a cross at each fitted pole" * bool(np.size(marks))
+    ax.set(title=title, xlim=region[:2], ylim=region[2:], ylabel=f"decay rate (1/{unit})")
     frequency_axis(ax.xaxis, unit)
     return figure
