@@ -40,6 +40,8 @@ if (!customElements.get("ceapnb-explorer")) {
         <output></output></label>`;
       this.innerHTML = `<div class="controls">${spec.controls.map(slider).join("")}</div>
         <div class="panels"></div><p aria-live="polite"></p>`;
+      // JupyterLab would take the arrow keys for itself.
+      this.addEventListener("keydown", event => event.key.startsWith("Arrow") && event.stopPropagation());
       this.inputs = [...this.querySelectorAll("input")];
       this.panels = this.querySelector(".panels");
       this.addEventListener("input", () => this.draw());
