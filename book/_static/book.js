@@ -3,6 +3,8 @@ document.addEventListener("DOMContentLoaded", () => {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.className = "enlarged";
   dialog.addEventListener("click", () => dialog.close());
+  // The theme keeps Escape from the browser, which would close the dialog by itself.
+  dialog.addEventListener("keydown", event => event.key === "Escape" && dialog.close());
   for (const image of document.querySelectorAll("article img")) {
     const enlarge = () => {
       dialog.replaceChildren(Object.assign(new Image(), { src: image.src, alt: image.alt }));
