@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.linalg import norm
 from scipy.linalg.lapack import ztrtrs
 
 from ceapnb.arrays import Complex
@@ -68,7 +69,7 @@ class Setting:
             variance, freedom = min(self.level, 1e100) ** 2, np.inf
         elif problem.count > 1:
             freedom = (problem.count - 1) * n - lags
-            variance = float(np.linalg.norm(view.mapped(problem.contrasts.T))) ** 2 / freedom
+            variance = float(norm(view.mapped(problem.contrasts.T))) ** 2 / freedom
         return Criterion(
             n,
             energy=float(np.vdot(y, y).real),
@@ -182,7 +183,9 @@ class Hunt:
         self._inspected = model.order
         exact = found.setting.criterion.complete(model)
         bend = find_bend(model, len(problem.y), lambda: found.residual, self.done, exact)
-        if bend is None:
+        # Straightening keeps a line's energy. If the record grows, the crowd was not a line, but
+        # part of a larger set of poles that cancel one another.
+        if bend is None or norm(problem.y - bend.departure) > 1.2 * norm(problem.y):
             return False
         # What the spline misses of a noiseless line is not worth poles of its own.
         storage = problem.storage + 1e-7 * np.vdot(bend.departure, bend.departure).real

@@ -211,6 +211,13 @@ def test_three_lines_in_a_band_among_a_hundred():
     assert found["right"] >= 7 / 8 and found["error"] <= 1.3
 
 
+@pytest.mark.parametrize("seed", [1003, 1053])
+def test_poles_that_cancel_in_an_overfull_start_are_not_a_bent_line(seed):
+    case = measurements.crowded(seed)
+    result = quiet_fit(case.data, **case.options)
+    assert np.sort(np.angle(case.poles)) == pytest.approx(np.angle(result.poles), abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("angle", "band"), [(0.03, (0, 0.01)), (0.5, (0.07, 0.09)), (3.1, (0.48, 0.5))]
 )
