@@ -15,7 +15,7 @@ import pytest
 from ceapnb.cli import main
 from ceapnb.cli.arguments import parser
 from ceapnb.model import Signal
-from ceapnb_book.claims import CLAIMS
+from ceapnb_book.claims import CLAIMS, FINDINGS
 
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("*.json")), ids=lambda path: path.stem)
@@ -43,7 +43,7 @@ def test_every_name_still_imports_and_takes_its_arguments(release):
     for name, arguments in release["names"].items():
         found = resolve_name(name)
         assert arguments is None or serves(found, arguments), name
-    assert set(release["claims"]) <= set(CLAIMS)
+    assert set(release["claims"]) <= {*CLAIMS, *FINDINGS}
 
 
 def test_the_comparison_notices_a_break():
