@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ceapnb import checks
 from ceapnb.arrays import Complex
 from ceapnb.density.estimator import BANDWIDTHS, METHODS, SOLVERS, Estimator
-from ceapnb.density.grid import Grid
+from ceapnb.density.grid import Grid, around
 from ceapnb.fitting.diagnostics import doubts
 from ceapnb.fitting.solution import NOISES, Request, solve
 from ceapnb.fitting.window import signal_window
@@ -146,7 +146,7 @@ def _check_order(order: int | None, n: int) -> None:
 
 def estimate_density(
     data: ArrayLike,
-    region: Sequence[float],
+    region: Sequence[float] | None = None,
     *,
     sigma: float | None = None,
     method: str = "diffusion",
@@ -161,16 +161,18 @@ def estimate_density(
 
     The density has mass 1 over the whole plane, so over the region it has the share of the
     eigenvalues that lie there. In light noise its peaks lie at the poles of the signal. In heavier
-    noise they drift and merge, well before `fit` loses the poles.
+    noise they drift, merge or split by chance, so confirm them with `fit`.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
-        region: `(x_min, x_max, y_min, y_max)`.
+        region: `(x_min, x_max, y_min, y_max)`. By default `fit` is run first. The region is
+            then a square round its poles, and the samples and σ are those that it used.
         sigma: the noise of one replicate, `sqrt(E|ε|²)`. By default it comes from the
             scatter of the replicates or, for one record, from the residual of `fit`.
         method: `"empirical"` (a histogram), `"pilot"`, `"gaussian"`, `"diffusion"` (the
-            paper's estimator) or `"resampled"` (ours, which locates poles better and suits
-            one record, but estimates the density at a lower noise level than σ).
+            paper's algorithm), `"closed-form"` (the kernel of its Section 4) or `"resampled"`
+            (ours, which suits one record). The last two point to the poles better in heavy
+            noise, but do not estimate the density at σ.
         grid: the number of cells along each side, from 8 to 256.
         seed: seeds k-means and the resampling.
         solver: `"finite-volume"`, or `"chebyshev"` for the paper's collocation, which
@@ -179,7 +181,8 @@ def estimate_density(
         progress: show progress bars on standard error.
         bandwidth: how long the `"diffusion"` method smooths. `"plug-in"` is the paper's rule.
             `"cross-validated"` lets two or more records choose, and takes about four times as
-            long. A number is the time itself, in units of σ².
+            long. A number is the time itself, in units of σ². `"closed-form"` takes a number
+            too, and otherwise uses σ²/R for R records.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, an argument out of
@@ -188,7 +191,7 @@ def estimate_density(
             or eigenvalues to cross-validate.
 
     Warns:
-        DataWarning: if the axes of `data` seem swapped.
+        DataWarning: if the axes of `data` seem swapped, and for the doubts of any `fit`.
 
     Example:
         >>> import numpy as np
@@ -200,7 +203,7 @@ def estimate_density(
     """
     records = checks.records(data)
     checks.length(records, MOST_DENSITY_SAMPLES, "a density")
-    mesh = Grid(checks.rectangle(region), checks.whole("grid", grid, 8, MOST_GRID))
+    grid = checks.whole("grid", grid, 8, MOST_GRID)
     method = checks.one_of("method", method, METHODS)
     solver = checks.one_of("solver", solver, SOLVERS)
     seed = checks.whole("seed", seed, 0)
@@ -210,6 +213,11 @@ def estimate_density(
         bandwidth = checks.positive("bandwidth", bandwidth)
     beta = None if beta is None else checks.positive("beta", beta)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
+    if region is None:
+        fitted = fit(records, sigma=sigma, progress=progress)
+        records, region = records[:, fitted.start : fitted.stop], around(fitted.poles)
+        sigma = fitted.sigma
+    mesh = Grid(checks.rectangle(region), grid)
     with one_thread():
         sigma = sigma or scatter(records) or _residual_noise(records)
         estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)

@@ -75,7 +75,8 @@ def parser() -> argparse.ArgumentParser:
         "--bandwidth",
         type=_bandwidth,
         default="plug-in",
-        help="for the diffusion: plug-in (default), cross-validated, or a time in units of sigma^2",
+        help="for the diffusion: plug-in (default), cross-validated, or a time in units of "
+        "sigma^2; closed-form takes a time too",
     )
     _add_seed(density, "k-means and the resampling")
     density.add_argument(

@@ -14,8 +14,11 @@ from ceapnb.density.grid import Grid
 STEP_BUDGET = 20_000
 """Most RK45 steps for one kernel."""
 
+GAMMA, PHI = 1.6, 0.02
+"""The reach and the softness of the filter, as Section 6 gives them."""
 
-def edge_filter(position: Real, gamma: float = 1.6, phi: float = 0.02) -> Real:
+
+def edge_filter(position: Real, gamma: float = GAMMA, phi: float = PHI) -> Real:
     """Return one factor of the paper's filter, divided by π, for positions in [-1, 1]."""
     angle = position * np.pi / 2
     return (np.arctan((angle + gamma) / phi) - np.arctan((angle - gamma) / phi)) / np.pi
@@ -46,7 +49,7 @@ class Chebyshev:
     """Collocation at size × size Chebyshev points. γ and φ shape the filter."""
 
     def __init__(
-        self, grid: Grid, *, gamma: float = 1.6, phi: float = 0.02, budget: int = STEP_BUDGET
+        self, grid: Grid, *, gamma: float = GAMMA, phi: float = PHI, budget: int = STEP_BUDGET
     ) -> None:
         self.grid, self.budget = grid, budget
         nodes = -np.cos(np.pi * np.arange(grid.size) / (grid.size - 1))

@@ -1,6 +1,6 @@
-"""The five estimates of the condensed density, on data that has been checked."""
+"""The six estimates of the condensed density, on data that has been checked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,12 @@ from tqdm import tqdm
 
 from ceapnb.arrays import Complex, Index, Real
 from ceapnb.density.chebyshev import Chebyshev
+from ceapnb.density.closed_form import closed_form_kernel
 from ceapnb.density.clusters import cluster
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.gaussian import gaussian_density
 from ceapnb.density.grid import Grid, inside
-from ceapnb.density.kernels import Kernels, coefficients
+from ceapnb.density.kernels import Kernels, coefficients, nu_maps
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.solver import Solver
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
@@ -22,7 +23,7 @@ from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
 
-METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled")
+METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled", "closed-form")
 DIFFUSED = ("diffusion", "resampled")
 BANDWIDTHS = ("plug-in", "cross-validated")
 SOLVERS: dict[str, Callable[[Grid], Solver]] = {
@@ -91,13 +92,17 @@ class Estimator:
     def estimate(self, method: str, bandwidth: str | float = "plug-in") -> Estimate:
         """Return the estimate that one of `METHODS` names.
 
-        For the diffusion estimate, `bandwidth` is one of `BANDWIDTHS` or a time in units of σ².
+        `bandwidth` is one of `BANDWIDTHS` or a time in units of σ². The first of those leaves
+        every method to its own rule.
         """
         if bandwidth == "plug-in":
-            return getattr(self, method)()
+            return getattr(self, method.replace("-", "_"))()
+        if method == "closed-form" and not isinstance(bandwidth, str):
+            return self.closed_form(bandwidth)
         if method != "diffusion":
             raise ValueError(
-                f"bandwidth is a choice of the diffusion method, which {method!r} does not have"
+                f"bandwidth {bandwidth} is a choice of the diffusion method, which {method!r} "
+                "does not have" + "; give a number" * (method == "closed-form")
             )
         return self.cross_validated() if isinstance(bandwidth, str) else self.at_time(bandwidth)
 
@@ -162,6 +167,18 @@ class Estimator:
     def cross_validated(self) -> Estimate:
         """Return the diffusion estimate at the time that cross-validation picks."""
         return self.at_time(self.ladder.best_time())
+
+    def nus(self) -> Iterator[Real]:
+        """Yield each point's map of ν on the grid, in units of σ²."""
+        mean, chosen = self.data.mean(axis=0) / self.sigma, self._chosen(self.spectra)
+        maps = nu_maps(mean, self.spectra, chosen, self.grid.points, self.progress)
+        return (nu for nu, _ in maps)
+
+    def closed_form(self, time: float | None = None) -> Estimate:
+        """Add up Section 4's kernels at a time in units of σ²: by default 1/R, the mean's noise."""
+        time = time or 1 / len(self.data)
+        total = sum(closed_form_kernel(nu, time, self.grid) for nu in self.nus())
+        return Estimate(np.divide(total, self.spectra.size), np.array([time * self.sigma**2]))
 
     def resampled(self) -> Estimate:
         """Return our estimate: the same kernels, on pseudo-replicates drawn round the mean."""

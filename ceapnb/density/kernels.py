@@ -23,21 +23,25 @@ def diffusivity(nu: Real, gradient: Complex) -> Real:
     return np.maximum(nu, least) / np.maximum(gradient.real**2 + gradient.imag**2, least**2)
 
 
-def coefficients(
-    mean: Complex, spectra: Complex, chosen: Index, z: Complex, p: Real, progress: bool = False
-) -> list[Real]:
-    """Return a = pν/|∇ν|² at z for each of the eigenvalues `spectra[chosen]`.
+def nu_maps(
+    mean: Complex, spectra: Complex, chosen: Index, z: Complex, progress: bool = False
+) -> Iterator[tuple[Real, Complex]]:
+    """Yield ν and its gradient at z for each of the eigenvalues `spectra[chosen]`.
 
     ν is that of the mean signal, with the replicate's other eigenvalues held still.
     """
-    fields: list[Real] = []
     rows = np.flatnonzero(chosen.any(axis=1))
     kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= _MOST_KEPT else None
-    for row in tqdm(rows, "coefficients", unit="replicate", leave=False, disable=not progress):
+    for row in tqdm(rows, "residuals", unit="replicate", leave=False, disable=not progress):
         moving, chunks = np.flatnonzero(chosen[row]), kept or power_chunks(z, len(mean))
-        values, gradients = nu_fields_from(mean, spectra[row], moving, chunks, z.shape)
-        fields += [p * diffusivity(*pair) for pair in zip(values, gradients, strict=True)]
-    return fields
+        yield from zip(*nu_fields_from(mean, spectra[row], moving, chunks, z.shape), strict=True)
+
+
+def coefficients(
+    mean: Complex, spectra: Complex, chosen: Index, z: Complex, p: Real, progress: bool = False
+) -> list[Real]:
+    """Return a = pν/|∇ν|² at z for each of the `nu_maps`."""
+    return [p * diffusivity(*pair) for pair in nu_maps(mean, spectra, chosen, z, progress)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,17 @@
 """The paper's estimate under each way of reading Sections 5 and 6."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ceapnb.arrays import Real
 from ceapnb.density.estimator import Estimate, Estimator
+
+
+def printed_beta(n: Any, sigma: Any) -> Any:
+    """Return Section 6's β, for numbers or for symbols."""
+    return 5 * n * sigma**2
 
 
 def readings(steps: Estimator) -> dict[str, Estimate]:
@@ -14,7 +20,7 @@ def readings(steps: Estimator) -> dict[str, Estimate]:
     "All" keeps our solver and our E[G], since the printed ones give no number.
     """
     count, n = steps.data.shape
-    printed = replace(steps, beta=5 * n * steps.sigma**2)
+    printed = replace(steps, beta=printed_beta(n, steps.sigma))
     vars(printed).update(spectra=steps.spectra, kernels=steps.kernels)  # β changes neither.
 
     def weigh(source: Estimator, sums: Real, times: Real, equally: bool = False) -> Estimate:
@@ -33,7 +39,7 @@ def readings(steps: Estimator) -> dict[str, Estimate]:
         "as shipped": shipped,
         "pilot time from the variance": steps.diffusion(None),
         "start from the cluster": steps.diffusion(shared_start=True),
-        "β = 5nσ²": printed.diffusion(),
+        "the printed β": printed.diffusion(),
         "equal weight for each cluster": weigh(steps, *parts, equally=True),
         "h/p drawn": over_p(shipped),
         "all as printed": everything,

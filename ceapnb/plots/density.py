@@ -19,6 +19,7 @@ TITLES = {
     "pilot": "Pilot density",
     "gaussian": "Gaussian kernel estimate",
     "diffusion": "Diffusion estimate",
+    "closed-form": "Closed-form estimate",
     "resampled": "Resampled estimate",
 }
 

@@ -7,7 +7,6 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
@@ -22,9 +21,6 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = (
     "#56B4E9",
 )
 GREY = "#777777"
-
-_ARMS = [(r * a, r * b) for a in (1, -1) for b in (1, -1) for r in (0.5, 1)]
-_CROSS = Path(_ARMS, [Path.MOVETO, Path.LINETO] * 4)
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PINK, ORANGE, SKY, "black", GREY]),
@@ -54,12 +50,10 @@ def plane(ax: Axes) -> None:
 
 
 def crosses(ax: Axes, poles: ArrayLike) -> None:
-    """Mark poles with crosses that show on any background, and are open to show what is under."""
+    """Mark poles with crosses. A white outline makes them show on any background."""
     z = np.asarray(poles, complex)
-    outline = [withStroke(linewidth=2.2, foreground="white")]
-    ax.plot(
-        z.real, z.imag, ls="", marker=_CROSS, c=RED, ms=10, mew=1.2, path_effects=outline, zorder=5
-    )
+    outline = [withStroke(linewidth=3, foreground="white")]
+    ax.plot(z.real, z.imag, "x", color="#c00000", ms=6.5, mew=1.6, path_effects=outline, zorder=5)
 
 
 def _prefixed(axis: Axis, name: str, unit: str) -> None:

@@ -26,8 +26,9 @@ class Density:
         peaks: the centres of the interior maxima that stand out, as complex numbers, highest
             first. From each, the density falls by a tenth before it reaches higher ground.
         bandwidths: for `"diffusion"`, each cluster's time, in the squared units of the data,
-            or the one time that was given or cross-validated; for `"resampled"`, its one time;
-            for `"gaussian"`, the kernel's standard deviations along x and y; otherwise empty.
+            or the one time that was given or cross-validated; for `"closed-form"` and
+            `"resampled"`, the one time; for `"gaussian"`, the kernel's standard deviations along
+            x and y; otherwise empty.
         region: `(x_min, x_max, y_min, y_max)`.
         method: the name of the estimate.
         sigma: the noise of one replicate, as given or estimated.

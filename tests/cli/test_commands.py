@@ -5,6 +5,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import ceapnb
 from ceapnb.cli import main
 from ceapnb.model import Signal, white_noise
 
@@ -71,6 +72,13 @@ def test_density_draws_around_the_fitted_pole_or_in_a_given_region(run):
     assert abs(complex(*document["peaks"][0]) - POLE) < 0.02
     out = run("density runs.npy --json --region -1 1 -0.5 1 --method pilot --out a.svg")[1]
     assert json.loads(out)["region"] == [-1, 1, -0.5, 1] and "<svg" in Path("a.svg").read_text()
+
+
+def test_the_function_and_the_command_choose_the_same_region(run):
+    document = json.loads(run("density runs.npy --json --method closed-form")[1])
+    result = ceapnb.estimate_density(np.load("runs.npy"), method="closed-form")
+    assert document["region"] == list(result.region) and abs(result.peaks[0] - POLE) < 0.02
+    assert document["bandwidths"] == pytest.approx([result.sigma**2 / 4])
 
 
 def test_reproduce_writes_four_figures_and_their_numbers(run):

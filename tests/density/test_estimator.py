@@ -29,6 +29,40 @@ def test_diffusion_is_non_negative_keeps_its_mass_and_ignores_units(case):
     assert_allclose(scaled.bandwidths, 1e-12 * plain.bandwidths, rtol=1e-6)
 
 
+@pytest.mark.parametrize("bandwidth", ["plug-in", 0.7])
+def test_the_closed_form_is_the_literal_sum_of_its_kernels(bandwidth):
+    data = Signal.of([0.3 + 0.8j], [2], 8).replicates(0.5, 3)
+    options = {"sigma": 0.5, "method": "closed-form", "grid": 9, "bandwidth": bandwidth}
+    result = ceapnb.estimate_density(data, (-0.6, 1.2, -0.3, 1.5), **options)
+    time, expected = 0.25 * (1 / 3 if bandwidth == "plug-in" else bandwidth), np.zeros(81)
+    for record in data:
+        spectrum = scipy.linalg.eigvals(*literal.pencil(record))
+        for j in np.flatnonzero(inside(spectrum, result.region)):
+            others, cells = np.delete(spectrum, j), (result.x + 1j * result.y[:, None]).ravel()
+            kernel = np.exp([-literal.nu(data.mean(axis=0), [*others, z]) / time for z in cells])
+            expected += kernel / (kernel.sum() * 0.2**2) / (3 * 4)
+    assert_allclose(result.values.ravel(), expected, rtol=1e-6)
+    assert result.bandwidths == pytest.approx([time])
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e6j])
+def test_the_closed_form_ignores_units(scale):
+    case = FIGURES[4]
+    plain, scaled = (
+        ceapnb.estimate_density(k * case.data(), case.grid.region, method="closed-form", grid=24)
+        for k in (1, scale)
+    )
+    assert_allclose(scaled.values, plain.values, rtol=1e-6)
+    assert_allclose(scaled.bandwidths, abs(scale) ** 2 * plain.bandwidths)
+
+
+def test_the_closed_form_takes_any_time_and_no_other_rule():
+    values = estimate(FIGURES[2], method="closed-form", bandwidth=1e-320, grid=16).values
+    assert np.isfinite(values).all() and values.any()
+    with pytest.raises(ValueError, match="give a number"):
+        estimate(FIGURES[2], method="closed-form", bandwidth="cross-validated")
+
+
 def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
     truths = simulated_truth(1.0, 1500) | simulated_truth(3.0, 1500)
     ratios = []

@@ -1,6 +1,6 @@
 """What a release offered must go on working. Each JSON file here records one release.
 
-A record is never edited. A signature may gain optional arguments, and JSON may gain keys.
+A record is never edited. A signature may gain defaults and optional arguments, and JSON keys.
 """
 
 import inspect
@@ -34,6 +34,7 @@ def spelt(parameter):
 
 def serves(function, released):
     now = [spelt(parameter) for parameter in inspect.signature(function).parameters.values()]
+    now = [bare if (bare := text.split("=")[0]) in released else text for text in now]
     in_order = [text for text in released if not text.startswith(("named ", "**"))]
     optional = all("=" in text or "*" in text for text in set(now) - set(released))
     return now[: len(in_order)] == in_order and set(released) <= set(now) and optional
@@ -49,6 +50,7 @@ def test_every_name_still_imports_and_takes_its_arguments(release):
 def test_the_comparison_notices_a_break():
     released = ["a", "named b=1"]
     assert serves(lambda a, c=0, *, b=1, d=2: 0, released)
+    assert serves(lambda a=None, *, b=1: 0, released)
     broken = [lambda c, *, b=1: 0, lambda a: 0, lambda a, *, b=2: 0, lambda a, *, b=1, c: 0]
     assert not any(serves(function, released) for function in broken)
 
