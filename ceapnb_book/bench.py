@@ -80,12 +80,12 @@ def _ratio(work: str, baseline: str, ours: float, theirs: float, most: float | N
     measured = f"{ours / theirs:.3g} × ({ours:.3g} s against {theirs:.3g} s)"
     if most is None:
         return Line(work, baseline, measured)
-    return Line(work, baseline, measured, f"≤ {most:g} ×", bool(ours <= most * theirs))
+    return Line(work, baseline, measured, f"≤ {most:.3g} ×", bool(ours <= most * theirs))
 
 
-def _density(replicates: int = REPLICATES, n: int = SIGNAL.n) -> Work:
+def _density(replicates: int = REPLICATES, n: int = SIGNAL.n, method: str = "diffusion") -> Work:
     data = replace(SIGNAL, n=n).replicates(CASE.sigma, replicates)
-    return partial(ceapnb.estimate_density, data, CASE.grid.region, sigma=CASE.sigma)
+    return partial(ceapnb.estimate_density, data, CASE.grid.region, sigma=CASE.sigma, method=method)
 
 
 def _fit(n: int) -> Work:
@@ -99,8 +99,10 @@ def _literal_factors() -> None:
 
 
 def densities(repeats: int) -> Iterator[Line]:
-    ours, literal = _best_of(repeats + 1, _density(), _literal_factors)
+    works = _density(), _literal_factors, _density(method="closed-form")
+    ours, literal, closed = _best_of(repeats + 1, *works)
     yield _ratio("Diffusion estimate", "the pilot's QR factors, done literally", ours, literal, 0.2)
+    yield _ratio("Closed-form estimate", "the diffusion estimate", closed, ours, 1 / 3)
 
 
 def fits(repeats: int) -> Iterator[Line]:

@@ -6,7 +6,10 @@ from html import escape
 import numpy as np
 from IPython.display import HTML, display
 
+from ceapnb_book.formulas import EVALUATED
+
 CLAIMS = {
+    "abstract": ("Abstract", "It gives good results in noise so heavy that other methods fail."),
     "pencil": ("Introduction", "Without noise, the pencil's eigenvalues are the poles."),
     "jacobian": ("The Jacobian", "From amplitudes and poles to samples, it is a product."),
     "lemma-1.1": ("Lemma 1.1", "The exponent is a square in the amplitudes, plus ν."),
@@ -22,17 +25,22 @@ CLAIMS = {
     "coefficient": ("The coefficient a", "a = pν/|∇ν|² removes the leading term."),
     "lemma-3.1": ("Lemma 3.1", "The Csiszár distance to p falls with time."),
     "forward": ("The forward equation", "A kernel is the law of a Markov process."),
+    "backward": ("The backward equation", "As a function of its start, a kernel obeys L*."),
     "adjoint": ("The operator L*", "The printed L* is the adjoint of L."),
     "theorem-4.1": ("Theorem 4.1", "The squared bias grows as t² and the variance as 1/(Rt)."),
     "bandwidth": ("The optimal time", "The cube root in Section 4 minimises the MISE."),
     "problem": ("Section 5, equation", "The printed initial value problem is that of Section 3."),
     "plug-in": ("Section 5, bandwidth", "The printed estimates give the optimal time."),
     "collocation": ("Section 5, solver", "Collocation with RK45 is fast and stable."),
-    "pilot": ("Section 6, pilot", "The pilot density is computed with β = 5nσ²."),
+    "pilot": ("Section 6, pilot", "The printed β suits the pilot density."),
     "close-pair": ("Section 6, close pair", "Components 4 and 5 need super-resolution."),
     "regions": ("Section 6, regions", "Each region holds a pair; the fifth pole is isolated."),
     "filtering": ("Section 6, filtering", "The estimate removes most spurious peaks."),
     "beats-gaussian": ("Section 6, comparison", "It filters better than the Gaussian kernel."),
+    "figure-1": ("Figure 1", "At σ = 1 the estimate shows both poles of the damped pair."),
+    "figure-2": ("Figure 2", "At σ = 1 it shows both poles of the close pair."),
+    "figure-3": ("Figure 3", "At σ = 3 it shows both poles of the damped pair."),
+    "figure-4": ("Figure 4", "At σ = 3 it shows both poles of the close pair."),
     "worst-case": ("Section 6, worst case", "It finds both poles of a pair even at σ = 3."),
     "only-method": ("Section 6, super-resolution", "Of four estimates, it alone does so for 3–4."),
 }
@@ -41,14 +49,17 @@ CLAIMS = {
 FINDINGS = {
     "merging": ("Merging", "The true density shows a close pair as one peak in modest noise."),
     "mean-record": ("The mean record", "It holds the pair apart in much heavier noise."),
-    "null-control": ("The null control", "In heavy noise, two peaks are no evidence of two poles."),
+    "null-control": ("The null control", "With too short a time, one pole shows as two."),
+    "closed-form": ("The closed form", "Its kernels sit where the mean record wants a pole."),
     "squared-error": ("Squared error", "The paper's estimate has less than the Gaussian one."),
     "cross-validation": ("Cross-validation", "The records can choose a time near the best."),
 }
 """What we measured that the paper does not claim. These carry no verdict on it."""
 
-VERDICTS = HOLDS, CORRECTED, NOT_REPRODUCED = "holds", "holds with a correction", "not reproduced"
+VERDICTS = ("holds", "holds with a correction", "reproduced in part", "not reproduced")
 """From best to worst. A claim gets the worst verdict among its checks."""
+
+HOLDS, CORRECTED, IN_PART, NOT_REPRODUCED = VERDICTS
 
 EVIDENCE = ("symbolic", "numerical", "simulated")
 
@@ -75,6 +86,8 @@ def check(claim: str, evidence: str, finding: str, *tests: object, verdict: str 
         failed = [i for i, test in enumerate(tests, 1) if not test]
         raise CheckFailed(f"{name}: test {failed} contradicts this finding: {finding}")
     record = {"claim": claim, "evidence": evidence, "finding": finding, "verdict": verdict}
+    record["formulas"] = "\n".join(sorted(EVALUATED))  # Those since the last check.
+    EVALUATED.clear()
     mark = badge(verdict) if claim in CLAIMS else _OURS
     display(
         HTML(

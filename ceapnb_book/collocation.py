@@ -1,6 +1,7 @@
 """Trials of the paper's solver on the paper's example, stopped after a few steps."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.integrate import RK45
@@ -8,8 +9,12 @@ from scipy.integrate import RK45
 from ceapnb.arrays import Real
 from ceapnb.density.chebyshev import Chebyshev, derivative
 from ceapnb.density.kernels import Kernels
+from ceapnb_book.paper import PRINTED_PROBLEM
 
 Rate = Callable[[Real], Real]
+
+BLOWN_UP = 1e7
+"""A diffusion cannot raise its own maximum, so a trial that grows so much is stopped."""
 
 
 def equations(kernels: Kernels, i: int) -> dict[str, Rate]:
@@ -18,17 +23,17 @@ def equations(kernels: Kernels, i: int) -> dict[str, Rate]:
     assert isinstance(mesh, Chebyshev)
     flow = mesh.flow(a, p, p)
 
-    def by_x(values: Real) -> Real:
-        return mesh.filter * derivative(values) / mesh.half_width
+    def grad(values: Real) -> Real:
+        along_x, along_y = derivative(values), derivative(values.T).T
+        return mesh.filter * np.array([along_x / mesh.half_width, along_y / mesh.half_height])
 
-    def by_y(values: Real) -> Real:
-        return mesh.filter * derivative(values.T).T / mesh.half_height
-
-    a_x, a_y = by_x(a), by_y(a)
+    def lap(values: Real) -> Real:
+        along_x, along_y = grad(values)
+        return grad(along_x)[0] + grad(along_y)[1]
 
     def printed(u: Real) -> Real:
-        u_x, u_y = by_x(u), by_y(u)
-        return (by_x(u_x) + by_y(u_y) + a_x * u_x + a_y * u_y) / p
+        operators = {"grad": grad, "lap": lap, "dot": partial(np.vecdot, axis=0)}
+        return PRINTED_PROBLEM(a=a, p=p, u=u, **operators)
 
     return {"mended": lambda u: flow.rate(u * p) / p, "as printed": printed}
 
@@ -39,8 +44,8 @@ def trial(rate: Rate, start: Real, time: float, steps: int) -> tuple[float, floa
     The tolerances are SciPy's defaults, which are also those of MATLAB's ode45.
     """
     stepper = RK45(lambda _, u: rate(u.reshape(start.shape)).ravel(), 0.0, start.ravel(), time)
-    taken = 0
-    while taken < steps and stepper.status == "running" and np.abs(stepper.y).max() < 1e100:
+    taken, limit = 0, BLOWN_UP * np.abs(start).max()
+    while taken < steps and stepper.status == "running" and np.abs(stepper.y).max() < limit:
         stepper.step()
         taken += 1
     return taken * time / stepper.t, float(np.abs(stepper.y).max() / np.abs(start).max())

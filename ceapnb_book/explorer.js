@@ -1,7 +1,7 @@
 // The figures that a reader moves. explorer.py says what `data-spec` holds.
 // A custom element starts itself wherever it is put, so this also works in JupyterLab.
 if (!customElements.get("ceapnb-explorer")) {
-  const SIDE = 240, LEFT = 36, TOP = 4, LIVE_CELLS = 120;
+  const SIDE = 240, LEFT = 50, TOP = 4, LIVE_CELLS = 120;
 
   const ticks = (low, high) => {
     const rough = (high - low) / 4, power = 10 ** Math.floor(Math.log10(rough));
@@ -15,19 +15,21 @@ if (!customElements.get("ceapnb-explorer")) {
     const X = x => (x - x0) * scale, Y = y => (y1 - y) * scale;
     const circle = (x, y, r, kind) => `<circle class="${kind}" cx="${X(x)}" cy="${Y(y)}" r="${r}"/>`;
     const cross = ([x, y]) => ["halo", "pole"].map(kind => `<path class="${kind}"
-      d="M${X(x) - 7} ${Y(y) - 7}l4 4m6 6l4 4m0 -14l-4 4m-6 6l-4 4"/>`).join("");
+      d="M${X(x) - 5} ${Y(y) - 5}l10 10m0 -10l-10 10"/>`).join("");
     return `<div><b>${title}</b>
-      <svg viewBox="0 0 ${LEFT + SIDE + 10} ${TOP + height + 22}" role="img" aria-label="${title}">
+      <svg viewBox="0 0 ${LEFT + SIDE + 10} ${TOP + height + 38}" role="img" aria-label="${title}">
       <svg x="${LEFT}" y="${TOP}" width="${SIDE}" height="${height}">
         ${image ? `<image href="${image}" width="${SIDE}" height="${height}" preserveAspectRatio="none"/>` : ""}
         ${circle(0, 0, scale, "unit")}
         ${discs.map(([x, y, r]) => circle(x, y, r * scale, "disc")).join("")}
-        ${dots.map(([x, y]) => circle(x, y, 2, "dot")).join("")}
+        ${dots.map(([x, y]) => circle(x, y, image ? 4 : 2.5, "dot")).join("")}
         ${poles.map(cross).join("")}
       </svg>
       <rect class="frame" x="${LEFT}" y="${TOP}" width="${SIDE}" height="${height}"/>
       ${ticks(x0, x1).map(x => `<text x="${LEFT + X(x)}" y="${TOP + height + 16}" text-anchor="middle">${x}</text>`).join("")}
       ${ticks(y0, y1).map(y => `<text x="${LEFT - 4}" y="${TOP + Y(y) + 4}" text-anchor="end">${y}</text>`).join("")}
+      <text x="${LEFT + SIDE / 2}" y="${TOP + height + 33}" text-anchor="middle">Re z</text>
+      <text transform="translate(11 ${TOP + height / 2}) rotate(-90)" text-anchor="middle">Im z</text>
       </svg></div>`;
   };
 

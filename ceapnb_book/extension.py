@@ -1,7 +1,8 @@
 """A Sphinx extension that reads the notebooks' outputs.
 
 It gathers the checks that ran, fills in each `{verdict}` role and the `{claims}` table from
-them, gives each figure its alt text, and labels the folded solutions.
+them, gives each figure its alt text, and labels the folded solutions. It stops the build at any
+mathematics in a box with a verdict that no check has evaluated.
 """
 
 import json
@@ -18,6 +19,7 @@ from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from ceapnb_book.claims import CLAIMS, FINDINGS, VERDICTS, badge
+from ceapnb_book.formulas import is_generated
 
 Check = dict[str, str]
 
@@ -60,9 +62,50 @@ def _read(app: Sphinx, doctree: nodes.document) -> None:
                 cell = cell.parent
             cell["ids"].append(anchor)
             checks.append({**check, "page": page, "anchor": anchor})
+    _fold_asides(doctree)
+    _join_folded_code(doctree)
+    if typed := _unchecked_mathematics(doctree, checks):
+        raise ExtensionError(
+            f"{page}: no check evaluates this, under a verdict: {'; '.join(typed)}"
+        )
     # Sphinx drops a page's metadata when it reads the page again, so no check goes stale.
     app.env.metadata[page]["checks"] = checks
     app.env.metadata[page]["verdicts"] = [node["claim"] for node in doctree.findall(Pending)]
+
+
+def _unchecked_mathematics(doctree: nodes.document, checks: list[Check]) -> list[str]:
+    evaluated = {tex for check in checks for tex in check.get("formulas", "").splitlines()}
+    boxes = (box for box in doctree.findall(nodes.admonition) if box.next_node(Pending) is not None)
+    texts = (
+        node.astext()
+        for box in boxes
+        for node in box.findall(nodes.Element)
+        if isinstance(node, nodes.math | nodes.math_block)
+    )
+    return [tex for tex in texts if not is_generated(tex, evaluated)]
+
+
+def _fold_asides(doctree: nodes.document) -> None:
+    """Fold what lies between the comments `% fold: Title` and `% end`."""
+    for comment in list(doctree.findall(nodes.comment)):
+        word, _, title = comment.astext().strip().partition(": ")
+        opening = (
+            f"<details class='aside'><summary>{escape(title)} <i>(may be skipped)</i></summary>"
+        )
+        if html := {"fold": opening, "end": "</details>"}.get(word):
+            comment.replace_self(nodes.raw("", html, format="html"))
+
+
+def _join_folded_code(doctree: nodes.document) -> None:
+    """Give a run of folded cells one link, by moving all of their code into the first."""
+    for cell in list(doctree.findall(nodes.container)):
+        if cell.get("hide_mode") != "input":
+            continue
+        for later in cell.findall(include_self=False, descend=False, siblings=True):
+            if not isinstance(later, nodes.container) or later.get("hide_mode") != "input":
+                break
+            cell[0].extend(later.pop(0).children)
+            del later["hide_mode"]
 
 
 def _checks(env: BuildEnvironment, claim: str) -> list[Check]:

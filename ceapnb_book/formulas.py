@@ -3,12 +3,17 @@
 A formula is written as a Python expression. It is typeset in the order typed, and evaluated
 with SymPy expressions or NumPy arrays for its names. So the page cannot show one formula
 while the check tests another.
+
+Sums and products are written `sum(term for k in span(first, last))`. Operators such as
+`integral` and `E` mean different things on different pages, so the caller passes them in.
 """
 
 import ast
+import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from types import CodeType
 from typing import Any
 
@@ -42,10 +47,32 @@ _FUNCTIONS: dict[str, tuple[str, Any]] = {
     "lap": (r"\Delta @", lambda f: f.diff(x, 2) + f.diff(y, 2)),
     "div": (r"\operatorname{div}\!\left(#\right)", lambda v: v[0].diff(x) + v[1].diff(y)),
     "dot": (r"#\cdot #", lambda v, w: v.dot(w)),
+    "log": (r"\log #", _either(sp.log, np.log)),
+    "equal": ("# = #", lambda *sides: sides),
+    "approx": (r"# \approx #", lambda *sides: sides),
+    "sum": (r"\sum", sum),
+    "prod": (r"\prod", math.prod),
+    "span": ("", lambda first, last: range(first, last + 1)),
+    "integral": (r"\int #", None),
+    "E": (r"E\!\left[#\right]", None),
+    "Var": (r"\operatorname{Var}@", None),
+    "L": ("L[#]", None),
+    "L_star": ("L^*[#]", None),
+    "rate": (r"\partial_t @", None),
+    "psi": (r"\psi\!\left(#\right)", None),
+    "grid_lap": (r"\hat\Delta\,#", None),
 }
 """Name: (TeX, meaning). An argument replaces # as it is, and @ in brackets if it needs them."""
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+_LETTER = r"(\\(hat|tilde|mathcal) ?)?(\\[A-Za-z]+|[A-Za-z])"
+_SYMBOL = _LETTER + r"(_\w|_\{(\\rm )?\w+\})?(\^\*|\^\{\(j\)\})?'*"
+NAME = re.compile(rf"{_SYMBOL}([(\[]{_SYMBOL}[)\]])?")
+"""TeX that only names a thing, as h(z) does. It holds no sign, power or factor to get wrong."""
+
+EVALUATED: set[str] = set()
+"""The TeX of each formula that has been evaluated, and in which only names were typed as TeX."""
 
 
 @cache
@@ -64,9 +91,15 @@ class Formula:
     def __call__(self, **values: Any) -> Any:
         """Evaluate the right side. A 1 × 1 matrix counts as a number."""
         symbolic = any(isinstance(value, sp.Basic | sp.MatrixBase) for value in values.values())
+        EVALUATED.update(self._generated)
         known = {name: meaning for name, (_, meaning) in _FUNCTIONS.items()}
         result = eval(_compiled(self.right), known | {"pi": sp.pi if symbolic else np.pi} | values)
         return result[0] if isinstance(result, sp.MatrixBase) and len(result) == 1 else result
+
+    @cached_property
+    def _generated(self) -> list[str]:
+        typed = filter(None, [self.left, *self.tex.values()])
+        return [str(self)] if all(map(NAME.fullmatch, typed)) else []
 
     def __str__(self) -> str:
         """Return TeX. Each line of a long sum becomes a line of the display."""
@@ -88,13 +121,19 @@ class Formula:
             case ast.Name(name):
                 stem, _, index = name.partition("_")
                 return self.tex.get(name, translate(stem) + f"_{{{index}}}" * bool(index)), _ATOM
+            case ast.Subscript(ast.Name() as stem, index):
+                indices = index.elts if isinstance(index, ast.Tuple) else [index]
+                return f"{put(stem)}_{{{''.join(map(put, indices))}}}", _ATOM
+            case ast.Call(ast.Name(name), [ast.GeneratorExp(term, loops)]):
+                signs = "".join(_FUNCTIONS[name][0] + self._limits(loop) for loop in loops)
+                return f"{signs} {put(term, _PRODUCT)}", _PRODUCT
             case ast.UnaryOp(sign, operand):
                 return "+-"[isinstance(sign, ast.USub)] + put(operand, _PRODUCT), _SUM
             case ast.Call(ast.Name(name), arguments):
                 template, rest = _FUNCTIONS[name][0], iter(arguments)
                 least = {"#": _SUM, "@": _ATOM}
                 text = re.sub("[#@]", lambda slot: put(next(rest), least[slot[0]]), template)
-                return text, _ATOM if name in ("abs", "norm", "length") else _POWER
+                return text, _ATOM if name in ("abs", "norm", "length", "L", "L_star") else _POWER
             case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
                 return f"{put(left)} {'+-'[isinstance(sign, ast.Sub)]} {put(right, _PRODUCT)}", _SUM
             case ast.BinOp(ast.UnaryOp(sign, left), operator, right) if not isinstance(
@@ -111,6 +150,13 @@ class Formula:
                 return f"{put(left, _ATOM)}^{{{put(right)}}}", _POWER
         raise ValueError(f"cannot typeset {ast.unparse(node)}")
 
+    def _limits(self, loop: ast.comprehension) -> str:
+        match loop:
+            case ast.comprehension(index, ast.Call(ast.Name("span"), [first, last]), []):
+                below, start, end = map(self._typeset, (index, first, last))
+                return f"_{{{below}={start}}}^{{{end}}}"
+        raise ValueError(f"cannot typeset {ast.unparse(loop)}")
+
     @staticmethod
     def _is_sum(node: ast.expr) -> bool:
         return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
@@ -122,6 +168,13 @@ def displayed(*parts: Formula | str, label: str = "", stacked: bool = False) -> 
     if stacked:
         body = r"\begin{gathered}" + r"\\[4pt]".join(map(str, parts)) + r"\end{gathered}"
     return f"$$ {body} $$" + f" ({label})" * bool(label)
+
+
+def is_generated(tex: str, evaluated: Collection[str]) -> bool:
+    """Tell whether TeX is a mere name, or is made of evaluated formulas and nothing else."""
+    body = tex.strip().removeprefix(r"\begin{gathered}").removesuffix(r"\end{gathered}")
+    parts = re.split(r",\\qquad |\\\\\[4pt\]", body)
+    return all(part in evaluated or NAME.fullmatch(part) for part in parts)
 
 
 def derived(left: str, expression: sp.Expr) -> str:

@@ -1,4 +1,4 @@
-"""The paper's formulas that more than one chapter uses. The others stand in their chapters."""
+"""The paper's formulas that are needed in several places. The others stand in their chapters."""
 
 import numpy as np
 import sympy as sp
@@ -25,6 +25,11 @@ OPERATOR = Formula("L[h]", "div(a * grad(h / p))")
 
 COEFFICIENT = Formula("a", "p * nu / length(grad(nu))**2")
 """Section 3."""
+
+PRINTED_PROBLEM = Formula("u_t", "(lap(u) + dot(grad(a), grad(u))) / p")
+"""Section 5, which is where the factor a of the Laplacian was lost."""
+
+MENDED_PROBLEM = Formula("u_t", "(a * lap(u) + dot(grad(a), grad(u))) / p")
 
 
 def exponent_and_factor(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

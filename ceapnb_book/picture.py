@@ -3,15 +3,12 @@
 import sys
 
 from ceapnb.plots.style import styled
-from ceapnb_book.figures.resolution import story
-from ceapnb_book.simulations import Simulations
+from ceapnb_book.figures.showing import overview
 
 
 @styled()
 def draw(path: str) -> None:
-    simulations, levels = Simulations("full"), (0.4, 1, 3)
-    figure = story(simulations.spectra(levels), simulations.poles(levels))
-    figure.savefig(path, dpi=110, bbox_inches="tight")
+    overview(levels=(1, 3), seed=0).savefig(path, dpi=110, bbox_inches="tight")
 
 
 if __name__ == "__main__":

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.density.estimator import DIFFUSED, METHODS, Estimator
+from ceapnb.density.closed_form import closed_form_kernel
+from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.experiment import study
-from ceapnb.experiment.example import FIGURES, MERGED, PANELS, SIGNAL, Case
+from ceapnb.experiment.example import FIGURES, MERGED, PANELS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.readings import readings
 from ceapnb.experiment.truth import Truth, simulated_spectra
 from ceapnb_book.peers import FINDERS
@@ -23,8 +24,14 @@ LEVELS = (0.2, 0.4, 0.7, 0.85, 1.0, 1.4, 2.0, 3.0)
 """The noise levels at which the true density is drawn."""
 
 PENCILS = {"quick": 3_000, "full": 24_000}
-DENSITY_DRAWS = {"quick": 8, "full": 100}
+VERDICT_DRAWS = {"quick": 32, "full": 100}
+DENSITY_DRAWS = {"quick": 8, "full": 60}
+"""For the densities on which no verdict rests."""
 POLE_DRAWS = {"quick": 60, "full": 400}
+
+ESTIMATES = (*PANELS, "closed-form")
+"""The paper's four panels, and the kernel of its Section 4."""
+OTHER_TIMES = {"closed-form, t = σ²": 1.0, "closed-form, t = 0.03 σ²": 0.03}
 
 
 def _scored(steps: Estimator, case: Case, method: str, values: Real, diffused: bool) -> study.Row:
@@ -33,11 +40,10 @@ def _scored(steps: Estimator, case: Case, method: str, values: Real, diffused: b
     return about | {"density": values.astype(np.float32)} | study.score_peaks(case, values, peaks)
 
 
-def methods_draw(case: Case, seed: int) -> list[study.Row]:
-    """Score the paper's four densities. At its own noise levels, score ours and fixed times too."""
+def estimates_draw(case: Case, seed: int) -> list[study.Row]:
+    """Score the `ESTIMATES` on one data set, and the closed form at `OTHER_TIMES`."""
     steps, rows = Estimator(case.data(seed), case.sigma, case.grid, seed), []
-    thorough = case.sigma in {figure.sigma for figure in FIGURES.values()}
-    for method in METHODS if thorough else PANELS:
+    for method in PANELS:
         try:
             values = steps.estimate(method).values
         except ValueError:
@@ -45,8 +51,17 @@ def methods_draw(case: Case, seed: int) -> list[study.Row]:
                 raise
             continue  # Its bandwidth did not converge. The pages count such draws.
         rows.append(_scored(steps, case, method, values, method in DIFFUSED))
-    if not thorough:
-        return rows
+    nus = list(steps.nus())  # The dear part of the closed form, so all its times share it.
+    for method, time in {"closed-form": 1 / REPLICATES, **OTHER_TIMES}.items():
+        values = np.sum([closed_form_kernel(nu, time, case.grid) for nu in nus], axis=0)
+        rows.append(_scored(steps, case, method, values / steps.spectra.size, False))
+    return rows
+
+
+def additions_draw(case: Case, seed: int) -> list[study.Row]:
+    """Score our two densities, and the diffusion at each time that cross-validation tries."""
+    steps = Estimator(case.data(seed), case.sigma, case.grid, seed)
+    rows = [_scored(steps, case, "resampled", steps.resampled().values, True)]
     chosen = _scored(steps, case, "cross-validated", steps.cross_validated().values, True)
     rows.append(chosen | {"time": steps.ladder.best_time()})
     for time, total in zip(steps.ladder.times, steps.ladder.sums, strict=True):
@@ -88,6 +103,10 @@ class Simulations:
         return DENSITY_DRAWS[self.profile]
 
     @property
+    def verdict_draws(self) -> int:
+        return VERDICT_DRAWS[self.profile]
+
+    @property
     def pole_draws(self) -> int:
         return POLE_DRAWS[self.profile]
 
@@ -104,14 +123,26 @@ class Simulations:
         pools = {case: spectra[case.sigma] for case in cases}
         return {c: Truth(c.grid, c.grid.histogram(z), z.size) for c, z in pools.items()}
 
+    def estimates(self, cases: Iterable[Case], draws: int | None = None) -> "DataFrame":
+        """Score the paper's own densities, by default on enough draws for a verdict."""
+        return self._table(estimates_draw, product(cases, self.seeds(draws or self.verdict_draws)))
+
     def densities(self, cases: Iterable[Case], draws: int | None = None) -> "DataFrame":
-        return self._table(methods_draw, product(cases, self._seeds(draws or self.draws)))
+        """Score the paper's densities and, at its own noise levels, ours too."""
+        from pandas import concat
+
+        cases, draws = list(cases), draws or self.draws
+        own = [case for case in cases if case.sigma in {f.sigma for f in FIGURES.values()}]
+        ours = self._table(additions_draw, product(own, self.seeds(draws)))
+        return concat([self.estimates(cases, draws), ours], ignore_index=True)
 
     def readings(self, cases: Iterable[Case]) -> "DataFrame":
-        return self._table(readings_draw, product(cases, self._seeds(self.draws)))
+        return self._table(readings_draw, product(cases, self.seeds(self.draws)))
 
-    def poles(self, levels: Iterable[float], merged: bool = False) -> "DataFrame":
-        tasks = product(map(float, levels), [merged], self._seeds(self.pole_draws))
+    def poles(
+        self, levels: Iterable[float], merged: bool = False, draws: int | None = None
+    ) -> "DataFrame":
+        tasks = product(map(float, levels), [merged], self.seeds(draws or self.pole_draws))
         return self._table(finders_draw, tasks)
 
     def with_errors(self, table: "DataFrame") -> "DataFrame":
@@ -121,7 +152,7 @@ class Simulations:
             error=[truths[row.case].squared_error(row.density) for row in table.itertuples()]
         )
 
-    def _seeds(self, count: int) -> range:
+    def seeds(self, count: int) -> range:
         return range(self.seed, self.seed + count)
 
     def _table(self, function: Callable[..., Any], tasks: Iterable[Any]) -> "DataFrame":

@@ -36,8 +36,9 @@ from ceapnb.pencil import eigenvalues
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import check
 from ceapnb_book.figures import introduction as draw
+from ceapnb_book.figures.section6 import layout
 from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show
+from ceapnb_book.page import begin, say, show, table
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"
@@ -80,7 +81,7 @@ The pair is called a **pencil**, and its eigenvalues are the roots $z$ of $\det(
 
 :::{admonition} The paper says (Introduction) {verdict}`pencil`
 :class: paper
-If there is no noise and $P = m$, the eigenvalues of the pencil are the poles.
+If there is no noise, and $P$ is the number of poles, the eigenvalues of the pencil are the poles.
 :::
 
 $U_1$ is $U_0$ one step later, and one step multiplies component $j$ by $\xi_j$. So in $U_1-zU_0$
@@ -106,11 +107,36 @@ check(
 
 # %% [markdown]
 r"""
-## With noise, they are a cloud
+(the-papers-example)=
+## The paper's example
+
+The paper tests its method on one signal of $n=74$ samples, with five poles. Poles 1 and 2 are the **damped
+pair**. Poles 3 and 4, the **close pair**, are the weakest and the nearest to each other. The distance between a
+pair's two poles is its **spacing**.
+"""
+
+# %% tags=["hide-input"]
+show(
+    layout(),
+    "The five poles, and the two regions in which the paper draws its figures.",
+    "The unit circle, five poles and two rectangles",
+)
+frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
+columns = [
+    range(1, 6),
+    frequencies,
+    -np.log(abs(SIGNAL.poles)),
+    SIGNAL.amplitudes.real,
+]
+table(["Pole", "Frequency", "Decay rate", "Amplitude"], zip(*columns, strict=True))
+
+# %% [markdown]
+r"""
+## With noise, the eigenvalues are a cloud
 
 We do not know $m$, so we use all the samples and get $P = n/2$ eigenvalues. A few follow the
 poles. The rest fit the noise, and they gather near the unit circle, which is also where lightly
-damped poles lie. The paper's example has five poles and $n = 74$. Each repeat of the measurement, with
+damped poles lie. Each repeat of the measurement, with
 fresh noise, is called a **record** or a *replicate*.
 """
 
@@ -130,13 +156,17 @@ show(
     "Eigenvalues round the unit circle, and the cloud of many records",
 )
 ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
+beside = np.exp(1j * np.angle(SIGNAL.poles[3]) + 0.1j)
+clump, plain, gap = (
+    np.mean(np.abs(spectra - z) < 0.05) for z in (SIGNAL.poles[1], 1, beside)
+)
 say(
     f"""
     Of these eigenvalues, {ring:.0%} lie within 0.1 of the unit circle. In one record nothing
-    marks out those that belong to the signal. Over many records the cloud thickens near the
-    poles.
+    marks out those that belong to the signal. Over many records, a firm pole collects a clump
+    of them. Eigenvalues repel one another, so the ring of noise thins out near the poles.
     """,
-    provided=ring > 0.5,
+    provided=[ring > 0.5, clump > plain > gap],
 )
 
 # %% [markdown]
@@ -164,8 +194,12 @@ noise itself spreads it, so that peaks due to the signal last and the others mel
 | [5](section5) | Make this an algorithm. |
 | [6](section6) | Try it on two close pairs of poles. |
 
-The plan needs the peaks of $h$ to stay at the poles as the noise grows. A
-[chapter of our own](resolution) asks how long they do.
+The paper measures noise by the **signal-to-noise ratio**, or SNR: the weakest component's $|c_j|^2$,
+over $\sigma^2$. Its abstract claims good results at an SNR so low that other methods fail.
+[A later chapter](resolution) puts that to the test.
+
+Two earlier papers by Barone deal with the same problem
+{cite:p}`barone2008a,barone2008b`. This book does not cover them.
 
 ## Exercises
 
@@ -215,4 +249,4 @@ show(
     "The eigenvalues of 300 records, near the close pair.",
     "A close view of the eigenvalue cloud around two neighbouring poles",
 )
-say("[What the density can show](resolution) measures the level at which they merge.")
+say("[A later chapter](resolution) measures the level at which they merge.")

@@ -61,6 +61,11 @@ show(
     noise. The book's error discs are all drawn to this rule.""",
     "A round cloud of points and a slanted oval one, each with the same circle",
 )
+held = np.mean(np.abs(white_noise((100_000,), seed)) < DISC_95)
+say(
+    f"Of 100,000 draws of circular noise, {held:.1%} fell within that disc.",
+    provided=abs(held - 0.95) < 0.005,
+)
 
 # %% [markdown]
 r"""
@@ -169,8 +174,9 @@ errors = [np.sqrt(np.mean(np.abs(z - pole) ** 2)) for z in found.values()]
 best, other = np.array(errors) / limit
 show(
     draw.bound(pole, found, limit),
-    """Estimates of one pole from 200 records. The disc is the least that can hold 95%
-    of them. Open crosses mark true poles, here and throughout the book.""",
+    """Estimates of one pole from 200 records. The disc would hold 95% of them if their
+    errors were Gaussian and as small as the bound allows. Open crosses mark true poles,
+    here and throughout the book.""",
     "Two clouds of estimates round a pole; the first just fills the disc",
 )
 say(

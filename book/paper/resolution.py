@@ -10,309 +10,396 @@
 
 # %% [markdown]
 r"""
-# What the density can show
+# Does it resolve close poles?
 
-**Why does the estimate not resolve the close pair in heavy noise?**
+**The paper says that its estimate shows two close poles in noise where other methods fail. Does it?**
 
-It is not for want of a better smoother. An estimate of a density can at best return that density, and in
-heavy noise the true density does not have a peak at each pole. The records do hold the pair apart, but
-only if they are averaged *before* anything non-linear is done to them.
+In part. At $\sigma=1$ it does, and its rivals do not. At $\sigma=3$ the close pair needs the paper's
+[closed-form kernel](#the-kernel-in-closed-form), and we could not recover the damped pair. The measurements on
+this page are ours.
 
-:::{admonition} We added
-:class: added
-The measurements on this page are ours. The paper does not draw the true density.
-:::
+(the-papers-conclusions-by-two-standards)=
+## What counts as showing a pair
+
+We take a picture's highest peaks, as many as its region has poles. It shows the pair by the **loose** standard if
+each pole has a peak of its own within one spacing, and by the **strict** standard if within half a spacing. The
+loose one is in the paper's spirit, since it grants that its peaks are not perfectly placed.
+
+A picture may show two peaks by chance. So each score has a **null control**: the same noise, on a signal in which
+each pair is merged into one pole with the summed amplitude. Any pair shown there is false.
 """
 
 # %% tags=["hide-input"]
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
-from ceapnb.density.estimator import METHODS
-from ceapnb.experiment.example import FIGURES, PAIRS, REPLICATES, SIGNAL, Case
+from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.merging import merging_level, parting, resampled_levels
 from ceapnb.model import DISC_95
-from ceapnb_book.claims import NOT_REPRODUCED, check
-from ceapnb_book.figures import resolution as draw
-from ceapnb_book.page import begin, rate, say, show
-from ceapnb_book.peers import FINDERS
-from ceapnb_book.scoreboard import by_case
-from ceapnb_book.simulations import Simulations, pick
+from ceapnb_book import controls
+from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
+from ceapnb_book.explorer import Slider, explore
+from ceapnb_book.figures import showing as draw
+from ceapnb_book.figures.resolution import truths
+from ceapnb_book.page import begin, rate, say, show, table
+from ceapnb_book.scoreboard import heading
+from ceapnb_book.shared import once
+from ceapnb_book.simulations import ESTIMATES, Simulations, pick
+from ceapnb_book.verdicts import Tally, judged, showing
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"
 seed = 0
 
-# %% tags=["remove-cell"]
+# %% tags=["hide-input", "remove-stderr"]
 size = begin(profile)
+simulations = Simulations(profile, seed)
+
+
+def with_nulls(regions, levels):
+    return [Case(*case) for case in product(regions, levels, (False, True))]
+
+
+levels, hard = [0.4, 1.0, 2.0, 3.0], with_nulls(PAIRS, [3.0])
+parts = [
+    simulations.estimates(with_nulls(PAIRS, [1.0, 3.0])),
+    simulations.estimates(with_nulls([2], [0.4, 2.0]), simulations.draws),
+    simulations.poles(levels),
+    simulations.poles([3], merged=True),
+    simulations.poles(levels[:3], merged=True, draws=simulations.draws),
+]
+scores = pd.concat(parts)
+titles = {
+    "Diffusion (the paper)": "diffusion",
+    "Closed form (its Section 4)": "closed-form",
+}
+titles |= {"Our fit": "fit", "Histogram": "empirical", "Pilot": "pilot"}
+show(
+    draw.rates(scores, titles | {"Gaussian kernel": "gaussian"}),
+    f"""How often the close pair shows. A method works where its solid line is high and its dashed
+    line low. The bottom row has the paper's own rivals. Bands are 95% intervals: the densities have
+    {simulations.verdict_draws} draws at σ = 1 and 3, and {simulations.draws} elsewhere.""",
+    "Six charts of success against noise, each with a curve for two poles and one for the null",
+)
+
+# %% [markdown]
+r"""
+Try single draws. Start with the diffusion at $\sigma=1$, raise the noise until both sides look alike, and then
+change to the closed form.
+"""
+
+# %% tags=["hide-input"]
+explore(
+    [
+        Slider("draw", simulations.seeds(6), seed),
+        Slider("noise σ", levels, 1.0),
+        Slider("method", ESTIMATES, "diffusion"),
+    ],
+    lambda *setting: draw.side_by_side(scores, *setting),
+    """The same noise on two poles and on one. Crosses mark the true poles, and dots the two
+    highest peaks. The cells are the paper's own.""",
+)
+
+# %% [markdown]
+r"""
+## The verdicts
+
+A method **shows** a pair if, by either standard, it does so in most draws and more often than under the null
+control, both beyond sampling error. That is, the 95% interval for its share lies above one half, and above the
+null's interval. A figure *holds* if the mended algorithm shows its pair. It is *reproduced in part* if that needs
+another reading of the paper, such as its closed form.
+"""
 
 # %% tags=["hide-input", "remove-stderr"]
-simulations = Simulations(profile, seed)
-spectra, found = simulations.spectra(), simulations.poles([0.4, 1, 2, 3])
-show(
-    draw.story({level: spectra[level] for level in (0.4, 1.0, 3.0)}, found),
-    f"""Poles 3 and 4. Above: {len(spectra[1]):,} simulated records at each noise level. Below:
-    {simulations.pole_draws} draws of the paper's experiment, each fitted by least squares. The
-    discs are the Cramér–Rao limit for 95% of the estimates.""",
-    "Two peaks that merge into a crescent as noise grows, above two clouds that stay apart",
+if profile == "full":
+    wide = [simulations.readings(hard), simulations.densities(hard)]
+    wide = pd.concat([wide[0], wide[1].dropna(subset="fixed")])
+    scores = pd.concat([scores, wide])
+
+
+def readings(case):
+    """Return every other reading and bandwidth of the paper's method that was run."""
+    densities = scores[scores.case == case].dropna(subset="density")
+    return [method for method in densities.method.unique() if method not in PANELS]
+
+
+def scored(number, method):
+    loose, strict = (
+        Tally.of(scores, FIGURES[number], method, s) for s in ("loose", "strict")
+    )
+    return f"{loose} loosely and {strict} strictly"
+
+
+def judge(number, comment, *tests, verdict):
+    case = FIGURES[number]
+    check(
+        f"figure-{number}",
+        "simulated",
+        f"""Over {simulations.verdict_draws} draws, the diffusion shows the pair in
+        {scored(number, "diffusion")}. The closed form does in {scored(number, "closed-form")}.
+        {comment}""",
+        judged(scores, case, readings(case)) == verdict,
+        *tests,
+        verdict=verdict,
+    )
+
+
+first = Tally.of(scores, FIGURES[1], "diffusion")
+closed = Tally.of(scores, FIGURES[4], "closed-form")
+judge(
+    1,
+    "The pair beats its null, but a single damped pole often shows as two.",
+    first.null.mean() > 0.25,
+    verdict=HOLDS,
+)
+judge(
+    2,
+    "This is super-resolution, as the paper says.",
+    verdict=HOLDS,
+)
+judge(
+    3,
+    "Two peaks are common, but so they are for one pole.",
+    Tally.of(scores, FIGURES[3], "diffusion").null.mean() > 0.25,
+    verdict=NOT_REPRODUCED,
+)
+judge(
+    4,
+    "It needs the closed form and our choice of its time, and the peaks are out of place.",
+    closed.shows,
+    Tally.of(scores, FIGURES[4], "closed-form", "strict").real.mean() < 0.25,
+    verdict=IN_PART,
 )
 
 # %% [markdown]
 r"""
-## The true density
+The paper draws three conclusions from these figures.
 
-The two pairs are lost in different ways. Poles 3 and 4 are equally strong. As the noise grows, their peaks
-bend inwards and run together into one crescent, which passes through neither.
+| It says that its method | Verdict |
+|---|---|
+| identifies both poles even in the worst case | {verdict}`worst-case` |
+| is the only one to resolve the close pair at $\sigma=3$ | {verdict}`only-method` |
+| gives good results where other methods fail (the abstract) | {verdict}`abstract` |
 """
 
 # %% tags=["hide-input"]
-shown = {level: spectra[level] for level in (0.2, 0.4, 0.7, 1.0, 2.0, 3.0)}
+rivals = list(PANELS[:3])
+pilot = {k: Tally.of(scores, FIGURES[k], "pilot") for k in (2, 4)}
+peer = {
+    level: Tally.of(scores, Case(2, level), "hlsvdpropy, order 8") for level in (1, 3)
+}
+check(
+    "worst-case",
+    "simulated",
+    "At σ = 3 the closed form shows the close pair. No reading that we ran shows the damped one.",
+    closed.shows,
+    not showing(scores, FIGURES[3], ["diffusion", *readings(FIGURES[3])]),
+    verdict=IN_PART,
+)
+check(
+    "only-method",
+    "simulated",
+    f"""The closed form shows it, and the histogram and the Gaussian kernel do not. But the paper's
+    own pilot also beats its null, with {pilot[4]} against the closed form's {closed}.""",
+    closed.shows and pilot[4].beats_null,
+    not showing(scores, FIGURES[4], ["empirical", "gaussian"]),
+    verdict=IN_PART,
+)
+check(
+    "abstract",
+    "simulated",
+    f"""It is true of the paper's rivals: at σ = 1 the diffusion shows the close pair and none of them
+    does. The best is the pilot, with {pilot[2]}. But standard methods on the mean record do not
+    fail. hlsvdpropy, asked for 8 poles, has {peer[1]} at σ = 1 and {peer[3]} at σ = 3.""",
+    showing(scores, FIGURES[2], list(PANELS)) == ["diffusion"],
+    pilot[2].real.mean()
+    >= max(Tally.of(scores, FIGURES[2], m).real.mean() for m in rivals),
+    peer[1].shows and peer[3].shows,
+    verdict=IN_PART,
+)
+
+# %% [markdown]
+r"""
+% fold: Other readings, other times and another null
+"""
+
+# %% tags=["hide-input", "remove-stderr"]
+seeds = [(each,) for each in simulations.seeds(size(16, 100))]
+brief = Tally.of(scores, FIGURES[4], "closed-form, t = 0.03 σ²")
+check(
+    "null-control",
+    "simulated",
+    f"""At σ = 3 and t = 0.03 σ², the closed form shows the close pair in {brief} of draws. So
+    never shorten the time until two peaks appear.""",
+    brief.null.mean() > 2 * closed.null.mean() and brief.null.mean() > 0.4,
+)
+equal = once(controls.equal_energy_draw, seeds)
+say(
+    f"""
+    The null's single pole has {controls.null_energy():.1f} times the energy of the close pair, whose
+    two tones partly cancel. With the energies made equal, the closed form's null in Figure 4 is
+    {rate(equal)}, so the verdict does not rest on that.
+    """,
+    provided=np.mean(equal) < closed.real.mean() / 2,
+)
+if profile == "full":
+    say(
+        """
+        Each row restores a printed choice of [Chapter 5](section5), or stops the diffusion at one
+        time. "All" keeps our solver and our $E[G]$, as the printed ones give no number. The scores
+        are loose, and bold marks a pair that is shown.
+        """
+    )
+    cells = {
+        method: [Tally.of(scores, FIGURES[k], method) for k in (3, 4)]
+        for method in readings(FIGURES[4])
+    }
+    table(
+        ["Reading", *(heading(FIGURES[k]) for k in (3, 4))],
+        [
+            [m, *(f"**{t}**" if t.shows else t for t in row)]
+            for m, row in cells.items()
+        ],
+    )
+else:
+    say(
+        """
+        The [full profile](../reference/rebuilding) also restores each printed choice of the algorithm,
+        and stops the diffusion at ten different times. It holds the verdicts to all of those.
+        """
+    )
+
+# %% [markdown]
+r"""
+% end
+
+(why-the-closed-form-keeps-the-pair)=
+## Why the closed form keeps the pair
+
+Both estimates use the same maps of $\nu$, and those come from the *mean* record, whose noise is $\sqrt{10}$ times
+weaker. The diffusion uses them only to set its speed. It spreads each eigenvalue out from where the noise threw
+it, and nothing draws the mass down into a well. The closed form forgets the eigenvalue, and puts its kernel at the
+bottom of the well: the place where the mean record most wants another pole.
+"""
+
+# %% tags=["hide-input", "remove-stderr"]
 show(
-    draw.truths(shown, region=2),
-    "The true density round poles 3 and 4. Each panel has its own linear colour scale.",
+    draw.wells(seed),
+    """One draw at σ = 3. On the left, a line joins each eigenvalue (grey) to the bottom of its well
+    (blue). The closed form lights up the blue dots, and the diffusion blurs the grey ones.""",
+    "For two poles and for one: eigenvalues joined to their wells, and two estimates",
+)
+two, one = (
+    pd.DataFrame(once(controls.wells_draw, [(merged, *s) for s in seeds])).mean()
+    for merged in (False, True)
+)
+check(
+    "closed-form",
+    "simulated",
+    f"""Over {len(seeds)} draws, a typical eigenvalue lies {two.eigenvalues:.1f} spacings from the
+    pair's centre, or {one.eigenvalues:.1f} for a single pole. The wells can tell the two apart:
+    {two.wells:.1f} spacings for the pair, and {one.wells:.1f} for the single pole.""",
+    abs(two.eigenvalues / one.eigenvalues - 1) < 0.2,
+    1.5 * one.wells < two.wells < two.eigenvalues / 1.5,
+)
+
+# %% [markdown]
+r"""
+With one pole, the wells agree on one spot. With two, no one spot can serve, so they spread over both sides and
+make several peaks. Those peaks say that *one pole is not enough*. They do not say just where the two are, which is
+why the strict score stays low.
+
+## The true density, and what it proves
+
+A histogram of thousands of records is the condensed density itself. As the noise grows, its two peaks bend
+inwards and run together.
+"""
+
+# %% tags=["hide-input", "remove-stderr"]
+spectra = simulations.spectra()
+show(
+    truths({s: spectra[s] for s in (0.2, 0.4, 0.7, 1.0, 2.0, 3.0)}, region=2),
+    """The true density round the close pair. By σ = 1 it is one crescent, and any lumps on it are
+    the noise of the simulation.""",
     "Six heat maps in which two spots spread and join into a crescent",
 )
-
-# %% [markdown]
-r"""
-Pole 1 dies quickly, so the data say less about it than about pole 2. Its peak keeps a valley, but slides
-out to the unit circle, where the eigenvalues of the noise live.
-"""
-
-# %% tags=["hide-input"]
-show(
-    draw.truths(shown, region=1),
-    "The true density round poles 1 (on the left) and 2.",
-    "Six heat maps in which the left spot fades and slides away from its pole",
-)
-
-# %% [markdown]
-r"""
-## Where each pair is lost
-
-The distance between a pair's two poles is its **spacing**. We say that a picture **resolves** the pair if
-each pole has a peak within half a spacing. A peak must stand out by a tenth, as in
-[Section 6](#does-it-filter-the-noise).
-
-So we measure two things on the true density: the depth of the valley between the peaks, and how far the
-worse peak has drifted. For the uncertainty we redraw the simulated records with replacement, and vary the
-slight blur of the histogram.
-"""
-
-# %%
 partings = {k: {s: parting(z, PAIRS[k]) for s, z in spectra.items()} for k in PAIRS}
 lost = {k: merging_level(partings[k]) for k in PAIRS}
-redrawn = {k: resampled_levels(spectra, PAIRS[k], size(60, 200), seed) for k in PAIRS}
-ranges = {k: np.quantile(redrawn[k], [0.025, 0.975]) for k in PAIRS}
-
-# %% tags=["hide-input"]
-show(
-    draw.merging(partings, ranges),
-    """A pair is lost where its curve first crosses a dashed line. The shaded bands are 95%
-    intervals for that noise level.""",
-    "The valley's depth falling and the peaks' drift rising with the noise, for both pairs",
-)
-level = {
-    k: f"σ = {lost[k]:.2f} ({ranges[k][0]:.2f} to {ranges[k][1]:.2f})" for k in PAIRS
+redrawn = {k: resampled_levels(spectra, PAIRS[k], size(40, 200), seed) for k in PAIRS}
+ends = {
+    k: "{:.2f} to {:.2f}".format(*np.quantile(redrawn[k], [0.025, 0.975]))
+    for k in PAIRS
 }
-heavy = partings[1][3.0]
 check(
     "merging",
     "simulated",
-    f"""The peaks of poles 3 and 4 merge at {level[2]}. The peak of pole 1 leaves it at
-    {level[1]}. At σ = 3 it survives as a bump on the unit circle, {heavy.drift:.1f} spacings
-    from the pole.""",
+    f"""The valley in the close pair is shallower than a tenth from σ = {lost[2]:.2f} (95% interval
+    {ends[2]}). The damped pair keeps its valley, but from σ = {lost[1]:.2f} ({ends[1]}) the peak
+    of pole 1 is over half a spacing away.""",
     0.7 < lost[2] < 1 < lost[1] < 1.4,
-    partings[2][3.0].depth < 0.1 < heavy.depth,
-    0.6 < heavy.drift < 1,
+    partings[2][3.0].depth < 0.1 < partings[1][3.0].depth,
     min(partings[k][0.4].margin for k in PAIRS) > 0.25,
 )
 
 # %% [markdown]
 r"""
-More records bring an estimate nearer to this density, and do nothing to the density itself. So at
-$\sigma=3$ **the better the estimate, the more surely it fails to resolve the pairs**.
+That limits any estimate which tends to the true density as records are added, such as a histogram or a Gaussian
+kernel estimate. It does not limit the paper's estimates at ten records. Their kernels also see the mean record,
+through $\nu$, and the paper's stated aim is to filter the density, and not to copy it.
 
-## Why averaging first is different
+## What averaging first needs
 
-An eigenvalue is a strongly non-linear function of the samples. Noise does not only scatter it, but also
-shifts it, and a shift does not average away. The samples themselves are the signal plus noise of mean zero.
-So the mean of ten records is one record with $\sqrt{10}$ times less noise, and nothing has been lost.
-[Least squares](../beyond/fit) on that mean then uses five poles in place of 37, and comes close to the
-[Cramér–Rao bound](#the-cramer-rao-bound). Here and below, the brackets after a share hold its 95% Wilson
-interval.
+Noise shifts an eigenvalue as well as scattering it, and a shift does not average away. The samples have no such
+shift, so the mean of ten records is simply a record with less noise. [Our fit](../beyond/fit) works on that mean.
 """
 
-# %% tags=["hide-input"]
-fits = {level: pick(found, Case(2, level), "fit").resolved for level in (2.0, 3.0)}
+# %% tags=["hide-input", "remove-stderr"]
+fits = {level: pick(scores, Case(2, level), "fit").resolved for level in (2.0, 3.0)}
 radii = DISC_95 * SIGNAL.cramer_rao(REPLICATES**-0.5)[2:4]
 touch = Case(2, 1).spacing / radii.sum()
 check(
     "mean-record",
     "simulated",
-    f"""The Cramér–Rao discs of poles 3 and 4 first touch at σ = {touch:.1f}. Fitting the mean
-    resolves the pair in {rate(fits[2])} of draws at σ = 2, and {rate(fits[3])} at σ = 3.""",
+    f"""The Cramér–Rao discs of the close pair first touch at σ = {touch:.1f}. The fit meets the
+    strict standard in {rate(fits[2])} of draws at σ = 2, and {rate(fits[3])} at σ = 3. Brackets
+    hold 95% intervals.""",
     touch > 2 * lost[2],
     fits[2].mean() > 0.8,
     fits[3].mean() > 0.55,
 )
-
-# %% [markdown]
-r"""
-(the-papers-conclusions-by-two-standards)=
-## The paper's conclusions, by two standards
-
-Ten records do not give the true density, but a noisy version of it, and that may have two peaks where the
-truth has one. The paper reports such pictures, and grants that its peaks are not perfectly placed. So
-besides our **strict** standard, half a spacing, we use a **loose** one in its spirit: each pole has a peak
-of its own within a *whole* spacing. Only the highest peaks take part, as many as the region has poles.
-Otherwise a ragged picture would always win.
-
-A score means little until we know how often it is reached with nothing to find. So every method also gets a
-**null control**: the same noise, on a signal in which each pair is merged into one pole, with the summed
-amplitude. Any pair "resolved" there is false.
-"""
-
-# %% tags=["hide-input", "remove-stderr"]
-hard = [FIGURES[3], FIGURES[4]]
-cases = [Case(k, 3.0, merged) for k in PAIRS for merged in (False, True)]
-densities, readings = simulations.densities(cases), simulations.readings(cases)
-scores = pd.concat([densities, readings, found, simulations.poles([3], merged=True)])
-methods = [*METHODS, "cross-validated", *FINDERS]
-
-# %% tags=["hide-input"]
+unlocked = pd.DataFrame(once(controls.own_phases_draw, seeds)).mean()
 say(
     f"""
-    The first four methods are the paper's, the next three [ours](../beyond/fit), and the rest
-    [other tools](../beyond/study). A density has {simulations.draws} draws, and the others
-    {simulations.pole_draws}. Draws resolved by the **strict** standard:
-    """
-)
-by_case(scores, methods, lambda rows: rate(rows.resolved), cases)
-say("And by the **loose** one:")
-by_case(scores, methods, lambda rows: rate(rows.roughly), cases)
-
-# %% [markdown]
-r"""
-### Under every reading
-
-We had to interpret the algorithm, and might have chosen badly. So we restore each printed choice of
-[Section 5](section5) in turn, and then all at once. "All" also puts the number of records for $R$ in the
-bandwidth. It keeps our solver and our estimate of $E[G]$, as the printed ones give no number, and it
-clusters only the eigenvalues in the region. Each cell has the strict score, and then the loose one.
-"""
-
-# %% tags=["hide-input"]
-variants = list(readings.method.unique())
-times = list(densities.dropna(subset="fixed").method.unique())
-by_case(
-    scores,
-    variants,
-    lambda r: f"{r.resolved.mean():.0%}, {r.roughly.mean():.0%}",
-    cases,
+    But **the records must share their phases**, or the signal cancels in the mean. Give each component
+    of each record a random phase, at $\\sigma=1$, and the fit shows the close pair in {unlocked.fit:.0%} of
+    {len(seeds)} draws, and the diffusion in {unlocked.diffusion:.0%}. Such records can be pooled in
+    another way. Put their Hankel matrices side by side, keep the five strongest singular vectors,
+    and take the eigenvalues of the pencil within those. This method, ESPRIT, shows the pair in
+    {unlocked.stacked:.0%}.
+    """,
+    provided=[
+        unlocked.stacked > 0.9,
+        unlocked.stacked > unlocked.diffusion,
+        unlocked.fit < 0.5,
+    ],
 )
 
 # %% [markdown]
 r"""
-### At every bandwidth
+(when-to-use-it)=
+## When should I use the paper's method?
 
-Last, we give up the rule and stop all kernels at one time, from short to long.
-"""
-
-
-# %% tags=["hide-input"]
-def share(score, method, chosen):
-    return np.mean([pick(scores, case, method)[score].mean() for case in chosen])
-
-
-show(
-    draw.control(scores, times),
-    """The loose standard at σ = 3. A short time often shows two poles, whether or not there
-    are two.""",
-    "For each pair, two curves of success against bandwidth that fall together",
-)
-real, false = (share("roughly", times[0], cases[merged::2]) for merged in (0, 1))
-fit_real, fit_false = (share("roughly", "fit", cases[merged::2]) for merged in (0, 1))
-check(
-    "null-control",
-    "simulated",
-    f"""At {times[0]} the diffusion estimate shows two poles in {real:.0%} of draws when there
-    are two, and in {false:.0%} when there is one. For fit the figures are {fit_real:.0%} and
-    {fit_false:.0%}.""",
-    real > 0.5 and false > 0.5,
-    fit_real > 0.5 and fit_false < 0.05,
-)
-
-# %% [markdown]
-r"""
-So pictures like those that the paper describes are not rare, and we do not doubt that it saw them. With
-a short bandwidth they are *typical*. But a few eigenvalues near one strong pole also fall into two or three
-clumps, and the estimate draws those just as readily. The two peaks are sampling noise.
-
-## The verdicts
-
-We count a conclusion as reproduced if, by either standard and under some reading or bandwidth, it holds in
-most draws, and in twice as many as under the null control.
-
-:::{admonition} The paper says {verdict}`worst-case`
-:class: paper
-The method identifies the two true exponentials even in the worst case.
-:::
-
-:::{admonition} The paper says {verdict}`only-method`
-:class: paper
-Of the estimates compared, it alone gives a reasonable answer for the close pair at $\sigma=3$.
-:::
-"""
-
-
-# %% tags=["hide-input"]
-def reproduced(score, method, region):
-    real = share(score, method, [Case(region, 3.0)])
-    false = share(score, method, [Case(region, 3.0, merged=True)])
-    return real > max(0.5, 2 * false)
-
-
-tried = [(score, m) for score in ("resolved", "roughly") for m in variants + times]
-strict = [share("resolved", "diffusion", [case]) for case in hard]
-loose = [share("roughly", "diffusion", [case]) for case in hard]
-best = max(share("resolved", method, hard) for method in variants + times)
-check(
-    "worst-case",
-    "simulated",
-    f"""At σ = 3 it resolves pair 1–2 in {strict[0]:.0%} of {simulations.draws} draws and pair 3–4
-    in {strict[1]:.0%}, or {loose[0]:.0%} and {loose[1]:.0%} by the loose standard. The best
-    reading or bandwidth averages {best:.0%} by the strict one. Where the loose one is usually met,
-    merged poles meet it too. The true density resolves neither pair.""",
-    max(strict) < 0.25,
-    not any(reproduced(*way, 1) and reproduced(*way, 2) for way in tried),
-    max(partings[k][3.0].margin for k in PAIRS) < 0,
-    verdict=NOT_REPRODUCED,
-)
-rivals = {method: share("roughly", method, hard[1:]) for method in METHODS[:3]}
-check(
-    "only-method",
-    "simulated",
-    f"""By the loose standard it resolves the close pair in {loose[1]:.0%} of draws. The paper's
-    own rivals reach {rivals["pilot"]:.0%} (pilot), {rivals["gaussian"]:.0%} (Gaussian) and
-    {rivals["empirical"]:.0%} (empirical). Under the null control the pilot has
-    {share("roughly", "pilot", cases[3:]):.0%}.""",
-    rivals["pilot"] > loose[1],
-    not any(
-        reproduced(score, method, 2) for score, method in tried if method in variants
-    ),
-    verdict=NOT_REPRODUCED,
-)
-
-# %% [markdown]
-r"""
-The paper's claims about filtering stand. Its estimate is a good estimate of the condensed density. The
-limit lies in what that density can show.
+- **Use it for a picture** of where the poles are, when you have several records with the same phases and do not
+  want to choose an order. It is cleaner than a histogram or a Gaussian kernel.
+- **In heavy noise, try `method="closed-form"`.** It is quicker too. Read two peaks as a hint of two poles.
+- **For numbers with errors, use [`fit`](../beyond/fit).** Peaks are displaced, and have no error bars.
 
 ## Exercises
 
 **1.** Suppose that we average the ten records first, and then take the eigenvalues of that one pencil. Up to
-what $\sigma$ would *their* density keep poles 3 and 4 apart?
+what $\sigma$ would *their* density keep the close pair apart?
 """
 
 # %% tags=["hide-cell"]
@@ -320,23 +407,22 @@ say(
     rf"""
     The mean is a record with the noise $\sigma/\sqrt{{10}}$, so the limit moves from {lost[2]:.2f} to
     {lost[2] * REPLICATES**0.5:.1f}. That is the idea of our
-    [resampled density](#the-resampled-density), which spends a little of the gain on
-    fresh noise in order to have a cloud to draw.
+    [resampled density](#the-resampled-density).
     """
 )
 
 # %% [markdown]
 r"""
-**2.** How many records at $\sigma=3$ would keep the 95% Cramér–Rao discs of poles 1 and 2 from touching?
-How many would the paper's method need?
+**2.** Figure 3 was not reproduced. Is the information there at all? Use `SIGNAL.cramer_rao` to find how many
+records at $\sigma=3$ keep the 95% discs of poles 1 and 2 from touching.
 """
 
 # %% tags=["hide-cell"]
 needed = (DISC_95 * SIGNAL.cramer_rao(3.0)[:2].sum() / Case(1, 3).spacing) ** 2
 say(
     rf"""
-    The discs shrink as $1/\sqrt R$, so {np.ceil(needed):.0f} records are enough. For the paper's
-    method no number is enough, since its estimate tends to a density that has no peak at pole 1.
+    The discs shrink as $1/\sqrt R$, and it takes {np.ceil(needed):.0f} records. With the paper's ten,
+    any unbiased method must find this pair hard.
     """,
-    provided=heavy.margin < 0,
+    provided=needed > REPLICATES,
 )

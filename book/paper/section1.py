@@ -20,8 +20,6 @@ answer first.
 """
 
 # %% tags=["hide-input"]
-from itertools import combinations
-
 import numpy as np
 import sympy as sp
 
@@ -102,14 +100,15 @@ $J$ under an integral over complex variables, and $|J|^2$ once it has passed to 
 """
 
 # %% tags=["hide-input"]
-spelling = {"product": r"\prod_j\gamma_j"}
-jacobian = Formula("J", "(-1)**P * product * W**4", spelling)
-differences = r"W=\prod_{r<h}(\zeta_r-\zeta_h)"
+jacobian = Formula("J", "(-1)**P * W**4 * prod(gamma[j] for j in span(1, P))")
+differences = Formula(
+    "W", "prod(zeta[i] - zeta[j] for j in span(2, P) for i in span(1, j - 1))"
+)
 states(
     "jacobian",
     "The paper says (Section 1)",
     rf"""
-    For $n=2$ the Jacobian is $\gamma$. Otherwise it is
+    For two samples the Jacobian is $\gamma$. Otherwise it is
 
     {displayed(jacobian, differences, label="jacobian")}
     """,
@@ -128,9 +127,9 @@ def derivatives(P):
     """Return the matrix of derivatives, and the paper's determinant for it."""
     gamma, zeta = sp.symbols(f"gamma_1:{P + 1}"), sp.symbols(f"zeta_1:{P + 1}")
     d = sp.Matrix(2 * P, P, lambda k, j: zeta[j] ** k) * sp.Matrix(gamma)
-    W = sp.prod(one - other for one, other in combinations(zeta, 2))
     matrix = d.jacobian([v for j in range(P) for v in (zeta[j], gamma[j])])
-    return matrix, jacobian(P=P, product=sp.prod(gamma), W=W)
+    W = differences(P=P, zeta=dict(enumerate(zeta, 1)))
+    return matrix, jacobian(P=P, gamma=dict(enumerate(gamma, 1)), W=W)
 
 
 four, printed_four = derivatives(2)
@@ -167,7 +166,9 @@ show(
     "A right-angled triangle between the signal, its projection and another model",
 )
 gram, best = Formula("Q", "H(V) @ V"), Formula(r"\mu", "inv(Q) @ H(V) @ s")
-square = Formula(r"\lVert V\gamma-s\rVert^2", "H(gamma - mu) @ Q @ (gamma - mu) + nu")
+square = Formula(
+    "", "equal(norm(V @ gamma - s)**2, H(gamma - mu) @ Q @ (gamma - mu) + nu)"
+)
 remainder = Formula(r"\nu", "H(s) @ s - H(mu) @ Q @ mu")
 states(
     "lemma-1.1",
@@ -178,7 +179,9 @@ states(
     {displayed(square, remainder, label="square", stacked=True)}
     """,
 )
-states("lemma-1.2", "Lemma 1.2", r"$\nu = 0$ when the $\zeta_j$ are the true poles.")
+states(
+    "lemma-1.2", "Lemma 1.2", r"$\nu$ is zero when the $\zeta_j$ are the true poles."
+)
 
 # %% [markdown]
 r"""
@@ -195,10 +198,10 @@ gamma, mu, s = (sp.Matrix(sp.symbols(n)) for n in ("gamma_1:3", "mu_1:3", "s_0:4
 V = sp.Matrix(4, 2, lambda k, j: zeta[j] ** k)
 Q = gram(V=V)
 
-left = (V * gamma - s).H * (V * gamma - s)
-right = square(gamma=gamma, mu=mu, Q=Q, nu=sp.Matrix([remainder(s=s, mu=mu, Q=Q)]))
+rest = sp.Matrix([remainder(s=s, mu=mu, Q=Q)])
+left, right = square(V=V, s=s, gamma=gamma, mu=mu, Q=Q, nu=rest)
 cross = gamma.H * (Q * mu - V.H * s)
-difference = sp.expand((left - cross - cross.H)[0] - right)
+difference = sp.expand(left - (right + cross + cross.H)[0])
 
 # %% tags=["hide-input"]
 poles, samples = rng.normal(size=(2, 2)) @ [1, 1j], rng.normal(size=(4, 2)) @ [1, 1j]
@@ -244,18 +247,19 @@ factor_shown = sp.collect(sp.numer(height).expand(), [c, sd]) / sp.denom(height)
 factor_shown = factor_shown.subs(tidy)
 shown = derived("F", factor_shown), derived("g", sp.factor(exponent_shown).subs(tidy))
 say(displayed(r"h=F\,e^{g},\qquad q=1+x^2+y^2", *shown, stacked=True))
+snr_formula = Formula(r"\rho", "abs(c)**2 / sigma**2")
 states(
     "lemma-1.3",
     "Lemma 1.3",
     rf"""
-    With the signal-to-noise ratio $\rho = |c|^2/\sigma^2$, this is
+    With the signal-to-noise ratio ${snr_formula}$, this is
 
     {displayed(TWO_SAMPLES, label="two-samples")}
     """,
 )
 
 # %%
-h_printed = TWO_SAMPLES(z=z, xi=xi, rho=c**2 / sd**2)
+h_printed = TWO_SAMPLES(z=z, xi=xi, rho=snr_formula(c=c, sigma=sd))
 agree = list(map(same, (power, height), exponent_and_factor(h_printed)))
 
 # %% tags=["hide-input"]

@@ -75,14 +75,15 @@ determinant $D = (\det Q)^2$.
 
 # %% tags=["hide-input"]
 integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * sqrt(D))")
-outer = r"h(z)=\int g\;e^{-\nu/\sigma^2}\,d(\text{the other }\zeta)"
+outer = Formula("h(z)", "integral(g * exp(-nu / sigma**2))")
+mean_product = Formula("f", "E(prod(abs(gamma[i])**2 for i in span(1, P)))")
 states(
     "lemma-1.4",
     "Lemma 1.4",
     rf"""
-    With one of the $\zeta_j$ set to $z$, and $f = E\prod_i|\gamma_i|^2$,
+    Set one of the $\zeta_j$ to $z$, and integrate over the others. Then
 
-    {displayed(outer, integrand, label="integral", stacked=True)}
+    {displayed(outer, integrand, mean_product, label="integral", stacked=True)}
     """,
 )
 
@@ -108,9 +109,12 @@ parts = [f.coeff(sd, 2 * k) for k in range(3)]
 
 # %% tags=["hide-input"]
 say(displayed(*(derived(f"f_{k}", parts[k]) for k in range(3)), stacked=True))
-SUM = r"\sum_{k=0}^{P}"
-term = Formula("", "beta_k * sigma**(2 * k) / (2**k * D**(n - k))")
-hats = {"Q": r"\hat Q", "q": r"\tilde q"}
+polynomial = Formula(
+    "f", "sum(beta[k] * sigma**(2 * k) / (2**k * D**(n - k)) for k in span(0, P))"
+)
+hats = {"Q": r"\hat Q", "q": r"\tilde q", "real_Q": r"\tilde Q"}
+adjugate = Formula(r"\hat Q", "D * inv(real_Q)", hats)
+projections = Formula("q", "H(V) @ s")
 form = Formula("F_i", "T(q) @ Q @ A_i @ Q @ q", hats)
 states(
     "lemma-1.5",
@@ -119,9 +123,9 @@ states(
     The $\beta_k$ below are positive polynomials, and only the last does not depend on the
     signal. The first is the product of the $F_i$.
 
-    {displayed(f"f={SUM}{term}", form)}
+    {displayed(polynomial, form)}
 
-    Here $\hat Q=D\tilde Q^{{-1}}$, $\tilde q$ is $V^Hs$ in real coordinates, and $A_i$ picks out
+    Here ${adjugate}$, $\tilde q$ is ${projections}$ in real coordinates, and $A_i$ picks out
     the two coordinates of $\gamma_i$.
     """,
 )
@@ -147,23 +151,24 @@ betas = [
     Formula(r"\beta_2", "T_1 * T_2 + 2 * T_12"),
 ]
 say(displayed(*betas, stacked=True))
-say(displayed(trace, r"A_{12}=A_1\hat QA_2"))
+both = Formula("A_{12}", "A_1 @ Q @ A_2", hats)
+say(displayed(trace, both))
 
 
 # %%
-def coefficients(Q, q, adjugate):
+def coefficients(Q, q, hat_of):
     """Return D and the β's, from the real and imaginary parts of Q and Vᴴs."""
     real_Q = np.block([[Q[0], -Q[1]], [Q[1], Q[0]]])
-    hat, real_q = adjugate(real_Q), np.concatenate(q)
+    hat, real_q = hat_of(real_Q), np.concatenate(q)
     A = {"1": np.diag([1, 0, 1, 0]), "2": np.diag([0, 1, 0, 1])}
-    A["12"] = A["1"] @ hat @ A["2"]
+    A["12"] = both(A_1=A["1"], Q=hat, A_2=A["2"])
     known = {f"F_{i}": form(q=real_q, Q=hat, A_i=A[i]) for i in A}
     known |= {f"T_{i}": trace(Q=hat, A_i=A[i]) for i in A}
     return (real_Q @ hat)[0, 0], [beta(**known) for beta in betas]
 
 
 def moment(D, beta, sigma):
-    return sum(term(beta_k=beta[k], sigma=sigma, k=k, D=D, n=4) for k in range(3))
+    return polynomial(beta=beta, sigma=sigma, D=D, P=2, n=4)
 
 
 # %% tags=["hide-input"]
@@ -183,14 +188,14 @@ def exactly():
     return same(printed, derivation) and in_package
 
 
-def adjugate(matrix):
-    return np.linalg.det(matrix) * np.linalg.inv(matrix)
+def hat_of(matrix):
+    return adjugate(D=np.linalg.det(matrix), real_Q=matrix)
 
 
 def numerically(z, zeta, samples):
     V = np.array([z, zeta]) ** np.arange(4)[:, None]
-    Q, q = V.conj().T @ V, V.conj().T @ samples
-    return coefficients((Q.real, Q.imag), (q.real, q.imag), adjugate)
+    Q, q = V.conj().T @ V, projections(V=V, s=samples)
+    return coefficients((Q.real, Q.imag), (q.real, q.imag), hat_of)
 
 
 draws = rng.normal(size=(100, 6, 2)) @ [1, 1j]
@@ -217,9 +222,10 @@ out in the next. That is a slip in an example, and the lemma is untouched.
 """
 
 # %% tags=["hide-input"]
-g_term = Formula(
-    "",
-    "sigma**(2 * k - n) * beta_k * abs(W)**8 / (pi**P * 2**k * D**(n - k) * sqrt(D))",
+series = Formula(
+    "g",
+    "sum(sigma**(2 * k - n) * beta[k] * abs(W)**8"
+    " / (pi**P * 2**k * D**(n - k) * sqrt(D)) for k in span(0, P))",
 )
 states(
     "corollary-1.6",
@@ -227,7 +233,7 @@ states(
     f"""
     Putting Lemma 1.5 into {{eq}}`integral` gives
 
-    {displayed(f"g={SUM}{g_term}", label="series")}
+    {displayed(series, label="series")}
     """,
 )
 
@@ -241,15 +247,14 @@ with the package, which takes a different route. Then we add up the whole densit
 # %%
 def as_printed(z, sigma):
     """Return the integral of Lemma 1.4, and that of Corollary 1.6."""
-    totals = np.zeros(2)
-    for zeta, weight in zip(*rule, strict=True):
+    (others, weights), forms = rule, []
+    for zeta in others:
         D, beta = numerically(z, zeta, signal.samples)
         known = {"W": z - zeta, "sigma": sigma, "D": D, "P": 2, "n": 4}
         lemma = integrand(f=moment(D, beta, sigma), **known)
-        corollary = sum(g_term(beta_k=beta[k], k=k, **known) for k in range(3))
-        nu = Square.complete(signal.samples, z, zeta).nu
-        totals += weight * np.exp(-nu / sigma**2) * np.array([lemma, corollary])
-    return totals
+        forms.append([lemma, series(beta=beta, **known)])
+    nu = Square.complete(signal.samples, z, others).nu
+    return outer(g=np.array(forms), nu=nu[:, None], sigma=sigma, integral=weights.dot)
 
 
 # %% tags=["hide-input"]
@@ -259,6 +264,9 @@ nodes, weights = plane_rule(41)
 mass = weights @ exact(nodes)
 one_each = spectra[np.arange(len(spectra)), rng.integers(2, size=len(spectra))]
 p_four = goodness_of_fit(one_each, exact)
+V = places ** np.arange(4)[:, None]
+noisy = np.linalg.lstsq(V, signal.replicates(0.7, 100_000, seed).T)[0]
+sampled_f = mean_product(gamma=dict(enumerate(noisy, 1)), P=2, E=np.mean)
 check(
     "lemma-1.4",
     "simulated",
@@ -266,6 +274,9 @@ check(
     (p-value {p_four:.2f}).""",
     np.allclose(lemma, 2, rtol=1e-5),
     p_four > 1e-3,
+    np.isclose(
+        sampled_f, moment(*numerically(*places, signal.samples), 0.7), rtol=0.03
+    ),
     verdict=CORRECTED,
 )
 check(
@@ -293,7 +304,7 @@ near the pole $\xi_j$**. In light noise it has mass 1.
 
 :::{admonition} The paper says (Section 3) {verdict}`weak-limit`
 :class: paper
-As $\sigma\to0$, $h$ converges weakly to a mass of $1/P$ at each pole, and $h^{(j)}$ to a unit mass at
+As the noise vanishes, $h$ converges weakly to equal masses at the poles, and $h^{(j)}$ to a unit mass at
 $\xi_j$.
 :::
 
@@ -334,8 +345,8 @@ r"""
 
 :::{admonition} Corollary 1.7 {verdict}`corollary-1.7`
 :class: paper
-As $\sigma\to\infty$, the density tends to that of pure noise, $p(z)$, whatever the signal. It
-depends only on $|z|$.
+As the noise grows without limit, the density tends to that of pure noise, $p(z)$, whatever the signal.
+It depends only on the distance from the origin.
 :::
 
 In {eq}`series`, only the term $k=P$ survives the limit, and that term does not know the signal. For
@@ -371,21 +382,24 @@ check(
     min(stats.kstest(turn, stats.uniform(-1, 2).cdf).pvalue for turn in turns) > 1e-3,
 )
 
-# %% [markdown]
-r"""
-:::{admonition} We added
-:class: added
-The algorithm needs $p$ for $n=74$, and the paper leaves it to a reference that we did not have. So we
-use a model. Suppose that $\det(U_1-zU_0)$ were a polynomial with independent Gaussian coefficients. The
-density of its roots would be {cite:p}`hammersley1956,edelman1995`
+# %% tags=["hide-input"]
+noise_model = Formula(
+    "p(z)", "lap(log(sum(abs(z)**(2 * j) for j in span(0, P)))) / (4 * pi * P)"
+)
+say(
+    rf"""
+    :::{{admonition}} We added
+    :class: added
+    The algorithm needs $p$ for $n=74$, and the paper leaves it to a reference that we did not
+    have. So we use a model. Suppose that $\det(U_1-zU_0)$ were a polynomial with independent
+    Gaussian coefficients. The density of its roots would be {{cite:p}}`hammersley1956,edelman1995`
 
-$$
-p(z)\approx\frac{1}{4\pi P}\,\Delta\log\sum_{j=0}^{P}|z|^{2j},
-$$
+    {displayed(noise_model)}
 
-where $\Delta$ is the Laplacian.
-:::
-"""
+    where $\Delta$ is the Laplacian. Exercise 3 derives the same form in another way.
+    :::
+    """
+)
 
 # %% tags=["hide-input"]
 radius = np.linspace(0, 2, 2001)
@@ -398,8 +412,7 @@ model = 2 * np.pi * radius * noise_density(radius, 74)
 inner, half = (np.trapezoid(model[:end], radius[:end]) for end in (901, 1001))
 seen = np.mean(np.abs(noises[74]) < 0.9)
 stencil = 0.8 + 1e-3 * np.array([0, 1, -1, 1j, -1j])
-potential = np.log(sum(np.abs(stencil) ** (2 * j) for j in range(38)))
-literal = (potential[1:].sum() - 4 * potential[0]) / 1e-6 / (4 * np.pi * 37)
+literal = noise_model(z=stencil, P=37, lap=lambda v: (v[1:].sum() - 4 * v[0]) / 1e-6)
 say(
     f"""
     The model is exact for n = 2. For longer records it has the right ring, with half of its
@@ -455,4 +468,41 @@ say(
     taller.
     """,
     provided=lower < upper,
+)
+
+# %% [markdown]
+r"""
+**3.** For pure noise with $\sigma=1$, let $F=U_1-zU_0$. Show that $E[FF^H]$ is tridiagonal, and find its
+determinant. Our model of $p$ has the degree $P$. Would $n-1$ fit the simulation better?
+"""
+
+# %% tags=["hide-cell"]
+r = sp.Symbol("r", positive=True)
+mean_square = sp.Matrix(
+    4, 4, lambda i, k: {0: 1 + r**2, 1: -r}.get(abs(i - k), 0)
+).det()
+ordered = np.sort(np.abs(noises[74]).ravel())[20:-20:20]
+shares = (
+    np.searchsorted(np.sort(np.abs(noises[74]).ravel()), ordered) / noises[74].size
+)
+misses = {}
+for degree in (37, 73):
+    j = np.arange(degree + 1)
+    terms = ordered[:, None] ** (2 * j)  # The mass within r is the mean of j/degree.
+    misses[degree] = np.abs(terms @ j / terms.sum(axis=1) / degree - shares).max()
+say(
+    rf"""
+    Entry $(i,k)$ of $F$ is $d_{{i+k+1}}-zd_{{i+k}}$, so two rows share a sample in a column only if
+    they are neighbours. $E[FF^H]/P$ has $1+|z|^2$ on its diagonal, and $-z$ and $-\bar z$ beside it.
+    Expanding along a row gives the determinant $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in
+    the model. So the model takes the mean before the determinant, where the truth takes it last.
+
+    At $n=74$ the share of eigenvalues within a given radius is out by at most {misses[37]:.3f} for
+    the degree $P$, and by {misses[73]:.3f} for $n-1$. The higher degree fits better, but we have no
+    derivation for it, and so keep $P$.
+    """,
+    provided=[
+        same(mean_square, sum(r ** (2 * j) for j in range(5))),
+        misses[73] < misses[37],
+    ],
 )

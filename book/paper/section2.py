@@ -58,18 +58,19 @@ show(
 # %% tags=["hide-input"]
 factor = Formula("G", "(2 * pi)**(P - 1) * K / sqrt(det(M))", {"M": "H"})
 leading = Formula("K", "beta_0 * abs(W)**8 / (pi**P * D**n * sqrt(D))")
+time = Formula("t", "sigma**2")
 states(
     "theorem-2.1",
     "Theorem 2.1",
     rf"""
-    For $z$ near the pole $\xi_j$ and small $t=\sigma^2$, $h^{{(j)}}$ is close to
+    For $z$ near the pole $\xi_j$ and small ${time}$, $h^{{(j)}}$ is close to
 
     {displayed(LAPLACE_FORM, label="laplace")}
 
     {displayed(factor, leading)}
 
     $H$ is the matrix of second derivatives of $\nu$ in the other eigenvalues. These are held
-    at $\hat\zeta$, which minimises $\nu(\zeta,\xi_j)$.
+    at $\hat\zeta$, which minimises $\nu$ when $z$ is the pole itself.
     """,
 )
 
@@ -192,7 +193,7 @@ def as_displayed(z, sigma):
     beta_0 = D**4 * np.prod(np.abs(np.linalg.lstsq(V, signal.samples)[0]) ** 2)
     K = leading(beta_0=beta_0, W=z - complex(*best), P=2, D=D, n=4)
     G = factor(P=2, K=K, M=np.subtract(ahead, behind) / 4e-8)
-    return LAPLACE_FORM(G=G, nu=nu(best), t=sigma**2)
+    return LAPLACE_FORM(G=G, nu=nu(best), t=time(sigma=sigma))
 
 
 # Far from the pole the Hessian is not diagonal, so every one of its entries counts.

@@ -109,7 +109,9 @@ E = {f"E_{k}": sorted_out.coeff(t, -k) for k in (1, 2, 3)}
 
 # %% tags=["hide-input"]
 expansion = Formula(
-    r"\hat h_t-L[\hat h]", "exp(-nu / t) / p**3 * (E_1 / t + E_2 / t**2 + E_3 / t**3)"
+    "",
+    "equal(rate(h) - L(h), exp(-nu / t) / p**3 * (E_1 / t + E_2 / t**2 + E_3 / t**3))",
+    {"h": r"\hat h"},
 )
 E1 = """
     -(a_x * G_x + a_y * G_y) * p**2 + (a_x * p_x + a_y * p_y) * G * p
@@ -151,7 +153,7 @@ say(
 
     {displayed(vector[0])}
 
-    $E_1$ is the diffusion of the slow factor $G$ by itself. It is the smallest term.
+    $E_1$ is the diffusion of the slow factor $G$ by itself. It has the weakest power of $1/t$.
 
     {displayed(vector[1])}
 
@@ -174,13 +176,15 @@ for name, function in functions.items():
 matches = [same(E[form.left], form(**known)) for form in printed + vector]
 
 # %% tags=["hide-input"]
+operators = {"rate": lambda h: h.diff(t), "L": lambda h: OPERATOR(a=a, h=h, p=p)}
+left, right = expansion(h=h, t=t, **operators, **known, **E)
 check(
     "expansion",
     "symbolic",
     """Each of the three matches SymPy's expansion exactly, as printed and in vector
     form, and there is no other term.""",
     *matches,
-    sp.expand(defect - expansion(t=t, **known, **E)) == 0,
+    sp.expand(left - right) == 0,
 )
 
 # %% [markdown]
@@ -297,12 +301,14 @@ check(
 check(
     "coefficient",
     "numerical",
-    f"""For n = 2, E₃ vanishes everywhere and E₂ vanishes at the pole, which saves the
-    argument. The rest is {sizes[-1, 2]:.0%} of ∂h/∂t at σ = 0.3, and shrinks as σ to the
-    power {slope:.2f}.""",
+    f"""For n = 2, E₃ vanishes everywhere. At the pole, E₂ and its gradient both vanish,
+    which saves the argument: it makes the E₂ term as small as the E₁ term, which is
+    {sizes[0, 0] / sizes[0, 1]:.1f} times its size. The two come to {sizes[-1, 2]:.0%} of ∂h/∂t at
+    σ = 0.3, and shrink as σ to the power {slope:.2f}.""",
     weights @ np.abs(laplace - density_two(z, 0.6, snr=1e4)) < 1e-3,
     e3 == 0,
-    e2.subs({x: pole, y: 0}) == 0,
+    *[v.subs({x: pole, y: 0}) == 0 for v in (e2, e2.diff(x), e2.diff(y))],
+    0.1 < sizes[0, 0] / sizes[0, 1] < 10,
     abs(slope - 2) < 0.1,
     sizes[-1, 2] < 0.5,
 )
@@ -317,13 +323,17 @@ curves upwards and is least at 1, such as $(u-1)^2$.
 """
 
 # %% tags=["hide-input"]
-loss = Formula("", "a * bend * length(grad(u))**2", {"bend": r"\Psi''(u)"})
-fall = r"\frac{d\mathcal D}{dt}=-\int " + f"{loss}<0"
+ratio = Formula("u", "h / p")
+fall = Formula(
+    "",
+    "equal(rate(D), -integral(a * bend * length(grad(u))**2))",
+    {"D": r"\mathcal D", "bend": r"\Psi''(u)"},
+)
 states(
     "lemma-3.1",
     "Lemma 3.1",
     f"""
-    Along a solution, with $u = h/p$,
+    Along a solution the distance falls. With ${ratio}$,
 
     {displayed(fall)}
     """,
@@ -341,7 +351,9 @@ u, Psi, v = sp.Function("u")(x, y), sp.Function("Psi"), sp.Symbol("v")
 tilt, bend = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
 divergence = sum((tilt * a * u.diff(w)).diff(w) for w in (x, y))
 integrand = tilt * OPERATOR(a=a, h=p * u, p=p)
-identity = same(integrand, divergence - loss(a=a, bend=bend, u=u))
+as_is = {"rate": sp.Id, "integral": sp.Id}  # We compare the integrands.
+sides = fall(D=integrand - divergence, a=a, bend=bend, u=ratio(h=p * u, p=p), **as_is)
+identity = same(*sides)
 
 # %% [markdown]
 r"""

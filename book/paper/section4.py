@@ -14,23 +14,31 @@ r"""
 
 **We have only $R$ eigenvalues near a pole. For how long should we let them diffuse?**
 
-Let the **kernel** $\Phi(z,\zeta;t)$ be the solution of [Section 3](section3)'s equation that starts as a
-point mass at $\zeta$. The paper's estimate of $h^{(j)}$ puts one kernel on that pole's eigenvalue in each
-of the $R$ records, and averages:
+**Here $t$ changes its job.** In [Chapter 3](section3) it was the noise level $\sigma^2$. From now on the
+noise is fixed, and $t$ is a *smoothing time* that we choose. It keeps the units of $\sigma^2$: to smooth for
+$t=0.3\sigma^2$ is to blur an eigenvalue as much as a little more noise, of variance $0.3\sigma^2$, would.
+
+That is why this diffusion suits these data. A kernel should cover the places where the eigenvalue might as
+well have fallen, and it is noise that decides where those are. So each kernel is narrow where the data fix
+an eigenvalue firmly, and wide where they do not.
+
+The **kernel** $\Phi(z,\zeta;t)$ is the solution of the diffusion equation that starts as a point mass at
+$\zeta$. The paper's estimate of $h^{(j)}$ puts one kernel on that pole's eigenvalue in each of the $R$
+records, and averages:
 
 $$
-\hat h^{(j)}(z;t) = \frac1R\sum_{r=1}^{R}\Phi(z,\zeta_r;t).
+h_{\rm est}^{(j)}(z;t) = \frac1R\sum_{r=1}^{R}\Phi(z,\zeta_r;t).
 $$
 
-The time $t$ is its [bandwidth](#kernel-estimates-and-their-bandwidth). Too short, and the
-estimate is ragged. Too long, and it has melted towards $p$. Following Botev, Grotowski and Kroese
-{cite:p}`botev2010`, the paper picks the time with the least mean integrated squared error (MISE).
-
-This page tries everything where the truth is known: $n=2$, with the pole at 0 and $\sigma=0.25$. To keep
-the formulas light, it writes $h$ for $h^{(j)}$.
+The time $t$ is its [bandwidth](#kernel-estimates-and-their-bandwidth). Following Botev, Grotowski and Kroese
+{cite:p}`botev2010`, the paper picks the time with the least mean integrated squared error (MISE). We try
+everything where the truth is known: $n=2$, with the pole at 0 and $\sigma=0.25$. To keep the formulas light,
+we drop the label $(j)$.
 """
 
 # %% tags=["hide-input"]
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 
@@ -81,7 +89,8 @@ few = sample(replicates)
 views = {f"t = {time:g}": diffuse(few, time) for time in (0.002, 0.02, 0.2)}
 show(
     fields(views | {"The truth": truth}, grid.region, [0]),
-    f"One sample of {replicates} eigenvalues, smoothed for three different times.",
+    f"""One sample of {replicates} eigenvalues, smoothed for three different times. The shortest
+    leaves it ragged, the longest washes it out, and the middle one comes near the truth.""",
     "Four heat maps: a ragged estimate, a good one, a washed-out one, and the truth",
 )
 
@@ -92,15 +101,18 @@ r"""
 Release many walkers at $\zeta$. In each instant $dt$, let each take a Gaussian step with variance
 $2(a/p)\,dt$ along each axis, and drift by $(\nabla a/p)\,dt$. A walker remembers nothing but its present
 place, which makes this a **Markov process**.
-
-:::{admonition} The paper says (equation 4.2) {verdict}`forward`
-:class: paper
-The kernel is the density of a Markov process after a time $t$. As a function of $z$ it obeys the **forward
-equation** $\Phi_t=L[\Phi]$.
-:::
 """
 
-# %%
+# %% tags=["hide-input"]
+forward = Formula("", "equal(rate(Phi), L(Phi))")
+states(
+    "forward",
+    "The paper says (equation 4.2)",
+    f"""
+    The kernel is the density of a Markov process after a time $t$. As a function of $z$ it obeys
+    the **forward equation** ${forward}$.
+    """,
+)
 drift = (parts["a"].diff(x) + sp.I * parts["a"].diff(y)) / parts["p"]
 motion = sp.lambdify((x, y), [drift, parts["a"] / parts["p"]])
 paths, dt = [np.full(20_000, 0.2 + 0j)], 1e-4
@@ -110,12 +122,15 @@ for _ in range(200):
     paths.append(paths[-1] + push * dt + step)
 
 # %% tags=["hide-input"]
-kernel, ends = diffuse(solver.delta(0.2), 200 * dt), paths[-1]
+flow, ends = solver.flow(a_grid, p_grid, solver.delta(0.2)), paths[-1]
+kernel, earlier = flow.at(200 * dt), flow.at(199 * dt)
+sides = forward(Phi=kernel, rate=lambda now: (now - earlier) / dt, L=flow.rate)
 centre = grid.integral(kernel * grid.points.real)
 spread = grid.integral(kernel * np.abs(grid.points - centre) ** 2)
 show(
     draw.walkers(grid, np.array(paths), kernel),
-    "Walkers released at 0.2, with the path of one, and the solution of the equation.",
+    """Walkers released at 0.2, with the path of one. Their cloud has the shape of the kernel,
+    which comes from solving the equation.""",
     "A cloud of dots with one jagged path, beside a heat map of the same shape",
 )
 check(
@@ -125,34 +140,67 @@ check(
     {ends.var():.4f}. The solver's kernel has {centre:.3f} and {spread:.4f}.""",
     abs(ends.real.mean() - centre) < 0.004,
     abs(ends.var() / spread - 1) < 0.04,
+    np.allclose(*sides, atol=1e-6 * np.abs(sides).max()),
 )
 
 # %% [markdown]
 r"""
-## The adjoint
+(the-kernel-in-closed-form)=
+## The kernel in closed form
 
-We can also hold $z$ still and ask how the kernel depends on its start $\zeta$. That gives the **backward
-equation**. Its operator is the *adjoint* $L^*$, defined by $\int g\,L[h]=\int h\,L^*[g]$ for all $g$
-and $h$.
+There is a second way to get a kernel. We built the diffusion so that the Laplace form {eq}`laplace` nearly
+solves it. So for a short time the paper writes the kernel down, with no equation to solve:
 """
 
 # %% tags=["hide-input"]
-printed = Formula("L^*[g]", "lap(a * g / p) - div(g / p * grad(a))")
-states("adjoint", "The paper says (after equation 4.3)", displayed(printed))
+say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), label="closed-form"))
 
 # %% [markdown]
 r"""
-To find an adjoint, integrate by parts: each derivative moves from $h$ to the other factor, and
-changes sign. SymPy does that to every term of $g\,L[h]$.
+The paper uses this formula to derive a bandwidth, and draws its figures with the diffusion. In the theory
+the two agree, since $\nu$ is zero where the kernel starts. With noisy data they differ. The diffusion
+spreads out from the eigenvalue, but {eq}`closed-form` sits wherever $\nu$ is least.
+[In heavy noise](#why-the-closed-form-keeps-the-pair) that turns out to matter.
+
+:::{admonition} We added
+:class: added
+**`method="closed-form"`** makes an estimate of {eq}`closed-form`. The formula is the paper's, and so is the
+$\nu$ of each eigenvalue, which [Chapter 5](section5) computes. Three choices are ours.
+
+- Each kernel is scaled to unit mass in the region. That replaces $G$, which is not defined for a record with
+  spare eigenvalues.
+- Each has the weight $1/(RP)$, since $R$ records have $RP$ eigenvalues in all.
+- The time is $\sigma^2/R$, the noise variance of the mean record, from which $\nu$ is computed. It is one of
+  a few times that we tried on the paper's signal, so it is not a blind choice. `bandwidth` sets another.
+
+The result shows where the mean record wants its poles. It does not tend to the condensed density as records
+are added.
+:::
+
+## The backward equation
+
+We can also hold $z$ still and ask how the kernel depends on its start $\zeta$. The proof of the next theorem
+needs that. The answer involves the *adjoint* $L^*$ of $L$, which is defined by
+$\int g\,L[h]=\int h\,L^*[g]$ for all $g$ and $h$. To find it, integrate by parts: each derivative moves from
+$h$ to the other factor, and changes sign. SymPy does that to every term of $g\,L[h]$.
 """
 
 # %%
 a, p, g, h = (sp.Function(name)(x, y) for name in "apgh")
 (equation,) = sp.euler_equations(g * OPERATOR(a=a, h=h, p=p), h, (x, y))
 adjoint = equation.lhs
-mended = Formula("L^*[g]", "div(a * grad(g)) / p")
 
 # %% tags=["hide-input"]
+mended = Formula("L^*[g]", "div(a * grad(g)) / p")
+printed = Formula("L^*[g]", "lap(a * g / p) - div(g / p * grad(a))")
+backward = Formula("", "equal(rate(Phi), L_star(Phi))")
+say(displayed(mended))
+states(
+    "backward",
+    "The paper says (equation 4.3)",
+    rf"As a function of $\zeta$, the kernel obeys the **backward equation** ${backward}$.",
+)
+states("adjoint", "The paper says (after equation 4.3)", displayed(printed))
 check(
     "adjoint",
     "symbolic",
@@ -162,15 +210,33 @@ check(
     same(mended(a=a, g=g, p=p), adjoint),
     verdict=CORRECTED,
 )
-say(
-    f"""
-    :::{{admonition}} We changed
-    :class: changed
-    {displayed(mended)}
 
-    Nothing else is affected, since the paper goes on to use only the definition of an adjoint.
-    :::
-    """
+# Start a kernel in each of nine neighbouring cells, and read all nine at one place z.
+patch, place = grid.points[59:62, 84:87].ravel(), (60, 72)
+flows = [solver.flow(a_grid, p_grid, solver.delta(start)) for start in patch]
+heights = [each.at(0.05)[place] for each in flows]
+change = (heights[4] - flows[4].at(0.049)[place]) / 0.001
+terms = [1 + 0 * x, x, y, x**2, x * y, y**2]
+design = np.transpose([at(term, patch) + 0 * patch.real for term in terms])
+by_start = np.linalg.lstsq(design, heights)[0] @ terms
+
+
+def imbalance(operator):
+    def applied(kernel):
+        return at(operator(a=parts["a"], p=parts["p"], g=kernel), patch[4])
+
+    left, right = backward(Phi=by_start, rate=lambda _: change, L_star=applied)
+    return abs(right / left - 1)
+
+
+check(
+    "backward",
+    "numerical",
+    f"""For n = 2, its two sides differ by {imbalance(mended):.1%} with the true adjoint, and by
+    {imbalance(printed):.0%} with the printed one. The paper goes on to use only the definition of
+    an adjoint, so nothing else is affected.""",
+    imbalance(mended) < 0.02 < 0.2 < imbalance(printed),
+    verdict=CORRECTED,
 )
 
 # %% [markdown]
@@ -178,16 +244,21 @@ r"""
 ## Bias and variance
 
 The MISE is the sum of two parts that pull in opposite ways. In the theorem, $\|L[h]\|^2$ is the integral
-of $L[h]^2$, which is large if the truth has sharp features. $E[G]$ is the mean of Section 2's factor $G$
+of $L[h]^2$, which is large if the truth has sharp features. $E[G]$ is the mean of Chapter 2's factor $G$
 over eigenvalues drawn from $h$, which is large where the diffusion is slow.
 """
 
 # %% tags=["hide-input"]
-names = {"C": r"\lVert L[h]\rVert^2", "mean": "E[G]"}
-squared_bias = Formula("", "t**2 * C", names)
-variance = Formula("", "mean / (2 * R * t)", names)
-bias_line = r"\int (E\hat h-h)^2\approx " + str(squared_bias)
-variance_line = r"\int\operatorname{Var}\hat h\approx " + str(variance)
+names = {"est": r"h_{\rm est}"}
+squared_bias = Formula("", "t**2 * norm(L(h))**2")
+variance = Formula("", "E(G) / (2 * R * t)")
+bias_line = Formula(
+    "", f"approx(integral((E(est) - h)**2), {squared_bias.right})", names
+)
+variance_line = Formula("", f"approx(integral(Var(est)), {variance.right})", names)
+as_is = dict.fromkeys(
+    ["E", "L", "norm"], sp.Id
+)  # For algebra, G is E[G] and h is ‖L[h]‖.
 states(
     "theorem-4.1",
     "Theorem 4.1",
@@ -200,7 +271,7 @@ states(
 
 # %% [markdown]
 r"""
-**The bias.** The equation is linear, so $E\hat h$ is the true density after diffusing for a time $t$. To
+**The bias.** The equation is linear, so $E[h_{\rm est}]$ is the true density after diffusing for a time $t$. To
 first order that is $h + tL[h]$.
 
 **The variance.** The $R$ kernels are independent, so the variance is about the mean of $\int\Phi^2$,
@@ -220,7 +291,7 @@ say(displayed(derived("G", height), derived(r"\int\Phi^2", square)))
 g_kernel = height.subs({a0: parts["a"], p0: parts["p"]})
 say(
     """
-    This is the same $G$ as in Section 2, since the density in light noise is itself a young
+    This is the same $G$ as in Chapter 2, since the density in light noise is itself a young
     kernel that began at the pole. For $n=2$ the two agree there exactly.
     """,
     provided=(g_kernel - parts["G"]).subs({x: 0, y: 0}) == 0,
@@ -228,30 +299,39 @@ say(
 
 # %% [markdown]
 r"""
-To test {eq}`mise`, we simulate many data sets and smooth each. The mean estimate is the estimate from
-all of them pooled, so for the bias we use one very large sample, and subtract the little variance that it
-has left.
+To test {eq}`mise`, we simulate many data sets and smooth each. For the bias we smooth one very large
+sample, whose estimate is all but the mean estimate.
 """
 
-# %%
+# %% tags=["hide-input"]
 R, times = 1000, np.geomspace(0.0015, 0.024, 5)
 starts = [sample(R) for _ in range(size(30, 200))]
-estimates = np.array([[diffuse(start, time) for start in starts] for time in times])
-seen_variance = np.array([grid.integral(v) for v in estimates.var(axis=1, ddof=1)])
-
-# %%
 many = size(4_000_000, 10_000_000)
-pooled = sample(many)
-errors = [grid.integral((diffuse(pooled, time) - truth) ** 2) for time in times]
-seen_bias = errors - seen_variance * R / many
-
-# %% tags=["hide-input"]
-roughness = grid.integral(solver.flow(a_grid, p_grid, truth).rate(truth) ** 2)
-mean_g = grid.integral(truth * at(g_kernel))
-curves = {
-    "squared bias": (seen_bias, squared_bias(t=times, C=roughness)),
-    "variance": (seen_variance, variance(t=times, mean=mean_g, R=R)),
+pooled, g_grid = sample(many), at(g_kernel)
+meanings = {
+    "integral": grid.integral,
+    "norm": lambda values: grid.integral(values**2) ** 0.5,
+    "L": solver.flow(a_grid, p_grid, truth).rate,
+    "Var": lambda estimates: np.var(estimates, axis=0, ddof=1),
 }
+
+
+def both_sides(time):
+    known = meanings | {"t": time, "h": truth, "G": g_grid, "R": R}
+    bias = bias_line(est=diffuse(pooled, time), E=np.asarray, **known)
+    estimates = [diffuse(start, time) for start in starts]
+    return bias, variance_line(est=estimates, E=over_truth, **known)
+
+
+def over_truth(values):
+    return grid.integral(truth * values)
+
+
+biases, variances = np.transpose([both_sides(time) for time in times], (1, 2, 0))
+biases[0] -= variances[0] * R / many  # The large sample has a little variance left.
+seen_bias, seen_variance = biases[0], variances[0]
+curves = {"squared bias": biases, "variance": variances}
+roughness, mean_g = meanings["norm"](meanings["L"](truth)) ** 2, over_truth(g_grid)
 t_star = optimal_time(mean_g, roughness, R)
 show(
     draw.trade_off(times, curves, t_star),
@@ -270,7 +350,7 @@ check(
     f"""For n = 2 and small t, the squared bias goes as t to the power {rise:.2f} and the
     variance to the power {fall:.2f}. At the shortest time they are {shares[0]:.2f} and
     {shares[1]:.2f} times the formulas.""",
-    same(square, variance(mean=G, R=1, t=t)),
+    same(square, variance(G=G, R=1, t=t, **as_is)),
     abs(rise - 2) < 0.2 and abs(fall + 1) < 0.2,
     np.allclose(shares, 1, atol=0.2),
 )
@@ -283,12 +363,13 @@ One term of {eq}`mise` rises with $t$ and the other falls, so their sum has a le
 """
 
 # %%
-C, count = sp.symbols("C R", positive=True)
-mise = squared_bias(t=t, C=C) + variance(t=t, mean=G, R=count)
+C, count = sp.symbols("C R", positive=True)  # C is the norm of L[h], and G is E[G].
+mise = t**2 * C**2 + G / (2 * count * t)
 (best,) = sp.solve(mise.diff(t), t)
 
 # %% tags=["hide-input"]
-rule = Formula("t^*", "cbrt(mean / (4 * R * C))", names)
+rule = Formula("t^*", "cbrt(E(G) / (4 * R * norm(L(h))**2))")
+known = as_is | {"G": G, "R": count, "h": C}
 states(
     "bandwidth", "The paper says (equation 4.4)", displayed(rule, label="best-time")
 )
@@ -298,9 +379,10 @@ check(
     "bandwidth",
     "symbolic",
     "It is the only positive zero of the slope, and a minimum. The package agrees.",
-    same(best, rule(mean=G, R=count, C=C)),
+    same(mise, squared_bias(t=t, **known) + variance(t=t, **known)),
+    same(best, rule(**known)),
     bool(mise.diff(t, 2).is_positive),
-    np.isclose(t_star, rule(mean=mean_g, R=R, C=roughness)),
+    np.isclose(t_star, rule(G=g_grid, R=R, h=truth, E=over_truth, **meanings)),
 )
 check(
     "bandwidth",
@@ -318,12 +400,12 @@ $t_j$ from {eq}`best-time`, and the estimate of the whole density is their mean.
 equation (4.5):
 
 $$
-\hat h(z)=\frac1P\sum_{j=1}^{P}\hat h^{(j)}(z;t_j).
+h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j).
 $$ (estimator)
 
 Three things were true on this page that are not true in practice. We knew which eigenvalues belonged
 together. All kernels shared one coefficient $a$. And we knew $h$, so we could compute $\|L[h]\|^2$.
-[Section 5](section5) has to do without all three.
+[Chapter 5](section5) takes the kernels and the rule {eq}`best-time`, and has to do without all three.
 
 ## Exercises
 
@@ -347,7 +429,7 @@ too long, or half as long?
 """
 
 # %% tags=["hide-cell"]
-ratio = sp.simplify(variance(t=best, mean=G, R=count) / squared_bias(t=best, C=C))
+ratio = sp.simplify(variance(t=best, **known) / squared_bias(t=best, **known))
 cost = sp.simplify(mise.subs(t, more * best) / mise.subs(t, best))
 long, brief = cost.subs(more, 2), cost.subs(more, 0.5)
 say(

@@ -13,41 +13,37 @@ r"""
 # 5. The algorithm
 
 **How do we get from ten noisy records to a smooth density?**
-
-Sort the eigenvalues into groups. Give each eigenvalue its own map of speeds. Let it diffuse for a time
-chosen for its group. Add up the results.
-
-This page takes those steps one at a time, on the paper's signal near its close pair. Several cannot be
-done as printed. At each of those we compute what goes wrong, and say what we do instead.
-`ceapnb.estimate_density` does them all in one call.
 """
 
 # %% tags=["hide-input"]
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
+import pandas as pd
 import sympy as sp
 from scipy.special import digamma
 
-from ceapnb.density.chebyshev import Chebyshev, edge_filter
+import ceapnb
+from ceapnb.density.bandwidth import plug_in
+from ceapnb.density.chebyshev import GAMMA, PHI, Chebyshev, edge_filter
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
-from ceapnb.density.grid import inside
 from ceapnb.density.pilot import pilot_density
-from ceapnb.experiment.example import SIGNAL, Case
+from ceapnb.experiment.example import SIGNAL
+from ceapnb.experiment.readings import printed_beta
 from ceapnb.experiment.truth import simulated_spectra
 from ceapnb.model import Signal
 from ceapnb.pencil import hankel
-from ceapnb.residual import nu_fields
+from ceapnb.residual import nu
 from ceapnb_book.algebra import same, short
 from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check
-from ceapnb_book.collocation import equations, trial
 from ceapnb_book.figures import section5 as draw
 from ceapnb_book.figures.common import fields
 from ceapnb_book.formulas import Formula, derived, displayed, x, y
-from ceapnb_book.page import begin, say, show, states, table
-from ceapnb_book.paper import LAPLACE_FORM, OPERATOR
+from ceapnb_book.page import begin, say, show, states
+from ceapnb_book.paper import LAPLACE_FORM, MENDED_PROBLEM, OPERATOR, PRINTED_PROBLEM
+from ceapnb_book.printed import CASE, TRIAL_STEPS, printed_draw
+from ceapnb_book.shared import once
 from ceapnb_book.simulations import Simulations
 
 # %% tags=["parameters", "hide-input"]
@@ -55,214 +51,203 @@ profile = "quick"
 seed = 0
 time = 1.0  # The bandwidth in the last exercise, in units of σ².
 
-# %% tags=["remove-cell"]
+# %% tags=["hide-input"]
 size = begin(profile)
+say(
+    rf"""
+    :::{{admonition}} The algorithm, as we mended it
+    :class: changed
+    Find the eigenvalues of every record, and keep those in the region to be drawn. Then:
+
+    1. **Give each eigenvalue a map of speeds**, $a/p$, from its own $\nu$.
+    2. **Let it diffuse** from where it lies, with nothing flowing out of the region. With $u=h/p$,
+
+       {displayed(MENDED_PROBLEM, label="problem")}
+
+    3. **Stop at a time near $\sigma^2$**, chosen for its cluster of neighbours.
+    4. **Add up the kernels**, each with the weight $1/(RP)$.
+    :::
+
+    These three lines run it on the paper's signal, near the close pair.
+    """
+)
 
 # %%
-case = Case(region=2, sigma=1.0)
-data, grid = case.data(seed), case.grid
-steps = Estimator(data, case.sigma, grid, seed)
-ours = steps.diffusion()
+data = SIGNAL.replicates(sigma=1.0, count=10, seed=seed)
+region = (-0.1, 0.6, 0.5, 1.3)
+density = ceapnb.estimate_density(data, region, sigma=1.0)
 
 # %% tags=["hide-input"]
+grid, poles = CASE.grid, CASE.poles
+steps = Estimator(data, CASE.sigma, grid, seed)
 show(
-    draw.before_and_after(steps, case.poles, ours.values),
-    f"""Ten records at σ = 1 have {steps.spectra.size} eigenvalues, and {len(steps.points)} of
-    them lie in this region.""",
+    draw.before_and_after(steps, poles, density.values),
+    f"""Of the {steps.spectra.size} eigenvalues, {len(steps.points)} lie in this region. Those
+    by the poles stay as peaks, and the others melt into a low ridge.""",
     "Scattered dots along an arc, and a heat map that is brightest by two poles",
 )
 
 # %% [markdown]
 r"""
-## Step 1: a pilot density, and clusters
+## Step 1: a map of speeds for each eigenvalue
 
-The estimator {eq}`estimator` wants the eigenvalues sorted into groups. **k-means** does that, by giving
-each point to the nearest of $k$ centres, but it must be told $k$. The paper takes $k$ from the number of
-maxima of a rough first estimate, called the **pilot** {cite:p}`barone2012`.
+The speed {eq}`coefficient` needs $\nu$, and so far $\nu$ has needed the clean signal, which we do not have. So
+$\nu$ now takes its third and last form.
 
-The pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass of $4\pi$ at
-$\zeta$. So the Laplacian of $\log|\det(U_1-zU_0)|^2$ puts a spike on every eigenvalue. That determinant is
-the product of the diagonal entries $R_{kk}$ of a QR factorisation. Soften the logarithm where $R_{kk}$ is
-small, and each spike becomes a bump.
+| Where | What is left unexplained of | Which eigenvalues move |
+|---|---|---|
+| [Chapter 1](section1) | the clean signal | all of them |
+| [Chapter 2](section2) | the clean signal | one is put at $z$, and the others go where they do best |
+| Here | the mean of the records | one is put at $z$, and the others of its record stay still |
+
+They stay still because a record has eigenvalues to spare. Free to move, those would
+[take over the signal](#what-the-theorem-does-not-cover), and $\nu$ would be flat. Held still, they leave
+a deep well for an eigenvalue that the signal needs, and only a shallow one for the others.
 """
 
 # %% tags=["hide-input"]
-softened = Formula("", "abs(R_kk)**2 / (sigma**2 * beta) + 1")
-printed_beta = Formula(r"\beta", "5 * n * sigma**2")
-total = r"\hat h(z)\propto\sum_{\text{records}}\sum_{k=1}^{P}\hat\Delta\,\Psi\!\left(%s\right)"
-states(
-    "pilot",
-    "The paper says (Section 6)",
-    f"""
-    With ${printed_beta}$, the pilot is
+nus, speeds = np.array(list(steps.nus())), np.array(steps.kernels.a) / steps.kernels.p
+gaps = np.abs(steps.points[:, None] - poles).min(axis=1)
+examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
+show(
+    draw.two_kernels(steps, poles, examples, nus),
+    """Two eigenvalues (dots). The first has a steep well, a low speed and a compact kernel. The
+    second crosses the region, and collects on the ridge of p along the unit circle. Compare the
+    colour scales of the two kernels.""",
+    "Six heat maps: residual, speed and kernel for a signal eigenvalue and a noise one",
+)
+r, kappa, floor = sp.symbols("r kappa nu_0", positive=True)
+well = floor + kappa * r**2
+floors, first = nus.min(axis=(1, 2)), gaps.argmin()
+wall = abs(
+    np.diff(grid.points.flat[[nus[first].argmin(), speeds[first].argmin()]])[0]
+)
+moved_first = np.where(steps.spectra == steps.points[first], poles[0], steps.spectra)
+record = moved_first[(moved_first == poles[0]).any(axis=1)][0]
+cells = [0, 1000, 2300]
+literal = [
+    nu(data.mean(axis=0), np.where(record == poles[0], z, record))
+    for z in grid.points.flat[cells]
+]
+say(
+    rf"""
+    **Why does a kernel stay put?** With noisy data the well has a floor $\nu_0$ above zero, here
+    {floors[first]:.0f}$\sigma^2$. At a distance $r$ from its bottom, $\nu=\nu_0+\kappa r^2$, and so
 
-    {displayed(total % softened)}
+    {displayed(derived("a/p", sp.expand(well / well.diff(r) ** 2)))}
+
+    The speed is infinite at the very bottom, but falls to the slow $1/(4\kappa)$ of Chapter 3 on the
+    walls. In the picture it is least only {wall:.2f} from the bottom. So the mass mixes at once
+    within a small puddle, and then has to cross the slow walls to get out.
     """,
+    provided=[
+        np.allclose(literal, nus[first].flat[cells]),
+        floors.min() > 0.5,
+        wall < 0.1,
+    ],
 )
 
 # %% [markdown]
 r"""
-We read $\Psi$ as the digamma function, which is close to a logarithm for large arguments. We read
-$\hat\Delta$ as the Laplacian on the grid, and cut off negative values.
+## Step 2: let it diffuse
+
+Speeds that run from nearly zero to infinity make {eq}`problem` hard to solve. We use **finite volumes**: the
+region is cut into cells, which pass mass to their neighbours. Between two cells we take the harmonic mean of
+$a$, which stays finite when one side is infinite. The steps are **implicit**, which means that each solves for
+the flow at its end. However long such a step is, it keeps the mass, and keeps the density from going negative.
+A dozen steps are enough.
+
+## Step 3: choose the times
+
+The best time {eq}`best-time` belongs to a group of eigenvalues. **k-means** makes the groups, by giving each
+point to the nearest of $k$ centres. The paper takes $k$ from the number of maxima of a rough first estimate,
+the **pilot** {cite:p}`barone2012`.
+
+The pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass at $\zeta$, so the
+Laplacian of $\log|\det(U_1-zU_0)|^2$ puts a spike on every eigenvalue. Soften the logarithm where the
+determinant is small, and each spike becomes a bump.
 """
 
 # %% tags=["hide-input"]
 show(
-    draw.clusters(steps, case.poles),
-    f"""The pilot has {len(grid.peaks(steps.pilot().values))} maxima (circles). Every one counts,
-    however slight, as in the paper. Each cluster is joined to its centre.""",
+    draw.clusters(steps, poles),
+    f"""The pilot has {len(grid.peaks(steps.pilot().values))} maxima (circles), so there are as
+    many clusters. Each eigenvalue is joined to the centre of its own.""",
     "A heat map with circled maxima, and the eigenvalues joined in groups",
 )
 
 # %% [markdown]
 r"""
-$|R_{kk}|^2/\sigma^2$ is a pure number, so $\beta$ must be one too. Otherwise the answer changes when
-the same data are written in other units. Here we go from volts to millivolts.
-"""
+The best time also needs $E[G]$ and $\|L[h]\|^2$, which depend on the unknown truth. A **plug-in** rule
+estimates both from the kernels at a *first guess* of the time. Our guess is $\sigma^2$, the time in which noise
+itself would have spread an eigenvalue so far. As we shall see, the rule changes that guess only a little, so it
+is the guess that makes the default work.
 
-
-# %%
-def moved(new, old):
-    """Return the share of the mass that two densities put in different places."""
-    return np.abs(new / new.sum() - old / old.sum()).sum() / 2
-
-
-in_volts = pilot_density(data, 1.0, grid, printed_beta(n=74, sigma=1.0))
-as_printed = pilot_density(1e3 * data, 1e3, grid, printed_beta(n=74, sigma=1e3))
-as_ours = pilot_density(1e3 * data, 1e3, grid)
-
-
-# %% tags=["hide-input"]
-def literal_pilot(z):
-    around = z + np.array([0, grid.dx, -grid.dx, 1j * grid.dy, -1j * grid.dy])
-    U = hankel(data)[:, None]
-    R = np.linalg.qr(U[..., 1:] - around[:, None, None] * U[..., :-1], mode="r")
-    argument = softened(R_kk=R.diagonal(0, -1, -2), sigma=1.0, beta=5 * 74)
-    centre, east, west, north, south = digamma(argument).sum(axis=(0, 2))
-    along_x, along_y = east + west - 2 * centre, north + south - 2 * centre
-    return along_x / grid.dx**2 + along_y / grid.dy**2
-
-
-cells = np.argsort(in_volts.ravel())[[-1, -100, -500]]
-scales = [literal_pilot(grid.points.flat[i]) / in_volts.flat[i] for i in cells]
-check(
-    "pilot",
-    "numerical",
-    f"""The package computes the displayed formula. With β = 5nσ², a change of units moves
-    {moved(as_printed, in_volts):.0%} of the pilot's mass. With β = 5n it moves none.""",
-    np.allclose(scales, scales[0], rtol=1e-6),
-    moved(as_printed, in_volts) > 0.1,
-    moved(as_ours, in_volts) < 1e-9,
-    verdict=CORRECTED,
-)
-
-# %% [markdown]
-r"""
-:::{admonition} We changed
-:class: changed
-**$\beta=5n$**, which agrees with the paper at $\sigma=1$. This is an inference, as we did not have the
-source that the paper cites for $\beta$. The argument `beta` sets any other value.
+:::{admonition} We added
+:class: added
+**`bandwidth="cross-validated"`** needs no guess and no clusters. Leave one record out, smooth the others, and
+see how much density the result puts on the eigenvalues that were left out. Twice that, taken from
+$\int h_{\rm est}^2$, estimates the squared error up to a constant. We compute this score for ten smoothing
+times, each double the last, and average the times whose scores are within sampling error of the best. The
+[study](#choosing-the-bandwidth) finds it the more accurate. A number as `bandwidth` sets the time directly.
 :::
 
-## Step 2: a map of speeds for each eigenvalue
+## Step 4: add up the kernels
 
-Take one eigenvalue, and hold the other 36 of its record still, for the reason that
-[Section 2](#what-the-theorem-does-not-cover) gave. Move it to $z$, and ask how much of the
-*mean* record is left unexplained. That is its $\nu(z)$, and {eq}`coefficient` turns it into a speed.
-"""
+Every eigenvalue has the same weight, so the estimate's mass is the share of eigenvalues in the region.
+The [closed form](#the-kernel-in-closed-form) shares steps 1 and 4, and skips the two between.
 
-# %%
-mean, nus = data.mean(axis=0), []
-for spectrum in steps.spectra:
-    moving = np.flatnonzero(inside(spectrum, grid.region))
-    nus += list(nu_fields(mean, spectrum, moving, grid.points)[0])
-nus = np.array(nus)
+## Where the paper differs, and why
 
-# %% tags=["hide-input"]
-gaps = np.abs(steps.points[:, None] - case.poles).min(axis=1)
-examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
-show(
-    draw.two_kernels(steps, case.poles, examples, nus),
-    """Two eigenvalues (dots). Where ν is steep the speed is low, and a kernel stays compact.
-    Where ν is flat, the kernel spreads into p.""",
-    "Six heat maps: residual, speed and kernel for a signal eigenvalue and a noise one",
-)
-floors, speeds = nus.min(axis=(1, 2)), np.array(steps.kernels.a) / steps.kernels.p
-say(
-    f"""
-    In the theory ν is zero at the pole. With noisy data it never is: its least value for any
-    of these eigenvalues is {floors.min():.2g} σ². So the speed is infinite wherever ν is level.
-    Within one kernel it typically spans {np.median(np.ptp(np.log10(speeds), axis=(1, 2))):.0f}
-    powers of ten. Both of the next two steps suffer from this.
-    """,
-    provided=floors.min() > 0.5,
-)
+Four things in the paper cannot be used as printed. Each has its verdict here, and its evidence is folded. The
+[corrections](../reference/departures) list these with our smaller choices.
 
-# %% [markdown]
-r"""
-(step-3-solve-the-equation)=
-## Step 3: solve the equation
+### The equation
 """
 
 # %% tags=["hide-input"]
-problem = Formula("u_t", "(lap(u) + dot(grad(a), grad(u))) / p")
-states(
-    "problem",
-    "The paper says (equation 5.1)",
-    f"""
-    With $u=h/p$, the equation of Section 3 becomes
-
-    {displayed(problem)}
-    """,
-)
-
-# %%
+states("problem", "The paper says (equation 5.1)", displayed(PRINTED_PROBLEM))
 a, p, u = (sp.Function(name)(x, y) for name in "apu")
 intended = OPERATOR(a=a, h=p * u, p=p) / p
-difference = intended - problem(a=a, p=p, u=u)
-
-# %% tags=["hide-input"]
-restored = Formula("u_t", "(a * lap(u) + dot(grad(a), grad(u))) / p")
-say(displayed(derived(r"\text{intended}-\text{printed}", short(difference))))
+difference = intended - PRINTED_PROBLEM(a=a, p=p, u=u)
 check(
     "problem",
     "symbolic",
-    "The Laplacian has lost its factor a. With that restored, the two equations agree.",
-    same(intended, restored(a=a, p=p, u=u)),
+    "The Laplacian has lost its factor a. With that restored, it is the equation of Section 3.",
+    same(intended, MENDED_PROBLEM(a=a, p=p, u=u)),
     same(difference, (a - 1) * (u.diff(x, 2) + u.diff(y, 2)) / p),
     verdict=CORRECTED,
 )
 
 # %% [markdown]
 r"""
-The paper solves it by **collocation**: it represents $u$ by a polynomial through Chebyshev points, which
-crowd towards the edges of the region, and steps forward with an explicit Runge–Kutta method.
+(step-3-solve-the-equation)=
+### The solver
+
+The paper uses **collocation**: it represents $u$ by a polynomial through points that crowd towards the edges of
+the region, and takes explicit Runge–Kutta steps. An explicit step must be shorter than the square of the finest
+spacing, divided by the greatest speed. That speed is nearly infinite.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "remove-stderr"]
 taper = Formula("F(s)", "arctan((s + gamma) / phi) - arctan((s - gamma) / phi)")
 states(
     "collocation",
     "The paper says (Section 5)",
     rf"""
-    This is fast and stable, once the derivatives are multiplied by a filter $F(x)F(y)$ that
-    damps them at the border. With each side of the region scaled to run from $-\pi/2$ to $\pi/2$,
+    Collocation is fast and stable, once derivatives are damped at the border by a filter along each
+    axis. Its reach $\gamma$ is {GAMMA} and its softness $\phi$ is {PHI}.
 
     {displayed(taper)}
-
-    Its reach $\gamma=1.6$ and its softness $\phi=0.02$ were found by trial and error.
     """,
 )
 
-# %% [markdown]
-r"""
-The package has this solver. The paper names no boundary condition, and we let nothing flow through
-the edge. The filter is about $\pi^2$ in the middle, where it should be 1, so we divide by that. With a
-smooth coefficient the solver works, and agrees with a quite different one.
-"""
+
+def moved(new, old):
+    """Return the share of the mass that two densities put in different places."""
+    return np.abs(new / new.sum() - old / old.sum()).sum() / 2
 
 
-# %%
 def smooth_problem(solver):
     z = solver.points
     start = np.exp(-(np.abs(z - (0.25 + 0.9j)) ** 2) / 0.01)
@@ -272,100 +257,102 @@ def smooth_problem(solver):
 coarse = replace(grid, size=32)
 solvers = Chebyshev(coarse), FiniteVolume(coarse, steps=200)
 solutions = [smooth_problem(solver) for solver in solvers]
-
-# %% [markdown]
-r"""
-But an explicit method must keep its steps below the square of the finest spacing, over the greatest
-speed. To be fair to it, we try the real coefficient at the paper's own short time, the variance of the
-cluster, with the equation both mended and as printed. We take 200 steps and extend their pace.
-"""
-
-# %%
-collocated, trials = replace(steps, solver=Chebyshev).kernels, {}
-for name, i in examples.items():
-    spread = max(steps.points[steps.labels == steps.labels[i]].var(), grid.cell_area)
-    start = collocated.solver.delta(steps.points[i]) / collocated.p
-    for form, rate in equations(collocated, i).items():
-        trials[name, form] = trial(rate, start, spread, steps=200)
-
-# %% tags=["hide-input"]
-table(
-    ["Eigenvalue", "Equation", "Steps needed", "Growth of the solution"],
-    [
-        [*key, f"{need:.0e}", f"{grown:.1g} ×"]
-        for key, (need, grown) in trials.items()
-    ],
-)
-mended, printed = np.array(list(trials.values())).reshape(2, 2, 2).transpose(1, 2, 0)
+simulations = Simulations(profile, seed)
+seeds = simulations.seeds(simulations.verdict_draws)
+trials = pd.DataFrame(once(printed_draw, [(each,) for each in seeds]))
+needed, blown = trials["steps, mended"], trials["growth, as printed"] > 1e3
 places = np.linspace(-1, 1, 9)
-displayed_filter = taper(s=places * np.pi / 2, gamma=1.6, phi=0.02)
+displayed_filter = taper(s=places * np.pi / 2, gamma=GAMMA, phi=PHI)
 check(
     "collocation",
-    "numerical",
-    f"""On a smooth coefficient it is within {moved(*solutions):.1%} of finite volumes. On the
-    paper's example, at the paper's time, one kernel needs about {mended[0].max():.0e} steps.
-    With the equation as printed, the solution blows up.""",
+    "simulated",
+    f"""On a smooth coefficient it is within {moved(*solutions):.1%} of finite volumes. On
+    {len(trials)} data sets of Figure 2, at the paper's own short time, the hardest kernel needs
+    a median of {needed.median():.0e} steps, and never under {needed.min():.0e}. With the equation
+    as printed, it blows up in {blown.sum()} of them.""",
     np.allclose(displayed_filter, np.pi * edge_filter(places)),
+    edge_filter(places).min() > 0.75,
     moved(*solutions) < 0.01,
-    mended[0].max() > 1e5 and mended[1].max() < 2,
-    printed[1].max() > 1e6,
+    needed.quantile(0.1) > 1e5 and trials["growth, mended"].median() < 2,
+    blown.mean() > 0.5,
     verdict=NOT_REPRODUCED,
 )
 
 # %% [markdown]
 r"""
-:::{admonition} We changed
-:class: changed
-**Finite volumes with implicit steps.** The region is cut into cells that pass mass to their neighbours.
-Between two cells we use the harmonic mean of $a$, which stays finite when one side is infinite. Every
-step keeps the density non-negative and keeps its mass, however long the step. A cap on $a$ guards
-against rounding error only, and does not depend on the data's units.
-:::
-
-(step-4-a-bandwidth-for-each-cluster)=
-## Step 4: a bandwidth for each cluster
-
-The best time {eq}`best-time` needs $E[G]$ and $\|L[h]\|^2$, and both depend on the unknown truth. A
-**plug-in** rule estimates them from the kernels at some first guess, the *pilot time*.
+% fold: How we tried it
 """
 
 # %% tags=["hide-input"]
-weighted = Formula("", "t * Phi**2 * exp(nu / t)")
-states(
-    "plug-in",
-    "The paper says (Section 5)",
+say(
     rf"""
-    Use the variance of the cluster as the pilot time $t$. Estimate $\|L[h]\|^2$ by the mean of
-    $\int\Phi_t^2$, and $E[G]$ by the mean of $\int {weighted}$.
-    """,
+    The package has this solver, as `solver="chebyshev"`. Each side of the region is scaled to run from
+    $-\pi/2$ to $\pi/2$. The product of the two filters is about $\pi^2$ in the middle, where it
+    should be 1, so we divide by that. To count the steps, we take {TRIAL_STEPS} of them and divide by
+    the share of the time that they cover. The intended equation less the printed one is
+
+    {displayed(sp.latex(short(difference)))}
+    """
 )
 
 # %% [markdown]
 r"""
-The second estimate is built to undo one factor $e^{-\nu/t}$, and works if $\nu$ is zero at the kernel's
-centre. Step 2 showed that it is not. Give a Gaussian kernel a $\nu$ with the floor $\nu_0$, and the
-estimate is
+% end
+
+### The pilot
+
+The determinant of $U_1-zU_0$ is the product of the diagonal entries $r_k$ of its QR factorisation, and the
+paper softens the logarithm of each.
 """
 
-# %%
-r, t, G, floor = sp.symbols("r t G nu_0", positive=True)
-bowl = sp.pi * G * r**2
-integrand = weighted(t=t, Phi=LAPLACE_FORM(G=G, nu=bowl, t=t), nu=bowl + floor)
-on_a_ring = sp.powsimp(sp.expand(2 * sp.pi * r * integrand))
-estimate = sp.integrate(on_a_ring, (r, 0, sp.oo))
-say(displayed(derived(r"\text{estimate of }G", estimate)))
-
 # %% tags=["hide-input"]
-groups = [steps.points[steps.labels == label] for label in np.unique(steps.labels)]
-variance = np.median([group.var() for group in groups if len(group) > 1])
+n, sd = sp.symbols("n sigma", positive=True)
+quoted_beta = Formula(r"\beta", str(printed_beta(n, sd)))
+softened = Formula(
+    "",
+    "sum(grid_lap(psi(abs(r[k])**2 / (sigma**2 * beta) + 1)) for k in span(1, P))",
+)
+states(
+    "pilot",
+    "The paper says (Section 6)",
+    f"""
+    With ${quoted_beta}$, each record adds this to the pilot:
+
+    {displayed(softened)}
+    """,
+)
+
+
+def five_points(values):
+    centre, east, west, north, south = values.sum(axis=0)
+    along_x, along_y = east + west - 2 * centre, north + south - 2 * centre
+    return along_x / grid.dx**2 + along_y / grid.dy**2
+
+
+def literal_pilot(z):
+    around = z + np.array([0, grid.dx, -grid.dx, 1j * grid.dy, -1j * grid.dy])
+    U = hankel(data)[:, None]
+    R = np.linalg.qr(U[..., 1:] - around[:, None, None] * U[..., :-1], mode="r")
+    diagonal = dict(enumerate(np.moveaxis(R.diagonal(0, -1, -2), -1, 0), 1))
+    known = {"sigma": 1.0, "beta": quoted_beta(n=74, sigma=1.0), "P": 37}
+    return softened(r=diagonal, psi=digamma, grid_lap=five_points, **known)
+
+
+in_volts = pilot_density(data, 1.0, grid)
+as_printed = pilot_density(1e3 * data, 1e3, grid, quoted_beta(n=74, sigma=1e3))
+as_ours = pilot_density(1e3 * data, 1e3, grid)
+cells = np.argsort(in_volts.ravel())[[-1, -100, -500]]
+scales = [literal_pilot(grid.points.flat[i]) / in_volts.flat[i] for i in cells]
 check(
-    "plug-in",
-    "symbolic",
-    f"""The estimate of E[G] is too large by the factor exp(ν₀/t), where ν₀ is the least ν.
-    For a typical kernel here that is {np.exp(np.median(floors)):.1g} at t = σ², and
-    exp({np.median(floors) / variance:.0f}) at the paper's pilot time.""",
-    same(estimate, G * sp.exp(floor / t)),
-    np.median(floors) > 1,
+    "pilot",
+    "numerical",
+    f"""β must be a pure number. As printed it has the units of σ², and going from volts to
+    millivolts moves {moved(as_printed, in_volts):.0%} of the pilot's mass. Without that factor
+    σ², it moves none.""",
+    np.allclose(scales, scales[0], rtol=1e-6),
+    not (quoted_beta(n=n, sigma=sd) / sd**2).has(sd),
+    moved(as_printed, in_volts) > 0.1,
+    moved(as_ours, in_volts) < 1e-9,
     verdict=CORRECTED,
 )
 
@@ -373,83 +360,91 @@ check(
 r"""
 :::{admonition} We changed
 :class: changed
-**$E[G]$ is $2t$ times the mean of $\int\Phi^2$**, which is the identity behind Theorem 4.1. The size
-of the cluster stands for $R$.
-
-**The pilot time is $\sigma^2$.** A cluster's variance is a squared distance in the plane, but $t$
-has the units of $\sigma^2$.
+**We drop the factor $\sigma^2$ from $\beta$**, which changes nothing at $\sigma=1$. This is an inference, as we
+did not have the source that the paper cites. We read $\psi$ (the paper's $\Psi$) as the digamma function, which
+is close to a logarithm, and $\hat\Delta$ as the Laplacian on the grid, with negative values cut off.
 :::
 
-Does the mended rule find the best time? A good rule would return much the same time from any sensible
-guess. We try it with each kernel started from its own eigenvalue, as in Section 4, and from its whole
-cluster, as Section 5 prints it. The error is measured against a simulated truth.
+(step-4-a-bandwidth-for-each-cluster)=
+### The bandwidth
 """
 
-# %%
-truth = Simulations(profile, seed).truths([case])[case]
-pilots = np.geomspace(1e-3, 10, 5)
-starts = {"start from the eigenvalue": False, "start from the cluster": True}
-runs = {}
-for name, shared in starts.items():
-    runs[name] = [steps.diffusion(t, shared_start=shared) for t in pilots]
-fixed = np.array([truth.squared_error(steps.at_time(t).values) for t in pilots])
-
 # %% tags=["hide-input"]
-returned = {k: [np.median(run.bandwidths) for run in v] for k, v in runs.items()}
-errors = {k: [truth.squared_error(run.values) for run in v] for k, v in runs.items()}
-show(
-    draw.plug_in(pilots, returned, errors, fixed),
-    """One plug-in step, from different pilot times, on this data set. The result follows the
-    guess, under either start.""",
-    "The chosen bandwidth tracking the pilot time, and errors that track it too",
+height = Formula("G", "integral(t * Phi**2 * exp(nu / t))")
+roughness = Formula("", "approx(norm(L(h))**2, integral(rate(Phi)**2))")
+states(
+    "plug-in",
+    "The paper says (Section 5)",
+    rf"""
+    Take the variance of the cluster as the first guess $t$, and average these over its kernels:
+
+    {displayed(height, roughness)}
+    """,
 )
-powers = np.polyfit(np.log(pilots[:4]), np.log([*returned.values()]).T[:4], 1)[0]
-from_variance = [steps.diffusion(None, shared_start=v) for v in starts.values()]
-loss = min(truth.squared_error(run.values) for run in from_variance) / fixed.min()
+t, G = sp.symbols("t G", positive=True)
+bowl = sp.pi * G * r**2
+young = LAPLACE_FORM(G=G, nu=bowl, t=t)
+
+
+def over_plane(integrand):
+    return sp.integrate(
+        sp.powsimp(sp.expand(2 * sp.pi * r * integrand)), (r, 0, sp.oo)
+    )
+
+
+estimate = height(t=t, Phi=young, nu=bowl + floor, integral=over_plane)
+sides = roughness(
+    h=young,
+    Phi=young,
+    L=lambda h: (r * h.diff(r)).diff(r) / (4 * sp.pi * G * r),
+    rate=lambda h: h.diff(t),
+    norm=lambda h: sp.sqrt(over_plane(h**2)),
+    integral=over_plane,
+)
+check(
+    "plug-in",
+    "symbolic",
+    f"""The estimate of G is too large by the factor exp(ν₀/t), where ν₀ is the floor of ν. For a
+    typical kernel here that is {np.exp(np.median(floors)):.1g} at t = σ², and more at shorter
+    times.""",
+    same(estimate, G * sp.exp(floor / t)),
+    same(*sides),
+    np.median(floors) > 1,
+    verdict=CORRECTED,
+)
+truth = simulations.truths([CASE])[CASE]
+errors = trials[["their guess", "our guess"]].map(truth.squared_error).mean()
+level = np.ones(grid.points.shape)
+fine = FiniteVolume(grid, steps=100)
+heat = [fine.flow(level, level, fine.delta(0.25 + 0.9j))] * 8
 check(
     "plug-in",
     "simulated",
-    f"""Even when mended, the rule returns about what it is given: its result goes as the
-    pilot time to the power {powers[0]:.1f}, or {powers[1]:.1f} with the printed start. From
-    the paper's pilot time it has {loss:.0f} times the error of the best fixed time.""",
-    min(powers) > 0.7 and max(powers) < 1.4,
-    loss > 2,
+    f"""Even when mended, the rule returns about what it is given. Over {len(trials)} data sets its
+    answer goes as the guess to the power {trials.power.median():.1f}, where a good rule would have
+    0. From the paper's guess the squared error is {errors.iloc[0] / errors.iloc[1]:.0f} times that
+    from the guess σ².""",
+    np.isclose(plug_in(heat, fine.weights, 0.002), 0.002 / 8 ** (1 / 3), rtol=0.05),
+    trials.power.quantile(0.1) > 0.7,
+    errors.iloc[0] > 2 * errors.iloc[1],
     verdict=NOT_REPRODUCED,
 )
 
 # %% [markdown]
 r"""
-The reason is that $\|L[h]\|^2$ is the roughness of the *truth*, while $\int\Phi_t^2$ is the roughness of
-the kernels, and young kernels are rough whatever the truth may be. With our start this is exact: for
-Gaussian kernels the rule returns the pilot time over the cube root of the cluster's size. The printed
-start lets it see the cluster's shape, but a handful of points does not change the outcome.
-
-:::{admonition} We added
-:class: added
-**`bandwidth="cross-validated"`** lets the records choose. Leave one record out, smooth the others, and
-see how much density the result puts on the eigenvalues that were left out. The score
-
-$$
-\int\hat h^2-\frac2R\sum_r\big(\text{mean of }\hat h_{-r}\text{ at the eigenvalues of record }r\big)
-$$
-
-estimates the squared error, less a constant. We score ten times, each twice the last and centred near
-$\sigma^2$, and take a weighted mean of those that the records cannot tell from the best. One time serves
-all kernels, so it needs no pilot and no clusters. A number as `bandwidth` sets the time directly. The
-paper's rule remains the default, and the [study](#choosing-the-bandwidth) compares them.
-:::
-
-## Step 5: add up the kernels
-
 :::{admonition} We changed
 :class: changed
-**Each kernel starts from its own eigenvalue**, as in Section 4, **and has the weight $1/(RP)$.** Clusters
-differ in size, so this is what makes the estimate's mass equal the share of eigenvalues in the region.
-Section 5 solves for $h/p$, and we multiply by $p$ before drawing.
+**$E[G]$ is $2t$ times the mean of $\int\Phi^2$**, which is the identity behind Theorem 4.1, and the size of the
+cluster stands for $R$. **The first guess is $\sigma^2$**: a cluster's variance is a squared distance in the plane,
+and so has the wrong units. **Each kernel starts from its own eigenvalue**, as in the paper's Section 4. Its
+Section 5 starts each from the whole cluster.
 :::
 
-Two more choices are ours: the [model of $p$](#pure-noise), and the number of time steps.
-Below, each choice is swapped for its alternative.
+% fold: Why the rule follows its guess, and what our other choices cost
+
+$\|L[h]\|^2$ is the roughness of the *truth*. The rule measures the roughness of the *kernels*, and young kernels
+are rough whatever the truth may be. For Gaussian kernels it returns exactly the guess, divided by the cube root
+of the cluster's size.
 """
 
 # %% tags=["hide-input"]
@@ -463,39 +458,26 @@ def simulated_p(z, n):
     return np.exp(np.interp(np.abs(z), (edges[1:] + edges[:-1]) / 2, np.log(rings)))
 
 
-finer = replace(steps, solver=partial(FiniteVolume, steps=96))
-variants = {
-    "As shipped": ours.values,
-    "Start from the whole cluster": steps.diffusion(shared_start=True).values,
-    "Simulated p": replace(steps, noise_model=simulated_p).diffusion().values,
-    "Cross-validated bandwidth": steps.cross_validated().values,
-    "Eight times the steps": finer.diffusion().values,
-}
-
-# %% tags=["hide-input"]
-show(
-    fields(dict(list(variants.items())[:4]), grid.region, case.poles),
-    "The finished estimate, and three variants of it.",
-    "Four similar heat maps, brightest near the two poles, with a faint ridge",
-)
-shifts = {name: moved(values, ours.values) for name, values in variants.items()}
-costs = {name: truth.squared_error(values) for name, values in variants.items()}
-table(
-    ["Variant", "Mass moved", "Integrated squared error"],
-    [[name, f"{shifts[name]:.1%}", costs[name]] for name in variants],
-)
-printed_wins = costs["Start from the whole cluster"] < costs["As shipped"]
-better = "printed" if printed_wins else "shipped"
+variants = [
+    steps.diffusion(shared_start=True),
+    replace(steps, noise_model=simulated_p).diffusion(),
+    replace(steps, solver=lambda grid: FiniteVolume(grid, steps=96)).diffusion(),
+]
+shifts = [moved(variant.values, density.values) for variant in variants]
 say(
     f"""
-    The time steps matter least. On this data set the {better} start has the lower error. One
-    data set settles little, and [a later chapter](resolution) tries every reading on many.
-    """,
-    provided=shifts["Eight times the steps"] == sorted(shifts.values())[1],
+    On the data of this page, the printed start would move {shifts[0]:.0%} of the estimate's mass.
+    A simulated $p$ in place of [our model](#pure-noise) would move {shifts[1]:.0%}, and eight times
+    as many steps {shifts[2]:.0%}.
+    """
 )
 
 # %% [markdown]
 r"""
+% end
+
+[Chapter 6](section6) runs the mended algorithm on the paper's four examples.
+
 ## Exercises
 
 **1.** The estimate is a density of *all* the eigenvalues, drawn over one region. What should its integral
@@ -515,20 +497,21 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Skip the clusters and the rule, and stop every kernel at $t=\sigma^2$ (the parameter `time`). What
-is lost?
+**2.** Add `bandwidth=1` to the call at the top of this page. That skips step 3, and stops every kernel at
+$t=\sigma^2$. What is lost?
 """
 
 # %% tags=["hide-cell"]
-varied = steps.at_time(time).values
+varied = ceapnb.estimate_density(data, region, sigma=1.0, bandwidth=time).values
 show(
-    fields({f"Every kernel at t = {time:g} σ²": varied}, grid.region, case.poles),
-    "The estimate with a fixed bandwidth.",
+    fields({f"Every kernel at t = {time:g} σ²": varied}, region, poles),
+    "With one time for all kernels, the picture keeps its main features.",
     "A heat map of the estimate at the chosen time",
 )
 say(
     f"""
-    Its squared error is {truth.squared_error(varied):.3f}, against {costs["As shipped"]:.3f} with
-    the rule. The method's power lies in the map of speeds, and not in the choice of times.
+    Its squared error is {truth.squared_error(varied):.3f}, against
+    {truth.squared_error(density.values):.3f} with the rule. The method's power lies in the map of
+    speeds, and not in the choice of times.
     """
 )

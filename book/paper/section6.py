@@ -16,22 +16,22 @@ r"""
 limit?**
 
 A Fourier transform of $n$ samples blurs together frequencies less than $1/n$ apart. To separate them all
-the same is called **super-resolution**. The paper's signal has five components and $n=74$ samples. It is
-observed $R=10$ times, with $\sigma=1$ or $\sigma=3$, and the density is estimated on $64\times64$ cells in
-two regions.
+the same is called **super-resolution**. The paper observes [its five poles](#the-papers-example) in $R=10$
+records of $n=74$ samples, with $\sigma=1$ or $\sigma=3$. The weakest amplitude is 1, so the signal-to-noise
+ratio is 1 or 1/9. The density is estimated on $64\times64$ cells, in a region round each pair.
 """
 
 # %% tags=["hide-input"]
 import numpy as np
 
-from ceapnb.density.grid import inside
+from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REGIONS, SIGNAL, Case
+from ceapnb.experiment.study import score_peaks
+from ceapnb.noise import noise_density
 from ceapnb.plots.density import TITLES, draw_panels
 from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.explorer import Slider, explore
-from ceapnb_book.figures import section6 as draw
 from ceapnb_book.figures.common import fields
-from ceapnb_book.page import begin, say, show, table
+from ceapnb_book.page import begin, say, show
 from ceapnb_book.scoreboard import by_case, mean_and_error
 from ceapnb_book.simulations import Simulations, pick
 
@@ -40,19 +40,8 @@ profile = "quick"
 seed = 0
 sigma = 2.0  # The noise in the last exercise.
 
-# %% tags=["remove-input"]
+# %% tags=["remove-cell"]
 size = begin(profile)
-show(
-    draw.layout(),
-    "The five poles and the two regions.",
-    "The unit circle, five poles and two rectangles",
-)
-frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)
-rates = -np.log(abs(SIGNAL.poles))
-columns = [range(1, 6), frequencies, rates, SIGNAL.amplitudes.real]
-table(
-    ["Component", "Frequency", "Decay rate", "Amplitude"], zip(*columns, strict=True)
-)
 
 # %% [markdown]
 r"""
@@ -68,7 +57,7 @@ One region holds components 1 and 2, the other 3 and 4. The fifth is strong and 
 """
 
 # %% tags=["hide-input"]
-gaps = np.abs(np.diff(frequencies))
+gaps = np.abs(np.diff(np.angle(SIGNAL.poles))) / (2 * np.pi)
 apart = np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min()
 check(
     "close-pair",
@@ -91,89 +80,74 @@ check(
 
 # %% [markdown]
 r"""
-Section 6 of the paper counts samples from $k=1$, and its introduction from $k=0$. We count from 0.
-The other choice would multiply each amplitude by its pole.
-
 ## The four figures
 
 The paper's figures and its random draw were not available to us. These are remade from its parameters
-with seed 0, and `ceapnb reproduce --out DIR` writes them to files. Each has the paper's four panels:
+with seed 0, and `ceapnb reproduce --out DIR` writes them to files. Each has the paper's four panels: the
+**empirical** density, which is a plain histogram of the eigenvalues; the **pilot** of [Chapter 5](section5); a
+**Gaussian** kernel estimate, whose one bandwidth follows Botev's rule {cite:p}`botev2010`; and the paper's
+**diffusion** estimate, as mended. Colour follows the square root of the density, on each panel's own scale.
 
-- the **empirical** density, which is a plain histogram of the eigenvalues;
-- the **pilot** of [Section 5](section5);
-- a **Gaussian** kernel estimate, whose one bandwidth follows Botev's rule {cite:p}`botev2010`;
-- the paper's **diffusion** estimate, as mended.
+A verdict says whether the estimate shows the pair of poles in most draws of the noise. The
+[next chapter](resolution) reaches them.
 
-Colour follows the square root of the density, so that low peaks show, and each panel has its own scale.
-Under each figure is a close-up of its pair, beside the **true density**: a histogram of thousands of
-fresh records, which is what all four are trying to draw. Click any figure to enlarge it.
+### The damped pair
+
+Figure 1, at $\sigma=1$: {verdict}`figure-1`. Figure 3, at $\sigma=3$: {verdict}`figure-3`.
 """
 
 # %% tags=["hide-input", "remove-stderr"]
 simulations = Simulations(profile, seed)
-scores = simulations.with_errors(simulations.densities(FIGURES.values()))
-levels, draws = [0.4, 1.0, 2.0, 3.0], list(range(seed, seed + 5))
-cases = [Case(region, level) for region in REGIONS for level in levels]
-gallery, truths = simulations.densities(cases, len(draws)), simulations.truths(cases)
+scores = simulations.with_errors(simulations.estimates(FIGURES.values()))
 
 
-def one_draw(scores, case, seed):
-    """Return the rows of the paper's four estimates, by name."""
+def one_draw(scores, case):
+    """Return the paper's four estimates for the first seed, by name."""
     rows = scores[(scores.case == case) & (scores.seed == seed)]
-    return rows[rows.method.isin(PANELS)].set_index("method")
+    return dict(rows[rows.method.isin(PANELS)].set_index("method").density)
 
 
-def present(number):
+def present(number, caption):
     case = FIGURES[number]
-    estimates = dict(one_draw(scores, case, seed).density)
-    show(
-        draw_panels(
-            estimates, case.grid.region, case.poles, f"Figure {number}: {case}"
-        ),
-        f"Figure {number}. Open crosses mark the poles, and the dotted line is the unit circle.",
-        f"Four heat maps of the eigenvalue density in {case}",
-    )
-    show(
-        draw.close_up(case, estimates["diffusion"], truths[case]),
-        f"The pair of Figure {number}, close up.",
-        f"The diffusion estimate and the true density round the pair in {case}",
-    )
+    title = f"Figure {number}: {case}"
+    figure = draw_panels(one_draw(scores, case), case.grid.region, case.poles, title)
+    show(figure, caption, f"Four heat maps of the eigenvalue density in {case}")
 
 
-# %% tags=["remove-input"]
-for number in FIGURES:
-    present(number)
+present(
+    1,
+    """Crosses mark poles 5, 1 and 2, from the left. The diffusion turns the scattered dots into a
+    low ridge and keeps its height near the poles. The Gaussian kernel blurs signal and noise alike.""",
+)
+(spectra,) = simulations.spectra([1.0]).values()
+spread = np.median(np.abs(spectra[..., None] - SIGNAL.poles).min(axis=1), axis=0)
+say(
+    f"""
+    Pole 5 has the greatest amplitude, yet barely shows. It dies within a few samples, and its
+    eigenvalue scatters {spread[4] / spread[1]:.1f} times as widely as that of pole 2. Every
+    pole's peak has the same mass, and a broad peak is a low one.
+    """,
+    provided=spread[4] > 1.5 * spread[1],
+)
+present(3, "With three times the noise, pole 2 keeps its peak and pole 1 has none.")
 
 # %% [markdown]
 r"""
-The diffusion estimate smooths scattered eigenvalues into a low ridge along the unit circle, and keeps its
-height for the neighbourhood of the poles. The Gaussian estimate uses one width everywhere, and blurs
-signal and noise alike.
+### The close pair
 
-## One draw is not enough
-
-Step through other draws of the noise, and other noise levels. The truth does not change from draw to
-draw. The fine detail of every estimate does.
+Figure 2, at $\sigma=1$: {verdict}`figure-2`. Figure 4, at $\sigma=3$: {verdict}`figure-4`.
 """
 
-
 # %% tags=["hide-input"]
-def frame(draw_number, level, region):
-    case = Case(region, level)
-    rows = one_draw(gallery, case, draw_number)
-    winners = ", ".join(rows.index[rows.resolved]) or "none"
-    note = f"Estimates with a leading peak within half a spacing of each pole: {winners}."
-    return draw.panels(case, dict(rows.density), truths[case]), note
-
-
-explore(
-    [
-        Slider("draw", draws, seed),
-        Slider("σ", levels, 1.0),
-        Slider("region", [1, 2], 2),
-    ],
-    frame,
-    "The four estimates and the truth, round the pair of each region.",
+present(
+    2,
+    """Look at the two crosses. The Gaussian kernel covers both with one hill, while the diffusion
+    keeps the detail between them.""",
+)
+present(
+    4,
+    """The hardest case. The diffusion still marks the place of the pair, but no longer has a peak
+    for each pole.""",
 )
 
 # %% [markdown]
@@ -181,11 +155,9 @@ r"""
 (does-it-filter-the-noise)=
 ## Does it filter the noise?
 
-So the paper's conclusions have to be judged over many draws. The first two are about *spurious peaks*,
-and we must say what counts as one. A **peak** has to stand out: from its top, the density must fall by a
-tenth before it can reach higher ground. Without that rule the grid itself makes peaks, as it samples the
-ridge now on its crest and now on its flank. A peak is **spurious** if it is farther from every pole than
-the pair's two poles are from each other.
+One draw proves little, so we count over many. A **peak** has to stand out: from its top, the density must fall
+by a tenth before it can reach higher ground. A peak is **spurious** if it is farther from every pole than the
+pair's two poles are from each other.
 
 :::{admonition} The paper says {verdict}`filtering`
 :class: paper
@@ -200,11 +172,9 @@ It filters better than the standard Gaussian kernel.
 
 # %% tags=["hide-input"]
 say(
-    f"Spurious peaks in a picture: the mean of {simulations.draws} draws, with its error."
+    f"Spurious peaks in a picture: the mean of {simulations.verdict_draws} draws, with its error."
 )
 by_case(scores, PANELS, lambda rows: mean_and_error(rows.all_spurious))
-say("Those of them that reach a quarter of the picture's greatest height:")
-by_case(scores, PANELS[1:], lambda rows: mean_and_error(rows.spurious))
 
 
 # %% tags=["hide-input"]
@@ -229,12 +199,36 @@ at_pair = [means("at_pair", m).mean() for m in ("diffusion", "gaussian")]
 check(
     "beats-gaussian",
     "simulated",
-    f"""Over the four cases it has {ours:.1f} spurious peaks in a picture, against the Gaussian
-    estimate's {theirs:.1f}, and fewer tall ones in each case. It does not win by blurring: its
+    f"""On average over the four cases it has {ours:.1f} spurious peaks in a picture, against the Gaussian
+    estimate's {theirs:.1f}, and in each case fewer that reach a quarter of its top. It does not win by blurring: its
     top is at the pair in {at_pair[0]:.0%} of draws, against {at_pair[1]:.0%}.""",
     ours < 0.6 * theirs,
     (tall < their_tall).all(),
     at_pair[0] >= at_pair[1],
+)
+
+
+def recount(method, rule):
+    rows = scores[scores.method == method].itertuples()
+    found = (
+        score_peaks(r.case, r.density, rule(r.case.grid, r.density)) for r in rows
+    )
+    return np.mean([row["all_spurious"] for row in found])
+
+
+plain = [recount(method, Grid.peaks) for method in ("diffusion", "gaussian")]
+uncorrected, grid = recount("diffusion", Grid.distinct_peaks), FIGURES[1].grid
+ripples = len(grid.peaks(noise_density(grid.points, SIGNAL.n)))
+say(
+    f"""
+    **That comparison needs the rule of a tenth.** If every maximum counts, however slight, it
+    reverses: {plain[0]:.1f} against {plain[1]:.1f}. But those are ripples. A diffusion estimate lies
+    on the ridge of $p$, which the grid samples now on its crest and now on its flank. Even $p$ itself,
+    which is perfectly round, has {ripples} such maxima in region 1. For diffusion estimates alone we
+    also judge a valley by the ridge's full height within each cell. Without that correction the
+    count is {uncorrected:.1f}.
+    """,
+    provided=[ripples > 2, plain[0] > plain[1], uncorrected < 0.6 * theirs],
 )
 
 # %% [markdown]
@@ -242,14 +236,13 @@ r"""
 :::{admonition} We added
 :class: added
 The paper does not measure how near its estimate comes to the true density. We do, by the integrated
-squared error, less the part that is due to the noise of the simulated truth.
+squared error against a histogram of thousands of fresh records, less that histogram's own noise.
 :::
 """
 
 # %% tags=["hide-input"]
-by_case(scores, PANELS, lambda rows: rows.error.mean())
 ratio = means("error", "diffusion") / means("error", "gaussian")
-failures = 4 * simulations.draws - np.sum(scores.method == "gaussian")
+failures = 4 * simulations.verdict_draws - np.sum(scores.method == "gaussian")
 check(
     "squared-error",
     "simulated",
@@ -265,14 +258,8 @@ if failures:
 
 # %% [markdown]
 r"""
-## Does it resolve the pairs?
-
-| The paper concludes that its estimate | Verdict |
-|---|---|
-| identifies both poles of a pair even in the worst case | {verdict}`worst-case` |
-| is the only one of the four to resolve the close pair at $\sigma=3$ | {verdict}`only-method` |
-
-The true densities above already hint at the reason. The [next chapter](resolution) is about it.
+So the estimate filters as the paper says. Whether its two peaks can be believed takes more care, and is the
+subject of the [next chapter](resolution).
 
 ## Exercises
 
@@ -297,20 +284,17 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Make the figure that the paper left out: region 2 at $\sigma=2$ (the parameter `sigma`). How many
-peaks does each estimate have?
+**2.** Make the figure that the paper left out: the close pair at $\sigma=2$. Is it more like Figure 2 or
+Figure 4?
 """
 
 # %% tags=["hide-cell", "remove-stderr"]
 yours = Case(region=2, sigma=float(sigma))
-rows = one_draw(simulations.densities([yours], draws=1), yours, seed)
+estimates = one_draw(simulations.estimates([yours], draws=1), yours)
 show(
     fields(
-        {TITLES[m]: v for m, v in rows.density.items()},
-        yours.grid.region,
-        yours.poles,
+        {TITLES[m]: v for m, v in estimates.items()}, yours.grid.region, yours.poles
     ),
-    f"The four estimates in {yours}.",
+    f"One draw in {yours}. The next chapter's first figure has the answer for many.",
     "Four heat maps of the eigenvalue density at your noise level",
 )
-table(["Estimate", "Peaks"], rows.peaks.map(len).items())

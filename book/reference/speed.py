@@ -52,7 +52,7 @@ r"""
 
 | Row | How it is measured |
 |---|---|
-| Diffusion estimate | One call of `estimate_density` for region 1 at $\sigma=1$, with $64^2$ cells and $R=10$. The baseline forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once per record, for the R factors only. Each side's best time counts. |
+| Diffusion and closed-form estimates | One call of `estimate_density` for region 1 at $\sigma=1$, with $64^2$ cells and $R=10$. The baseline forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once per record, for the R factors only. Each side's best time counts. |
 | Ten times the replicates | A kernel takes one factorisation in a small cluster and two in a large one. So linear growth shows as 10 to 15 times, and quadratic growth would show as 100. |
 | `fit` and its peers | The median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own rank. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
 | A tone and a pendulum | The simulated records of [Measured signals](../beyond/measured), in low-pass noise. The baseline has the order given, and learns the noise too. |

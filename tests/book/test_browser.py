@@ -126,7 +126,7 @@ def test_the_inspection_would_notice_bad_tex_and_a_broken_image(visit):
     assert {"red TeX", "raw TeX", "broken image"} <= kinds
 
 
-@pytest.mark.parametrize("name", ["index", "paper/section1", "paper/section3", "paper/section6"])
+@pytest.mark.parametrize("name", ["index", "paper/section1", "paper/section3", "paper/resolution"])
 def test_each_figure_moves_by_keyboard_mouse_and_touch(visit, name):
     page = visit(f"book/{name}")
     panels = page.locator("ceapnb-explorer .panels")

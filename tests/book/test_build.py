@@ -6,11 +6,13 @@ import sys
 from html import escape
 
 import jupytext
+import pandas as pd
 import pytest
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
 from ceapnb_book import claims, extension, page, shared
+from ceapnb_book.verdicts import Tally
 
 
 @pytest.fixture
@@ -102,6 +104,28 @@ def test_the_claims_table_comes_from_the_checks_that_ran(tmp_path, monkeypatch, 
     else:
         with pytest.raises(ExtensionError, match="no check ran for: a"):
             app.build()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
+def test_the_build_names_mathematics_that_no_check_evaluated(tmp_path, monkeypatch):
+    monkeypatch.setattr(extension, "CLAIMS", {"a": ("Lemma A", "It is so.")})
+    record = {"claim": "a", "evidence": "symbolic", "finding": "", "verdict": claims.HOLDS}
+    record["formulas"] = "y = x^{2}"
+    box = ":math:`y = x^{2}`, :math:`h(z)`, :math:`-y = x^{2}` and :math:`x^2`"
+    output = f'.. raw:: html\n\n   <p data-check="{escape(json.dumps(record))}"></p>\n'
+    (tmp_path / "conf.py").write_text("extensions = ['ceapnb_book.extension']")
+    (tmp_path / "index.rst").write_text(f".. admonition:: :verdict:`a`\n\n   {box}\n\n{output}")
+    app = Sphinx(tmp_path, tmp_path, tmp_path / "out", tmp_path / "trees", "html", status=None)
+    with pytest.raises(ExtensionError, match=r"index: .*verdict: -y = x\^\{2\}; x\^2"):
+        app.build()
+
+
+@pytest.mark.parametrize(
+    ("real", "null", "draws", "shows"),
+    [(30, 4, 32, True), (5, 0, 8, False), (30, 26, 32, False), (14, 0, 32, False)],
+)
+def test_a_pair_shows_only_beyond_sampling_error_and_the_null(real, null, draws, shows):
+    assert Tally(*(pd.Series(range(draws)) < count for count in (real, null))).shows == shows
 
 
 def test_settings_take_apostrophes_and_quoted_spaces(root):

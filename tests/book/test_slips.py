@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ceapnb_book import slips
 from ceapnb_book.claims import CLAIMS, FINDINGS
-from ceapnb_book.formulas import Formula
+from ceapnb_book.formulas import EVALUATED, Formula, is_generated
 
 
 def test_the_slips_cover_every_claim_and_still_match_the_code(root):
@@ -37,12 +37,21 @@ def test_a_harmless_change_is_reported_as_not_caught(root):
         ("-a * b + c", r"-a\,b + c"),
         ("-(a + b) * c", r"-\left(a + b\right)\,c"),
         ("(-a)**2 * (b / c)**2", r"\left(-a\right)^{2}\,\left(\frac{b}{c}\right)^{2}"),
+        ("sum(b[k] + 1 for k in span(0, P - 1))", r"\sum_{k=0}^{P - 1} \left(b_{k} + 1\right)"),
         ("a * -b", r"a\,\left(-b\right)"),
         ("abs(nu_x)**2 / H(a - b)", r"\frac{\lvert \nu_{x}\rvert^{2}}{\left(a - b\right)^H}"),
     ],
 )
 def test_a_formula_is_typeset_with_the_brackets_that_it_needs(text, tex):
     assert str(Formula("", text)) == tex
+
+
+def test_only_a_formula_that_was_evaluated_and_has_no_typed_mathematics_counts():
+    used, unused = Formula("q_1", "prod(k for k in span(2, n))"), Formula("q_2", "n")
+    spliced = [Formula("-q", "n"), Formula("q", "n", {"n": "n^2"})]
+    assert [formula(n=4) for formula in (used, *spliced)] == [24, 4, 4]
+    assert is_generated(str(used), EVALUATED)
+    assert not any(is_generated(str(formula), EVALUATED) for formula in (unused, *spliced))
 
 
 @given(st.complex_numbers(max_magnitude=3))
