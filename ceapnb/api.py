@@ -13,8 +13,8 @@ from ceapnb.arrays import Complex
 from ceapnb.density.estimator import BANDWIDTHS, METHODS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid, around
 from ceapnb.fitting.diagnostics import doubts
-from ceapnb.fitting.solution import NOISES, Request, solve
-from ceapnb.fitting.window import signal_window
+from ceapnb.fitting.solve import NOISES, Request, solve
+from ceapnb.fitting.window import clipping, signal_window
 from ceapnb.model import scatter
 from ceapnb.results import Density, Fit
 from ceapnb.results.density import density_from
@@ -40,6 +40,7 @@ def fit(
     stop: int | None = None,
     band: Sequence[float] | None = None,
     decays_only: bool = False,
+    constant: bool = False,
 ) -> Fit:
     """Find the poles ξ and amplitudes c of `d[k] = Σ c ξ**k + noise`, and how many there are.
 
@@ -64,6 +65,8 @@ def fit(
             returned, with their conjugates if the data are real. Others may lie outside.
         decays_only: allow no oscillation. A rate that cannot be told from zero becomes a
             constant background, as it also does for Poisson counts.
+        constant: hold one pole at exactly 1, for a signal that sits on an offset. It counts in
+            the order.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, and for an argument
@@ -83,14 +86,15 @@ def fit(
     dt, noise = checks.positive("dt", dt), checks.one_of("noise", noise, NOISES)
     total, real = records.shape[1], np.isrealobj(records)
     first, last = checks.window(start, stop, total)
-    if not isinstance(decays_only, bool | np.bool_):
-        raise ValueError(f"decays_only must be True or False, not {decays_only!r}")
     request = Request(
         checks.sigmas(sigma, total, first, last),
-        None if order is None else checks.whole("order", order, 0),
+        None
+        if order is None
+        else checks.whole("order", order, int(checks.flag("constant", constant))),
         noise,
         None if band is None else checks.band(band, dt, real),
-        bool(decays_only),
+        checks.flag("decays_only", decays_only),
+        checks.flag("constant", constant),
     )
     _check_request(request, records[:, first:last], first)
 
@@ -108,8 +112,10 @@ def fit(
         )
         _check_order(request.order, kept.stop - kept.start)
         solution = solve(records[:, kept], request)
+        if not solution.found.problem.criterion.complete(solution.found.model):
+            cuts += clipping(records[:, kept], kept.start)
         result = fit_from(
-            solution, request, dt, kept.start, [*cuts, *doubts(solution, request, dt)]
+            solution, request, dt, kept.start, [*cuts, *doubts(solution, request.band, dt)]
         )
     for doubt in result.doubts:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)

@@ -9,7 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 from ceapnb import api, checks
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import around
-from ceapnb.fitting.band import Band
+from ceapnb.fitting.band import Band, Frame
 from ceapnb.results import Density, Fit
 from ceapnb.tables import Table
 
@@ -24,17 +24,15 @@ class Zoom:
     density: Density
     fit: Fit
     band: tuple[float, float]
-    stride: float
-    turn: float
-    """The band's centre, in radians per sample."""
+    frame: Frame
 
     def rates(self, z: Complex) -> Complex:
         """Return -decay rate + 2πi frequency for points of the density's plane."""
-        return (np.log(z) / self.stride + 1j * self.turn) / self.fit.dt
+        return self.frame.restore(np.log(z)) / self.fit.dt
 
     def places(self, rates: Complex) -> Complex:
         """Undo `rates`."""
-        return np.exp((rates * self.fit.dt - 1j * self.turn) * self.stride)
+        return np.exp(self.frame.shrink(rates * self.fit.dt))
 
     @property
     def peaks(self) -> Complex:
@@ -79,10 +77,12 @@ def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:
         raise ValueError("the fit must have a band")
     low, high = np.multiply(low_high, fit.dt)
     band = Band.around(low, high, records.shape[1], np.isrealobj(records))
-    stride, turn = (band.stride, 2 * np.pi * band.centre / band.n) if band else (1.0, 0.0)
+    frame = band.frame if band else Frame()
     records = np.array([band.shorten(record) for record in records]) if band else records
     remedy = "that is the band with its margins, so give a narrower band, or give stop"
     checks.length(records, api.MOST_DENSITY_SAMPLES, "a density", remedy)
-    arc = np.exp(1j * (2 * np.pi * np.linspace(low, high, 50) - turn) * stride)
-    density = api.estimate_density(records, around(arc), sigma=fit.sigma / stride**0.5, **options)
-    return Zoom(density, fit, low_high, stride, turn)
+    arc = np.exp(frame.shrink(2j * np.pi * np.linspace(low, high, 50)))
+    density = api.estimate_density(
+        records, around(arc), sigma=fit.sigma / frame.stride**0.5, **options
+    )
+    return Zoom(density, fit, low_high, frame)

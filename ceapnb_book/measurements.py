@@ -5,7 +5,7 @@ The bounds here come from the true covariance, and owe nothing to the fit's own 
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -125,6 +125,21 @@ def crowded(seed: int, n: int = 4096) -> Measurement:
     every = Signal(np.append(inside.poles, outside.poles), np.append(inside.amplitudes, strong), n)
     data = (every.samples.real if real else every.samples) + white_noise((1, n), rng, real=real)
     return Measurement(data, inside.poles, inside.cramer_rao(), {"band": (0.2, 0.22)})
+
+
+def cluster(kind: str, seed: int, n: int = 512) -> Measurement:
+    """Draw 3 to 7 true poles, one or two line widths apart. By turns it is real or complex."""
+    rng, real = np.random.default_rng((seed, 17)), bool(seed % 2)
+    count, decay = rng.integers(3, 8), rng.uniform(3, 8) / n
+    angles = rng.uniform(0.5, 2) + np.cumsum(2 * decay * rng.uniform(1, 2, count))
+    poles = np.exp(-decay * rng.uniform(0.7, 1.3, count) + 1j * angles)
+    heights = 10 ** rng.uniform(3, 4) * rng.uniform(0.3, 1, count) + 0j
+    if real:
+        poles, heights = np.append(poles, poles.conj()), np.tile(heights, 2)
+    clean = Signal(poles, heights, n)
+    data = (clean.samples.real if real else clean.samples) + noise_of(kind, 1, n, rng, real)
+    whiten = partial(solve_triangular, _whitener(kind, n), lower=True)
+    return Measurement(data, poles, bounds(clean, whiten))
 
 
 def wobbling_tone(seed: int = 0) -> Real:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from ceapnb.api import MOST_GRID
 from ceapnb.cli import commands
 from ceapnb.density.estimator import BANDWIDTHS, METHODS
-from ceapnb.fitting.solution import NOISES
+from ceapnb.fitting.solve import NOISES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,6 +39,7 @@ def parser() -> argparse.ArgumentParser:
         "--noise", choices=NOISES, default="auto", help="its kind (default: auto, which finds out)"
     )
     fit.add_argument("--decays-only", action="store_true", help="allow no oscillation")
+    fit.add_argument("--constant", action="store_true", help="fit a constant offset too")
     fit.add_argument("--all", action="store_true", help="print every row of a long table")
     fit.add_argument(
         "--plot",

@@ -31,8 +31,14 @@ def fit(arguments: Namespace) -> None:
     files = arguments.files
     image = None if arguments.plot is None else output.image_path(arguments.plot, files, "fit")
     samples, doubts = _read(arguments)
-    options = {name: getattr(arguments, name) for name in ("order", "noise", "decays_only")}
-    result, unit = _fit(samples, arguments, **options), samples.time_unit or "sample"
+    options = {
+        name: getattr(arguments, name) for name in ("order", "noise", "decays_only", "constant")
+    }
+    with warnings.catch_warnings(record=True) as caught:
+        result, unit = _fit(samples, arguments, **options), samples.time_unit or "sample"
+    repeated = result.doubts if output.share_a_screen() and not arguments.json else ()
+    for warning in (w for w in caught if str(w.message) not in repeated):  # The table has those.
+        warnings.warn(warning.message, stacklevel=1)
     if image:
         _save(result.plot(unit=unit), image)
     if arguments.json:

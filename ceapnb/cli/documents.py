@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ceapnb.results import Density, Fit
-from ceapnb.results.listing import components
+from ceapnb.results.fit import components
 from ceapnb.zoom import Zoom
 
 FORMAT_VERSION = 1

@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,6 +24,14 @@ def image_path(requested: str, inputs: Sequence[Path], purpose: str) -> Path:
     if not path.parent.is_dir():
         raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
     return path
+
+
+def share_a_screen() -> bool:
+    """Tell whether results and warnings go to one place, as they do on a terminal."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, AttributeError):
+        return False
 
 
 def rendered(figure: "Figure", suffix: str) -> bytes:

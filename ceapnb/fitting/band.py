@@ -5,6 +5,7 @@ white, and what becomes of an exponential is known exactly. Lines in the margin 
 any other. Those beyond it leave smooth tails, which a polynomial in frequency takes up.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,21 @@ from ceapnb.fitting.columns import anchors, exponential
 
 _LEAST_MARGIN = 24  # Bins on each side.
 _TAIL_TERMS = 4
+_ON_BIN = 2e-3  # In bins. Nearer to one than this, the geometric series loses its digits.
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How a short record's log-poles map to the record's. By default the two are one."""
+
+    stride: float = 1.0  # Samples of the record to one of the short record.
+    turn: float = 0.0  # The frequency that was moved to zero, in radians per sample.
+
+    def restore(self, theta: Complex) -> Complex:
+        return theta / self.stride + 1j * self.turn
+
+    def shrink(self, theta: Complex) -> Complex:
+        return (theta - 1j * self.turn) * self.stride
 
 
 @dataclass(frozen=True)
@@ -48,9 +64,8 @@ class Band:
         return 2 * self.reach + 1
 
     @property
-    def stride(self) -> float:
-        """Samples of the record to one of the short record."""
-        return self.n / self.size
+    def frame(self) -> Frame:
+        return Frame(self.n / self.size, 2 * np.pi * self.centre / self.n)
 
     @cached_property
     def _offsets(self) -> Real:
@@ -60,12 +75,16 @@ class Band:
         if self.centre % 1:
             record = record * (1 - 2.0 * (np.arange(self.n) % 2))
         bins = (0 if self.centre % 1 else int(self.centre)) + self._offsets
-        short = fft.ifft(fft.fft(record)[bins % self.n]) / self.stride
+        short = fft.ifft(fft.fft(record)[bins % self.n]) / self.frame.stride
         return short.real if self.mirrored else short
 
-    def restore(self, theta: Complex) -> Complex:
-        """Turn log-poles of the short record into those of the record."""
-        return theta / self.stride + 2j * np.pi * self.centre / self.n
+    def sampled(self, signal: Callable[[Real], Complex]) -> Complex:
+        """Return the short record of a signal that is given in the short record's own time.
+
+        Its abrupt ends reach beyond the band, so it is sampled finely and then cut down.
+        """
+        fine = Band(min(self.n, 32 * self.size), 0, self.reach, mirrored=False)
+        return fine.shorten(signal(np.arange(fine.n) / fine.frame.stride))
 
     @cached_property
     def tails(self) -> Real:
@@ -79,21 +98,23 @@ class Band:
         sums = self._sums(theta, start, degree)
         # A steady tone right on a bin makes 0/0. A mean round a small circle gives its limit.
         turn = theta * self.size / (2 * np.pi)
-        if (on_bin := np.abs(turn - 1j * np.rint(turn.imag)) < 2e-3).any():
+        if (on_bin := np.abs(turn - 1j * np.rint(turn.imag)) < _ON_BIN).any():
             circle = 0.06 / self.size * np.exp(2j * np.pi * np.arange(8) / 8)
             around = [self._sums(theta[on_bin] + shift, start[on_bin], degree) for shift in circle]
             sums[:, on_bin] = np.mean(around, axis=0)
-        return [block.T for block in fft.ifft(sums / self.stride, overwrite_x=True)]
+        return [block.T for block in fft.ifft(sums / self.frame.stride, overwrite_x=True)]
 
     def _sums(self, theta: Complex, start: Real, degree: int) -> Complex:
         """Return the geometric series for each bin and its derivatives, [degree, mode, bin]."""
-        step = np.expm1((theta[:, None] - 2j * np.pi * self._offsets / self.size) / self.stride)
-        slope, inverse = (step + 1) / self.stride, 1 / np.where(step == 0, 1, step)
+        step = np.expm1(
+            (theta[:, None] - 2j * np.pi * self._offsets / self.size) / self.frame.stride
+        )
+        slope, inverse = (step + 1) / self.frame.stride, 1 / np.where(step == 0, 1, step)
         ends = np.array([-start, self.size - start])
         at_ends, sums = exponential(theta * ends), np.empty((degree + 1, *step.shape), complex)
         for d in range(degree + 1):  # Differentiate step × sum = the difference of the ends.
             rest = np.diff(ends**d * at_ends, axis=0).T
             if d:
-                rest = rest - slope * (d * sums[d - 1] + (d == 2) * sums[0] / self.stride)
+                rest = rest - slope * (d * sums[d - 1] + (d == 2) * sums[0] / self.frame.stride)
             sums[d] = rest * inverse
         return sums

@@ -1,160 +1,145 @@
 """Choose the model of the noise together with the modes."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
-from scipy.special import chdtrc
 
-from ceapnb.arrays import Complex, Real
-from ceapnb.fitting.criterion import EVIDENCE
-from ceapnb.fitting.moves import removals
-from ceapnb.fitting.noises import (
-    SHORTEST,
-    WHITE,
-    Noise,
-    first_guess,
-    first_profile,
-    lasting,
-    learn,
-    noise_floor,
-)
-from ceapnb.fitting.problem import Candidate, Hunt, Problem
-from ceapnb.fitting.view import View
+from ceapnb.arrays import Complex
+from ceapnb.fitting.columns import columns
+from ceapnb.fitting.criterion import CLOSE, PLAIN
+from ceapnb.fitting.hunt import Hunt
+from ceapnb.fitting.noises import SHORTEST, Noise, first_guess, lasting, learn, noise_floor
+from ceapnb.fitting.problem import Candidate, Problem
+from ceapnb.fitting.projection import Modes
+from ceapnb.fitting.search import MOST_CHOSEN
 
-_ROUNDS = 12
-"""Rounds of search between looks at the residual. A few clear lines need no more."""
+_PATIENCE = 24  # A losing search goes on while so many rounds at its recent pace would win.
+_MOST_TURNS = 5  # Of fitting and learning the noise. Two or three nearly always settle it.
+_SAMPLES_PER_POLE = 12  # Under a guessed colour, more poles would only be mending the guess.
 
 
-def drifts(view: View, rows: Complex) -> tuple[Complex, bool]:
-    """Return the part of each row that a change of size, phase or frequency would make.
-
-    With it comes whether those parts are far larger than the noise of `view` explains.
-    """
-    directions = np.column_stack([view.y, view.y * np.arange(len(view.y))])
-    basis, white = view.mapped(directions), view.mapped(rows.T)
-    shares = np.linalg.lstsq(basis, white)[0]
-    ratio = (np.linalg.norm(basis @ shares) / (np.linalg.norm(white) or 1)) ** 2 * len(basis) / 2
-    freedom = 2 * len(rows) * (1 + np.iscomplexobj(rows))
-    return (directions @ shares).T, bool(ratio > 3 and chdtrc(freedom, freedom * ratio) < 1e-6)
-
-
-def from_replicates(problem: Problem, level: float | None, coloured: bool) -> Candidate:
+def from_replicates(problem: Problem, coloured: bool) -> Candidate:
     """Fit under the noise that the differences between replicates show."""
-    rows = problem.under(WHITE).view.mapped(problem.contrasts.T).T
-    noise = learn(rows, coloured=coloured, varying=level is None)
-    if not noise.white:  # Replicates that drift leave a copy of the signal in their differences.
-        steady = rows - drifts(problem.under(noise).view, rows)[0]
-        other = learn(steady, 2 * len(rows), coloured, varying=level is None)
-        noise = other if drifts(problem.under(other).view, rows)[1] else noise
-    return Hunt(problem.under(noise, level if noise.white else None)).run()
+    rows, level = problem.mapped(problem.contrasts.T).T, problem.level
+    noise, unaligned = learn(rows, coloured=coloured, varying=level is None), False
+    if noise.lags and len(problem.y) >= SHORTEST and (lines := _lines_between(problem)).size:
+        taken = np.linalg.qr(problem.mapped(problem.columns(lines))).Q
+        rows, unaligned = rows - rows @ taken.conj() @ taken.T, True
+        rows = rows.real if np.isrealobj(problem.y) else rows
+        noise = learn(rows, 2 * len(lines) * len(rows), coloured, varying=level is None)
+    problem = replace(problem, contrasts=rows).under(noise, level if noise.white else None)
+    return replace(Hunt(problem).run(), unaligned=unaligned)
 
 
-def from_one_record(problem: Problem, level: float | None, coloured: bool) -> Candidate:
+def _lines_between(problem: Problem) -> Complex:
+    """Return the log-poles of lines in which the replicates differ, and which are not noise."""
+    row = problem.contrasts[np.linalg.norm(problem.contrasts, axis=1).argmax()]
+    alone = Problem(row / np.abs(row).max(), band=problem.band, contrasts=problem.contrasts[:0])
+    found = from_one_record(alone, coloured=False)
+    return found.model.modes.theta[found.model.losses > PLAIN * found.variance]
+
+
+def from_one_record(problem: Problem, coloured: bool) -> Candidate:
     """Fit under white noise, and under the noise that the record suggests. Keep the likelier.
 
     White noise explains a colour by false poles, and another model can swallow real ones, so
-    neither may have the last word. The white search is paused while it is losing.
+    neither may have the last word.
     """
+    hunt = Hunt(problem)
     if len(problem.y) < SHORTEST:
-        return Hunt(problem.under(WHITE, level)).run()
-    floor, real = noise_floor(problem.y), np.isrealobj(problem.y)
-    if coloured:
-        return _settled(problem, first_guess(floor, real, insist=True), coloured)
-    hunt = Hunt(problem.under(WHITE, level))
-    white = hunt.run(2)
-    while not hunt.done and _stand_out(white, floor):
-        white = hunt.run(1)
-    if _is_exact(white):
         return hunt.run()
-    if hunt.done and white.clear and _left_over(white).white:
+    if coloured:
+        return _settled(problem.under(first_guess(problem.y, insist=True)), None, coloured)
+    white = hunt.run(_stand_out)
+    if _is_exact(white) or hunt.done and white.cut_short:
+        return hunt.run()
+    if hunt.done and _stand_out(white) and _left_over(white).white:
         return white
-
-    free = problem.order is None  # A given order may leave lines in the residual.
-    colour = first_guess(floor, real)
-    colour = lasting(white.residual, white.spent) if colour.white and free else colour
-    profile = first_profile(problem.y) if level is None else WHITE
-    rivals = [] if colour.white else [_settled(problem, colour)]
-    rivals = [rival for rival in rivals if not rival.setting.noise.white]
-    best = rivals[0] if rivals else white
-    if level is None:
-        seen = _left_over(best) if free or rivals else WHITE
-        if profile.scale is not None and (seen.scale is not None or not rivals):
-            seen = replace(profile, reflections=seen.reflections)
-        if seen.scale is not None and (rival := _settled(problem, seen)).setting.noise.knots:
-            rivals.append(rival)
-    return _contest(hunt, white, min(rivals, key=lambda r: r.cost)) if rivals else hunt.run()
+    rival = _best_rival(white)
+    return _race(hunt, rival) if rival else hunt.run()
 
 
-def _stand_out(found: Candidate, floor: Real) -> bool:
-    """Tell whether every mode is far above the noise at its own frequency."""
-    bins = np.rint(found.model.modes.theta.imag / (2 * np.pi) * len(floor)).astype(int)
-    return bool(np.all(found.model.losses > 40 * floor[bins % len(floor)]))
-
-
-def _left_over(found: Candidate) -> Noise:
-    return learn(found.residual[None], found.spent)
-
-
-def _contest(hunt: Hunt, white: Candidate, rival: Candidate) -> Candidate:
-    """Go on with the white search for as long as it might overtake its rival."""
-    for look in count():
-        if hunt.done:
-            break
-        before, white = white.cost, hunt.run(_ROUNDS // 3)
-        crawling = look > 3 and 4 * white.model.order >= len(white.residual)
-        if crawling or white.cost - 6 * max(before - white.cost, 0) > rival.cost:
-            return rival
-    if _is_exact(white):
-        return white
-    if white.overfull or white.cost > rival.cost:
-        return rival
-    close = rival.cost < white.cost + EVIDENCE and rival.model.order < white.model.order
-    return replace(white, contested=close)
+def _stand_out(found: Candidate) -> bool:
+    """Tell whether every mode is far above the residual, at its frequency and while it lasts."""
+    theta, floor = found.model.modes.theta, noise_floor(found.residual)
+    at_frequency = floor[np.rint(theta.imag / (2 * np.pi) * len(floor)).astype(int) % len(floor)]
+    k = np.arange(0, len(found.residual), 1 + len(found.residual) // len(floor) // 2)
+    lives = columns(2 * theta.real, k, len(found.residual))[0]
+    while_alive = np.abs(found.residual[k]) ** 2 @ lives / (lives.sum(axis=0) + 1e-100)
+    plain = found.model.losses > PLAIN * np.maximum(at_frequency, while_alive)
+    return bool(plain.all()) and found.sparing
 
 
 def _is_exact(found: Candidate) -> bool:
-    """Nearly n/2 poles can fit anything smooth, so they do not show a record to be noiseless."""
-    criterion = found.setting.criterion
-    return criterion.complete(found.model) and 5 * found.model.order <= criterion.n
+    return found.problem.criterion.complete(found.model) and found.sparing
 
 
-def _settled(problem: Problem, noise: Noise, coloured: bool = False) -> Candidate:
-    """Search, learn the noise from the residual, and repeat until the order stays put."""
-    varying = noise.scale is not None
+def _left_over(found: Candidate) -> Noise:
+    unknowns, free = found.model.modes.unknowns, found.problem.level is None
+    return learn(found.residual[None], unknowns, varying=free)
 
-    def relearnt(found: Candidate) -> Candidate:
-        left, spent = found.refilled(), found.spent
-        noise = learn(left[None], spent) if varying else lasting(left, spent, coloured)
-        return replace(found.setting, noise=noise).refit(found.model.modes)
 
-    found = relearnt(Hunt(problem.under(noise)).run(4 * _ROUNDS))
-    for _ in range(4):
-        if not (found.setting.noise.knots if varying else found.setting.noise.lags):
-            break
-        order = found.model.order
-        found = relearnt(Hunt(found.setting, found.model.modes).run())
-        # A false pole hides the hump of noise that made it, and so looks real. Let each faint
-        # mode compete against a noise model that has been learnt without it.
-        while problem.order is None and (less := _without_faintest(found, relearnt)):
-            found = less
-        if found.model.order == order:
-            break
+def _strongest(found: Candidate, least: float) -> Candidate:
+    """Keep the modes that gain so many variances. False ones hide the noise that made them."""
+    while (faint := np.flatnonzero(found.model.losses < least * found.variance)).size:
+        found = found.problem.refit(found.model.modes.without(faint))
     return found
 
 
-def _without_faintest(
-    found: Candidate, relearnt: Callable[[Candidate], Candidate]
-) -> Candidate | None:
-    criterion = found.setting.criterion
-    if found.model.losses.min(initial=np.inf) > 1e3 * found.variance:
+def _best_rival(white: Candidate) -> Candidate | None:
+    """Try the colour of the spectrum's floor, and then whatever noise the residual still shows."""
+    free = white.problem.order is None  # A given order may leave lines in the residual.
+    base, best = _strongest(white, PLAIN**2 if free else np.inf), None
+    problem, seed = (
+        white.problem.with_bends(),
+        None if white.problem.bends or not free else base.model.modes,
+    )
+    if not (guess := first_guess(base.residual)).white:
+        best = _settled(problem.under(guess), seed)
+    best = best if best and best.problem.noise.lags else None
+    seen = _left_over(best or white)
+    if not best and not free:
         return None
-    for modes in removals(found.model):
-        less = found.setting.refit(modes)
-        asked = criterion.asked(less.model, found.model)
-        if less.model.nu - found.model.nu < 3 * asked * found.variance:
-            less = relearnt(less)
-            if less.cost < found.cost + asked * (1 - 1 / criterion.caution):
-                return less
-    return None
+    if free and seen.knots and (profile := _left_over(base)).knots:
+        seen = replace(profile, reflections=guess.reflections)
+    if seen.knots or seen.lags and not best:
+        found = _settled(problem.under(seen), seed)
+        best = found if not found.problem.noise.white and found.lead(best or found) >= 0 else best
+    return best
+
+
+def _race(hunt: Hunt, rival: Candidate) -> Candidate:
+    """Go on with the white search for as long as it might overtake its rival."""
+    leads: list[float] = []
+
+    def hopeful(found: Candidate) -> bool:
+        leads.append(found.lead(rival))
+        pace = (leads[-1] - leads[-5]) / 4 if leads[4:] else np.inf
+        return leads[-1] + _PATIENCE * pace > 0 and found.sparing
+
+    white = hunt.run(hopeful)
+    if _is_exact(white):
+        return hunt.run()
+    if not hunt.done or not white.sparing or rival.lead(white) > 0:
+        return rival
+    close = white.lead(rival) < CLOSE and rival.model.order < white.model.order
+    return replace(white, rivals=white.rivals + (rival,) * bool(close))
+
+
+def _settled(problem: Problem, seed: Modes | None, coloured: bool = False) -> Candidate:
+    """Search, learn the noise from the residual, and repeat until the order stays put."""
+    varying = problem.noise.scale is not None
+    most = min(max(6, len(problem.y) // _SAMPLES_PER_POLE), MOST_CHOSEN)
+
+    for turn in range(_MOST_TURNS):
+        found = Hunt(problem, seed, most).run()
+        left, spent = (
+            (_strongest(found, PLAIN) if varying else found).residual,
+            found.model.modes.unknowns,
+        )
+        noise = learn(left[None], spent) if varying else lasting(left, spent, coloured)
+        problem = found.problem.under(noise)
+        if noise.white or turn and len(seed or ()) == found.model.order:
+            break
+        seed = found.model.modes
+    return replace(found, problem=problem, model=problem.refit(found.model.modes).model)

@@ -5,12 +5,13 @@ from math import comb
 
 import numpy as np
 from scipy.linalg import qr
-from scipy.linalg.blas import zherk
 from scipy.linalg.lapack import zgeqrf, zpotrf
 
 from ceapnb.arrays import Complex, Index, Real
 
 _SHORT = 400  # Samples. Longer records are worked on in stretches.
+_TALL = 16  # Rows to a column, beyond which compressing a matrix costs less than factoring it.
+_FAINTEST = -90  # The log of a value that cannot matter, and whose cube would be subnormal.
 
 
 def anchors(theta: Complex, n: int) -> Real:
@@ -20,9 +21,9 @@ def anchors(theta: Complex, n: int) -> Real:
 
 def exponential(exponent: Complex) -> Complex:
     """Return exp, with values too small to matter set to 0, as subnormal numbers are slow."""
-    if exponent.real.min(initial=0) > -90:
+    if exponent.real.min(initial=0) > _FAINTEST:
         return np.exp(exponent)
-    return np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > -90)
+    return np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > _FAINTEST)
 
 
 def columns(theta: Complex, k: Real, n: int, degree: int = 0) -> list[Complex]:
@@ -65,27 +66,15 @@ def triangle(
     thousandth of the noise variance.
     """
     n, m = len(y), len(theta)
-    width, long = (degree + 1) * m, n > _SHORT and m > 0
-    if long and scale is None:
+    if n > _SHORT and m and scale is None:
         if rough and (quick := _cholesky(_products(y, theta, degree), m, n)) is not None:
             return quick
-        if n > 16 * width:
+        if n > _TALL * (degree + 1) * m:
             return factor(_compressed(y, theta, degree))
-    matrix, offset = np.empty((width + 1, n), complex), np.arange(n) - anchors(theta, n)[:, None]
-    done, matrix[-1] = 0, y
-    if long:  # Products cost far less than exponentials.
-        (over,), (within,) = _stretches(theta, n, 0)
-        done = len(over) * len(within)
-        matrix[:m, :done] = (over.T.copy()[:, :, None] * within.T.copy()[:, None]).reshape(m, done)
-    matrix[:m, done:] = exponential(offset[:, done:] * theta[:, None])
-    if scale is not None:
-        matrix[:m] *= 1 / scale
-        matrix[-1] /= scale
-    for start in range(m, width, m or 1):
-        np.multiply(matrix[start - m : start], offset, out=matrix[start : start + m])
-    weighted = long and rough and scale is not None
-    quick = _cholesky(zherk(1, matrix.T, trans=2), m, n) if weighted else None
-    return factor(matrix.T) if quick is None else quick
+    offset = np.arange(n) - anchors(theta, n)[:, None]
+    plain = exponential(offset * theta[:, None])
+    matrix = np.vstack([plain, *(plain * offset**d for d in range(1, degree + 1)), y])
+    return factor(matrix.T if scale is None else (matrix / scale).T)
 
 
 def factor(matrix: Complex) -> Complex:

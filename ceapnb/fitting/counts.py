@@ -4,86 +4,89 @@ Least squares with the weights 1/mean, taken from its own model until that stops
 maximum likelihood for Poisson counts.
 """
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import kl_div
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.fitting.criterion import price
+from ceapnb.fitting.hunt import Hunt
 from ceapnb.fitting.moves import removals
 from ceapnb.fitting.noises import SHORTEST, Noise
-from ceapnb.fitting.problem import Candidate, Hunt, Problem, Setting
+from ceapnb.fitting.problem import Candidate, Problem
 from ceapnb.fitting.projection import Modes
+
+_DOZEN = 12  # Counts that make a local mean good to a third.
+_LEEWAY = 0.1  # In the log of variance over mean, beyond three standard errors.
+_SETTLED = 1e-6  # A change of the model, in noise variances, that is not worth another round.
 
 
 def look_like_counts(data: Complex) -> bool:
-    """Tell whether records are whole numbers whose variance follows their changing mean."""
+    """Tell whether records are whole numbers whose variance equals their changing mean."""
     if np.iscomplexobj(data) or data.shape[1] < SHORTEST or data.min() < 0 or (data % 1).any():
         return False
-    total = data.sum(axis=0)
-    mean = uniform_filter1d(total, 5)[2:-2]
-    ratios = (np.diff(total, 4) ** 2 / 70)[mean > 0.5] / mean[mean > 0.5]
-    mean = mean[mean > 0.5]
-    if len(mean) < 20 or mean.max() < 2 * np.quantile(mean, 0.25) + 3 * np.sqrt(mean.max()):
+    # A fourth difference removes a smooth signal, and has 70 times the variance of one sample.
+    mean, variance = uniform_filter1d(data.sum(axis=0), 5)[2:-2], np.diff(data.sum(axis=0), 4) ** 2
+    mean, ratios = mean[mean > 1 / 2], variance[mean > 1 / 2] / mean[mean > 1 / 2] / 70
+    if 2 * len(mean) < SHORTEST or mean.max() < 2 * np.quantile(mean, 0.25) + 3 * mean.max() ** 0.5:
         return False
     high = mean > np.sqrt(mean.max() * np.median(mean))
-    parts = [np.minimum(ratios[side], 9) for side in (high, ~high) if side.any()]
-    return all(abs(np.log(p.mean() + 1e-9)) < 0.3 + 7 / np.sqrt(len(p)) for p in parts)
+    parts = [part.clip(1e-9, 9) for part in (ratios[high], ratios[~high]) if part.size]
+    near_one = (abs(np.log(part.mean())) < _LEEWAY + 7 / np.sqrt(len(part)) for part in parts)
+    return all(near_one) and np.gcd.reduce(data.astype(np.int64), axis=None) == 1
 
 
+@dataclass(frozen=True)
 class Counts:
-    """A problem whose replicates add up to `y × per_unit` counts."""
+    """Fits a problem whose replicates add up to `y × per_unit` counts."""
 
-    def __init__(self, problem: Problem, per_unit: float) -> None:
-        self._problem, self._per_unit = problem, per_unit
-        self._counts = problem.y * per_unit
+    per_unit: float
 
-    def fit(self) -> Candidate:
-        smooth = self._smoothed()
-        found = self.likeliest(Hunt(self._weighted(smooth)).run())
-        # One stray count where the model has nearly none must not buy a pole of its own.
-        cautious = self._weighted(np.maximum(self._expected(found), smooth * (smooth < 3)))
-        found = self.likeliest(Hunt(cautious, found.model.modes).run())
-        while self._problem.order is None and found.model.order:
-            fewer = (self.likeliest(found.setting.refit(less)) for less in removals(found.model))
-            best = min([found, *fewer], key=self._cost)
+    def fit(self, problem: Problem) -> Candidate:
+        expected, seed = _smoothed(problem.y * self.per_unit), None
+        for _ in range(2):  # First with the weights of the counts, then with those of the model.
+            found = Hunt(self._weighted(problem, expected), seed).run()
+            found = self.likeliest(found, found.model.modes)
+            # One stray count where the model has nearly none must not buy a pole of its own.
+            expected = np.maximum(self._expected(found), expected * (expected < _DOZEN / 4))
+            problem, seed = found.problem, found.model.modes
+        while problem.order is None:
+            fewer = (self.likeliest(found, less) for less in removals(found.model))
+            best = min([found, *fewer], key=lambda account: (account.deviance or 0) + account.price)
             if best is found:
                 break
             found = best
         return found
 
-    def likeliest(self, found: Candidate, modes: Modes | None = None) -> Candidate:
-        """Return the nearest maximum of the likelihood."""
-        self._problem = found.setting.problem
-        found = found.setting.refit(modes or found.model.modes)
-        expected = self._expected(found)
+    def likeliest(self, found: Candidate, modes: Modes) -> Candidate:
+        """Return the maximum of the likelihood that is nearest to the modes, with its deviance."""
+        best = found.problem.refit(modes)
+        expected = self._expected(best)
         for _ in range(30):
-            found = self._weighted(expected).refit(found.model.modes, final=True)
-            change = self._expected(found) - expected
-            if np.sum(change**2 / expected) < 1e-6:
+            best = self._weighted(found.problem, expected).refit(best.model.modes, final=True)
+            change = self._expected(best) - expected
+            if np.sum(change**2 / expected) < _SETTLED:
                 break
             expected = expected + np.maximum(change, -0.7 * expected)
-        return found
-
-    def deviance(self, found: Candidate) -> float:
-        """Return twice the log-likelihood lost against a model that hits every count."""
-        return float(2 * kl_div(self._counts, self._expected(found)).sum())
-
-    def _cost(self, found: Candidate) -> float:
-        return self.deviance(found) + price(found.model, len(self._counts))
+        deviance = (
+            2 * kl_div(found.problem.with_bends().y * self.per_unit, self._expected(best)).sum()
+        )
+        return replace(found, problem=best.problem, model=best.model, deviance=float(deviance))
 
     def _expected(self, found: Candidate) -> Real:
-        return np.maximum(self._counts - found.residual * self._per_unit, 1 / len(self._counts))
+        model = (found.problem.with_bends().y - found.residual) * self.per_unit
+        return np.maximum(model, 1 / len(model))
 
-    def _smoothed(self) -> Real:
-        """Return local means, each over the narrowest window that holds a dozen counts."""
-        widths = [3**k for k in range(1, 2 + int(np.log(len(self._counts)) / np.log(3)))]
-        smooth = np.full(len(self._counts), 12 / widths[-1])
-        for width in reversed(widths):
-            means = uniform_filter1d(self._counts, width)
-            smooth = np.where(means * width >= 12, means, smooth)
-        return smooth
+    def _weighted(self, problem: Problem, expected: Real) -> Problem:
+        return problem.under(*Noise.scaled(np.sqrt(expected * problem.count) / self.per_unit))
 
-    def _weighted(self, expected: Real) -> Setting:
-        sigmas = np.sqrt(expected * self._problem.count) / self._per_unit
-        return self._problem.under(*Noise.scaled(sigmas))
+
+def _smoothed(counts: Real) -> Real:
+    """Return local means, each over the narrowest window that holds a dozen counts."""
+    widths = [3**k for k in range(1, 2 + int(np.log(len(counts)) / np.log(3)))]
+    smooth = np.full(len(counts), _DOZEN / widths[-1])
+    for width in reversed(widths):
+        means = uniform_filter1d(counts, width)
+        smooth = np.where(means * width >= _DOZEN, means, smooth)
+    return smooth

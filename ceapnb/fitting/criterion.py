@@ -1,10 +1,10 @@
-"""When a larger model is worth its extra modes."""
+"""The one cost by which accounts of a record are compared: their misfit, plus their price."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Complex
+from ceapnb.arrays import Complex, Real
 from ceapnb.digits import resolution
 from ceapnb.fitting.projection import Model
 
@@ -13,14 +13,29 @@ _EPS = np.finfo(float).eps
 EVIDENCE = 6.5
 """Asked of every mode. It is set on pure noise, where one or two records in a hundred pass."""
 
+PLAIN = 40
+"""A mode that gains so many times the noise at its own frequency is no fluke, in any colour."""
+
+CLOSE = 6.5
+"""An account that loses by less than the price of a mode is not ruled out."""
+
+ONE_SAMPLE = 2.5  # A mode with a higher rate has under 1% of its energy beyond one sample.
+_COPY = 1 - 1e-4  # Two modes that overlap by more are one pole twice over.
+LINE_PRECISION = 1e-18  # A smooth line is fitted to this share of the energy, and no further.
+_NEARLY_EXACT = 1e-13  # Only so small a share of the energy can be the error of arithmetic.
+_FEW_LEVELS = 0.1  # A record with steps so coarse, such as a square wave, is taken as meant.
+
 
 def price(model: Model, n: int) -> float:
     """Return the evidence asked of a model: for each mode, EVIDENCE + log(places to find it).
 
     Noise offers about n independent places for a false mode. Only about m/ρ² of them overlap
-    one of the m modes by ρ or more, so a close neighbour is less likely to be a fluke.
+    one of the m modes by ρ or more, so a close neighbour is less likely to be a fluke. A mode
+    that fits one sample, or that all but copies another, is no plain exponential, and pays more.
     """
-    return model.order * EVIDENCE + model.places(n)
+    places = np.minimum(model.order / (model.overlaps + 1e-100), n)
+    odd = np.sum(np.abs(model.modes.theta.real) > ONE_SAMPLE) + np.sum(model.overlaps > _COPY)
+    return float(np.sum(EVIDENCE + np.log(places)) + PLAIN * odd)
 
 
 def arithmetic_error(y: Complex) -> float:
@@ -29,13 +44,10 @@ def arithmetic_error(y: Complex) -> float:
 
 
 def storage_error(record: Complex, unit: float) -> float:
-    """Bound the ν, in the given unit, of an exact signal stored with the digits it shows.
-
-    A record with only a few levels, such as a square wave, is taken as meant.
-    """
+    """Bound the ν, in the given unit, of an exact signal stored with the digits it shows."""
     values = np.concatenate([record.real, np.imag(record)])
     step = resolution(values).max() / unit
-    return float(np.count_nonzero(values) * (step / 2) ** 2) if step < 0.1 else 0.0
+    return float(np.count_nonzero(values) * (step / 2) ** 2) if step < _FEW_LEVELS else 0.0
 
 
 @dataclass(frozen=True)
@@ -54,15 +66,19 @@ class Criterion:
     caution: float = 1.0
     """Multiplies every price, where the colour of the noise is only an estimate."""
 
-    def noise(self, nu: float, order: int) -> float:
+    def spare(self, unknowns: int) -> float:
+        """Return the degrees of freedom that are left to measure the noise by."""
+        return self.freedom + self.n - unknowns
+
+    def noise(self, nu: float, unknowns: int) -> float:
         """Return the best estimate of the noise variance, given a model's residual."""
         if self.freedom == np.inf:
             return self.variance
-        return (self.variance * self.freedom + nu) / max(self.freedom + self.n - 2 * order, 1)
+        return (self.variance * self.freedom + nu) / max(self.spare(unknowns), 1)
 
     def exact(self, model: Model) -> bool:
         """Tell whether the model is right to double precision."""
-        if model.nu > 1e-13 * self.energy:
+        if model.nu > _NEARLY_EXACT * self.energy:
             return False
         m = model.order  # Large amplitudes that cancel carry their own rounding error.
         parts = np.sum(np.abs(model.triangle[:m, :m] * model.amplitudes) ** 2)
@@ -77,20 +93,23 @@ class Criterion:
         least = (large.order - small.order) * EVIDENCE
         return self.caution * max(price(large, self.n) - price(small, self.n), least)
 
-    def prefers(self, small: Model, large: Model) -> bool:
-        """Tell whether the larger model should replace the smaller.
+    def evidence(self, before: float, after: float | Real, unknowns: int) -> float | Real:
+        """Return the evidence in a fall of ν.
 
-        With σ known, the evidence is the fall in ν over the noise variance. Otherwise it is
-        the log-ratio that has the same exponential law under noise.
+        With σ known, that is the fall over the noise variance. Otherwise it is the log-ratio that
+        has the same exponential law under noise.
         """
+        if self.freedom == np.inf:
+            return (before - after) / self.variance
+        pooled = self.variance * self.freedom + _EPS**2 * self.energy
+        return self.spare(unknowns) * np.log((pooled + before) / (pooled + after))
+
+    def prefers(self, small: Model, large: Model) -> bool:
+        """Tell whether the larger model should replace the smaller."""
         if self.complete(small):
             # Exact integer sequences, such as Fibonacci's, also pass for rounded ones.
             return large.order == small.order + 1 and self.exact(large) and not self.exact(small)
         if small.nu < 1e-20 * self.energy and large.nu > small.nu / 30:
             return False  # So close to exact, what is left is patterned rounding, not noise.
-        asked = self.asked(small, large)
-        if self.freedom == np.inf:
-            return small.nu - large.nu > asked * self.variance
-        pooled = self.variance * self.freedom + _EPS**2 * self.energy
-        evidence = np.log((pooled + small.nu) / (pooled + large.nu))
-        return bool((self.freedom + self.n - 2 * large.order) * evidence > asked)
+        evidence = self.evidence(small.nu, large.nu, 2 * large.order)
+        return bool(evidence > self.asked(small, large))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import ztrtri
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.arrays import Complex, Index, Real
 from ceapnb.fitting.columns import anchors
 from ceapnb.fitting.projection import Model
 
@@ -19,8 +19,8 @@ def standard_errors(model: Model, n: int, decays_only: bool) -> Real:
         return np.empty((3, 0))
     jacobian = model.triangle[:-1, :-1] * np.concatenate([np.ones(m), model.amplitudes])
     # A mode that the data leave undetermined gets a huge error in place of a failure.
-    jacobian += np.diag(np.where(np.abs(jacobian.diagonal()) < 1e-40, 1e-40, 0))
-    by_theta = _response(jacobian[m:, m:], model.modes.held, decays_only and mirror is None)
+    jacobian += 1e-40 * np.eye(2 * m)
+    by_theta = _response(jacobian[m:, m:], model.modes.theta != 0, decays_only and mirror is None)
     inverse = ztrtri(jacobian[:m, :m])[0]
     coupling = inverse @ jacobian[:m, m:] + np.diag(
         anchors(model.modes.theta, n) * model.amplitudes
@@ -34,11 +34,10 @@ def standard_errors(model: Model, n: int, decays_only: bool) -> Real:
     return np.array([amplitude, *parts])
 
 
-def _response(jacobian: Complex, held: int | None, real_theta: bool) -> Complex:
+def _response(jacobian: Complex, free: Index, real_theta: bool) -> Complex:
     """Return how each θ answers each independent part of the noise."""
-    if held is None and not real_theta:
+    if free.all() and not real_theta:
         return ztrtri(jacobian)[0]
-    free = np.arange(len(jacobian)) != held
     if real_theta:
         jacobian = np.sqrt(2) * np.vstack([jacobian.real, jacobian.imag])
     response = np.zeros(jacobian.T.shape, complex)

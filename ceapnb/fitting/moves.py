@@ -11,6 +11,7 @@ from ceapnb.fitting.projection import Model, Modes
 from ceapnb.fitting.view import View
 
 _NONE = np.empty(0, complex)
+_STEADY = -1e-12  # A start for a mode that does not decay. At exactly 0 it would be held.
 
 
 def additions(view: View, model: Model) -> Iterator[Modes]:
@@ -21,9 +22,6 @@ def additions(view: View, model: Model) -> Iterator[Modes]:
     if not view.decays_only and view.band is None:
         on_axis |= theta.imag == -np.pi
     lone = theta[[np.where(on_axis, gains, -1).argmax()]]
-    weighted = view.decays_only or view.noise.scale is not None
-    if weighted and np.abs(model.modes.theta).min(initial=1) * len(residual) > 1:
-        yield model.modes + Modes.symmetric(np.zeros(1), _NONE)  # A background hides in a tail.
     if model.modes.mirror is None:
         yield model.modes + Modes(lone if view.decays_only else theta[[gains.argmax()]])
         return
@@ -48,7 +46,7 @@ def _trials(n: int) -> tuple[list[tuple[slice, Real, int]], Complex]:
         late = (slice(n - length, n), envelope[::-1], size)
         windows.append(late if rate > 0 else (slice(length), envelope, size))
         turns = 2 * np.arange(size) / size
-        thetas.append(rate + 1j * np.pi * np.where(turns < 1, turns, turns - 2))
+        thetas.append((rate or _STEADY) + 1j * np.pi * np.where(turns < 1, turns, turns - 2))
     return windows, np.concatenate(thetas)
 
 
@@ -99,14 +97,13 @@ def splits(view: View, model: Model, count: int = 2) -> Iterator[Modes]:
 def removals(model: Model) -> Iterator[Modes]:
     """Drop the mode that would be missed least; for real data, a real one or a pair."""
     paired, loss = model.modes.paired, model.losses
-    for kind in (paired, ~paired):
+    for kind in (paired, ~paired & (model.modes.theta != 0)):
         if kind.any():
             yield model.modes.without(int(np.where(kind, loss, np.inf).argmin()))
 
 
 def clearance(model: Model, least: float) -> Iterator[Modes]:
     """Drop at once all the modes whose loss is under `least`, if there are many."""
-    keep, modes = model.modes.conjugated(model.losses) >= least, model.modes
-    if np.sum(~keep) > 4:
-        mirror = None if modes.mirror is None else (np.cumsum(keep) - 1)[modes.mirror[keep]]
-        yield Modes(modes.theta[keep], mirror)
+    faint = np.flatnonzero((model.losses < least) & (model.modes.theta != 0))
+    if len(faint) > 2:
+        yield model.modes.without(faint)

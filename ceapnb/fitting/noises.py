@@ -1,10 +1,9 @@
 """Models of the noise, each as the linear map that makes it white, and how they are learnt."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from ceapnb.arrays import Complex, Real
@@ -16,6 +15,8 @@ _DOUBT = 7.0
 """Evidence asked before white noise is given up. Under one white record in 300 supplies it."""
 
 _MOST_LAGS, _MOST_USED = 32, 2**18
+_LENIENT = 3  # The price of one more lag or knot, once a model is sure: too few breed false poles.
+_PER_KNOT = 16  # Samples that fix a variance to about a third.
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,14 +107,13 @@ def learn(records: Complex, spent: int = 0, coloured: bool = False, varying: boo
     if records.size < SHORTEST or not records.any():
         return WHITE
     records, bar = records / np.abs(records).max(), _DOUBT + spent / 2
-    colour_bar = -np.inf if coloured else bar
+    # A few loud samples pass for a colour, and a colour swells and fades, so look at each in turn.
     scale, knots = _profile(records, bar) if varying else (None, 0)
-    reflections = _colour(records if scale is None else records / scale, colour_bar)
-    if varying and reflections.size:  # Coloured noise swells and fades by chance, so look again.
-        was_varying = scale is not None
+    reflections = _colour(
+        records if scale is None else records / scale, -np.inf if coloured else bar
+    )
+    if varying and reflections.size:
         scale, knots = _profile(Noise(reflections).whiten(records.T).T, bar)
-        if was_varying and scale is None:
-            reflections = _colour(records, colour_bar)
     return Noise(reflections, scale, knots)
 
 
@@ -150,49 +150,32 @@ def _colour(records: Complex, bar: float) -> Complex:
     gains, lags = -records.size * np.array(logs), np.arange(len(logs))
     if not found or (gains - lags * np.log(records.size))[1:].max() < bar:
         return np.empty(0)
-    # To be sure of a colour takes more evidence than one more lag does: too few breed false poles.
-    lenient = gains - lags * (3 if np.isrealobj(records) else 2)
+    lenient = gains - lags * (_LENIENT if np.isrealobj(records) else 2)
     return np.array(found[: 1 + lenient[1:].argmax()])
 
 
 def _profile(records: Complex, bar: float) -> tuple[Real | None, int]:
-    """Return each sample's scale, and the number of unknowns in it, if the scale varies."""
+    """Return each sample's scale, and the number of unknowns in it, if the scale varies.
+
+    Its log runs straight between the middles of equal stretches, whose number is chosen.
+    """
     (count, n), parts = records.shape, 1 if np.isrealobj(records) else 2
     power = np.mean(np.abs(records) ** 2, axis=0)
     power = np.maximum(power / power.mean(), 1e-24)
-    starts = np.linspace(0, n, min(n, 128), endpoint=False).astype(int)
-    sizes = np.diff(starts, append=n)
-    means, middles = np.add.reduceat(power, starts) / sizes, starts + (sizes - 1) / 2
-    fee = np.log(records.size) / parts
-
-    def evidence(logs: Real, seen: Real, weights: Real) -> float:
-        return float(-count * weights @ (logs + seen * np.exp(-logs) - 1))
-
-    # Stretches that differ no more than chance allows settle the matter at once.
-    rough = np.linspace(0, len(means), min(len(means), 8), endpoint=False).astype(int)
-    spans = np.add.reduceat(sizes, rough)
-    stretches = np.add.reduceat(means * sizes, rough) / spans
     options: list[tuple[float, Real, int]] = []
-    if evidence(np.log(stretches), stretches, spans) > bar + fee:
-        for knots in (
-            k
-            for k in (2, 3, 5, 9, 17, 33)
-            if (16 if count > 1 else 8 * k) * k <= records.size and 2 * k <= n
-        ):
-            places = np.linspace(0, n - 1, knots)
-            hats = np.maximum(1 - np.abs(middles[:, None] - places) / places[1], 0)
-            solver = np.linalg.pinv(hats)
-            heights = solver @ np.log(ndimage.uniform_filter1d(means, 5, mode="nearest") + 1e-15)
-            for _ in range(20):  # Fisher scoring for the log of a variance.
-                heights += np.clip(solver @ (means * np.exp(-hats @ heights) - 1), -1, 1)
-            worth = evidence(hats @ heights, means, sizes) - (knots - 1) * fee
-            options.append((worth, np.interp(np.arange(n), places, heights), knots - 1))
-    if count * parts >= 30:  # Enough records to give each sample a variance of its own.
-        options.append(
-            (evidence(np.log(power), power, np.ones(n)) - 4 * n / parts, np.log(power), n)
-        )
-    worth, logs, knots = max(options, key=lambda option: option[0], default=(0, power, 0))
-    return (np.exp((logs - logs.mean()) / 2), knots) if worth > bar else (None, 0)
+    for knots in (k for k in (2, 4, 8, 16, 32, 64) if k <= min(records.size / _PER_KNOT, n / 2)):
+        edges, logs = np.linspace(0, n, knots + 1).astype(int), np.zeros(n)
+        middles = (edges[1:] + edges[:-1] - 1) / 2
+        left = np.clip(np.searchsorted(middles, np.arange(n)) - 1, 0, knots - 2)
+        share = (np.arange(n) - middles[left]) / np.diff(middles)[left]
+        for _ in range(3):  # The mean of a steep stretch is not the value at its middle.
+            means = np.log(np.add.reduceat(power * np.exp(-logs), edges[:-1]) / np.diff(edges))
+            logs += means[left] + share * np.diff(means)[left]
+        options.append((-count * np.sum(logs + power * np.exp(-logs) - 1), logs, knots - 1))
+    if not any(gain - knots * np.log(records.size) / parts > bar for gain, _, knots in options):
+        return None, 0
+    _, logs, knots = max(options, key=lambda option: option[0] - option[2] * _LENIENT / parts)
+    return np.exp((logs - logs.mean()) / 2), knots
 
 
 def noise_floor(record: Complex) -> Real:
@@ -201,7 +184,7 @@ def noise_floor(record: Complex) -> Real:
     Lines are narrow and die away, so a running median of the later part's spectrum passes under
     them.
     """
-    later = _quiet_part(record)[-_MOST_USED:][-(4 * len(record) // 5) :]
+    later = _quiet_part(record)[-min(4 * len(record) // 5, 2**13) :]
     taper = np.hanning(len(later) + 2)[1:-1]
     power = np.abs(fft.fft(later * taper)) ** 2 / (taper @ taper * np.log(2))
     smooth = ndimage.median_filter(power, _width(len(later)), mode="wrap")
@@ -212,23 +195,12 @@ def _width(bins: int) -> int:
     return max(11, bins // 16 | 1)
 
 
-def first_guess(floor: Real, real: bool, insist: bool = False) -> Noise:
+def first_guess(record: Complex, insist: bool = False) -> Noise:
     """Model a `noise_floor` that is clearly not flat, by way of noise made to its measure."""
+    floor = noise_floor(record)
     if np.log(floor.mean()) - np.log(floor).mean() < 5 / _width(len(floor)) and not insist:
         return WHITE
     turns = fft.fft(np.random.default_rng(0).standard_normal(len(floor)))
     stand_in = fft.ifft(np.sqrt(floor) * turns / np.abs(turns))
-    stand_in = stand_in.real if real else stand_in
+    stand_in = stand_in.real if np.isrealobj(record) else stand_in
     return Noise(learn(stand_in[None], coloured=True, varying=False).reflections[:16])
-
-
-def first_profile(record: Complex) -> Noise:
-    """Guess how one record's noise varies, from what its own past cannot foretell."""
-    record = record / (np.abs(record).max() or 1)
-    windows = sliding_window_view(record, min(len(record) // 8, 12) + 1)
-    left = windows[:, -1] - windows[:, :-1] @ np.linalg.lstsq(windows[:, :-1], windows[:, -1])[0]
-    scale, knots = _profile(left[None], 2 * _DOUBT) if left.any() else (None, 0)
-    if scale is None:
-        return WHITE
-    stretched = np.interp(np.linspace(0, 1, len(record)), np.linspace(0, 1, len(scale)), scale)
-    return replace(Noise.scaled(stretched)[0], knots=knots)

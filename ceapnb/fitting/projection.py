@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from math import log
 
 import numpy as np
 from scipy.linalg.lapack import ztrtri, ztrtrs
@@ -21,12 +20,13 @@ FASTEST = 36.0
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Log-poles θ. For real data, `mirror[j]` is the conjugate of mode j, or j if it is real."""
+    """Log-poles θ. For real data, `mirror[j]` is the conjugate of mode j, or j if it is real.
+
+    A θ of exactly 0 is a constant, and is held there.
+    """
 
     theta: Complex
     mirror: Index | None = None
-    held: int | None = None
-    """A mode that is not to move."""
 
     @classmethod
     def symmetric(cls, singles: Complex, pairs: Complex) -> "Modes":
@@ -46,16 +46,22 @@ class Modes:
         return Modes(theta, np.concatenate([self.mirror, other.mirror + len(self)]))
 
     @property
+    def unknowns(self) -> int:
+        return len(self) + int(np.count_nonzero(self.theta))
+
+    @property
     def paired(self) -> Index:
         """Which modes have a conjugate partner."""
         own = np.arange(len(self))
         return own != (own if self.mirror is None else self.mirror)
 
-    def without(self, j: int) -> "Modes":
-        """Drop mode j, and its conjugate if it has one."""
+    def without(self, dropped: int | Index) -> "Modes":
+        """Drop some modes, and their conjugates if they have any."""
+        keep = np.ones(len(self), bool)
+        keep[dropped] = False
         if self.mirror is None:
-            return Modes(np.delete(self.theta, j))
-        keep = (np.arange(len(self)) != j) & (self.mirror != j)
+            return Modes(self.theta[keep])
+        keep &= keep[self.mirror]
         return Modes(self.theta[keep], (np.cumsum(keep) - 1)[self.mirror[keep]])
 
     def conjugated(self, values: Complex) -> Complex:
@@ -65,7 +71,7 @@ class Modes:
     def moved(self, step: Complex) -> "Modes":
         theta = self.theta + self.conjugated(step)
         theta.real = np.minimum(np.maximum(theta.real, -FASTEST), FASTEST)
-        return Modes(theta, self.mirror, self.held)
+        return Modes(theta, self.mirror)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,17 +89,11 @@ class Model:
         return len(self.modes)
 
     @cached_property
-    def _overlaps(self) -> list[float]:
+    def overlaps(self) -> Real:
         """For each mode, its greatest squared correlation with a longer-lived one."""
-        ranking = np.argsort(np.abs(self.modes.theta.real), kind="stable")
-        unit = self.triangle[: self.order, ranking]
+        unit = self.triangle[: self.order, np.argsort(np.abs(self.modes.theta.real), kind="stable")]
         unit = unit / np.linalg.norm(unit, axis=0)
-        return np.tril(np.abs(unit.conj().T @ unit) ** 2, -1).max(axis=1, initial=0).tolist()
-
-    def places(self, n: int) -> float:
-        """Return the log of the number of places that noise offers for such modes."""
-        m = self.order
-        return sum(log(m / max(overlap, m / n)) for overlap in self._overlaps)
+        return np.tril(np.abs(unit.conj().T @ unit) ** 2, -1).max(axis=1, initial=0)
 
     @cached_property
     def losses(self) -> Real:
@@ -102,6 +102,12 @@ class Model:
             return np.empty(0)
         inverse = ztrtri(self.triangle[: self.order, : self.order])[0]
         return (np.abs(self.amplitudes) / np.hypot.reduce(np.abs(inverse), axis=1)) ** 2
+
+    @property
+    def prominence(self) -> Real:
+        """The share of each mode's own energy that the other modes cannot imitate."""
+        own = np.sum(np.abs(self.triangle[:, : self.order] * self.amplitudes) ** 2, axis=0)
+        return self.losses / np.maximum(own, np.finfo(float).tiny)
 
 
 def project(view: View, modes: Modes, rough: bool = False) -> Model:
@@ -114,13 +120,13 @@ def project(view: View, modes: Modes, rough: bool = False) -> Model:
     return Model(modes, amplitudes, nu if usable else np.inf, r)
 
 
-def _tangent(view: View, model: Model) -> tuple[Complex, Complex, Index | slice]:
+def _tangent(view: View, model: Model) -> tuple[Complex, Complex, Index]:
     """Return a triangular Jacobian in the θ that may move, the residual in its reach, and which."""
     m = model.order
     jacobian, residual = model.triangle[m:-1, m:-1] * model.amplitudes, model.triangle[m:-1, -1]
-    if model.modes.held is None and not view.decays_only:
-        return jacobian, residual, slice(None)
-    free = np.arange(m) != model.modes.held
+    free = model.modes.theta != 0
+    if free.all() and not view.decays_only:
+        return jacobian, residual, free
     both = np.column_stack([jacobian[:, free], residual])
     r = factor(np.vstack([both.real, both.imag]) if view.decays_only else both)
     return r[:-1, :-1], r[:-1, -1], free

@@ -3,24 +3,25 @@
 import numpy as np
 
 from ceapnb.arrays import Real
-from ceapnb.fitting.solution import Request, Solution
+from ceapnb.fitting.solution import Solution, frame_of
 
 
 def noise_kind(solution: Solution) -> str:
-    noise = solution.found.setting.noise
-    if solution.deviance is not None:
+    noise = solution.found.problem.noise
+    if solution.found.deviance is not None:
         return "poisson"
     kinds = ["coloured"] * bool(noise.lags) + ["varying"] * (noise.scale is not None)
     return " and ".join(kinds) or "white"
 
 
-def noise_note(solution: Solution, request: Request) -> str:
-    noise, problem = solution.found.setting.noise, solution.found.setting.problem
-    if solution.deviance is not None:
-        spare = len(solution.mean) - 2 * solution.found.model.order
-        deviance = f"{solution.deviance:.0f} on about {spare} degrees of freedom"
-        return f"Noise: Poisson counts, with deviance {deviance}."
-    if request.weighted:
+def noise_note(
+    solution: Solution,
+) -> str:
+    found, noise, problem = solution.found, solution.found.problem.noise, solution.found.problem
+    if found.deviance is not None:
+        spare = f"about {len(solution.mean) - found.model.modes.unknowns} degrees of freedom"
+        return f"Noise: Poisson counts, with deviance {found.deviance:.0f} on {spare}."
+    if noise.scale is not None and not noise.knots:
         return "Noise: independent, with the sigma given for each sample."
     traits = []
     if noise.lags:
@@ -46,11 +47,11 @@ def noise_curves(solution: Solution) -> tuple[Real, Real]:
     The second has two rows: frequencies in cycles per sample, and the size at each.
     """
     found, n = solution.found, len(solution.mean)
-    noise, band = found.setting.noise, found.setting.problem.band
-    levels = solution.unit * np.sqrt(found.variance) * noise.levels(len(found.setting.problem.y))
+    noise, frame = found.problem.noise, frame_of(found)
+    levels = solution.unit * np.sqrt(found.variance) * noise.levels(len(found.problem.y))
     level, angles = np.hypot.reduce(levels) / len(levels) ** 0.5, np.linspace(-np.pi, np.pi, 513)
     shape = np.sqrt(n * noise.spectrum(angles)) if noise.lags else np.full(513, n**0.5)
-    if band is not None:
-        level, angles = level * band.stride**0.5, band.restore(1j * angles).imag
-        levels = np.broadcast_to(level, n)
-    return levels, np.array([angles / (2 * np.pi), level * shape])
+    level, angles = level * frame.stride**0.5, frame.restore(1j * angles).imag
+    return np.broadcast_to(level, n) if found.problem.band else levels, np.array(
+        [angles / (2 * np.pi), level * shape]
+    )

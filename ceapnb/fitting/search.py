@@ -24,7 +24,7 @@ def descend(
 
     def enough(nu: float) -> float:
         share = _FINE if final else _ROUGH
-        return share * min(criterion.noise(nu, len(modes)), nu / criterion.n * 4)
+        return share * min(criterion.noise(nu, 2 * len(modes)), nu / criterion.n * 4)
 
     return refine(view, modes, enough, 100 if final else 25, not final, goal)
 
@@ -47,23 +47,26 @@ class Search:
         self.view, self.criterion, self.order = view, criterion, order
         n, real = criterion.n, np.isrealobj(view.y)
         self._stride = 2 if real else 1  # Orders that one oscillation takes.
-        own_limit = min(most, MOST_CHOSEN, n // 2 if criterion.freedom else (n - 1) // 2)
+        own_limit = min(most, n // 2 if criterion.freedom else (n - 1) // 2)
         self._most = own_limit if order is None else min(order + self._stride, n // 2)
-        nothing = Modes(np.empty(0, complex), np.empty(0, int) if real else None)
-        self.best = {0: project(view, nothing)}
+        held = int(view.constant)
+        self._base = Modes(np.zeros(held, complex), np.arange(held) if real else None)
+        self.best = {held: project(view, self._base)}
         self._grown: set[int] = set()
         self._shrunk: set[int] = set()
         self._ranks: set[int] = set()
         self._subspace: Subspace | None = None
-        self._chosen = 0
-        self.done = order == 0 or not view.y.any()
+        self._chosen = held
+        self.done = order == held or not view.y.any()
         if self.done:
             return
-        if seed is not None:
-            self._try([seed])
+        self._try(additions(view, self.model) if held else ())
+        self._try([seed] if seed else ())
         if seed is None or n <= DENSE_UP_TO:
             self._subspace = Subspace(view.filtered)
-            self._ranks = self._subspace.likely_orders(self._most) | {order or 0}
+            # Singular values cannot count the modes if the noise varies, and a seed has done so.
+            blind = seed is None and view.noise.scale is None
+            self._ranks = {order or 0, *(self._subspace.likely_orders(self._most) if blind else ())}
             self._try(self._from_pencil(rank) for rank in sorted(self._ranks) if rank)
 
     @property
@@ -90,8 +93,8 @@ class Search:
     def _choose(self) -> int:
         if self.order is not None:
             return max(order for order in self.best if order <= self.order)
-        chosen = 0
-        for order in sorted(self.best)[1:]:
+        chosen, *larger = sorted(self.best)
+        for order in larger:
             if self.criterion.prefers(self.best[chosen], self.best[order]):
                 chosen = order
         return chosen
@@ -116,7 +119,7 @@ class Search:
         return None
 
     def _smaller(self, model: Model) -> Iterator[Modes]:
-        yield from clearance(model, 2 * EVIDENCE * self.criterion.noise(model.nu, model.order))
+        yield from clearance(model, 2 * EVIDENCE * self.criterion.noise(model.nu, 2 * model.order))
         yield from removals(model)
 
     def _larger(self, model: Model) -> Iterator[Modes]:
@@ -125,8 +128,8 @@ class Search:
 
     def _try(self, starts: Iterable[Modes]) -> None:
         for modes in starts:
-            order = len(modes)
-            if not 0 < order <= self._most:
+            modes = modes if 0 in modes.theta else modes + self._base
+            if not len(self._base) < (order := len(modes)) <= self._most:
                 continue
             held = self.best.get(order)
             before = np.inf if held is None else held.nu

@@ -31,6 +31,7 @@ class View:
     noise: Noise = WHITE
     band: Band | None = None
     decays_only: bool = False
+    constant: bool = False
 
     @cached_property
     def filtered(self) -> Complex:
@@ -51,12 +52,20 @@ class View:
             return values
         return values - self._tails[0] @ (self._tails[0].conj().T @ values)
 
+    def columns(self, theta: Complex, degree: int = 1) -> Complex:
+        """Return [V, V', ...] as the record would hold them, before the map."""
+        n = len(self.y)
+        band = self.band
+        return np.hstack(
+            band.columns(theta, degree) if band else columns(theta, np.arange(n), n, degree)
+        )
+
     def residual(self, theta: Complex, amplitudes: Complex) -> Complex:
         """Return what a model leaves of y, with the noise still in its own colour and scale."""
         if self.band is None:
             left = self.y - synthesis(theta, amplitudes, len(self.y))
         else:
-            left = self.y - self.band.columns(theta, 0)[0] @ amplitudes
+            left = self.y - self.columns(theta, 0) @ amplitudes
             left -= self._tails[1] @ (self._tails[0].conj().T @ self.noise.whiten(left))
         return left.real if np.isrealobj(self.y) else left
 
@@ -64,8 +73,7 @@ class View:
         """Return the R factor of the mapped [V, V', ..., y]. See `columns.triangle`."""
         n, lags = len(self.y), self.noise.lags
         if self.band is not None:
-            matrix = np.vstack([*(block.T for block in self.band.columns(theta, degree)), self.y])
-            return factor(self.mapped(matrix.T))
+            return factor(self.mapped(np.vstack([self.columns(theta, degree).T, self.y]).T))
         scale = self.noise.scale
         plain = triangle(
             self.filtered, theta, degree, rough, None if scale is None else scale[lags:]

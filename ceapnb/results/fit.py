@@ -1,5 +1,6 @@
 """The result of `fit`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.fitting.remarks import noise_curves, noise_kind, noise_note
-from ceapnb.fitting.solution import Request, Solution
+from ceapnb.fitting.solution import Solution
+from ceapnb.fitting.solve import Request
+from ceapnb.results.listing import tabulate
 from ceapnb.tables import Table
 
 if TYPE_CHECKING:
@@ -45,6 +48,9 @@ class Fit:
         noise_levels: the standard deviation of the noise in `mean`, at each sample.
         noise_spectrum: two rows: frequencies, and the expected size there of the Fourier
             transform of that noise.
+        prominence: for each mode, the share of its energy that the others cannot imitate. It is
+            near 0 for poles that cancel one another.
+        heights: each mode's greatest size in the fitted samples.
     """
 
     poles: Complex
@@ -65,6 +71,8 @@ class Fit:
     departures: Real | None = None
     noise_levels: Real | None = None
     noise_spectrum: Real | None = None
+    prominence: Real | None = None
+    heights: Real | None = None
 
     @property
     def stop(self) -> int:
@@ -118,11 +126,12 @@ class Fit:
     @property
     def shares(self) -> Real:
         """Each mode's energy in the fitted samples, over the sum of those energies."""
-        rate, n = -2 * self.decay_rates * self.dt, len(self.mean)
-        fading = np.maximum(np.abs(rate), 1e-200)
-        logs = np.log(np.expm1(-n * fading) / np.expm1(-fading)) + np.maximum(rate, 0) * (n - 1)
-        logs += 2 * np.log(np.maximum(np.abs(self.amplitudes), np.finfo(float).tiny))
-        energies = np.exp(logs - logs.max(initial=-np.inf))
+        fading, n = np.maximum(2 * np.abs(self.decay_rates) * self.dt, 1e-200), len(self.mean)
+        heights = self.heights
+        if heights is None:  # A Fit that was built by hand.
+            heights = np.abs(self.amplitudes) * np.maximum(np.abs(self.poles), 1) ** (n - 1)
+        heights = np.maximum(heights / (heights.max(initial=0) or 1), 1e-150)
+        energies = heights**2 * np.expm1(-n * fading) / np.expm1(-fading)
         return energies / energies.sum()
 
     @property
@@ -141,9 +150,11 @@ class Fit:
 
     def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
         """Tabulate the modes, strongest first. Printed, it stops after ten unless `all_rows`."""
-        from ceapnb.results.listing import tabulate
-
-        return tabulate(self, self._unit(unit), all_rows)
+        unit = self._unit(unit)
+        notes = [*self._notes(unit), *self.notes, *(f"Doubt: {doubt}." for doubt in self.doubts)]
+        return tabulate(
+            components(self), self._title(), notes, unit, len(self.mean) * self.dt, all_rows
+        )
 
     def __str__(self) -> str:
         return str(self.table())
@@ -154,18 +165,72 @@ class Fit:
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()
 
+    def _title(self) -> str:
+        title = f"Order {self.order}, sigma = {self.sigma:.4g}"
+        if not self.order or np.iscomplexobj(self.mean):
+            return title
+        pairs = int(np.sum(self.poles.imag > 0))
+        counts = {"real oscillation": pairs, "real exponential": self.order - 2 * pairs}
+        kinds = (f"{k} {kind}{'s' * (k > 1)}" for kind, k in counts.items() if k)
+        return f"{title}: {' and '.join(kinds)}"
+
+    def _notes(self, unit: str) -> Iterator[str]:
+        if self.order:
+            real = np.isrealobj(self.mean)
+            wave = "cos(2 pi frequency t + phase)" if real else "exp(i (2 pi frequency t + phase))"
+            origin = f"sample {self.start}" if self.start else "the first sample"
+            yield f"Each row is amplitude exp(-decay t) {wave}, with t = 0 at {origin}."
+        else:
+            yield "No component stands out from the noise."
+        if np.any(self.departures):
+            yield "* The shape of this line departs from an exponential."
+        if self.band:
+            yield f"Only frequencies from {self.band[0]:g} to {self.band[1]:g} are listed."
+        if unit == "sample":
+            yield "No dt was given, or dt = 1, so time is counted in samples."
+
     def _unit(self, unit: str | None) -> str:
         return unit or ("sample" if self.dt == 1 else "unit of dt")
+
+
+def components(result: Fit) -> dict[str, Real]:
+    """Return the modes by frequency, with a real signal's conjugate pair as one cosine."""
+    real = np.isrealobj(result.mean)
+    shown = (result.poles.imag >= 0) | (not real)
+    weight = 1 + (real & (result.poles.imag != 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lifetimes = 1 / result.decay_rates
+        lifetime_errors = result.decay_rate_errors * lifetimes**2
+    columns = {
+        "frequency": result.frequencies,
+        "frequency_error": result.frequency_errors,
+        "decay_rate": result.decay_rates,
+        "decay_rate_error": result.decay_rate_errors,
+        "amplitude": weight * np.abs(result.amplitudes),
+        "amplitude_error": weight * result.amplitude_errors,
+        "phase": np.angle(result.amplitudes),
+        "lifetime": lifetimes,
+        "lifetime_error": lifetime_errors,
+        "quality_factor": result.quality_factors,
+        "quality_factor_error": result.quality_factor_errors,
+        "damping_ratio": result.damping_ratios,
+        "damping_ratio_error": result.damping_ratio_errors,
+        "share": weight * result.shares,
+        "departure": np.zeros(result.order) if result.departures is None else result.departures,
+        "prominence": np.ones(result.order) if result.prominence is None else result.prominence,
+    }
+    return {name: column[shown] for name, column in columns.items()}
 
 
 def fit_from(solution: Solution, request: Request, dt: float, start: int, doubts: list[str]) -> Fit:
     """Give a solution the caller's unit of time."""
     (by_amplitude, by_decay, by_angle), band = solution.errors, request.band
     levels, spectrum = noise_curves(solution)
+    sigmas = np.ravel(solution.sigma if request.sigma is None else request.sigma)
     return Fit(
         poles=solution.poles,
         amplitudes=solution.amplitudes,
-        sigma=solution.sigma,
+        sigma=float(np.hypot.reduce(sigmas) / len(sigmas) ** 0.5),
         dt=dt,
         pole_errors=np.abs(solution.poles) * np.hypot(by_decay, by_angle),
         amplitude_errors=by_amplitude,
@@ -176,9 +241,11 @@ def fit_from(solution: Solution, request: Request, dt: float, start: int, doubts
         start=start,
         band=None if band is None else (band[0] / dt, band[1] / dt),
         noise=noise_kind(solution),
-        notes=(noise_note(solution, request),),
+        notes=(noise_note(solution),),
         doubts=tuple(doubts),
         departures=solution.departures,
         noise_levels=levels,
         noise_spectrum=spectrum / [[dt], [1]],
+        prominence=solution.found.model.prominence[solution.listed],
+        heights=np.abs(solution.found.model.amplitudes[solution.listed]) * solution.unit,
     )

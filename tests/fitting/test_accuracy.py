@@ -11,12 +11,13 @@ from ceapnb.experiment.example import PAIRS, SIGNAL
 from ceapnb.experiment.scores import match, recovered, resolved
 from ceapnb.experiment.signals import random_trial
 from ceapnb.model import DISC_95, Signal, white_noise
+from ceapnb_book.peers import quiet_fit
 
 # Warnings are errors in the tests, so these draws also show that white noise raises no alarm.
 
 
-def paper_fits(sigma):
-    return [ceapnb.fit(SIGNAL.replicates(sigma, 10, seed)).poles for seed in range(400)]
+def paper_fits(sigma, fit=ceapnb.fit):
+    return [fit(SIGNAL.replicates(sigma, 10, seed)).poles for seed in range(400)]
 
 
 def test_the_papers_signal_at_sigma_one_reaches_the_bound():
@@ -27,7 +28,7 @@ def test_the_papers_signal_at_sigma_one_reaches_the_bound():
 
 
 def test_the_papers_pairs_at_sigma_three():
-    fits = paper_fits(3)
+    fits = paper_fits(3, quiet_fit)  # In this noise a pair and one bent line are a close call.
     assert np.mean([resolved(poles, PAIRS[2]) for poles in fits]) >= 0.70
     assert np.mean([resolved(poles, PAIRS[1]) for poles in fits]) >= 0.25
 
@@ -39,14 +40,15 @@ def test_pure_noise_has_order_zero(count, real):
 
 
 def test_random_signals_are_recovered_and_their_discs_cover():
-    right, covered = [], []
+    right, covered, doubted = [], [], []
     for trial in map(random_trial, range(200)):
-        result, truth = ceapnb.fit(trial.data), trial.signal.poles
+        result, truth = quiet_fit(trial.data), trial.signal.poles
+        doubted.append(bool(result.doubts))
         right.append(recovered(result.poles, truth))
         if right[-1]:
             own = match(result.poles, truth)
             covered += list(np.abs(result.poles[own] - truth) < DISC_95 * result.pole_errors[own])
-    assert np.mean(right) >= 0.9
+    assert np.mean(right) >= 0.9 and np.mean(doubted) <= 0.06  # A close pair can be a close call.
     assert 0.92 <= np.mean(covered) <= 0.98
 
 
@@ -74,6 +76,18 @@ def test_nist_certified_values(reference_data, name):
     assert_allclose(result.amplitudes, certified[0::2, 0], rtol=1e-6)
     assert_allclose(result.decay_rate_errors, certified[1::2, 1], rtol=0.01)
     assert_allclose(result.amplitude_errors, certified[0::2, 1], rtol=0.01)
+
+
+@pytest.mark.parametrize("options", [{}, {"start": 0}, {"constant": True}])
+def test_nist_two_close_decays_on_a_constant(reference_data, options):
+    path = reference_data / "MGH17.dat"
+    certified = np.array(re.findall(r"b\d = +\S+ +\S+ +(\S+) +(\S+)", path.read_text()), float)
+    samples = ceapnb.read_samples(path, columns="value,time")
+    result = ceapnb.fit(samples.data, dt=samples.dt, decays_only=True, **options)
+    assert_allclose([*result.amplitudes, *result.decay_rates[1:]], certified[:, 0], rtol=1e-6)
+    errors = [*result.amplitude_errors, *result.decay_rate_errors[1:]]
+    assert_allclose(errors, certified[:, 1], rtol=1e-3)
+    assert "two decays" in str(quiet_fit(samples.data).doubts)
 
 
 def test_the_four_lines_of_the_seven_tesla_transients(reference_data):

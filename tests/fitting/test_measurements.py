@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
-from scipy.signal import butter, filtfilt, lfilter
+from scipy.signal import butter, filtfilt
 
 import ceapnb
 from ceapnb.experiment.example import SIGNAL
@@ -66,7 +66,7 @@ def test_a_rough_factor_falls_back_where_it_would_lose_digits():
 def test_a_bands_columns_are_those_of_the_record_cut_down():
     band = Band.around(0.1, 0.13, 1000, real=False)
     theta = np.append(THETA / 3, 2j * np.pi * 5 / band.size)  # The last is right on a bin.
-    offset = np.arange(1000)[:, None] / band.stride - anchors(theta, band.size)
+    offset = np.arange(1000)[:, None] / band.frame.stride - anchors(theta, band.size)
     turning = np.exp(2j * np.pi * band.centre * np.arange(1000) / 1000)[:, None]
     for d, block in enumerate(band.columns(theta, 2)):
         whole = offset**d * np.exp(offset * theta) * turning
@@ -189,13 +189,11 @@ def test_a_spoilt_first_sample_gets_a_word_and_no_row():
         assert ceapnb.fit(record).amplitudes == pytest.approx([0.5, 0.5])
 
 
-def test_a_wobbling_tone_is_one_line():
-    t = np.arange(44_100) / 44_100
-    tone = (1 + 0.03 * np.sin(6 * np.pi * t)) * np.sin(880 * np.pi * t)
+def test_a_tone_that_wanders_at_random_is_one_line():
     with pytest.warns(ceapnb.DataWarning, match="departs from an exponential"):
-        result = ceapnb.fit(tone + lfilter([0.01], [1, -0.9], real_noise(t.size)), dt=t[1])
+        result = ceapnb.fit(measurements.wobbling_tone(), dt=1 / 44_100)
     assert result.frequencies == pytest.approx([-440, 440], abs=0.02)
-    assert result.departures == pytest.approx([0.03 / np.sqrt(2)] * 2, rel=0.15)
+    assert result.departures == pytest.approx([0.03] * 2, rel=0.2)
 
 
 def test_a_weak_line_survives_beside_a_strong_bent_one():

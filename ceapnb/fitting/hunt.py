@@ -1,0 +1,62 @@
+"""A search under one model of the noise, in which crowds of poles compete with smooth lines."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ceapnb.fitting.lines import THRONG, review
+from ceapnb.fitting.problem import Candidate, Problem
+from ceapnb.fitting.projection import Modes
+from ceapnb.fitting.search import MOST_CHOSEN, Search
+
+_LONG, _PATIENT_THRONG = 4096, 12
+"""A line that is tried too soon can swallow true neighbours that have yet to be found. So in a
+shorter record, where poles are cheap to look for, a growing crowd gets this large first."""
+_MOST_REVISIONS = 24  # Bounds the work. A bent line takes one or two.
+_ROOM_BESIDE_WANDERING = 8
+"""Further modes to look for, once a line has kept a crowd growing. A record with such a line is
+not a sum of exponentials, and would take poles without end."""
+
+
+class Hunt:
+    """A search that can be paused. `found` is its best account so far."""
+
+    def __init__(
+        self, problem: Problem, seed: Modes | None = None, most: int = MOST_CHOSEN
+    ) -> None:
+        self._most, self._revisions = most, 0
+        self._throng = THRONG if len(problem.y) > _LONG else _PATIENT_THRONG
+        self._begin(problem, seed)
+
+    def _begin(self, problem: Problem, seed: Modes | None) -> None:
+        self._search = Search(problem, problem.criterion, problem.order, seed, self._most)
+        self.found = Candidate(problem, self._search.model)
+        self.done, self._next_review = False, float(self._throng)
+
+    def run(self, go_on: Callable[[Candidate], bool] = bool) -> Candidate:
+        """Search until nothing improves, or until the account so far fails `go_on`."""
+        while not self.done:
+            self._search.step()
+            problem, model = self.found.problem, self._search.model
+            cut_short = problem.order is None and model.order >= self._most - 1
+            self.found, self.done = Candidate(problem, model, (), cut_short), self._search.done
+            problem.report(model.order)
+            if not go_on(self.found) and not self.done:
+                break
+            if self.done or model.order >= self._next_review:
+                self._review()
+        return self.found
+
+    def _review(self) -> None:
+        """Let lines compete with the crowds, and begin again if that changes the account."""
+        problem, self._next_review = self.found.problem, 1.3 * self.found.model.order
+        spent = self._revisions == _MOST_REVISIONS or self.found.cut_short and bool(problem.bends)
+        if problem.order is not None or problem.decays_only or spent:
+            return
+        best = review(self.found, 2 if self.done else self._throng)
+        if best.problem is problem:
+            self.found = replace(self.found, rivals=best.rivals)
+            return
+        if not self.done and any(bend.terms > 4 * THRONG for bend in best.problem.bends):
+            self._most = min(self._most, best.model.order + 2 * _ROOM_BESIDE_WANDERING)
+        self._revisions += 1
+        self._begin(best.problem, best.model.modes)

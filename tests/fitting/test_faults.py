@@ -1,0 +1,132 @@
+"""Spoilt records get a word that names the cause. Sound records that resemble them get none."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter, square
+
+import ceapnb
+from ceapnb.fitting.window import clipping
+from ceapnb.model import white_noise
+from ceapnb_book.peers import quiet_fit
+
+K = np.arange(400)
+NOISE = white_noise(K.shape, 0, real=True)
+RING = np.exp(-0.01 * K) * np.cos(0.4 * K + 1) + 0.01 * NOISE
+
+
+@pytest.mark.parametrize("limits", [(-0.7, 0.7), (-2, 0.75)])
+def test_clipping_is_named_with_a_start_that_cures_it(limits):
+    record = RING.clip(*limits)
+    start = np.flatnonzero(record != RING)[-1] + 1
+    assert f"give start {start} " in quiet_fit(record).doubts[0]
+    assert ceapnb.fit(record, start=start).order == 2
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        np.rint(100 * RING),
+        np.rint(50 * np.cos(0.37 * K) + NOISE),
+        np.random.default_rng(0).poisson(200 * np.exp(-0.05 * K)),
+        square(0.2 * K),
+    ],
+    ids=["rounded", "a steady tone", "counts", "a square wave"],
+)
+def test_what_is_not_clipped(record):
+    assert not clipping(record[None] * 1.0, 0)
+
+
+def test_a_rise_in_the_last_samples_gets_a_word_and_no_share():
+    record = RING + np.append(np.zeros(396), 0.03 * 2.5 ** np.arange(4))
+    with pytest.warns(ceapnb.DataWarning, match="last samples"):
+        assert ceapnb.fit(record).shares == pytest.approx([0.5, 0.5])
+
+
+def test_shares_are_right_however_steep_a_mode():
+    k = np.arange(1000)
+    modes = np.array([np.exp((1j - 0.01) * k), np.exp(0.9 * (k - 999))])
+    energies = np.sum(np.abs(modes) ** 2, axis=1)
+    result = quiet_fit(modes.sum(axis=0) + 1e-4 * white_noise(k.shape, 0), order=2)
+    assert result.shares == pytest.approx(energies[::-1] / energies.sum(), rel=1e-3)
+
+
+def test_records_with_their_own_phases_are_not_taken_for_noise():
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random((8, 1)))
+    data = (turns - turns.mean()) * np.exp((0.7j - 0.01) * K) + 0.3 * white_noise((8, 400), 0)
+    with pytest.warns(ceapnb.DataWarning, match="give channel"):
+        assert ceapnb.fit(data).order == 0
+    assert ceapnb.fit(lfilter([1], [1, -0.8], white_noise((8, 400), 0))).order == 0
+
+
+@pytest.mark.parametrize(("decay", "band"), [(0.01, (0.1003, 0.15)), (0.05, (0.099, 0.101))])
+def test_a_line_that_a_band_cuts_is_not_passed_over(decay, band):
+    k = np.arange(4096)
+    noise = 0.003 * white_noise(k.shape, 0)
+    with pytest.warns(ceapnb.DataWarning, match="wider band"):
+        ceapnb.fit(np.exp((0.2j * np.pi - decay) * k) + noise, band=band)
+    assert ceapnb.fit(noise, band=band).order == 0
+
+
+def test_a_faint_floor_of_counts_is_a_constant():
+    clean = 1500 * np.exp(-K[:300] / 10) + 600 * np.exp(-K[:300] / 50) + 3
+    for seed in range(6):
+        result = ceapnb.fit(np.random.default_rng(seed).poisson(clean), decays_only=True)
+        assert result.poles[0] == 1 and result.order == 3
+
+
+@pytest.mark.parametrize("gain", [2, 2.7])
+def test_counts_through_a_gain_are_not_poisson(gain):
+    counts = np.random.default_rng(0).poisson(3000 * np.exp(-K / 50) + 30)
+    result = ceapnb.fit(np.rint(gain * counts))
+    assert (result.noise, result.order) == ("varying", 2)
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_a_constant_can_be_held_under_part_of_a_cycle(real):
+    wave = np.exp((0.1j - 0.01) * K[:40] + 2j)
+    clean = 2 + (wave.real if real else wave)
+    for seed in range(10):
+        result = ceapnb.fit(clean + 0.01 * white_noise((40,), seed, real=real), constant=True)
+        assert result.order == 2 + real and result.poles[-2] == 1
+        assert abs(result.poles[-1] - np.exp(0.1j - 0.01)) < 4 * result.pole_errors[-1]
+
+
+def test_the_constant_counts_in_the_order():
+    assert quiet_fit(RING, constant=True, order=1).amplitudes == pytest.approx([RING.mean()])
+    assert ceapnb.fit(RING, constant=True).order == 3
+    with pytest.raises(ValueError, match="order must be .* at least 1"):
+        ceapnb.fit(RING, constant=True, order=0)
+
+
+def rows(result):
+    return [line.split() for line in str(result).splitlines() if "±" in line]
+
+
+def test_the_wanted_mode_leads_an_offset_and_poles_that_cancel():
+    pair = 30 * (np.exp((2j - 0.01) * K) - np.exp((2.0002j - 0.01) * K))
+    result = ceapnb.fit(5 + pair + np.exp((0.5j - 0.01) * K))
+    assert [float(row[0]) for row in rows(result)][::3] == pytest.approx(
+        [0.25 / np.pi, 0], abs=1e-8
+    )
+
+
+def test_a_complex_decay_has_a_lifetime():
+    text = str(ceapnb.fit(2j * np.exp(-K / 50) + 0.01 * white_noise(K.shape, 0)))
+    assert "lifetime" in text and " Q " not in text
+
+
+def test_a_row_that_a_doubt_names_is_not_folded_away():
+    strong = np.exp(np.outer(K, -0.01 + 0.2j * np.arange(1, 15))).sum(axis=1)
+    bent = 0.2 * np.exp(-1j * K - (K / 150) ** 2)
+    result = quiet_fit(strong + bent + 1e-4 * white_noise(K.shape, 0))
+    assert rows(result)[-1][-1] == "*" and len(rows(result)) == 15
+
+
+def test_a_doubt_is_said_once_where_both_streams_meet(tmp_path):
+    np.savetxt(path := tmp_path / "late.txt", np.append(0.01 * NOISE[:60], RING))
+    command = [sys.executable, "-m", "ceapnb", "fit", path, "--constant"]
+    run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert run.stdout.count("lead-in") == 1 and "Order 3" in run.stdout

@@ -1,0 +1,101 @@
+"""True neighbours stay poles, and a line that is not an exponential stays one line."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import ceapnb
+from ceapnb.fitting.lines import review
+from ceapnb.fitting.solve import Request, solve
+from ceapnb.model import white_noise
+from ceapnb_book import measurements
+from ceapnb_book.measurements import scored, summary
+from ceapnb_book.peers import quiet_fit
+
+K = np.arange(800)
+U = K / len(K)
+SWING = np.exp(-2 * U) / (2 - np.exp(-2 * U))
+SHAPES = {
+    "Gaussian": np.exp(-12 * U**2),
+    "Voigt": np.exp(-2 * U - 7 * U**2),
+    "chirp": np.exp(-3 * U + 6j * U**2),
+    "pendulum": SWING * np.exp(8j * np.cumsum(SWING**2) / len(K)),
+}
+
+
+def recorded(line, how):
+    """Return a line as one kind of record, at a peak signal-to-noise ratio of 2,000 or more."""
+    noise = 5e-4 * white_noise(K.shape, 0)
+    return {
+        "complex": (line + noise, {}),
+        "real": ((line + noise).real, {}),
+        "coloured": (line + lfilter([0.6], [1, -0.8], noise), {}),
+        "band": (line + noise, {"band": (0.12, 0.2)}),
+        "rounded": (line.real.round(6), {}),
+        "exact": (line, {}),
+    }[how]
+
+
+KINDS = ["complex", "real", "coloured", "band", "rounded", "exact"]
+
+
+@pytest.mark.parametrize(
+    ("shape", "how"), [*zip(list(SHAPES) * 3, KINDS + KINDS[::-1], strict=True)]
+)
+def test_a_smooth_line_is_one_line_at_its_mean_frequency(shape, how):
+    data, options = recorded(SHAPES[shape] * np.exp(1j * K), how)
+    with pytest.warns(ceapnb.DataWarning) as said:
+        result = ceapnb.fit(data, **options)
+    assert result.order == 1 + np.isrealobj(data) and "departs" in str(said[0].message)
+    phase = np.unwrap(np.angle(SHAPES[shape]))
+    mean_angle = 1 + np.polyfit(K, phase, 1, w=np.abs(SHAPES[shape]))[0]
+    assert np.angle(result.poles[-1]) == pytest.approx(mean_angle, abs=1e-4)
+
+
+@pytest.mark.parametrize("how", KINDS)
+@pytest.mark.parametrize(
+    ("rates", "heights"),
+    [
+        ([-5 - 8j, -5, -5 + 8j], [0.25, 0.5, 0.25]),
+        ([-4 - 40j, -4, -4 + 40j], [0.02, 1, 0.02]),
+        ([-25j, 0, 25j], [0.01, 1, 0.01]),
+    ],
+    ids=["triplet", "satellites", "sidebands"],
+)
+def test_true_neighbours_are_poles_and_raise_no_doubt(rates, heights, how):
+    data, options = recorded(np.exp(np.outer(U, rates)) @ heights * np.exp(1j * K), how)
+    result = ceapnb.fit(data, **options)
+    found = np.log(result.poles[result.poles.imag > 0])
+    assert found == pytest.approx(1j + np.array(rates) / len(K), abs=3e-4)
+
+
+def test_random_clusters_reach_the_bound():
+    found = summary([scored(measurements.cluster, "white", seed) for seed in range(500, 520)])
+    assert found["right"] >= 0.95 and found["error"] < 1.25
+
+
+def test_three_widths_at_one_frequency_are_three_poles():
+    line = np.exp(np.outer(U, [-3, -13, -55])).sum(axis=1) * np.exp(1j * K)
+    assert ceapnb.fit(recorded(line, "complex")[0]).order == 3
+
+
+def test_a_faint_voigt_line_keeps_its_pair_and_names_the_other_account():
+    record = SHAPES["Voigt"] * np.exp(1j * K) + 0.05 * white_noise(K.shape, 1)
+    result = quiet_fit(record)
+    assert result.order == 2 and "2 close lines and one line" in result.doubts[0]
+
+
+def test_a_line_gives_way_once_its_crowd_fits_better():
+    """The shape is learnt on a Gaussian, and the record is then swapped for the crowd's own sum."""
+    record = recorded(SHAPES["Gaussian"] * np.exp(1j * K), "complex")[0]
+    bent = solve(record[None], Request()).found
+    (bend,) = bent.problem.bends
+    shapes = np.exp(np.outer(K, bend.crowd))
+    crowd = shapes @ np.linalg.lstsq(shapes, bent.problem.y + bend.seen)[0]
+    quiet = type(bent.problem)(
+        crowd - bend.seen + 1e-7 * white_noise(K.shape, 2),
+        contrasts=np.empty((0, len(K))),
+        bends=(bend,),
+    )
+    undone = review(quiet.refit(bent.model.modes), 2)
+    assert not undone.problem.bends and undone.model.order == len(bend.crowd)
