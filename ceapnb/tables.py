@@ -7,6 +7,11 @@ from html import escape
 import numpy as np
 
 
+def printable(text: str) -> str:
+    """Spell out any character that a terminal would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def with_error(value: float, error: float) -> str:
     """Write value ± error, keeping only the digits that the error leaves standing."""
     if not np.isfinite(error):

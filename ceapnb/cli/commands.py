@@ -3,7 +3,6 @@
 import sys
 import warnings
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
 def fit(arguments: Namespace) -> None:
     files = arguments.files
     image = None if arguments.plot is None else output.image_path(arguments.plot, files, "fit")
-    samples, doubts = _read(arguments)
+    samples = _read(arguments)
     options = {
         name: getattr(arguments, name) for name in ("order", "noise", "decays_only", "constant")
     }
@@ -42,7 +41,7 @@ def fit(arguments: Namespace) -> None:
     if image:
         _save(result.plot(unit=unit), image)
     if arguments.json:
-        doubts = [in_flags(doubt) for doubt in (*result.doubts, *doubts)]
+        doubts = [in_flags(doubt) for doubt in (*result.doubts, *samples.doubts)]
         about = {"input": samples.description, "dt": samples.dt, "time_unit": unit}
         print(documents.dumps("fit", **about, warnings=doubts, **documents.fit_fields(result)))
     else:
@@ -51,7 +50,7 @@ def fit(arguments: Namespace) -> None:
 
 def density(arguments: Namespace) -> None:
     image = output.image_path(arguments.plot, arguments.files, "density")
-    samples = _read(arguments)[0]
+    samples = _read(arguments)
     options = {name: getattr(arguments, name) for name in ("grid", "seed", "bandwidth")}
     several = len(samples.data) > 1 or arguments.bandwidth != "plug-in"
     options["method"] = arguments.method or ("diffusion" if several else "resampled")
@@ -132,18 +131,19 @@ def reproduce(arguments: Namespace) -> None:
     print(*files, sep="\n")
 
 
-def _read(arguments: Namespace) -> tuple[Samples, list[str]]:
-    """Read the files, and let --dt have the last word. Return a doubt if it overrules them."""
+def _read(arguments: Namespace) -> Samples:
+    """Read the files, and let --dt have the last word. Warn of any doubt about the step."""
     options = ("columns", "variable", "time_axis", "decimal", "channel")
     samples = read_samples(arguments.files, **{name: getattr(arguments, name) for name in options})
-    if arguments.dt is None:
-        return samples, []
-    dt, doubts = checks.positive("dt", arguments.dt), []
-    if samples.time_unit == "s" and not agree(dt, samples.dt or dt):
-        doubts.append(f"--dt {dt:g} replaces the file's time step, {samples.dt:g}")
-        warnings.warn(doubts[0], checks.DataWarning, stacklevel=1)
-    description = samples.description.replace(NO_STEP, f"dt = {dt:g} s (from --dt)")
-    return replace(samples, dt=dt, time_unit="s", description=description), doubts
+    if arguments.dt is not None:
+        dt, doubts = checks.positive("dt", arguments.dt), []
+        if samples.time_unit == "s" and not samples.doubts and not agree(dt, samples.dt or dt):
+            doubts.append(f"--dt {dt:g} replaces the file's time step, {samples.dt:g}")
+        description = samples.description.replace(NO_STEP, f"dt = {dt:g} s (from --dt)")
+        samples = Samples(samples.data, dt, description, "s", samples.start, tuple(doubts))
+    for doubt in samples.doubts:
+        warnings.warn(doubt, checks.DataWarning, stacklevel=1)
+    return samples
 
 
 def _save(figure: "Figure", path: Path) -> None:

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from ceapnb.checks import DataWarning
 from ceapnb.cli.arguments import parser
 from ceapnb.cli.wording import in_flags
+from ceapnb.tables import printable
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"ceapnb: {kind}: {in_flags(' '.join(str(message).split()))}", file=sys.stderr)
+    print(f"ceapnb: {kind}: {printable(in_flags(' '.join(str(message).split())))}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("MPLBACKEND", "agg")
     arguments = parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(action="ignore"):  # Other libraries' notices help nobody here.
             warnings.simplefilter("default", DataWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             arguments.run(arguments)

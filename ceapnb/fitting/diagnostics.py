@@ -73,8 +73,9 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     overdamped = (theta.imag > 0) & (theta.imag < -theta.real) & np.isrealobj(solution.mean)
     if lines := _listed(theta[overdamped], solution, dt):
         yield f"the mode at {lines} dies before it swings, and may be two decays; try decays_only"
-    # Accounts can be ranked only if the model fits at all.
-    yield from list(_misfit(found)) or [_other_account(solution, r, dt) for r in found.rivals]
+    misfits = list(_misfit(found))  # A close call means little if the model does not fit at all.
+    rivals = [rival for rival in found.rivals if not misfits or rival.deviance]
+    yield from [*(_other_account(solution, rival, dt) for rival in rivals), *misfits]
     yield from _colour_limits(solution, dt) if problem.noise.lags else ()
 
 

@@ -13,7 +13,8 @@ _MOST_BLOCKS = 600  # An envelope is slow, so a long one is fitted to this many 
 TERM_PRICE = 4.0  # About half that of a pole beside another, which has twice the unknowns.
 BENEFIT = 12.0
 """About the price of a lone pole. A close pair gets it as the benefit of the doubt, since any
-pair looks like one line in enough noise. It is charged to a larger crowd that is tangled."""
+pair looks like one line in enough noise. A larger crowd that is tangled pays half of it for each
+further pole, as true poles seldom are."""
 _TANGLED = 0.1  # Poles are so if a blend of them cancels to this share of its energy.
 
 
@@ -49,10 +50,8 @@ def smooth_line(
     fits = problem.criterion.evidence(nus[0], nus[1:], model.modes.unknowns) / sides
     scores = fits - TERM_PRICE * (degrees - 1 - sum(b.terms for b in absorbed))
     best = 1 + int(scores[1:].argmax())
-    if (
-        not scores[best] + (EVIDENCE + np.log(n)) * (len(crowd) - 1) + BENEFIT * (len(crowd) > 2)
-        > -CLOSE
-    ):
+    dearest = EVIDENCE + np.log(n) + BENEFIT / 2 * (len(crowd) > 2)  # What a pole can cost.
+    if not scores[best] + dearest * (len(crowd) - 1) > -CLOSE:
         return None
     stand_ins = [np.abs(np.exp(theta) - np.exp(b.theta)).argmin() for b in absorbed]
     replaced = np.concatenate([np.delete(theta, stand_ins), *(b.crowd for b in absorbed)])
@@ -111,4 +110,4 @@ def _premium(crowd: Complex, k: Index, n: int) -> float:
         return BENEFIT
     (shapes,) = columns(crowd, k, n)
     least = np.linalg.svdvals(shapes / (np.linalg.norm(shapes, axis=0) + 1e-100))[-1] ** 2
-    return -BENEFIT if least < _TANGLED else 0.0
+    return -BENEFIT * (len(crowd) - 1) / 2 if least < _TANGLED else 0.0

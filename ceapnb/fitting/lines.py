@@ -37,14 +37,14 @@ def _is_close(found: Candidate, rival: Candidate) -> bool:
     """Tell whether the choice between a crowd and a line was close.
 
     Many true pairs nearly pass for a line of several terms. So a pair is in doubt only if it needed
-    its benefit, or if the line is of the simplest kind, as a Gaussian or a chirp is.
+    its benefit, if its poles lie within each other's widths, or if one term makes the line.
     """
     changed = set(found.problem.bends) ^ set(rival.problem.bends)
     if len(changed) != 1:
         return False
-    bend = changed.pop()
-    window = BENEFIT + CLOSE * (bend.terms == 1) if len(bend.crowd) == 2 else CLOSE
-    return found.lead(rival) < window
+    (bend,) = changed
+    likely = bend.terms == 1 or np.ptp(bend.crowd.imag) < np.abs(bend.crowd.real).sum()
+    return found.lead(rival) < (BENEFIT + CLOSE * likely if len(bend.crowd) == 2 else CLOSE)
 
 
 def owner(bend: Bend, theta: Complex) -> int:

@@ -67,11 +67,11 @@ def time_axis(axis: Axis, unit: str) -> None:
     if unit == "s":
         _prefixed(axis, "time", "s")
     else:
-        axis.set_label_text(f"time ({'samples' if unit == 'sample' else unit})")
+        axis.set_label_text(f"time ({'samples' if unit == 'sample' else unit})", parse_math=False)
 
 
 def frequency_axis(axis: Axis, unit: str) -> None:
     if unit == "s":
         _prefixed(axis, "frequency", "Hz")
     else:
-        axis.set_label_text(f"frequency (cycles/{unit})")
+        axis.set_label_text(f"frequency (cycles/{unit})", parse_math=False)

@@ -12,6 +12,7 @@ from ceapnb.reading.containers import open_sheet
 from ceapnb.reading.meaning import agree, interpret
 from ceapnb.reading.sheet import Options, check_size
 from ceapnb.results import Samples
+from ceapnb.tables import printable
 
 FilePath = str | os.PathLike[str]
 
@@ -44,7 +45,7 @@ def read_samples(
 
     Raises:
         ValueError: for a file that is ambiguous, damaged or too large, and for a bad cell,
-            a gap or an uneven time step, with its line number.
+            a gap or an uneven time step, with its line number, and for a column in decibels.
         OSError: for a file that cannot be opened.
 
     Example:
@@ -69,10 +70,11 @@ def read_samples(
     for one in paths:
         label = "standard input" if str(one) == "-" else None
         try:
-            parts.append(interpret(open_sheet(one, options), options, label or one.name))
+            with np.errstate(all="ignore"):  # What overflows is refused by the checks that follow.
+                parts.append(interpret(open_sheet(one, options), options, label or one.name))
             check_size(sum(part.data.nbytes for part in parts), "the samples so far")
         except ValueError as error:
-            raise ValueError(f"{label or one}: {error}") from None
+            raise ValueError(printable(f"{label or one}: {error}")) from None
     return _joined(parts, paths) if len(parts) > 1 else parts[0]
 
 
@@ -97,4 +99,5 @@ def _joined(parts: Sequence[Samples], paths: Sequence[Path]) -> Samples:
             raise ValueError(f"{path} has the time step dt = {part.dt:g}, an earlier file {dt:g}")
     description = "\n".join(part.description for part in parts)
     start = max(part.start for part in parts)
-    return Samples(np.vstack([part.data for part in parts]), dt, description, unit, start)
+    doubts = tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
+    return Samples(np.vstack([part.data for part in parts]), dt, description, unit, start, doubts)

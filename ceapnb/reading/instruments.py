@@ -1,157 +1,115 @@
-"""Adapters for sound, spreadsheets and NMR decays. Each leaves the parsing to a library."""
+"""Adapters for sound and for NMR decays. Each leaves the parsing to a library."""
 
+import io
 import re
 import struct
 import warnings
-import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ceapnb.reading.cells import tidy
-from ceapnb.reading.dialect import Dialect, usual_pattern
-from ceapnb.reading.header import Row
+from ceapnb.reading.meaning import pick
 from ceapnb.reading.sheet import (
     Column,
     Options,
+    Refusal,
     Sheet,
     check_size,
     damage_reported,
     library,
-    option,
 )
-from ceapnb.reading.table import read_table
+
+_UNKNOWN_SIZE = 0x7FFF0000  # A recorder that streams writes 0 for a size, or else at least this.
+_QUADRATURE = (1, 3)  # Bruker's values of AQ_mod for a complex decay.
 
 
 def wav(path: Path, _: Options) -> Sheet:
     from scipy.io import wavfile
 
-    with damage_reported("WAV"), path.open("rb") as file:
-        head = file.read(2**20)
-        (bits,) = struct.unpack_from("<>"[head[3:4] == b"X"] + "H", head, head.index(b"fmt ") + 22)
-    check_size(path.stat().st_size * 64 // max(bits, 8) - 2**12, "its samples")
-    with damage_reported("WAV"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Recorders add chunks of their own.
+    content = bytearray(path.read_bytes())
+    with damage_reported("WAV file"):
+        order, start = "<>"[content[3:4] == b"X"], content.index(b"data") + 8
+        frame, bits = struct.unpack_from(order + "2H", content, content.index(b"fmt ") + 20)
+        check_size(len(content) * 64 // max(bits, 8) - 2**12, "its samples")
+        (size,) = struct.unpack_from(order + "I", content, start - 4)
+        if content[:3] == b"RIF" and not 0 < size < _UNKNOWN_SIZE:
+            size = (len(content) - start) // frame * frame
+            struct.pack_into(order + "I", content, 4, start + size - 8)
+            struct.pack_into(order + "I", content, start - 4, size)
         warnings.filterwarnings("error", "Reached EOF prematurely")
-        rate, sound = wavfile.read(path)
+        rate, sound = wavfile.read(io.BytesIO(content))
         dt = 1 / rate
     if sound.dtype.kind != "f":
-        full = 2.0 ** (8 * sound.itemsize - 1)
-        sound = sound / full - (sound.dtype.kind == "u")
+        sound = sound / 2.0 ** (8 * sound.itemsize - 1) - (sound.dtype.kind == "u")
     tracks = np.atleast_2d(sound.T)
     names = ["left", "right"] if len(tracks) == 2 else [None] * len(tracks)
     columns = [Column.of(*pair, role="channel") for pair in zip(tracks, names, strict=True)]
-    return Sheet(columns, ["WAV, with full scale as 1"], dt=dt)
+    return Sheet(columns, ["WAV, with full scale as 1"], [f"sample rate = {rate} Hz"], dt)
 
 
-def spreadsheet(path: Path, options: Options) -> Sheet:
-    """Read the one sheet that holds a table of numbers, or the one that `variable` names."""
-    calamine = library("python_calamine", "spreadsheets")
-    if zipfile.is_zipfile(path):
-        _check_workbook(path)
-    with damage_reported("spreadsheet"), path.open("rb") as file:
-        book = calamine.load_workbook(file)
-        grids = {name: book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
-    dialect = Dialect("\t", options.decimal or ".")
-    tables = {name: list(_rows(grid, dialect)) for name, grid in grids.items()}
-    found = {
-        n: usual_pattern(dialect, [r.cells for r in t[:: 1 + len(t) // 200]])
-        for n, t in tables.items()
-    }
-    # A sheet of settings has a word in front of each number.
-    sizes = {name: len(tables[name]) * sum(pattern) for name, (pattern, _) in found.items()}
-    filled = [name for name, size in sizes.items() if size and 5 * size >= max(sizes.values())]
-    filled = [name for name in filled if all(found[name][0])] or filled
-    chosen = options.variable or (filled[0] if len(filled) == 1 else None)
-    if not filled:
-        raise ValueError("no sheet holds rows of numbers")
-    if chosen not in tables or not sizes[chosen]:
-        sheets = ", ".join(map(repr, filled))
-        raise ValueError(
-            f"the sheets with numbers are {sheets}; name one, as in {option('variable', filled[0])}"
-        )
-    notes = [f"sheet {chosen!r}"]
-    return read_table(iter(tables[chosen]), found[chosen][0], dialect, [], options.time_axis, notes)
-
-
-def _check_workbook(path: Path) -> None:
-    """A sheet is held as a full rectangle, however few of its cells are filled."""
-    with damage_reported("spreadsheet"), zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    check_size(unpacked, "unpacked, it")
-    with damage_reported("spreadsheet"), zipfile.ZipFile(path) as archive:
-        cells = 0
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            rows = columns = 0
-            for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
-                letters = sum((letter - 64) * 26**k for k, letter in enumerate(cell[1][::-1]))
-                rows, columns = max(rows, int(cell[2])), max(columns, letters)
-            cells += rows * columns
-    check_size(32 * cells, "its cells")
-
-
-def _rows(grid: list[list[Any]], dialect: Dialect) -> Iterator[Row]:
-    for line, values in enumerate(grid, 1):
-        cells = [
-            repr(v).replace(".", dialect.decimal)
-            if isinstance(v, float)
-            else " ".join(tidy(str(v)).split())
-            for v in values
-        ]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(line, cells)
-
-
-def jcamp(path: Path, _: Options) -> Sheet:
+def jcamp(path: Path, options: Options) -> Sheet:
     nmrglue = library("nmrglue", "nmr")
-    declared = re.findall(rb"##(?:VAR_DIM|NPOINTS) ?=\s*(\d+)", path.read_bytes())
-    check_size(16 * max(map(int, declared), default=0), "its samples")
-    with damage_reported("JCAMP-DX"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        labels, parts = nmrglue.jcampdx.read(str(path))
-        fields = {key.lstrip("$"): value[0] for key, value in labels.items() if key[0] != "_"}
-        if "FID" not in fields.get("DATATYPE", "").upper() or parts is None:
-            raise ValueError(f"it holds {fields.get('DATATYPE', 'no data')}, and not an NMR FID")
-        decay = parts[0] + 1j * parts[1] if isinstance(parts, list) else parts
-        if declared and len(decay) != int(declared[0]):
-            raise ValueError(f"it declares {int(declared[0])} samples, and holds {len(decay)}")
-        first, last = (
-            float((fields.get(end) or fields[f"{end}X"]).split(",")[0]) for end in ("FIRST", "LAST")
-        )
-        width = float(fields.get("SWH", 0))
-        dt, unit = (
-            (1 / width, "s")
-            if width
-            else (
-                (last - first) / (len(decay) - 1),
-                fields.get("UNITS", fields.get("XUNITS", "s")).split(",")[0],
-            )
-        )
-    columns, delay = [Column.of(decay, role="value")], _filter_delay(nmrglue, fields)
-    return Sheet(columns, ["JCAMP-DX"], [f"dt = {dt!r} {unit}"], start=delay)
+    with damage_reported("JCAMP-DX file"):
+        kinds = nmrglue.jcampdx._readrawdic(str(path))  # `read` would prefer a linked spectrum.
+        blocks = {str(k): block for k, block in enumerate(kinds.get("_datatype_NMRFID", []), 1)}
+        if not blocks:
+            raise Refusal(f"it holds {', '.join(key[10:] for key in kinds)}, and not an NMR FID")
+        titles = {key: repr(block.get("TITLE", [""])[0]) for key, block in blocks.items()}
+        block = blocks[pick("NMR FID", titles, options.variable if len(blocks) > 1 else None)]
+        fields = {key.lstrip("$"): value[0] for key, value in block.items() if key[0] != "_"}
+        decay = _jcamp_decay(nmrglue, block, fields)
+        if float(fields.get("SWH", 0)):
+            step = f"spectral width = {fields['SWH']} Hz"
+        else:
+            ends = [
+                float((fields.get(e) or fields[f"{e}X"]).split(",")[0]) for e in ("FIRST", "LAST")
+            ]
+            unit = fields.get("UNITS", fields.get("XUNITS", "")).split(",")[0]
+            step = f"dt = {(ends[1] - ends[0]) / (len(decay) - 1)!r} {unit}"
+        return Sheet([Column.of(decay)], ["JCAMP-DX"], [step], start=_filter_delay(nmrglue, fields))
+
+
+def _jcamp_decay(nmrglue: Any, block: dict[str, list[str]], fields: dict[str, str]) -> Any:
+    pages = block.get("DATATABLE") or block["XYDATA"]
+    symbols = ["I" if "I..I" in page[:40] else "R" for page in pages]
+    if symbols not in (["R"], ["R", "I"], ["I", "R"]):
+        raise Refusal(f"it has the pages {', '.join(symbols[:6])}; only a single decay is read")
+    declared = int((fields.get("VARDIM") or fields.get("NPOINTS") or "0").split(",")[0])
+    runs = re.findall(r"([S-Zs])(\d{0,12})", "".join(page.partition("\n")[2] for page in pages))
+    repeats = sum(int(f"{'STUVWXYZs'.index(first) + 1}{rest}") for first, rest in runs)
+    check_size(max(16 * declared, 40 * repeats), "its samples")  # A repeat is a Python number.
+    # The library would scale only two samples of a lone page, so the factors are kept from it.
+    lists = (fields.get(key, "").replace(" ", "").split(",") for key in ("SYMBOL", "FACTOR"))
+    factors = dict(zip(*lists, strict=False))
+    parts = nmrglue.jcampdx.getdataarray({key: block[key] for key in block if key != "FACTOR"})
+    pairs = zip(np.atleast_2d(parts), "RI", (1, 1j), strict=False)
+    decay: Any = sum(part * float(factors.get(symbol, 1)) * axis for part, symbol, axis in pairs)
+    if declared and len(decay) != declared:
+        raise Refusal(f"it declares {declared} samples, and holds {len(decay)}")
+    return decay
 
 
 def bruker(folder: Path) -> Sheet:
     nmrglue = library("nmrglue", "nmr")
-    stored = sum(file.stat().st_size for file in (folder / "fid", folder / "ser") if file.exists())
-    check_size(2 * stored, "its samples")
-    with damage_reported("Bruker"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parameters, decays = nmrglue.bruker.read(
-            str(folder), read_pulseprogram=False, read_procs=False
-        )
+    if not (file := next((folder / n for n in ("fid", "ser") if (folder / n).is_file()), None)):
+        raise ValueError("this Bruker folder has no file called fid or ser")
+    check_size(2 * file.stat().st_size, "its samples")
+    with damage_reported("Bruker folder"):
+        options = {"read_pulseprogram": False, "read_procs": False}
+        parameters, decays = nmrglue.bruker.read(str(folder), file.name, **options)
         fields = parameters["acqus"]
-        length, dt = fields["TD"] // (1 + np.iscomplexobj(decays)), 1 / fields["SW_h"]
-        if decays.shape[-1] < length:
-            raise ValueError(f"it declares {length} samples, and holds {decays.shape[-1]}")
-    columns = [
-        Column.of(row[:length], role="channel") for row in decays.reshape(-1, decays.shape[-1])
-    ]
-    return Sheet(columns, ["Bruker folder"], dt=dt, start=_filter_delay(nmrglue, fields))
+        if fields.get("AQ_mod") not in _QUADRATURE:
+            raise Refusal(
+                f"AQ_mod is {fields.get('AQ_mod')}, which is not a complex decay, and its time "
+                "step is uncertain; export the samples as text"
+            )
+        if decays.shape[-1] < (length := fields["TD"] // 2):
+            raise Refusal(f"it declares {length} samples, and holds {decays.shape[-1]}")
+        rows = decays.reshape(-1, decays.shape[-1])[:, :length] * 2.0 ** fields.get("NC", 0)
+        columns, width = [Column.of(row, role="channel") for row in rows], fields["SW_h"]
+        settings, delay = [f"spectral width = {width} Hz"], _filter_delay(nmrglue, fields)
+        return Sheet(columns, ["Bruker folder"], settings, 1 / width, start=delay)
 
 
 def _filter_delay(nmrglue: Any, fields: dict[str, Any]) -> int:

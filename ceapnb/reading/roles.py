@@ -152,15 +152,24 @@ def _accept_records(columns: Sequence[Column], roles: Roles) -> None:
     for column in rest:
         if column.fault:
             raise ValueError(column.fault)
-    if len(rest) > 1 and not _are_replicates(rest, "re" in roles):
+    # A matrix of records is replicates. With its own column of times it is a table like any other.
+    bare = all(
+        role is None for column, role in zip(columns, roles, strict=True) if column.role == "record"
+    )
+    if len(rest) > 1 and not (
+        bare and rest[0].role == "record" or _are_replicates(rest, "re" in roles)
+    ):
         raise _ambiguous(columns, roles)
 
 
 def _are_replicates(rest: Sequence[Column], paired: bool) -> bool:
     kinds = {np.iscomplexobj(column.values) for column in rest}
-    if rest[0].role:
-        return rest[0].role == "record"
-    if len(kinds) > 1 or any(rises(c.values) for c in rest[1:]) and not rises(rest[0].values):
+    if (
+        rest[0].role == "channel"
+        or len(kinds) > 1
+        or any(rises(c.values) for c in rest[1:])
+        and not rises(rest[0].values)
+    ):
         return False
     kinship = names.kinship([column.name for column in rest])
     if kinship == "replicates":
@@ -229,6 +238,11 @@ def _ambiguous(columns: Sequence[Column], roles: Roles) -> ValueError:
     choices = [f"{option('columns', lead + 'value')} if they are replicates"]
     if len(channels) % 2 == 0:
         choices.insert(0, f"{option('columns', lead + 're,im')} for real and imaginary parts")
+    for j in [j for j in channels[1:] if "time" not in roles and rises(columns[j].values)][:1]:
+        order = [
+            "time" if k == j else "value" if k in channels else "skip" for k in range(len(roles))
+        ]
+        choices.insert(0, f"{option('columns', ','.join(order))} if column {j + 1} is the time")
     return ValueError(
         f"the meaning of the columns is ambiguous, and channels are never averaged; pick one of "
         f"{_listing(columns, channels)}, as in {option('channel', 1)}, "

@@ -1,5 +1,6 @@
 """What every container is reduced to: columns of numbers, and the settings written beside them."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,10 @@ from ceapnb.arrays import Complex, Index
 MOST_BYTES = 2**28
 """The largest file, and the most memory that its samples may take: 8 bytes each, or 16."""
 MOST_TEXT_BYTES = 2**26
+
+
+class Refusal(ValueError):
+    """Our own word on a file, which passes through `damage_reported`."""
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,21 @@ class Column:
     """Whether it held dates or clock times, which are now seconds from the first."""
     role: str | None = None
     """What the container says that it is, if it says."""
+    label: str = ""  # The name and unit of the array that it is a row of.
 
     @classmethod
-    def of(cls, values: Complex, name: str | None = None, role: str | None = None) -> "Column":
+    def of(
+        cls, values: Complex, name: str | None = None, role: str | None = None, label: str = ""
+    ) -> "Column":
         """Make a column of stored numbers."""
         finite = np.isfinite(values)
-        fault = None if finite.all() else f"sample {finite.argmin()} is NaN or infinite"
+        fault = (
+            None
+            if finite.all()
+            else f"sample {finite.argmin()} is NaN, infinite or marked as missing"
+        )
         kind = complex if np.iscomplexobj(values) else float
-        return cls(values.astype(kind, copy=False), name, fault, role=role)
+        return cls(values.astype(kind, copy=False), name, fault, role=role, label=label)
 
 
 @dataclass(frozen=True)
@@ -58,11 +70,12 @@ class Sheet:
     settings: Sequence[str] = ()
     """Lines such as "Sample rate: 48 kHz"."""
     dt: float | None = None
-    """The step, where the container has a field for it."""
+    """The step that one of them states, with all its digits, where it is a field of the file."""
     lines: Index | None = None
     """The line of each sample, in a table."""
     start: int = 0
     """The samples by which the instrument's filter delays the signal."""
+    blanks_are_safe: bool = True  # False where a cell with an error looks like an empty one.
 
     def place(self, index: int) -> str:
         return f"sample {index}" if self.lines is None else f"line {self.lines[index]}"
@@ -76,7 +89,7 @@ def option(name: str, value: object) -> str:
 
 def check_size(size: int, what: str, limit: int = MOST_BYTES) -> None:
     if size > limit:
-        raise ValueError(
+        raise Refusal(
             f"{what} would take {size / 2**20:,.0f} MiB, over the limit of {limit // 2**20} MiB; "
             "save fewer samples, as .npy: --band can then fit 16,777,216 of them, and --stop "
             "keeps a part"
@@ -97,7 +110,13 @@ def library(name: str, extra: str) -> ModuleType:
 
 @contextmanager
 def damage_reported(kind: str) -> Iterator[None]:
+    """Put one plain sentence in place of a library's own errors, panics and warnings."""
     try:
-        yield
-    except Exception as error:  # Each library has its own errors for a damaged file.
-        raise ValueError(f"cannot read this {kind} file: {error}") from None
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (Refusal, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException:
+        raise Refusal(
+            f"cannot read this {kind}: it is damaged, cut short, or of a variant that is not known"
+        ) from None

@@ -13,7 +13,7 @@ from ceapnb.arrays import Real
 _STAMP = re.compile(
     r"(?P<date>\d{1,4}(?P<mark>[-./ ])(?:\d{1,2}|[A-Za-z]{3})(?P=mark)\d{1,4}(?<![ .]\d{3}))?"
     r"[T_, ]*"
-    r"(?:(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d{1,2}):"
+    r"(?:(?:(?P<hours>\d{1,6}):)?(?P<minutes>\d{1,2}):"
     r"(?P<seconds>\d\d(?:[.,]\d+)?)(?::(?P<milli>\d{3}))?"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d(?::?\d\d)?)?)?"
 )

@@ -23,6 +23,8 @@ _QUOTED_BREAKS = re.compile(r'(?:^|(?<=[,;\t|]))"(?:[^"]|""){0,2000}"(?=[,;\t|]|
 # The Greek mu of μs, in Japanese, Chinese, Korean, Greek and DOS code pages.
 _MU = re.compile(rb"(?<![A-Za-z\x80-\xff])(?:\x83\xca|\xa6\xcc|\xa3\x67|\xa5\xec|\xec|\xe6)(?=s)")
 _SAMPLED_CHARACTERS = 100_000
+_MOST_LINES = 2**24 + 2**12  # The most samples that a fit takes, and room for a header.
+_LONG_LINE = re.compile(rf"^[^\n]{{{_MOST_LINES}}}", re.MULTILINE)
 
 
 def decode(raw: bytes) -> str:
@@ -56,6 +58,12 @@ def read_text(path: Path, options: Options) -> Sheet:
     if '"' in text:  # A break within a quoted cell is marked, so that it is still counted.
         text = _QUOTED_BREAKS.sub(lambda cell: cell[0].replace("\n", "\x1e"), text)
 
+    if text.count("\n") > _MOST_LINES or _LONG_LINE.search(text):
+        raise ValueError(
+            f"the text is over the limit of {_MOST_LINES:,} lines, or of as many characters in "
+            "one line; save fewer samples, or save them as .npy"
+        )
+
     comments: dict[int, str] = {}
     stride = max(1, text.count("\n") // 200, len(text) // _SAMPLED_CHARACTERS)
     sample = [line for _, line in _lines(text, comments, stride)]
@@ -64,7 +72,7 @@ def read_text(path: Path, options: Options) -> Sheet:
     )
     if not sample:
         raise ValueError("the file is empty: it holds no samples")
-    dialect = detect(sample, options.decimal)
+    dialect = detect([line[:_SAMPLED_CHARACTERS] for line in sample], options.decimal)
     pattern = usual_pattern(dialect, map(dialect.split, sample))[0]
     check_size(8 * len(pattern) * text.count("\n"), "its samples")
 

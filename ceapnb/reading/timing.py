@@ -63,5 +63,5 @@ def time_step(stamps: Real, place: Callable[[int], str]) -> tuple[float, float]:
     index = int(np.argmax(departure >= 0.9 * departure.max())) + 1
     raise ValueError(
         f"{place(index)}: a gap or an uneven time step: {steps[index - 1]:.6g} where the usual "
-        f"step is {usual:.6g}; the samples must be evenly spaced"
+        f"step is {usual:.6g}"
     )

@@ -62,7 +62,9 @@ def seconds(unit: str) -> float | None:
     if not parts or parts[3] not in _SECONDS:
         return None
     return (
-        10.0 ** int(parts[1] or 0) * float((parts[2] or "1").replace(",", ".")) * _SECONDS[parts[3]]
+        float(f"1e{parts[1] or 0}")
+        * float((parts[2] or "1").replace(",", "."))
+        * _SECONDS[parts[3]]
     )
 
 
@@ -98,7 +100,10 @@ def stated_steps(settings: Iterable[str]) -> list[Step]:
             if power < 0
             else found[3].replace(",", ".")
         )
-        if power and size and 0 < value < float("inf"):
+        heat = not unit and re.fullmatch(
+            r"(d|[Dd]elta[ _]?|Δ)T", found[1].strip()
+        )  # A temperature.
+        if power and size and not heat and 0 < value * size < float("inf"):
             assumed = (
                 ""
                 if not optional or unit
@@ -106,7 +111,8 @@ def stated_steps(settings: Iterable[str]) -> list[Step]:
             )
             steps.append(
                 Step(
-                    float(f"{(value * size) ** power:.12g}"), f"from {found[1].strip()!r}{assumed}"
+                    float(f"{value * size if power > 0 else 1 / (value * size):.12g}"),
+                    f"from {found[1].strip()!r}{assumed}",
                 )
             )
     return steps

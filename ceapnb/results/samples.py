@@ -23,6 +23,7 @@ class Samples:
         time_unit: `"s"`, or the file's own word for a unit that is not a known one of time.
             It is None where there is no `dt`.
         start: the samples by which the instrument's filter delays the signal. Pass it to `fit`.
+        doubts: sentences on why `dt` may be wrong or missing. The commands give them as warnings.
     """
 
     data: Complex
@@ -30,6 +31,7 @@ class Samples:
     description: str
     time_unit: str | None = None
     start: int = 0
+    doubts: tuple[str, ...] = ()
 
     def plot(self) -> "Figure":
         """Draw the records against time, and return the figure."""
@@ -47,4 +49,5 @@ class Samples:
         kind = "real" if np.isrealobj(self.data) else "complex"
         row = [*map(str, self.data.shape), kind, "not given" if self.dt is None else f"{self.dt:g}"]
         header = ["replicates", "samples", "kind", "dt"]
-        return Table("Samples", header, [row], self.description.splitlines())._repr_html_()
+        notes = [*self.description.splitlines(), *(f"Doubt: {doubt}." for doubt in self.doubts)]
+        return Table("Samples", header, [row], notes)._repr_html_()
