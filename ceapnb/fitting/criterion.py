@@ -22,7 +22,9 @@ CLOSE = 6.5
 ONE_SAMPLE = 2.5  # A mode with a higher rate has under 1% of its energy beyond one sample.
 _COPY = 1 - 1e-4  # Two modes that overlap by more are one pole twice over.
 LINE_PRECISION = 1e-18  # A smooth line is fitted to this share of the energy, and no further.
-_NEARLY_EXACT = 1e-13  # Only so small a share of the energy can be the error of arithmetic.
+_PATTERNED = 1e-20
+"""What is left below this share of the energy is rounding, whose patterns look like modes. There a
+mode counts only if it cuts ν by the factor `PLAIN`."""
 _FEW_LEVELS = 0.1  # A record with steps so coarse, such as a square wave, is taken as meant.
 
 
@@ -78,15 +80,15 @@ class Criterion:
 
     def exact(self, model: Model) -> bool:
         """Tell whether the model is right to double precision."""
-        if model.nu > _NEARLY_EXACT * self.energy:
-            return False
-        m = model.order  # Large amplitudes that cancel carry their own rounding error.
-        parts = np.sum(np.abs(model.triangle[:m, :m] * model.amplitudes) ** 2)
-        return bool(model.nu <= self.arithmetic + (4 * _EPS) ** 2 * parts)
+        return model.nu <= self.arithmetic
 
     def complete(self, model: Model) -> bool:
         """Tell whether the model leaves nothing that rounding does not explain."""
         return model.nu <= self.storage or self.exact(model)
+
+    def negligible(self, model: Model) -> bool:
+        """Tell whether what the model leaves is too faint to be anything but rounding."""
+        return self.complete(model) or model.nu < _PATTERNED * self.energy
 
     def asked(self, small: Model, large: Model) -> float:
         """Return the evidence that the larger model must bring."""
@@ -109,7 +111,7 @@ class Criterion:
         if self.complete(small):
             # Exact integer sequences, such as Fibonacci's, also pass for rounded ones.
             return large.order == small.order + 1 and self.exact(large) and not self.exact(small)
-        if small.nu < 1e-20 * self.energy and large.nu > small.nu / 30:
-            return False  # So close to exact, what is left is patterned rounding, not noise.
+        if self.negligible(small) and PLAIN * large.nu > small.nu:
+            return False
         evidence = self.evidence(small.nu, large.nu, 2 * large.order)
         return bool(evidence > self.asked(small, large))

@@ -14,6 +14,7 @@ from ceapnb.fitting.whiteness import FEWEST_TESTED, autocorrelation, colour_in
 __all__ = ["autocorrelation", "doubts", "named"]
 
 _ADVICE = "so the errors are unreliable and some poles may be false or missing"
+_IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
 _ENOUGH_FOR_COLOUR = 200  # Fewer samples of noise give its colour too roughly to trust.
 
 
@@ -32,20 +33,9 @@ def _listed(theta: Complex, solution: Solution, dt: float) -> str:
 
 def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[str]:
     """Yield a sentence for each assumption that clearly fails."""
-    found, problem = solution.found, solution.found.problem
-    order, criterion, theta = found.model.order, problem.criterion, np.log(solution.poles)
-    faint = found.model.losses < PLAIN * found.variance
+    found, problem, theta = solution.found, solution.found.problem, np.log(solution.poles)
     if np.isnan(solution.variance):
         yield "the model has as many unknowns as samples, so its errors need sigma to be given"
-    if (
-        problem.order is None
-        and order >= 2 * THRONG
-        and not (found.sparing or criterion.exact(found.model))
-    ):
-        yield (
-            f"it took {order} poles to fit {criterion.n} samples, which is how filtered noise "
-            f"looks, {_ADVICE}; give the order, or a band within the filter's range"
-        )
     for late in set() if problem.band else set(found.model.modes.theta[solution.glitches].real > 0):
         which, option = ("last samples", "stop") if late else ("first sample", "start")
         yield f"a mode that only fits the {which} was ignored; give {option} to choose the samples"
@@ -57,19 +47,10 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
         )
     if band and _spills(solution, band):
         yield "a strong line lies on the band's edge or reaches beyond it; give a wider band"
-    if criterion.complete(found.model):
+    if problem.order is None and not problem.criterion.exact(found.model):
+        yield from _too_many(found)
+    if problem.criterion.negligible(found.model):
         return
-    if found.cut_short:
-        yield (
-            f"the search stopped at {order} poles with more still to find, {_ADVICE}; give a "
-            "band with fewer lines, or the order"
-        )
-    groups = crowds(found.model.modes, criterion.n)
-    if problem.order is None and any(len(c) >= THRONG and faint[c].any() for c in groups):
-        yield (
-            "many poles crowd together and some barely stand out, so they may describe one shape "
-            "and should not be read one by one; give the order"
-        )
     overdamped = (theta.imag > 0) & (theta.imag < -theta.real) & np.isrealobj(solution.mean)
     if lines := _listed(theta[overdamped], solution, dt):
         yield f"the mode at {lines} dies before it swings, and may be two decays; try decays_only"
@@ -77,6 +58,27 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     rivals = [rival for rival in found.rivals if not misfits or rival.deviance]
     yield from [*(_other_account(solution, rival, dt) for rival in rivals), *misfits]
     yield from _colour_limits(solution, dt) if problem.noise.lags else ()
+
+
+def _too_many(found: Candidate) -> Iterator[str]:
+    """Say if the number of poles itself suggests that they are not all real."""
+    model, n = found.model, len(found.residual)
+    frail = (model.losses < PLAIN * found.variance) | (model.prominence < _IMITATED)
+    if found.cut_short:
+        yield (
+            f"the search stopped at {model.order} poles with more still to find, {_ADVICE}; give "
+            "a band with fewer lines, or the order"
+        )
+    elif model.order >= 2 * THRONG and not found.sparing:
+        yield (
+            f"it took {model.order} poles to fit {n} samples, which is how filtered noise looks, "
+            f"{_ADVICE}; give the order, or a band within the filter's range"
+        )
+    elif any(len(crowd) >= THRONG and frail[crowd].any() for crowd in crowds(model.modes, n)):
+        yield (
+            "many poles crowd together, and may describe one line whose shape departs from an "
+            "exponential, so do not read them one by one; give the order"
+        )
 
 
 def _spills(solution: Solution, band: tuple[float, float]) -> bool:

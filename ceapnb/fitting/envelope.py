@@ -12,9 +12,9 @@ from ceapnb.fitting.problem import Bend, Candidate
 _MOST_BLOCKS = 600  # An envelope is slow, so a long one is fitted to this many block means.
 TERM_PRICE = 4.0  # About half that of a pole beside another, which has twice the unknowns.
 BENEFIT = 12.0
-"""About the price of a lone pole. A close pair gets it as the benefit of the doubt, since any
-pair looks like one line in enough noise. A larger crowd that is tangled pays half of it for each
-further pole, as true poles seldom are."""
+"""About the price of a lone pole. A pair gets it as the benefit of the doubt, since any pair looks
+like one line in enough noise, and a larger crowd gets half. But a tangled one pays half for each
+further pole: that is how poles imitate a line, and true ones seldom lie so."""
 _TANGLED = 0.1  # Poles are so if a blend of them cancels to this share of its energy.
 
 
@@ -41,15 +41,21 @@ def smooth_line(
     envelope = total[k] / carrier[k]
     data = envelope + np.add.reduceat(white.conj() * left, starts) / weights**2
 
-    degrees = np.unique(np.geomspace(1, top, 30).round())
-    logs = _fitted_logs(k, envelope, data, weights, degrees, (found.variance / len(k)) ** 0.5)
+    degrees, floor = np.unique(np.geomspace(1, top, 30).round()), (found.variance / len(k)) ** 0.5
+    bases = [legvander(2 * k / k[-1] - 1, top)]
+    if most_terms is None:  # A pendulum's rates depend on its swing, so try powers of that too.
+        swing = np.exp(-np.abs(theta.real).min() * k)
+        powers = legvander(2 * (swing - swing[-1]) / (np.ptp(swing) or 1) - 1, top - 1)
+        bases.append(np.insert(powers, 1, k / k[-1], axis=1))
+    logs = np.hstack([_fitted_logs(b, envelope, data, weights, degrees, floor) for b in bases])
+    degrees = np.tile(degrees, len(bases))
     misfits = weights**2 @ np.abs(data[:, None] - np.column_stack([envelope, np.exp(logs)])) ** 2
     nus = np.maximum(
         model.nu + sides * (misfits - misfits[0]), LINE_PRECISION * weights**2 @ abs(data) ** 2
     )
     fits = problem.criterion.evidence(nus[0], nus[1:], model.modes.unknowns) / sides
     scores = fits - TERM_PRICE * (degrees - 1 - sum(b.terms for b in absorbed))
-    best = 1 + int(scores[1:].argmax())
+    best = int(np.where(degrees > 1, scores, -np.inf).argmax())
     dearest = EVIDENCE + np.log(n) + BENEFIT / 2 * (len(crowd) > 2)  # What a pole can cost.
     if not scores[best] + dearest * (len(crowd) - 1) > -CLOSE:
         return None
@@ -59,7 +65,7 @@ def smooth_line(
 
 
 def _fitted_logs(
-    k: Index, envelope: Complex, data: Complex, weights: Real, degrees: Real, floor: float
+    shapes: Real, envelope: Complex, data: Complex, weights: Real, degrees: Real, floor: float
 ) -> Complex:
     """Return the line's log at each block, with a column for each degree.
 
@@ -67,10 +73,10 @@ def _fitted_logs(
     under its size serve every degree at once. The `floor` damps the steps where it is faint.
     """
     size = np.hypot(weights * np.abs(envelope), floor)[:, None]
-    basis = np.linalg.qr(size * legvander(2 * k / k[-1] - 1, int(degrees[-1]))).Q
+    basis = np.linalg.qr(size * shapes).Q
     allowed = np.arange(basis.shape[1])[:, None] <= degrees
     step = np.log(size / weights[:, None]) + 1j * np.unwrap(np.angle(envelope))[:, None]
-    logs, ceiling = np.zeros((len(k), len(degrees)), complex), step.real.max() + 1
+    logs, ceiling = np.zeros((len(data), len(degrees)), complex), step.real.max() + 1
     for _ in range(5):
         logs += basis @ (allowed * (basis.T @ (size * step))) / size
         logs.real = logs.real.clip(ceiling - 100, ceiling)
@@ -92,7 +98,7 @@ def _bend(found: Candidate, k: Index, logs: Complex, terms: int, replaced: Compl
     curve = CubicSpline(k, stray)
 
     def departure(at: Real) -> Complex:
-        plain, bent = straight[0] + theta * (at - k[0]), curve(np.minimum(at, k[-1] + 1))
+        plain, bent = straight[0] + theta * (at - k[0]), curve(np.minimum(at, 2 * k[-1] - k[-2]))
         return exponential(plain + bent) - exponential(plain)
 
     values = departure(np.arange(len(problem.y)))
@@ -110,4 +116,4 @@ def _premium(crowd: Complex, k: Index, n: int) -> float:
         return BENEFIT
     (shapes,) = columns(crowd, k, n)
     least = np.linalg.svdvals(shapes / (np.linalg.norm(shapes, axis=0) + 1e-100))[-1] ** 2
-    return -BENEFIT * (len(crowd) - 1) / 2 if least < _TANGLED else 0.0
+    return -BENEFIT * (len(crowd) - 1) / 2 if least < _TANGLED else BENEFIT / 2

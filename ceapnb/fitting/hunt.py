@@ -11,6 +11,7 @@ from ceapnb.fitting.search import MOST_CHOSEN, Search
 _LONG, _PATIENT_THRONG = 4096, 12
 """A line that is tried too soon can swallow true neighbours that have yet to be found. So in a
 shorter record, where poles are cheap to look for, a growing crowd gets this large first."""
+_EXACT_THRONG = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _MOST_REVISIONS = 24  # Bounds the work. A bent line takes one or two.
 _ROOM_BESIDE_WANDERING = 8
 """Further modes to look for, once a line has kept a crowd growing. A record with such a line is
@@ -42,7 +43,8 @@ class Hunt:
             problem.report(model.order)
             if not go_on(self.found) and not self.done:
                 break
-            if self.done or model.order >= self._next_review:
+            # An exact fit has stopped growing, and the search has yet to drop its idle poles.
+            if self.done or model.order >= self._next_review and not problem.criterion.exact(model):
                 self._review()
         return self.found
 
@@ -52,7 +54,8 @@ class Hunt:
         spent = self._revisions == _MOST_REVISIONS or self.found.cut_short and bool(problem.bends)
         if problem.order is not None or problem.decays_only or spent:
             return
-        best = review(self.found, 2 if self.done else self._throng)
+        fewest = _EXACT_THRONG if problem.criterion.exact(self.found.model) else 2
+        best = review(self.found, fewest if self.done else self._throng)
         if best.problem is problem:
             self.found = replace(self.found, rivals=best.rivals)
             return

@@ -37,14 +37,16 @@ def _is_close(found: Candidate, rival: Candidate) -> bool:
     """Tell whether the choice between a crowd and a line was close.
 
     Many true pairs nearly pass for a line of several terms. So a pair is in doubt only if it needed
-    its benefit, if its poles lie within each other's widths, or if one term makes the line.
+    its benefit, if its poles share half their energy, or if one term makes the line.
     """
     changed = set(found.problem.bends) ^ set(rival.problem.bends)
     if len(changed) != 1:
         return False
     (bend,) = changed
-    likely = bend.terms == 1 or np.ptp(bend.crowd.imag) < np.abs(bend.crowd.real).sum()
-    return found.lead(rival) < (BENEFIT + CLOSE * likely if len(bend.crowd) == 2 else CLOSE)
+    # Two exponentials share half their energy when |θ₁ - θ₂| is twice their geometric mean rate.
+    likely = bend.terms == 1 or abs(np.ptp(bend.crowd)) ** 2 < 4 * bend.crowd.real.prod()
+    window = BENEFIT + CLOSE * likely if len(bend.crowd) == 2 else CLOSE
+    return found.lead(rival) < window * (1 + np.isrealobj(found.residual))
 
 
 def owner(bend: Bend, theta: Complex) -> int:

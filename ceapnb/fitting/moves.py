@@ -100,10 +100,3 @@ def removals(model: Model) -> Iterator[Modes]:
     for kind in (paired, ~paired & (model.modes.theta != 0)):
         if kind.any():
             yield model.modes.without(int(np.where(kind, loss, np.inf).argmin()))
-
-
-def clearance(model: Model, least: float) -> Iterator[Modes]:
-    """Drop at once all the modes whose loss is under `least`, if there are many."""
-    faint = np.flatnonzero((model.losses < least) & (model.modes.theta != 0))
-    if len(faint) > 2:
-        yield model.modes.without(faint)

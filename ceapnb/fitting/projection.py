@@ -14,6 +14,7 @@ from ceapnb.fitting.view import View
 _HOPE = 4.0
 """A descent may yet gain this many times what the linear model promises."""
 
+_ROUNDING = 1e-14  # A change so small, in a pole or in a sample, is an error of arithmetic.
 FASTEST = 36.0
 """Largest |Re θ|. A mode beyond it is a single sample, to double precision."""
 
@@ -148,7 +149,7 @@ def refine(
     """
     model, radius, n = project(view, modes, rough), 1.0, len(view.y)
     for _ in range(most_steps):
-        if model.nu == np.inf or radius < 1e-14:
+        if model.nu == np.inf or radius < _ROUNDING:
             break
         jacobian, residual, free = _tangent(view, model)
         slack = np.vdot(residual, residual).real  # How far ν could fall, were the model linear.
@@ -160,17 +161,12 @@ def refine(
         move[free] = step * width
         trial = project(view, model.modes.moved(move), rough)
         gain = model.nu - trial.nu
-        # Close to the minimum ν is flat to rounding error, and the slack is the better guide.
-        flat = abs(gain) < 1e-14 * (model.nu * n) ** 0.5
-        if gain > 0 or (flat and np.linalg.norm(_tangent(view, trial)[1]) ** 2 < slack):
-            stalled = not flat and gain < enough(model.nu) / 4
+        if gain > 0:
             model, radius = trial, min(max(radius, 2 * length), 3.0)
-            if stalled:
-                break
-        elif flat:
-            break
         else:
             radius = length / 4
+        if -_ROUNDING * (model.nu * n) ** 0.5 < gain < enough(model.nu) / 4:
+            break
     return model
 
 

@@ -1,11 +1,12 @@
 """Search over the number of modes and their places."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
-from ceapnb.fitting.criterion import EVIDENCE, Criterion
-from ceapnb.fitting.moves import additions, clearance, removals, splits
+from ceapnb.fitting.criterion import Criterion
+from ceapnb.fitting.moves import additions, removals, splits
 from ceapnb.fitting.projection import Model, Modes, project, refine
 from ceapnb.fitting.subspace import DENSE_UP_TO, Subspace
 from ceapnb.fitting.view import View
@@ -66,7 +67,7 @@ class Search:
             self._subspace = Subspace(view.filtered)
             # Singular values cannot count the modes if the noise varies, and a seed has done so.
             blind = seed is None and view.noise.scale is None
-            self._ranks = {order or 0, *(self._subspace.likely_orders(self._most) if blind else ())}
+            self._ranks = {order or 0, min(self._subspace.likely_order(), self._most) * blind}
             self._try(self._from_pencil(rank) for rank in sorted(self._ranks) if rank)
 
     @property
@@ -108,38 +109,26 @@ class Search:
             if order and self._subspace and order not in self._ranks:
                 self._ranks.add(order)
                 return [self._from_pencil(order)]
-            if order not in self.best:
+            if not (model := self.best.get(order)):
                 continue
             if order < top and order not in self._grown:
                 self._grown.add(order)
-                return self._larger(self.best[order])
+                return chain(additions(self.view, model), splits(self.view, model))
             if order >= chosen and order not in self._shrunk:
                 self._shrunk.add(order)
-                return self._smaller(self.best[order])
+                return removals(model)
         return None
-
-    def _smaller(self, model: Model) -> Iterator[Modes]:
-        yield from clearance(model, 2 * EVIDENCE * self.criterion.noise(model.nu, 2 * model.order))
-        yield from removals(model)
-
-    def _larger(self, model: Model) -> Iterator[Modes]:
-        yield from additions(self.view, model)
-        yield from splits(self.view, model)
 
     def _try(self, starts: Iterable[Modes]) -> None:
         for modes in starts:
             modes = modes if 0 in modes.theta else modes + self._base
             if not len(self._base) < (order := len(modes)) <= self._most:
                 continue
-            held = self.best.get(order)
-            before = np.inf if held is None else held.nu
+            before = self.best[order].nu if order in self.best else np.inf
             model = descend(self.view, self.criterion, modes, goal=before)
             if model.nu < before:
                 self.best[order] = model
                 self._chosen = self._choose()
-                notable = before - model.nu > max(
-                    model.nu / self.criterion.n, self.criterion.arithmetic
-                )
-                if notable:
-                    self._grown.discard(order)
-                    self._shrunk.discard(order)
+            if model.nu + max(model.nu / self.criterion.n, self.criterion.arithmetic) < before:
+                self._grown.discard(order)
+                self._shrunk.discard(order)

@@ -20,17 +20,10 @@ class Subspace:
         self._y = y
         self._vectors, self._values = _leading(y, 4 * _SPARE)
 
-    def likely_orders(self, most: int) -> set[int]:
-        """Suggest ranks: where the singular values meet their floor, and their widest gap."""
-        values = np.maximum(self._values, np.finfo(float).eps * self._values[0])
-        floor = values[-1] if len(self._y) > DENSE_UP_TO else values[2 * len(values) // 3]
-        orders = {min(int(np.sum(values > 4 * floor)), most)}
-        gaps = (values[:-1] / values[1:])[:most]
-        # The smallest singular values of noise are far apart, so ask more of late gaps.
-        gaps[len(self._y) // 3 :] /= 30
-        if gaps.size and gaps.max() > 2:
-            orders.add(int(gaps.argmax()) + 1)
-        return orders - {0}
+    def likely_order(self) -> int:
+        """Suggest a rank: the number of singular values that stand well above their floor."""
+        floor = self._values[-1 if len(self._y) > DENSE_UP_TO else 2 * len(self._values) // 3]
+        return int(np.sum(self._values > 4 * max(floor, np.finfo(float).eps * self._values[0])))
 
     def modes(self, rank: int) -> Modes:
         """Return the eigenvalues of the shift within the first `rank` singular vectors."""

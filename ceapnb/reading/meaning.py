@@ -15,7 +15,9 @@ from ceapnb.results import Samples
 from ceapnb.tables import printable
 
 NO_STEP = "no time step given"
-_DECIBELS = re.compile(r"(?<![A-Za-z])dB(?![a-z]{3}|\d)|[(\[/] ?(?i:db)[^\W\d]{0,3}\b|(?i:decibel)")
+_DECIBELS = re.compile(
+    r"(?<![A-Za-z])(dB|(?<=[(\[/])(?i:db))(m|[uµμm]?V|FS|SPL|[AcCW])?(?![^\W_]|/d)|(?i:decibel)"
+)
 _SANE_STEP = 1e100  # A step beyond this, or its inverse, is a slip, and would overflow the rates.
 
 

@@ -71,11 +71,11 @@ def mat(path: Path, options: Options) -> Sheet:
     with path.open("rb") as file:
         with damage_reported("mat file"):
             old = matlab.matfile_version(file)[0] == 0
-            for source in [file] if old else [part for _, part in matlab.varmats_from_mat(file)]:
+            sources: list[Any] = [file] if old else [p for _, p in matlab.varmats_from_mat(file)]
+            for source in sources:
                 unpacked, dtype = (0, np.dtype(float)) if old else _mat_header(source.getbuffer())
-                with suppress(
-                    TypeError
-                ):  # A string, a date or a table, which SciPy cannot describe.
+                # SciPy cannot describe a string, a date or a table.
+                with suppress(TypeError):
                     for name, shape, kind in whosmat(source):
                         if kind.startswith(_MATLAB_NUMBERS) and not name.startswith("__"):
                             plain[name] = Stored(shape, dtype, partial(fetch, source, name))
@@ -111,7 +111,9 @@ def hdf5(path: Path, options: Options) -> Sheet:
     h5py = library("h5py", "hdf5")
     with path.open("rb") as file:
         from_matlab = file.read(6) == b"MATLAB"
-    kind, arrays, seen = "mat v7.3" if from_matlab else "HDF5", {}, set()
+    kind = "mat v7.3" if from_matlab else "HDF5"
+    arrays: dict[str, Stored] = {}
+    seen: set[Any] = set()
 
     def fetch(item: Any) -> Any:
         if item.external or item.is_virtual:

@@ -1,6 +1,7 @@
 """Units of time and of rate, and the time step that a file's settings state."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -103,7 +104,7 @@ def stated_steps(settings: Iterable[str]) -> list[Step]:
         heat = not unit and re.fullmatch(
             r"(d|[Dd]elta[ _]?|Δ)T", found[1].strip()
         )  # A temperature.
-        if power and size and not heat and 0 < value * size < float("inf"):
+        if power and size and not heat and sys.float_info.min < value * size < float("inf"):
             assumed = (
                 ""
                 if not optional or unit

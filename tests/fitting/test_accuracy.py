@@ -13,22 +13,24 @@ from ceapnb.experiment.signals import random_trial
 from ceapnb.model import DISC_95, Signal, white_noise
 from ceapnb_book.peers import quiet_fit
 
-# Warnings are errors in the tests, so these draws also show that white noise raises no alarm.
 
-
-def paper_fits(sigma, fit=ceapnb.fit):
-    return [fit(SIGNAL.replicates(sigma, 10, seed)).poles for seed in range(400)]
+def paper_fits(sigma, doubted):
+    """In enough noise a pair and one bent line are a close call. No other doubt may arise."""
+    fits = [quiet_fit(SIGNAL.replicates(sigma, 10, seed)) for seed in range(400)]
+    assert all("departs from an exponential" in doubt for fit in fits for doubt in fit.doubts)
+    assert np.mean([bool(fit.doubts) for fit in fits]) <= doubted
+    return [fit.poles for fit in fits]
 
 
 def test_the_papers_signal_at_sigma_one_reaches_the_bound():
-    fits = paper_fits(1)
+    fits = paper_fits(1, doubted=0.01)
     assert np.mean([len(poles) == 5 for poles in fits]) >= 0.95
     misses = np.abs([poles[match(poles, SIGNAL.poles)] - SIGNAL.poles for poles in fits])
     assert (np.sqrt(np.mean(misses**2, axis=0)) <= 1.15 * SIGNAL.cramer_rao(10**-0.5)).all()
 
 
 def test_the_papers_pairs_at_sigma_three():
-    fits = paper_fits(3, quiet_fit)  # In this noise a pair and one bent line are a close call.
+    fits = paper_fits(3, doubted=0.35)
     assert np.mean([resolved(poles, PAIRS[2]) for poles in fits]) >= 0.70
     assert np.mean([resolved(poles, PAIRS[1]) for poles in fits]) >= 0.25
 

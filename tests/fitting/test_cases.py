@@ -40,6 +40,14 @@ def test_a_dozen_crowded_modes_in_128_samples(seed):
     assert_poles(ceapnb.fit(signal.samples), poles, 1e-4)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_patterns_of_rounding_are_not_modes(seed):
+    rng, t = np.random.default_rng(seed), 3 + 0.01 * np.arange(200)
+    assert (
+        ceapnb.fit(np.exp(2j * np.pi * np.outer(t, rng.uniform(20, 48, 2))).sum(axis=1)).order == 2
+    )
+
+
 def test_a_long_ring_down_is_one_real_oscillation():
     t = 0.001 * np.arange(10_000)
     record = 3 * np.exp(-0.05 * t) * np.cos(2 * np.pi * 7 * t)

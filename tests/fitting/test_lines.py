@@ -74,6 +74,10 @@ def test_random_clusters_reach_the_bound():
     assert found["right"] >= 0.95 and found["error"] < 1.25
 
 
+def test_three_exact_poles_are_kept_however_smooth_their_sum():
+    assert ceapnb.fit(np.exp(np.outer(U, [-3 + 400j, -3 + 401j, -3 + 402j])) @ [1, 3, 1]).order == 3
+
+
 def test_three_widths_at_one_frequency_are_three_poles():
     line = np.exp(np.outer(U, [-3, -13, -55])).sum(axis=1) * np.exp(1j * K)
     assert ceapnb.fit(recorded(line, "complex")[0]).order == 3

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
-from scipy.signal import butter, filtfilt
+from scipy.signal import butter, filtfilt, lfilter
 
 import ceapnb
 from ceapnb.experiment.example import SIGNAL
@@ -92,6 +92,16 @@ def test_clear_lines_in_coloured_noise(kind):
     assert found["right"] >= 0.9 and 0.9 <= found["covered"] <= 0.98 and found["error"] <= 1.25
 
 
+def test_faint_lines_are_not_learnt_as_the_colour():
+    lines = np.exp(np.outer(K[:400], -0.003 + np.array([0.5j, 1.3j, 2.2j]))) @ [1.3, 0.7, 0.5]
+    assert ceapnb.fit(lines + lfilter([0.6], [1, -0.8], white_noise((400,), 0))).order == 3
+
+
+def test_a_cluster_far_above_coloured_noise_is_not_learnt_as_the_colour():
+    rows = [scored(measurements.cluster, "autoregressive", seed) for seed in range(500, 504)]
+    assert summary(rows)["right"] == 1
+
+
 def test_coloured_noise_alone_has_order_zero():
     kinds = ["autoregressive", "moving-average", "low-pass"]
     rows = [scored(measurements.lines_in, kinds[s % 3], s, 0) for s in range(500, 524)]
@@ -175,8 +185,10 @@ def test_padding_is_left_out(mode):
         np.sin(K / 2) - np.sin(K / 2.02) + 0.01 * real_noise(512),
         np.rint(1000 * np.exp(-K / 9)),
         1 + 0.5**K,
+        np.exp((K - 512) / 60) * np.cos(K) + 0.003 * real_noise(512),
+        np.sign(np.sin(K / 12 - 0.01) - 0.8) + 0.01 * real_noise(512),
     ],
-    ids=["a slow rise", "growth", "a beat", "rounded to zero", "settled"],
+    ids=["a slow rise", "growth", "a beat", "rounded to zero", "settled", "a swell", "pulses"],
 )
 def test_a_signal_that_rises_slowly_or_dies_out_is_kept_whole(record):
     result = quiet_fit(record)
