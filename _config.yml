@@ -38,6 +38,7 @@ sphinx:
     default_role: code
     numfig: false
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -16,3 +16,19 @@ document.addEventListener("DOMContentLoaded", () => {
     image.addEventListener("keyup", event => event.key === "Enter" && enlarge());
   }
 });
+
+// For the dark theme: turn a figure's paper dark and its ink light, but keep every strong colour,
+// so that a heat map still means what its scale says.
+document.addEventListener("DOMContentLoaded", () => {
+  document.body.insertAdjacentHTML("beforeend", `
+    <svg width="0" height="0" aria-hidden="true" style="position: absolute">
+      <filter id="night" color-interpolation-filters="sRGB">
+        <feColorMatrix values="-0.85 0 0 0 0.93  0 -0.84 0 0 0.93  0 0 -0.81 0 0.93  0 0 0 1 0"/>
+        <feColorMatrix type="hueRotate" values="180" result="inverse"/>
+        <feColorMatrix in="SourceGraphic" values="1 -1 0 0 0  0 1 -1 0 0  -1 0 1 0 0  0 0 0 1 0"/>
+        <feColorMatrix values="0 0 0 0 0  0 0 0 0 0  0 0 0 0 0  7 7 7 0 -1.1" result="colourful"/>
+        <feComposite in="SourceGraphic" in2="colourful" operator="in"/>
+        <feComposite in2="inverse" operator="over"/>
+      </filter>
+    </svg>`);
+});

@@ -69,8 +69,8 @@ show(
 
 # %% [markdown]
 r"""
-Each row is one mode, and the strongest comes first. $Q$ is about $\pi$ times the number of cycles that a
-mode takes to fade by a factor $e$, and *energy* is its share of the signal.
+Each row is one *mode*: a pole with its amplitude. The quality factor, headed Q, is about $\pi$ times the number
+of cycles in which the mode fades by a factor $e$. *Energy* is its share of the signal.
 
 ## How it works
 
@@ -107,11 +107,12 @@ show(
 )
 say(
     rf"""
-    The price of a pole is ${EVIDENCE} + \log N$, where $N$ counts the places in which noise could have
-    put it. For a lone pole $N = n$. For one whose samples have correlation $\rho$ with those of
-    another of the $m$ poles, $N = m/\rho^2$ if that is less, since few places are so close. The
-    constant is set on pure noise. Where $\sigma$ has to be estimated, the fall in $\nu$ gives way to a
-    log-ratio with the same law.
+    The price of a pole is ${EVIDENCE} + \log N$. The constant is set on pure noise, and $N$ counts the
+    places in which noise could have put a false pole. A lone pole has $N = n$, so here it costs
+    {price:.1f}. A pole right beside one of the $m$ others is less likely to be a fluke, as there are
+    only about $m$ such places: with five poles it costs about {EVIDENCE + np.log(5):.1f}. When $\sigma$
+    is unknown, the residual stands in for it. The gain is then the log of the ratio of the two
+    residuals, times the number of samples less the number of unknowns.
     """
 )
 
@@ -127,13 +128,13 @@ The standard errors come from the curvature of $\nu$ at its minimum. A disc of 1
 should hold the true pole 95 times in 100.
 """
 
-# %%
+# %% tags=["hide-input"]
 draws = range(seed, seed + size(100, 1000))
 quiet = {}
 for R in (1, 10):
     quiet[R] = [quiet_fit(white_noise((R, 74), s)).order == 0 for s in draws]
 
-# %%
+# %% tags=["hide-input"]
 right_poles, covered, alarms = [], [], 0
 for trial in map(random_trial, draws):
     fitted, truth = quiet_fit(trial.data), trial.signal.poles
@@ -150,15 +151,14 @@ say(
     Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
     with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
     in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` gave a
-    warning on {alarms} of these signals.
+    warning on {alarms} of these signals, mostly because a close pair might also be
+    [one bent line](#lines-that-are-not-quite-exponential).
     """,
     provided=[np.mean(quiet[1] + quiet[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
 )
 
 # %% [markdown]
 r"""
-This page has white noise only. [Measured signals](measured) shows how the fit meets other kinds.
-
 ## Real data
 
 A real signal's poles are real or come in conjugate pairs. The fit keeps that symmetry exactly, and
@@ -210,9 +210,9 @@ show(
 r"""
 ## Something to vary
 
-Raise `sigma`. Poles that the data can no longer tell apart merge into one, and the errors of the
-merged pole do not allow for its hidden partner. Try `order=5` to insist on all five.
+Here is the fit at $\sigma=3$. With more noise, poles that the data can no longer tell apart merge into one,
+whose errors do not allow for its hidden partner. Try `order=5` to insist on all five.
 """
 
-# %%
+# %% tags=["remove-stderr"]
 ceapnb.fit(SIGNAL.replicates(sigma, count=10, seed=seed))

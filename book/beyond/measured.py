@@ -124,7 +124,8 @@ r"""
 ## How often is it right?
 
 Each row below is a family of simulated measurements. The lines are clear ones, in records of 256 or 512
-samples, which are by turns real and complex, single and sixfold. The noises are these.
+samples. Draws alternate between real and complex data and, for three lines, between one record and six
+replicates. A *cluster* has 3 to 7 true poles, one or two line widths apart. These are the noises.
 
 | Noise | How it is made |
 |---|---|
@@ -143,6 +144,8 @@ not told. For the band it is the bound with no other lines at all.
 seeds = range(1000 + seed, 1000 + seed + size(8, 200))
 kinds = ["autoregressive", "moving-average", "low-pass", "1/f"]
 families = {f"Three lines, {k} noise": (measurements.lines_in, k) for k in kinds}
+families["A cluster, white noise"] = (measurements.cluster, "white")
+families["A cluster, autoregressive noise"] = (measurements.cluster, "autoregressive")
 families["One line, sharply filtered noise"] = (measurements.short_ring,)
 families["One or two lifetimes in Poisson counts"] = (measurements.counts,)
 families["Three lines in a band, 100 stronger outside"] = (measurements.crowded,)
@@ -167,7 +170,8 @@ table(
 )
 say(
     f"""
-    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The first three noises with no
+    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The last column is itself
+    uncertain by about {(6 * len(seeds)) ** -0.5:.0%}, so it can fall below 1 by chance. The first three noises with no
     signal at all gave order 0 in {rate([row["right"] for row in empty])} of draws.
 
     The weak spots are 1/f noise, whose drift cannot be told from a slow line, and a short record,
@@ -178,12 +182,17 @@ say(
 
 # %% [markdown]
 r"""
+(lines-that-are-not-quite-exponential)=
 ## Lines that are not quite exponential
 
-A pendulum loses energy faster while it swings wide, and its period changes too. Exponentials can mimic that
-only as a crowd of poles at nearly one frequency. `fit` recognises such a crowd by its sum, which is one line
-with a smooth envelope, where true neighbours would beat. It reports that line with its mean frequency and decay,
-widens their errors by as much as they wander, and goes on to look for other lines.
+A pendulum loses energy faster while it swings wide, and its period changes too. Such a line is *bent*: its
+logarithm is a curve, where an exponential's is straight. Exponentials can mimic it only as a crowd of poles at
+nearly one frequency. But true neighbours make a crowd too.
+
+So `fit` gives each crowd a rival: one line whose logarithm is a polynomial. The two compete as orders do. Each
+pole and each term of the polynomial has a price, and the account with the lower sum of misfit and price wins.
+The contest is held again whenever the search has moved on. A line that wins is reported with its mean frequency
+and decay, and their errors are widened by as much as they wander.
 """
 
 # %%
@@ -194,9 +203,9 @@ bent.table(unit="s")
 # %% tags=["remove-input"]
 say(
     """
-    The faint hum at 9 Hz survives. Two cautions: a weak line right beside a bent one is taken for
-    part of it, and three or more true poles that overlap may be taken for one. Giving `order`
-    turns all this off.
+    The faint hum at 9 Hz survives. In enough noise any close pair looks like one bent line, and the
+    reverse. The pair then gets the benefit of the doubt, and a warning gives the other account. Giving
+    `order` turns the contest off.
     """,
     provided=[bent.departures.any(), np.abs(bent.frequencies - 9).min() < 0.01],
 )
@@ -207,19 +216,21 @@ r"""
 
 | The record has | `fit` does this | To choose for yourself |
 |---|---|---|
-| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A slow, faint floor becomes a constant background. | `noise="poisson"`, `decays_only=True` |
+| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A floor is held constant unless it plainly slopes. | `noise="poisson"`, `decays_only=True` |
+| an offset | Fits it as one more pole, near 1. | `constant=True` holds that pole at exactly 1 |
+| a clipped start | Warns. | `start` |
 | noise that grows with the signal | Learns a weight for each sample. | `sigma`, with a value for each sample |
 | a lead-in before the trigger, or padding after the end | Leaves it out, and warns. | `start`, `stop` |
-| one spoilt first or last sample | Ignores it, and warns. | `start`, `stop` |
-| more lines than you want, or millions of samples | Stops at 64 poles, or refuses. | `band` |
-| replicates whose phase drifts | Warns. Their mean is damped too much. | Align them first. |
+| a spoilt first or last sample | Ignores it, and warns. | `start`, `stop` |
+| more lines than you want, or millions of samples | Stops early and warns, or refuses. | `band` |
+| replicates that differ in size, phase or frequency | Warns, as their mean loses signal. | Align them, or fit one with `channel`. |
 
 A **band** keeps only the Fourier bins of a range and its margins, an idea that goes back to harmonic inversion
 {cite:p}`mandelshtam1997`. The transform of a damped exponential is known exactly, so nothing is approximated for
 the lines inside. Those far outside leave smooth tails, which a cubic takes up.
 """
 
-# %%
+# %% tags=["hide-input"]
 k, noise = np.arange(256), white_noise((8, 256), seed)
 line = 10 * np.exp((0.8j - 0.01) * k)
 examples = {
@@ -246,10 +257,8 @@ say(
 r"""
 ## Something to vary
 
-Change `samples`. How many lines can a shorter part of the measured decay support?
+How many poles do the first 256 samples of the measured decay support? Try other lengths.
 """
 
 # %%
-say(
-    f"The first {samples} samples support {quiet_fit(record, stop=samples).order} poles."
-)
+quiet_fit(record, stop=samples).order

@@ -15,7 +15,8 @@ r"""
 **How often does each method succeed, and how near does it come to what is possible?**
 
 Here we repeat the paper's experiment with many seeds and at several noise levels. Every method sees the
-same data. Brackets hold 95% Wilson intervals.
+same data. Brackets hold 95% Wilson intervals. DMD is *dynamic mode decomposition*, which fits a linear
+recurrence to delayed copies of the record.
 
 | Method | From | What it is told |
 |---|---|---|
@@ -56,7 +57,7 @@ sigma = 5.0  # The noise of the last table.
 # %% tags=["remove-cell"]
 size = begin(profile)
 
-# %% tags=["remove-stderr"]
+# %% tags=["remove-stderr", "hide-input"]
 simulations = Simulations(profile, seed, workers)
 densities = simulations.with_errors(simulations.densities(FIGURES.values()))
 poles = simulations.poles([0.4, 1, 2, 3])
@@ -66,7 +67,7 @@ r"""
 ## Resolving the pairs
 
 A pair is *resolved* if each of its poles has an estimate within half the distance between them. The
-[null control](#the-papers-conclusions-by-two-standards) shows how often each method
+[chapter on resolution](../paper/resolution) shows how often each method
 does that falsely.
 """
 
@@ -117,7 +118,8 @@ r"""
 ## Choosing the bandwidth
 
 The table has each rule's mean integrated squared error, as a share of the Gaussian estimate's. The last row
-is not a method. It looks at the truth, and picks for each draw the best of the ten times on offer.
+is not a method. It looks at the truth, and picks for each draw the best of the ten smoothing times that
+cross-validation tries.
 """
 
 # %% tags=["hide-input"]
@@ -150,7 +152,7 @@ check(
 
 # %% [markdown]
 r"""
-We settled how to weight the ten times by trials on this same signal, though with other draws of the noise.
+We settled how cross-validation weights those times by trials on this same signal, though with other draws of the noise.
 A lower error does not bring more resolved pairs. It brings fewer, as it smooths away the false ones.
 
 ## Against the limit
@@ -190,8 +192,8 @@ r"""
 ## Other signals, and where our methods lose
 
 Each random signal has 2 to 6 poles, 48 to 160 samples and 1 to 12 records. Its *hardness* sets the
-noise. It is the largest Cramér–Rao deviation of a pole, over that pole's line width or its distance
-from the next, whichever is less. A method is *right* if it returns the true order, with each estimate
+noise. At hardness 0.1, the Cramér–Rao bound of the hardest pole is a tenth of its line width, or of its
+distance from the next pole if that is less. A method is *right* if it returns the true order, with each estimate
 nearest to its own pole. BOPDMD is primed.
 """
 
@@ -269,10 +271,10 @@ For a cluster that is already running, give `Client` its address. In a script, p
 
 ## Something to vary
 
-Change `sigma`. How much noise does it take before no method beats a coin toss?
+These are the rates at $\sigma=5$. How much noise does it take before no method resolves a pair half of the time?
 """
 
-# %% tags=["remove-stderr"]
+# %% tags=["remove-stderr", "hide-input"]
 varied = simulations.poles([sigma])
 by_case(
     varied,

@@ -14,13 +14,17 @@ r"""
 
 **What is in my file?**
 
-The quickest answer is one command, which prints the table and saves the figure:
+Install the package with `pip install .` in a clone of the project. Then three lines give the answer:
 
-```console
-$ ceapnb fit ringdown.csv --plot ringdown.png
+```python
+import ceapnb
+
+samples = ceapnb.read_samples("ringdown.csv")
+print(ceapnb.fit(samples.data, dt=samples.dt or 1))
 ```
 
-This notebook walks from a raw trace to a result a step at a time. Set `path` below, or pass it in:
+So does one command, `ceapnb fit ringdown.csv --plot`. This notebook takes the same road slowly, and checks each
+step. To run it on your file, set `path` in the folded cell of options, or pass it in:
 
 ```console
 $ make book ONLY=your_data SET="path=ringdown.csv channel=2 band=100,200"
@@ -44,7 +48,7 @@ from ceapnb.zoom import zoom
 from ceapnb_book.measurements import write_ring_down
 from ceapnb_book.page import begin, say, show
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 profile = "quick"
 path = ""  # Your file.
 dt = None  # Seconds between samples, if the file does not say.
@@ -55,6 +59,7 @@ start = None  # The first sample to use.
 stop = None  # The sample at which to stop.
 band = None  # The frequencies that you want, as (low, high) or "low,high".
 decays_only = False  # True allows no oscillation.
+constant = False  # True holds one pole at 1, for an offset.
 channel = ""  # These five settle an ambiguous file.
 columns = ""
 variable = ""
@@ -67,6 +72,9 @@ warnings.showwarning = lambda message, *_: say(f"**Warning:** {message}.")
 if not path:
     scratch = tempfile.TemporaryDirectory()
     path = write_ring_down(Path(scratch.name, "ringdown.csv"))
+given = {"channel": channel, "columns": columns, "time_axis": time_axis}
+given |= {"variable": variable, "decimal": decimal}
+layout = {name: value for name, value in given.items() if value not in ("", None)}
 
 # %% [markdown]
 r"""
@@ -76,10 +84,7 @@ Check first that the file was understood as you meant it: the right column, and 
 """
 
 # %%
-given = {"channel": channel, "columns": columns}
-given |= {"variable": variable, "decimal": decimal}
-options = {name: value for name, value in given.items() if value != ""}
-samples = ceapnb.read_samples(path, time_axis=time_axis, **options)
+samples = ceapnb.read_samples(path, **layout)
 samples
 
 # %% tags=["hide-input"]
@@ -93,23 +98,29 @@ show(
 r"""
 ## 2. Fit it
 
-Begin with no options. The fit looks for where the signal is, and for the kind of noise, and says what it found.
+The fit looks for where the signal is, and for the kind of noise, and says what it found. Until you set an option,
+`options` holds only what the file itself says, such as its time step.
 """
 
-# %%
+# %% tags=["hide-input"]
+for doubt in samples.doubts if dt is None else ():
+    say(f"**Warning:** {doubt}.")
 step = samples.dt if dt is None else dt
 unit = (samples.time_unit or "sample") if dt is None else "s"
-result = ceapnb.fit(
-    samples.data,
-    dt=1 if step is None else step,
-    sigma=sigma,
-    order=order,
-    noise=noise,
-    start=samples.start or None if start is None else start,
-    stop=stop,
-    band=band.split(",") if isinstance(band, str) else band,
-    decays_only=decays_only,
-)
+options = {
+    "dt": 1 if step is None else step,
+    "sigma": sigma,
+    "order": order,
+    "noise": noise,
+    "start": samples.start or None if start is None else start,
+    "stop": stop,
+    "band": band.split(",") if isinstance(band, str) else band,
+    "decays_only": decays_only,
+    "constant": constant,
+}
+
+# %%
+result = ceapnb.fit(samples.data, **options)
 result.table(unit=unit)
 
 # %% [markdown]
@@ -134,6 +145,7 @@ r"""
 | a trigger, a pulse or clipping at the start | `start`, just after it |
 | many rows that you do not care about | `band`, round those that you do |
 | oscillations in a signal that cannot have any | `decays_only = True` |
+| an offset that is known not to drift | `constant = True` |
 | counts | `noise = "poisson"` |
 
 [Measured signals](measured) explains each.
@@ -144,7 +156,7 @@ The resampled density finds its peaks from the pencil's eigenvalues, without the
 quickly with the record's length, so we give it a short stretch, or a short stretch of the band.
 """
 
-# %%
+# %% tags=["hide-input"]
 level = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
 if result.band:
     most = int(200 / (np.ptp(result.band) * result.dt))

@@ -84,18 +84,19 @@ The pair is called a **pencil**, and its eigenvalues are the roots $z$ of $\det(
 If there is no noise, and $P$ is the number of poles, the eigenvalues of the pencil are the poles.
 :::
 
-$U_1$ is $U_0$ one step later, and one step multiplies component $j$ by $\xi_j$. So in $U_1-zU_0$
-that component has the factor $\xi_j-z$. At $z=\xi_j$ it drops out, and the $P-1$ that remain cannot
-fill a $P\times P$ matrix. For two poles, SymPy finds
+One component alone puts $c\,\xi^{i+k}$ in row $i$ and column $k$ of $U_0$. Every row is a multiple of
+the first, so that matrix has rank one. In $U_1$ it appears once more, times $\xi$. So $U_1-zU_0$ is a sum
+of $P$ matrices of rank one, with the factors $\xi_j-z$. At $z=\xi_j$ one drops out, the rank falls to
+$P-1$, and the determinant is zero. For two poles, SymPy finds
 """
 
 # %%
 c1, c2, xi1, xi2, z = sp.symbols("c_1 c_2 xi_1 xi_2 z")
 s = [c1 * xi1**k + c2 * xi2**k for k in range(4)]
 determinant = sp.Matrix(2, 2, lambda i, k: s[i + k + 1] - z * s[i + k]).det()
-say(displayed(derived(r"\det(U_1-zU_0)", sp.factor(determinant))))
 
 # %% tags=["hide-input"]
+say(displayed(derived(r"\det(U_1-zU_0)", sp.factor(determinant))))
 small = Signal.of(poles=[0.5, 0.9j], amplitudes=[2, 1], n=4)
 check(
     "pencil",
@@ -152,7 +153,7 @@ show(
 )
 show(
     draw.clouds(spectra),
-    "The eigenvalues of that record, and of many. Open crosses mark the true poles.",
+    "The eigenvalues of that record, and of many. See the ring, and the clumps at the poles.",
     "Eigenvalues round the unit circle, and the cloud of many records",
 )
 ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
@@ -185,7 +186,7 @@ histogram of it is too ragged to read and must be
 [smoothed](#kernel-estimates-and-their-bandwidth). The paper's idea is to smooth it the way that
 noise itself spreads it, so that peaks due to the signal last and the others melt.
 
-| Section | Step |
+| Chapter | Step |
 |---|---|
 | [1](section1) | Write $h$ exactly, as an integral. |
 | [2](section2) | Approximate it near a pole, for small $\sigma$. |
@@ -196,10 +197,11 @@ noise itself spreads it, so that peaks due to the signal last and the others mel
 
 The paper measures noise by the **signal-to-noise ratio**, or SNR: the weakest component's $|c_j|^2$,
 over $\sigma^2$. Its abstract claims good results at an SNR so low that other methods fail.
-[A later chapter](resolution) puts that to the test.
+[A later chapter](resolution) puts that to the test. Two earlier papers by Barone, which this book does not
+cover, deal with the same problem {cite:p}`barone2008a,barone2008b`.
 
-Two earlier papers by Barone deal with the same problem
-{cite:p}`barone2008a,barone2008b`. This book does not cover them.
+*Chapters* 1 to 6 of this book follow *Sections* 1 to 6 of the paper. The first needs only the
+model {eq}`model` and the definition of $h$.
 
 ## Exercises
 
@@ -238,8 +240,8 @@ say(
 
 # %% [markdown]
 r"""
-**3.** Draw the cloud round the two poles near the top of the circle, at $\sigma=0.3$. Then raise the
-parameter `sigma`. When does it stop looking like two clouds?
+**3.** Draw the eigenvalues of 300 records near the close pair, at $\sigma=0.3$. Are there two clouds? Then try
+more noise.
 """
 
 # %% tags=["hide-cell"]

@@ -175,8 +175,8 @@ best, other = np.array(errors) / limit
 show(
     draw.bound(pole, found, limit),
     """Estimates of one pole from 200 records. The disc would hold 95% of them if their
-    errors were Gaussian and as small as the bound allows. Open crosses mark true poles,
-    here and throughout the book.""",
+    errors were Gaussian and as small as the bound allows. Crosses mark true poles, here
+    and throughout the book.""",
     "Two clouds of estimates round a pole; the first just fills the disc",
 )
 say(

@@ -118,7 +118,7 @@ states(
 r"""
 $W$ vanishes when two eigenvalues meet, so **eigenvalues repel each other**. That will matter for close
 poles. The sign of $J$ depends on the order in which the variables are listed, and drops out of
-$|J|^2$. For $n=4$, SymPy differentiates and finds
+$|J|^2$. For $n=4$, SymPy differentiates as follows.
 """
 
 
@@ -133,9 +133,9 @@ def derivatives(P):
 
 
 four, printed_four = derivatives(2)
-say(displayed(derived("J", sp.factor(four.det()))))
 
 # %% tags=["hide-input"]
+say(displayed(derived("J", sp.factor(four.det()))))
 six, printed_six = derivatives(3)
 symbols = list(sp.ordered(six.free_symbols))
 points = [{v: sp.re(rational(rng)) for v in symbols} for _ in range(5)]
@@ -186,7 +186,10 @@ states(
 # %% [markdown]
 r"""
 **The function $\nu$ drives the rest of the book.** It scores any set of poles by how much of the signal
-they leave unexplained. At the true poles $s=Vc$, and nothing is left.
+they leave unexplained. At the true poles $s=Vc$, and nothing is left. This is its *first form*: it depends on
+all $P$ eigenvalues, and on the clean signal.
+
+% fold: Checking the two lemmas
 
 To check {eq}`square` for $n=4$, we first leave $\mu$ free. The two sides then differ by a multiple of
 $Q\mu-V^Hs$, which the lemma's $\mu$ makes zero.
@@ -228,6 +231,8 @@ check(
 
 # %% [markdown]
 r"""
+% end
+
 ## The density for two samples
 
 For $n=2$ one integral is left: the density of the data at $d = (\gamma,\gamma z)$, times
@@ -258,7 +263,7 @@ states(
     """,
 )
 
-# %%
+# %% tags=["hide-input"]
 h_printed = TWO_SAMPLES(z=z, xi=xi, rho=snr_formula(c=c, sigma=sd))
 agree = list(map(same, (power, height), exponent_and_factor(h_printed)))
 
@@ -282,7 +287,7 @@ the two terms after it, the first belongs to the signal and the second to the no
 ## Light noise and heavy noise
 
 As $\sigma\to\infty$, $\rho$ falls to zero and the pole is forgotten. As $\sigma\to0$ we zoom in on the
-pole, with $z = \xi+\sigma(u+iw)$. The two limits are
+pole, with $z = \xi+\sigma(u+iw)$. SymPy takes both limits.
 """
 
 # %%
@@ -311,7 +316,7 @@ check(
 # %% [markdown]
 r"""
 So the density starts as a point mass at the pole, and ends as the **pure-noise density** $p$.
-[Section 3](section3) will describe the journey between them as a diffusion.
+[Chapter 3](section3) will describe the journey between them as a diffusion.
 
 Last, a test against data. We simulate $d_1/d_0$, count the results in cells of the plane, and compare
 with the formula by Pearson's $\chi^2$ test. A small p-value would mean that the formula is wrong.
@@ -336,6 +341,8 @@ check(
 
 # %% [markdown]
 r"""
+The next page takes the same three steps with more samples. It needs $W$, $Q$, $\mu$ and $\nu$.
+
 ## Exercises
 
 **1.** With no signal at all, what share of the eigenvalues lies inside the unit circle? Find it without
@@ -354,8 +361,7 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Is the peak of {eq}`two-samples` at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$, which
-is the parameter `sigma`.
+**2.** Is the peak of {eq}`two-samples` at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$.
 """
 
 # %% tags=["hide-cell"]

@@ -15,8 +15,10 @@ r"""
 **What changes when a record has several eigenvalues?**
 
 The density gets a peak for each pole, and its formula keeps one integral for each of the other
-eigenvalues. For $n=4$ there is one other, so a computer can do the integral. Here is where the page is
-going.
+eigenvalues. For $n=4$ there is one other, so a computer can do the integral.
+
+Later chapters look at one peak at a time. We write **$h^{(j)}$ for the part of $P\,h$ near the pole
+$\xi_j$**. In light noise it has mass 1, as each record puts one eigenvalue there.
 """
 
 # %% tags=["hide-input"]
@@ -90,20 +92,27 @@ states(
 # %% [markdown]
 r"""
 Each factor has a plain meaning. $e^{-\nu/\sigma^2}$ favours eigenvalues that explain the signal,
-$|W|^8$ keeps them apart, and $f$ favours those with large amplitudes.
+$|W|^8$ keeps them apart, and $f$ favours those with large amplitudes. Divided by $P!$, for a reason
+given below, this is the formula that the figure draws.
 
 ## The mean is a polynomial in the noise
 
 Without noise $\gamma=\mu$, and $f=\prod|\mu_i|^2$. Each amplitude that the noise supplies in place of
-the signal brings a factor $\sigma^2$. SymPy gets $f$ by differentiating the Gaussian's generating
-function. For $P=2$, with $K = Q^{-1}$, the coefficients of $1$, $\sigma^2$ and $\sigma^4$ are
+the signal brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$, whose first term rules in
+light noise and whose last rules in heavy noise. That is all that later chapters need of Lemma 1.5
+{verdict}`lemma-1.5`.
+
+% fold: Lemma 1.5, and the algebra of the paper's appendix
+
+SymPy gets $f$ by differentiating the Gaussian's generating function. We take $P=2$, write $C$ for
+$Q^{-1}$, and call the coefficients of $1$, $\sigma^2$ and $\sigma^4$ $f_0$, $f_1$ and $f_2$.
 """
 
 # %%
 sd = sp.Symbol("sigma", positive=True)
 m, t, t_bar = (sp.Matrix(sp.symbols(f"{name}_1:3")) for name in ("mu", "t", "tbar"))
-K = sp.Matrix(2, 2, sp.symbols("K_11 K_12 K_21 K_22"))
-generating = sp.exp((t_bar.T * m + m.H * t + sd**2 * t_bar.T * K * t)[0])
+C = sp.Matrix(2, 2, sp.symbols("C_11 C_12 C_21 C_22"))
+generating = sp.exp((t_bar.T * m + m.H * t + sd**2 * t_bar.T * C * t)[0])
 f = generating.diff(*t, *t_bar).subs(dict.fromkeys([*t, *t_bar], 0)).expand()
 parts = [f.coeff(sd, 2 * k) for k in range(3)]
 
@@ -132,7 +141,7 @@ states(
 
 # %% [markdown]
 r"""
-In our $f_2$ no $\mu$ appears, and so no signal. It is the *permanent* of $K$: a determinant with every
+In our $f_2$ no $\mu$ appears, and so no signal. It is the *permanent* of $C$: a determinant with every
 sign made a plus.
 
 No coefficient can be negative, for any $P$. Write $\gamma = \mu + \sigma e$, and sort $\prod\gamma_i$
@@ -155,7 +164,7 @@ both = Formula("A_{12}", "A_1 @ Q @ A_2", hats)
 say(displayed(trace, both))
 
 
-# %%
+# %% tags=["hide-input"]
 def coefficients(Q, q, hat_of):
     """Return D and the β's, from the real and imaginary parts of Q and Vᴴs."""
     real_Q = np.block([[Q[0], -Q[1]], [Q[1], Q[0]]])
@@ -178,7 +187,7 @@ def exactly():
     V = sp.Matrix(4, 2, lambda k, j: point[j] ** k).expand()
     Q, q = (V.H * V).expand(), (V.H * sp.Matrix(point[2:])).expand()
     inverse = Q.adjugate() / Q.det().expand()
-    known = dict(zip([*K, *m], [*inverse, *(inverse * q).expand()], strict=True))
+    known = dict(zip([*C, *m], [*inverse, *(inverse * q).expand()], strict=True))
     split = [[np.array(part).squeeze() for part in M.as_real_imag()] for M in (Q, q)]
     found = coefficients(*split, lambda M: np.array(sp.Matrix(M).adjugate()))
     printed, numbers = moment(*found, sd), np.array(point, complex)
@@ -218,7 +227,11 @@ r"""
 The factors 4 and 2 stand in the appendix's first line for this case, and are missing when it is written
 out in the next. That is a slip in an example, and the lemma is untouched.
 
+% end
+
 ## The density itself
+
+Below, $\beta_k$ is that polynomial's coefficient of $\sigma^{2k}$, up to a known factor.
 """
 
 # %% tags=["hide-input"]
@@ -239,12 +252,12 @@ states(
 
 # %% [markdown]
 r"""
-We evaluate both forms of $g$ as they are displayed, integrate over the other eigenvalue, and compare
-with the package, which takes a different route. Then we add up the whole density. It should come to 1.
+We evaluate both forms of $g$ as displayed, and compare with the package, which takes another route. The
+whole density should have mass 1.
 """
 
 
-# %%
+# %% tags=["hide-input"]
 def as_printed(z, sigma):
     """Return the integral of Lemma 1.4, and that of Corollary 1.6."""
     (others, weights), forms = rule, []
@@ -296,8 +309,7 @@ r"""
 the integral visits each data set $P!$ times. A constant factor moves no peak.
 
 For the same reason the paper's $h^{(j)}$, "the density of eigenvalue $j$", is one and the same function
-for every $j$. We keep the symbol for what the later sections need: **$h^{(j)}$ is the part of $P\,h$
-near the pole $\xi_j$**. In light noise it has mass 1.
+for every $j$. That is why we define it as one peak.
 :::
 
 ## Light noise
@@ -417,7 +429,7 @@ say(
     f"""
     The model is exact for n = 2. For longer records it has the right ring, with half of its
     mass inside the circle, but makes it too broad. At n = 74 it puts {inner:.1%} inside
-    radius 0.9, against {seen:.1%} in the simulation. [Section 5](section5) measures how much
+    radius 0.9, against {seen:.1%} in the simulation. [Chapter 5](section5) measures how much
     this matters.
     """,
     provided=[
@@ -430,6 +442,8 @@ say(
 
 # %% [markdown]
 r"""
+Chapter 2 starts from the integral {eq}`integral`, and Chapter 3 needs $p$.
+
 ## Exercises
 
 **1.** Play a record backwards. What happens to its eigenvalues, and what does that say about $p$?
@@ -449,7 +463,7 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Draw the density of the first figure at $\sigma=0.4$, which is the parameter `sigma`. Which pole
+**2.** Draw the density of the first figure at $\sigma=0.4$. Which pole
 has the taller peak, and why? Below about $\sigma=0.2$ the peaks are too sharp for this quadrature.
 """
 
@@ -472,7 +486,7 @@ say(
 
 # %% [markdown]
 r"""
-**3.** For pure noise with $\sigma=1$, let $F=U_1-zU_0$. Show that $E[FF^H]$ is tridiagonal, and find its
+**3.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that $E[MM^H]$ is tridiagonal, and find its
 determinant. Our model of $p$ has the degree $P$. Would $n-1$ fit the simulation better?
 """
 
@@ -492,8 +506,8 @@ for degree in (37, 73):
     misses[degree] = np.abs(terms @ j / terms.sum(axis=1) / degree - shares).max()
 say(
     rf"""
-    Entry $(i,k)$ of $F$ is $d_{{i+k+1}}-zd_{{i+k}}$, so two rows share a sample in a column only if
-    they are neighbours. $E[FF^H]/P$ has $1+|z|^2$ on its diagonal, and $-z$ and $-\bar z$ beside it.
+    Entry $(i,k)$ of $M$ is $d_{{i+k+1}}-zd_{{i+k}}$, so two rows share a sample in a column only if
+    they are neighbours. $E[MM^H]/P$ has $1+|z|^2$ on its diagonal, and $-z$ and $-\bar z$ beside it.
     Expanding along a row gives the determinant $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in
     the model. So the model takes the mean before the determinant, where the truth takes it last.
 

@@ -20,7 +20,12 @@ Replace $\nu$ by a parabola there, and the bump is a Gaussian, whose integral is
 width.
 
 The picture shows this for one eigenvalue $z$ that we keep, and one $\zeta$ that we integrate over. The
-bump is tilted, because an error in one pole can be partly made up by moving the other.
+bump is tilted, because an error in one pole can be partly made up by moving the other. So for each $z$ we
+put $\zeta$ on the crest, where $\nu$ is least, and read the height there.
+
+The result is the **Laplace form**: near a pole, the density is $e^{-\nu/\sigma^2}$ times a factor that
+varies slowly. Here $\nu$ takes its *second form*, a function of $z$ alone, with the other eigenvalues at their
+best. The paper's theorem says the same, except for where it puts them.
 """
 
 # %% tags=["hide-input"]
@@ -76,21 +81,18 @@ states(
 
 # %% [markdown]
 r"""
-In words: near a pole, the density is $e^{-\nu/\sigma^2}$ times a factor $G$ that varies slowly. Recall
-that $h^{(j)}$ is the part of $P\,h$ near that pole.
-
 The proof has two steps. Of the sum in {eq}`series` only the first term matters, which leaves
 $g\approx K/\sigma^n$. Then each of the $n-2$ real variables gives a Gaussian integral, worth
 $\sqrt{2\pi}\,\sigma$ over the root of a curvature. The powers of $\sigma$ come to $\sigma^{-2}$.
 
-## A small case shows a snag
+## Where the paper differs, and why
 
 The theorem freezes $\zeta$ where it is best for $z=\xi_j$. That is the dashed line in the picture. It
 leaves the crest only by about $|z-\xi_j|$. But the density lives at $|z-\xi_j|\sim\sigma$, and the
 exponent is divided by $\sigma^2$, so the error never fades.
 
 Take the picture's own $\nu=z^2+2\kappa z\zeta+\zeta^2$, for which Laplace's method should be exact.
-Each approximation, divided by the true integral, is
+We divide each approximation by the true integral.
 """
 
 # %%
@@ -133,7 +135,7 @@ with the noise, to four standard deviations each way.
 """
 
 
-# %%
+# %% tags=["hide-input"]
 def compare(signal, sigma, cells):
     """Return a window on pole 1, and the exact, printed and mended densities."""
     (pole, other), (near, far) = signal.poles, signal.cramer_rao(sigma)
@@ -165,6 +167,8 @@ table(
 
 # %% [markdown]
 r"""
+% fold: How much mass does the printed form lose?
+
 The mass that is left can be foretold. Freezing the other pole treats it as known. So the ratio of the
 two areas is the ratio of two [Cramér–Rao](#the-cramer-rao-bound) variances: with the other pole
 known, and with it unknown.
@@ -175,6 +179,11 @@ k = np.arange(4)[:, None]
 slope = k * signal.poles[0] ** (k - 1) * signal.amplitudes[0]
 if_known = np.linalg.norm(np.linalg.pinv(np.hstack([slope, signal.poles**k]))[0])
 predicted = (if_known / signal.cramer_rao()[0]) ** 2
+
+# %% [markdown]
+r"""
+% end
+"""
 
 
 # %% tags=["hide-input"]
@@ -220,13 +229,13 @@ r"""
 ## What the theorem does not cover
 
 The proof needs $\nu$ to have a single minimum, which is so when the signal has exactly $P$ poles.
-In [Section 6](section6) it has 5 and $P = 37$. The spare poles can then go anywhere at no cost,
+In [the paper's example](#the-papers-example) it has 5 and $P = 37$. The spare poles can then go anywhere at no cost,
 their amplitudes are zero, and $\beta_0$ vanishes.
 
-This is also why the algorithm of [Section 5](section5) freezes the other eigenvalues after all, as the
+This is also why the algorithm of [Chapter 5](section5) freezes the other eigenvalues after all, as the
 paper does. With 36 others free to move, five of them would take over the whole signal wherever $z$ went,
 and $\nu$ would be flat. There the theorem is a guide to the shape of a kernel, and not a statement about
-the density. The next section keeps from it only the form {eq}`laplace`.
+the density. Chapter 3 keeps from it only the form {eq}`laplace`.
 
 ## Exercises
 
@@ -249,8 +258,8 @@ say(
 
 # %% [markdown]
 r"""
-**2.** The first pole is at the angle 0.5. Move the second from −2 to 2, which is the parameter `angle`
-and is nearer. Does the printed form lose more mass, or less?
+**2.** The first pole is at the angle 0.5. Move the second from the angle −2 to 2, which is
+nearer. Does the printed form lose more mass, or less?
 """
 
 # %% tags=["hide-cell"]

@@ -14,13 +14,17 @@ r"""
 
 **As the noise grows, the density spreads. Which equation does it follow?**
 
-In [Section 1](section1) a point mass widened as $\sigma$ rose, and settled into the pure-noise density
+In [Chapter 1](section1) a point mass widened as $\sigma$ rose, and settled into the pure-noise density
 $p$. Ink in water behaves like that. So the paper calls $t=\sigma^2$ *time*, and looks for a
 [diffusion](#smoothing-as-diffusion) that moves the density in the same way.
 
 The diffusion that it finds is slow where a small move would spoil the fit to the signal, and fast where
 nothing is at stake. Used as a smoother, it holds the eigenvalues that belong to the signal and lets the
 others run. This is the heart of the paper, so watch it before reading the algebra.
+
+The film looks ahead in two ways. It holds the noise fixed, and uses $t$ as a *smoothing time*, a step that
+[Chapter 4](section4) justifies. And since the clean signal is unknown, it measures $\nu$ on the mean record,
+with a map for each eigenvalue: the *third form* of $\nu$, from [Chapter 5](section5).
 """
 
 # %% tags=["hide-input"]
@@ -81,6 +85,7 @@ say(
 r"""
 ## The equation, and what it leaves over
 
+For the rest of this chapter $t$ is the noise variance $\sigma^2$, and $\nu$ has the second form, of Chapter 2.
 The paper tries $h_t=L[h]$, with the operator
 """
 
@@ -167,7 +172,7 @@ say(
     """
 )
 
-# %%
+# %% tags=["hide-input"]
 known = dict(functions)
 for name, function in functions.items():
     known[f"{name}_x"], known[f"{name}_xx"] = function.diff(x), function.diff(x, 2)
@@ -196,9 +201,9 @@ For small $t$ the last term of {eq}`defect` is the largest, so the paper asks th
 
 # %%
 (solution,) = sp.solve(E["E_3"], a)
-say(displayed(derived("a", short(solution))))
 
 # %% tags=["hide-input"]
+say(displayed(derived("a", short(solution))))
 states(
     "coefficient",
     "The paper says (Section 3)",
@@ -214,7 +219,8 @@ r"""
 So the speed $a/p$ is $\nu/|\nabla\nu|^2$. Near a pole $\nu\approx\kappa|z-\xi|^2$, and the speed is
 $1/(4\kappa)$. The constant $\kappa$ says how firmly the data fix the pole. For an undamped pole it grows
 as $n^3$, so **in a long record the diffusion almost stops near a pole**. Away from it $\nu$ levels off,
-and the speed soars.
+and the speed soars. (With noisy data the well's floor is above zero, and the speed is infinite at its very
+bottom. [Chapter 5](section5) shows why a kernel stays put all the same.)
 
 With only two samples there is no such well. The speed is then ruled by the distance from the origin,
 and is not even least at the pole.
@@ -258,7 +264,7 @@ removing it would not by itself be enough. For $n=2$ we can look, as $\nu$, $G$ 
 off {eq}`two-samples`. We take $c=1$ and $\xi=0.6$.
 """
 
-# %%
+# %% tags=["hide-input"]
 pole = sp.Rational(3, 5)
 parts = two_sample_parts(pole)
 two = {functions[name]: part for name, part in parts.items()}
@@ -341,12 +347,15 @@ states(
 
 # %% [markdown]
 r"""
+The distance stops falling only when $u$ is constant, that is, when $h=p$.
+
+% fold: The proof, and the solver put to the test
+
 Differentiating under the integral gives $\int\Psi'(u)\,L[h]$. That integrand is a divergence minus
 the one in the lemma, and the divergence integrates to zero if nothing flows through the boundary.
-The distance stops falling only when $u$ is constant, that is, when $h=p$.
 """
 
-# %%
+# %% tags=["hide-input"]
 u, Psi, v = sp.Function("u")(x, y), sp.Function("Psi"), sp.Symbol("v")
 tilt, bend = (Psi(v).diff(v, k).subs(v, u) for k in (1, 2))
 divergence = sum((tilt * a * u.diff(w)).diff(w) for w in (x, y))
@@ -394,6 +403,10 @@ check(
 
 # %% [markdown]
 r"""
+% end
+
+Chapter 4 needs the operator {eq}`operator` and its coefficient {eq}`coefficient`. They make the kernel.
+
 ## Exercises
 
 **1.** Suppose that $\nu=\kappa|z|^2$ exactly, and that $p$ is constant. Find the speed from
@@ -416,8 +429,8 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Diffuse a point mass at the pole for the time $\sigma^2$, with $n=2$ and $\sigma=0.3$ (the
-parameter `sigma`). How near does it come to the exact density?
+**2.** Diffuse a point mass at the pole for the time $\sigma^2$, with $n=2$ and $\sigma=0.3$.
+How near does it come to the exact density?
 """
 
 # %% tags=["hide-cell"]

@@ -36,8 +36,8 @@ say(f"Measured on {bench.machine()}.")
 # %% tags=["remove-input"]
 say(
     """
-    On two cores, `make book` aims to take under four minutes and `make test` under two, once `.venv`
-    is set up. Both print their time.
+    On two cores, `make book` aims to run the notebooks in three minutes and `make test` to take two and a half,
+    once `.venv` is set up. Both print their time.
     """
 )
 if began := os.environ.get("CEAPNB_BUILD_BEGAN"):
