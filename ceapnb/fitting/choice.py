@@ -96,6 +96,8 @@ def _best_rival(white: Candidate) -> Candidate | None:
     )
     if not (guess := first_guess(base.residual)).white:
         best = _settled(problem.under(guess), seed)
+        if best.endless:
+            return best
     best = best if best and best.problem.noise.lags else None
     seen = _left_over(best or white)
     if not best and not free:
@@ -132,14 +134,15 @@ def _settled(problem: Problem, seed: Modes | None, coloured: bool = False) -> Ca
     most = min(max(6, len(problem.y) // _SAMPLES_PER_POLE), MOST_CHOSEN)
 
     for turn in range(_MOST_TURNS):
-        found = Hunt(problem, seed, most).run()
+        hunt = Hunt(problem, seed, most)
+        found, most = hunt.run(), hunt.most
         left, spent = (
             (_strongest(found, PLAIN) if varying else found).residual,
             found.model.modes.unknowns,
         )
         noise = learn(left[None], spent) if varying else lasting(left, spent, coloured)
         problem = found.problem.under(noise)
-        if noise.white or turn and len(seed or ()) == found.model.order:
+        if noise.white or found.endless or turn and len(seed or ()) == found.model.order:
             break
         seed = found.model.modes
     return replace(found, problem=problem, model=problem.refit(found.model.modes).model)

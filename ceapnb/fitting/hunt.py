@@ -19,17 +19,17 @@ not a sum of exponentials, and would take poles without end."""
 
 
 class Hunt:
-    """A search that can be paused. `found` is its best account so far."""
+    """A search that can be paused. `found` is its best account, and `most` its limit in poles."""
 
     def __init__(
         self, problem: Problem, seed: Modes | None = None, most: int = MOST_CHOSEN
     ) -> None:
-        self._most, self._revisions = most, 0
+        self.most, self._revisions = most, 0
         self._throng = THRONG if len(problem.y) > _LONG else _PATIENT_THRONG
         self._begin(problem, seed)
 
     def _begin(self, problem: Problem, seed: Modes | None) -> None:
-        self._search = Search(problem, problem.criterion, problem.order, seed, self._most)
+        self._search = Search(problem, problem.criterion, problem.order, seed, self.most)
         self.found = Candidate(problem, self._search.model)
         self.done, self._next_review = False, float(self._throng)
 
@@ -38,7 +38,7 @@ class Hunt:
         while not self.done:
             self._search.step()
             problem, model = self.found.problem, self._search.model
-            cut_short = problem.order is None and model.order >= self._most - 1
+            cut_short = problem.order is None and model.order >= self.most - 1
             self.found, self.done = Candidate(problem, model, (), cut_short), self._search.done
             problem.report(model.order)
             if not go_on(self.found) and not self.done:
@@ -51,7 +51,7 @@ class Hunt:
     def _review(self) -> None:
         """Let lines compete with the crowds, and begin again if that changes the account."""
         problem, self._next_review = self.found.problem, 1.3 * self.found.model.order
-        spent = self._revisions == _MOST_REVISIONS or self.found.cut_short and bool(problem.bends)
+        spent = self._revisions == _MOST_REVISIONS or self.found.endless
         if problem.order is not None or problem.decays_only or spent:
             return
         fewest = _EXACT_THRONG if problem.criterion.exact(self.found.model) else 2
@@ -60,6 +60,6 @@ class Hunt:
             self.found = replace(self.found, rivals=best.rivals)
             return
         if not self.done and any(bend.terms > 4 * THRONG for bend in best.problem.bends):
-            self._most = min(self._most, best.model.order + 2 * _ROOM_BESIDE_WANDERING)
+            self.most = min(self.most, best.model.order + 2 * _ROOM_BESIDE_WANDERING)
         self._revisions += 1
         self._begin(best.problem, best.model.modes)

@@ -108,6 +108,11 @@ class Candidate:
         bends = sum(bend.price for bend in self.problem.bends)
         return price(self.model, n) + (1 + real) * bends + self.problem.noise.price(n, real)
 
+    @property
+    def endless(self) -> bool:
+        """Whether poles kept coming even beside a bent line. No model of the noise mends that."""
+        return self.cut_short and bool(self.problem.bends)
+
     def lead(self, other: "Candidate") -> float:
         """Return by how much this account beats another: its better fit, less its higher price."""
         fewest = min(self, other, key=lambda c: c.problem.criterion.spare(c.model.modes.unknowns))
