@@ -23,10 +23,10 @@ document.addEventListener("DOMContentLoaded", () => {
   document.body.insertAdjacentHTML("beforeend", `
     <svg width="0" height="0" aria-hidden="true" style="position: absolute">
       <filter id="night" color-interpolation-filters="sRGB">
-        <feColorMatrix values="-0.85 0 0 0 0.93  0 -0.84 0 0 0.93  0 0 -0.81 0 0.93  0 0 0 1 0"/>
+        <feColorMatrix values="-0.86 0 0 0 0.93  0 -0.86 0 0 0.93  0 0 -0.86 0 0.93  0 0 0 1 0"/>
         <feColorMatrix type="hueRotate" values="180" result="inverse"/>
         <feColorMatrix in="SourceGraphic" values="1 -1 0 0 0  0 1 -1 0 0  -1 0 1 0 0  0 0 0 1 0"/>
-        <feColorMatrix values="0 0 0 0 0  0 0 0 0 0  0 0 0 0 0  7 7 7 0 -1.1" result="colourful"/>
+        <feColorMatrix values="0 0 0 0 0  0 0 0 0 0  0 0 0 0 0  12 12 12 0 -2" result="colourful"/>
         <feComposite in="SourceGraphic" in2="colourful" operator="in"/>
         <feComposite in2="inverse" operator="over"/>
       </filter>

@@ -70,7 +70,8 @@ show(
 # %% [markdown]
 r"""
 Each row is one *mode*: a pole with its amplitude. The quality factor, headed Q, is about $\pi$ times the number
-of cycles in which the mode fades by a factor $e$. *Energy* is its share of the signal.
+of cycles in which the mode fades by a factor $e$. *Energy* is its share of the signal. The modes that the others
+can least replace come first.
 
 ## How it works
 
@@ -151,7 +152,7 @@ say(
     Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
     with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
     in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` gave a
-    warning on {alarms} of these signals, mostly because a close pair might also be
+    warning on {alarms} of these signals. It does so when a close pair might also be
     [one bent line](#lines-that-are-not-quite-exponential).
     """,
     provided=[np.mean(quiet[1] + quiet[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
@@ -179,7 +180,7 @@ digits that the numbers show, so integers and single precision do not breed fals
 (the-resampled-density)=
 ## The resampled density
 
-The paper's estimate [loses close pairs](../paper/resolution) because it takes eigenvalues from single
+The paper's estimate [loses close pairs](../paper/resolution) in heavy noise, because it takes eigenvalues from single
 records, whose noise is $\sigma$. Their mean has only $s=\sigma/\sqrt R$.
 
 :::{admonition} We added

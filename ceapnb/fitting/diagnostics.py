@@ -6,7 +6,8 @@ import numpy as np
 
 from ceapnb.arrays import Complex
 from ceapnb.fitting.criterion import EVIDENCE, PLAIN
-from ceapnb.fitting.lines import THRONG, crowds
+from ceapnb.fitting.envelope import THRONG
+from ceapnb.fitting.lines import crowds
 from ceapnb.fitting.problem import Candidate
 from ceapnb.fitting.solution import Solution, frame_of
 from ceapnb.fitting.whiteness import FEWEST_TESTED, autocorrelation, colour_in

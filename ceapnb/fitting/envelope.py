@@ -9,6 +9,8 @@ from ceapnb.fitting.columns import columns, exponential, synthesis
 from ceapnb.fitting.criterion import CLOSE, EVIDENCE, LINE_PRECISION, PLAIN
 from ceapnb.fitting.problem import Bend, Candidate
 
+THRONG = 5
+"""A crowd so large may be following a line that wanders, and would then never stop growing."""
 _MOST_BLOCKS = 600  # An envelope is slow, so a long one is fitted to this many block means.
 TERM_PRICE = 4.0  # About half that of a pole beside another, which has twice the unknowns.
 BENEFIT = 12.0
@@ -43,7 +45,7 @@ def smooth_line(
 
     degrees, floor = np.unique(np.geomspace(1, top, 30).round()), (found.variance / len(k)) ** 0.5
     bases = [legvander(2 * k / k[-1] - 1, top)]
-    if most_terms is None:  # A pendulum's rates depend on its swing, so try powers of that too.
+    if len(crowd) >= THRONG:  # A pendulum's rates depend on its swing, so try powers of that too.
         swing = np.exp(-np.abs(theta.real).min() * k)
         powers = legvander(2 * (swing - swing[-1]) / (np.ptp(swing) or 1) - 1, top - 1)
         bases.append(np.insert(powers, 1, k / k[-1], axis=1))

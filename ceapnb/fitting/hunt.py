@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ceapnb.fitting.lines import THRONG, review
+from ceapnb.fitting.envelope import THRONG
+from ceapnb.fitting.lines import review
 from ceapnb.fitting.problem import Candidate, Problem
 from ceapnb.fitting.projection import Modes
 from ceapnb.fitting.search import MOST_CHOSEN, Search
 
 _LONG, _PATIENT_THRONG = 4096, 12
 """A line that is tried too soon can swallow true neighbours that have yet to be found. So in a
-shorter record, where poles are cheap to look for, a growing crowd gets this large first."""
+shorter record, where poles are cheap to look for, a growing crowd gets this large first, and a
+line of very many terms must wait until the search has ended."""
 _EXACT_THRONG = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _MOST_REVISIONS = 24  # Bounds the work. A bent line takes one or two.
 _ROOM_BESIDE_WANDERING = 8
@@ -55,7 +57,8 @@ class Hunt:
         if problem.order is not None or problem.decays_only or spent:
             return
         fewest = _EXACT_THRONG if problem.criterion.exact(self.found.model) else 2
-        best = review(self.found, fewest if self.done else self._throng)
+        wander = self.done or len(problem.y) > _LONG
+        best = review(self.found, fewest if self.done else self._throng, wander)
         if best.problem is problem:
             self.found = replace(self.found, rivals=best.rivals)
             return

@@ -13,23 +13,24 @@ from scipy.cluster.hierarchy import linkage
 
 from ceapnb.arrays import Complex, Index
 from ceapnb.fitting.criterion import CLOSE
-from ceapnb.fitting.envelope import BENEFIT, smooth_line
+from ceapnb.fitting.envelope import BENEFIT, THRONG, smooth_line
 from ceapnb.fitting.problem import Bend, Candidate
 from ceapnb.fitting.projection import Modes
 
-THRONG = 5
-"""A crowd so large may be following a line that wanders, and would then never stop growing."""
 _TERMS_PER_POLE = 3  # A line that needs more cannot be cheaper than its crowd.
 _REACH = 8.0  # In line widths. Poles farther apart than this do not help to shape one line.
 
 
-def review(found: Candidate, fewest: int) -> Candidate:
-    """Return the best account, once no change of a line or of a crowd so large gains anything."""
-    rivals = list(_rivals(found, fewest))
+def review(found: Candidate, fewest: int, wander: bool) -> Candidate:
+    """Return the best account, once no change of a line or of a crowd so large gains anything.
+
+    With `wander`, a throng's rival may have any number of terms.
+    """
+    rivals = list(_rivals(found, fewest, wander))
     polish = CLOSE + len(found.residual) / 100  # Refitting a line always gains a little.
     leads = [r.lead(found) - (polish if r.model.order == found.model.order else 1) for r in rivals]
     if max(leads, default=0) > 0:
-        return review(rivals[np.argmax(leads)], fewest)
+        return review(rivals[np.argmax(leads)], fewest, wander)
     return replace(found, rivals=tuple(rival for rival in rivals if _is_close(found, rival)))
 
 
@@ -54,7 +55,7 @@ def owner(bend: Bend, theta: Complex) -> int:
     return int(np.abs(np.exp(theta) - np.exp(bend.theta)).argmin())
 
 
-def _rivals(found: Candidate, fewest: int) -> Iterator[Candidate]:
+def _rivals(found: Candidate, fewest: int, wander: bool) -> Iterator[Candidate]:
     """Yield accounts with a line for a crowd, and with a line dropped or its crowd put back."""
     theta = found.model.modes.theta
     bends = {owner(bend, theta): bend for bend in found.problem.bends if len(theta)}
@@ -63,9 +64,8 @@ def _rivals(found: Candidate, fewest: int) -> Iterator[Candidate]:
         if len(crowd) < fewest and not (absorbed and fewest == 2):
             continue
         most_terms = _TERMS_PER_POLE * (len(crowd) + sum(bend.terms for bend in absorbed))
-        if bend := smooth_line(
-            found, crowd, absorbed, None if len(crowd) >= THRONG else most_terms
-        ):
+        unlimited = wander and len(crowd) >= THRONG
+        if bend := smooth_line(found, crowd, absorbed, None if unlimited else most_terms):
             yield _swapped(found, crowd, absorbed, np.array([bend.theta]), [bend])
     for j, bend in bends.items() if fewest == 2 else ():
         yield _swapped(found, np.array([j]), [bend], theta[:0], [])

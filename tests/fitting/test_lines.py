@@ -101,5 +101,5 @@ def test_a_line_gives_way_once_its_crowd_fits_better():
         contrasts=np.empty((0, len(K))),
         bends=(bend,),
     )
-    undone = review(quiet.refit(bent.model.modes), 2)
+    undone = review(quiet.refit(bent.model.modes), 2, wander=True)
     assert not undone.problem.bends and undone.model.order == len(bend.crowd)
