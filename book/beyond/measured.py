@@ -109,13 +109,14 @@ say(
     is that faint lines are left to the noise model, which has a hump there. Told to fit 20 lines
     in white noise, it leaves a residual of {left[0]:.1f}, against hlsvdpropy's {left[1]:.1f}.
     There is no certified answer here, so a smaller residual is no proof of truer lines.
-    Overlapping poles with large errors describe one shape together, and should not be read one
-    by one.
+    The tall line near 0 Hz is water, and the star says that it is not quite an exponential.
     """,
     provided=[
         ours.noise == "coloured",
+        ours.departures[np.abs(hertz).argmin()] > 0,
         np.allclose(plain, [94, 106, 171], atol=1),
         left[0] < left[1],
+        ours.order < white.order,
     ],
 )
 
@@ -162,7 +163,7 @@ table(
     [
         [name, rate([row["right"] for row in results[name]]), f"{f['honest']:.0%}"]
         + [
-            f"{f['covered']:.0%}",
+            "-" if np.isnan(f["covered"]) else f"{f['covered']:.0%}",
             "-" if np.isnan(f["error"]) else f"{f['error']:.2f}",
         ]
         for name, f in found.items()

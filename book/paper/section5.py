@@ -268,7 +268,7 @@ check(
     "simulated",
     f"""On a smooth coefficient it is within {moved(*solutions):.1%} of finite volumes. On
     {len(trials)} data sets of Figure 2, at the paper's own short time, the hardest kernel needs
-    a median of {needed.median():.0e} steps, and never under {needed.min():.0e}. With the equation
+    a median of {needed.median() / 1e6:.0f} million steps, and never under {needed.min() / 1e6:.1f} million. With the equation
     as printed, it blows up in {blown.sum()} of them.""",
     np.allclose(displayed_filter, np.pi * edge_filter(places)),
     edge_filter(places).min() > 0.75,
@@ -405,8 +405,8 @@ check(
     "plug-in",
     "symbolic",
     f"""The estimate of G is too large by the factor exp(ν₀/t), where ν₀ is the floor of ν. For a
-    typical kernel here that is {np.exp(np.median(floors)):.1g} at t = σ², and more at shorter
-    times.""",
+    typical kernel here that is about {round(np.exp(np.median(floors)), -2):,.0f} at t = σ², and
+    more at shorter times.""",
     same(estimate, G * sp.exp(floor / t)),
     same(*sides),
     np.median(floors) > 1,

@@ -145,4 +145,20 @@ def _settled(problem: Problem, seed: Modes | None, coloured: bool = False) -> Ca
         if noise.white or found.endless or turn and len(seed or ()) == found.model.order:
             break
         seed = found.model.modes
-    return replace(found, problem=problem, model=problem.refit(found.model.modes).model)
+    found = replace(found, problem=problem, model=problem.refit(found.model.modes).model)
+    return found if varying or found.endless else _thinned(found, coloured)
+
+
+def _thinned(found: Candidate, coloured: bool) -> Candidate:
+    """Drop the faintest mode for as long as a colour that is learnt without it does better.
+
+    A false pole hides the hump of noise that made it, and so looks real under its own colour.
+    """
+    while found.problem.order is None and found.problem.noise.lags and found.model.order:
+        less = found.problem.refit(found.model.modes.without(found.model.losses.argsort()[:1]))
+        noise = lasting(less.residual, less.model.modes.unknowns, coloured)
+        less = less.problem.under(noise).refit(less.model.modes)
+        if less.model.order == found.model.order or less.lead(found) < 0:
+            break
+        found = replace(less, rivals=found.rivals)
+    return found

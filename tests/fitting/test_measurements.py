@@ -121,6 +121,11 @@ def test_sharply_filtered_noise_in_a_short_record_is_named(noise):
     assert "filtered" in str(quiet_fit(record, dt=1 / 4096, noise=noise).doubts)
 
 
+def test_a_false_pole_cannot_hide_the_hump_of_noise_that_made_it():
+    orders = [quiet_fit(measurements.short_ring(seed).data).order for seed in range(8)]
+    assert orders.count(2) >= 3
+
+
 @pytest.mark.parametrize(
     "options", [{}, {"noise": "poisson"}, {"noise": "poisson", "decays_only": True}]
 )
@@ -261,6 +266,11 @@ def test_decays_only_has_honest_errors(real):
     for name in ("decay_rate", "amplitude"):
         stated = np.mean([getattr(fit, f"{name}_errors") for fit in fits], axis=0)
         assert_allclose(stated, np.std([getattr(f, f"{name}s") for f in fits], axis=0), rtol=0.25)
+
+
+def test_one_bent_line_does_not_swallow_a_whole_spectrum():
+    result = quiet_fit(hlsvdpropy().get_testdata(), dt=0.256e-3, noise="white")
+    assert all(np.abs(result.frequencies - hertz).min() < 1 for hertz in (48, 171, 244))
 
 
 def test_the_noise_model_does_not_swallow_measured_lines():
