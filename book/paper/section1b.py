@@ -423,8 +423,8 @@ show(
 model = 2 * np.pi * radius * noise_density(radius, 74)
 inner, half = (np.trapezoid(model[:end], radius[:end]) for end in (901, 1001))
 seen = np.mean(np.abs(noises[74]) < 0.9)
-stencil = 0.8 + 1e-3 * np.array([0, 1, -1, 1j, -1j])
-literal = noise_model(z=stencil, P=37, lap=lambda v: (v[1:].sum() - 4 * v[0]) / 1e-6)
+stencil = 0.98 + 1e-4 * np.array([0, 1, -1, 1j, -1j])
+literal = noise_model(z=stencil, P=37, lap=lambda v: (v[1:].sum() - 4 * v[0]) / 1e-8)
 say(
     f"""
     The model is exact for n = 2. For longer records it has the right ring, with half of its
@@ -434,7 +434,7 @@ say(
     """,
     provided=[
         np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
-        np.isclose(noise_density(np.array(0.8), 74), literal, rtol=1e-4),
+        np.isclose(noise_density(stencil[0], 74), literal, rtol=1e-4),
         abs(half - 0.5) < 1e-3,
         seen < inner < 3 * seen,
     ],
