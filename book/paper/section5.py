@@ -369,7 +369,7 @@ is close to a logarithm, and $\hat\Delta$ as the Laplacian on the grid, with neg
 ### The bandwidth
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "remove-stderr"]
 height = Formula("G", "integral(t * Phi**2 * exp(nu / t))")
 roughness = Formula("", "approx(norm(L(h))**2, integral(rate(Phi)**2))")
 states(
