@@ -149,7 +149,7 @@ class Fit:
         return draw_fit(self, self._unit(unit))
 
     def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
-        """Tabulate the modes, strongest first. Printed, it stops after ten unless `all_rows`."""
+        """Tabulate the modes, most prominent first. Long tables are cut unless `all_rows`."""
         unit = self._unit(unit)
         notes = [*self._notes(unit), *self.notes, *(f"Doubt: {doubt}." for doubt in self.doubts)]
         return tabulate(
