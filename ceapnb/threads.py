@@ -8,9 +8,13 @@ of every sum, so that results do not depend on the number of workers.
 import threading
 from contextlib import AbstractContextManager, ExitStack
 from functools import cache
+from typing import Any
 
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
+
+_LOCK = threading.Lock()
+_LIMITS: list[Any] = []  # The limit is the whole process's, so the last to leave lifts the first.
 
 
 @cache
@@ -18,29 +22,15 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-class _Limit(AbstractContextManager["_Limit"]):
-    """The limit belongs to the whole process, so only the last caller to leave may lift it."""
-
-    def __init__(self) -> None:
-        self._lock, self._holders, self._restore = threading.Lock(), 0, ExitStack()
-
-    def hold(self) -> "_Limit":
-        with self._lock:
-            if not self._holders:
-                self._restore.enter_context(_controller().limit(limits=1, user_api="blas"))
-            self._holders += 1
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._holders -= 1
-            if not self._holders:
-                self._restore.close()
-
-
-_LIMIT = _Limit()
-
-
 def one_thread() -> AbstractContextManager[object]:
     """Put BLAS on a single thread at once, and return a context whose end undoes that."""
-    return _LIMIT.hold()
+    with _LOCK:
+        _LIMITS.append(_controller().limit(limits=1, user_api="blas"))
+    context = ExitStack()
+    context.callback(_lift_one)
+    return context
+
+
+def _lift_one() -> None:
+    with _LOCK:
+        _LIMITS.pop().restore_original_limits()

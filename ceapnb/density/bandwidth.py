@@ -5,7 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from ceapnb.arrays import Real
-from ceapnb.density.solver import Flow
+from ceapnb.density.chebyshev import ExplicitFlow
+from ceapnb.density.finite_volume import ImplicitFlow
+
+Flow = ImplicitFlow | ExplicitFlow
+"""One kernel's problem. `at(t)` is its solution, and `rate(h)` is L[h] = div(a ∇(h/p))."""
 
 _MOST_GROWTH = 1e3
 """Kernels that have stopped changing would ask for an infinite time."""

@@ -15,9 +15,8 @@ from ceapnb.density.clusters import cluster
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.gaussian import gaussian_density
 from ceapnb.density.grid import Grid, inside
-from ceapnb.density.kernels import Kernels, coefficients, nu_maps
+from ceapnb.density.kernels import Kernels, Solver, coefficients, nu_maps
 from ceapnb.density.pilot import pilot_density
-from ceapnb.density.solver import Solver
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
 from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density

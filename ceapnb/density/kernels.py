@@ -7,9 +7,14 @@ import numpy as np
 from tqdm import tqdm
 
 from ceapnb.arrays import Complex, Index, Real
-from ceapnb.density.bandwidth import plug_in
-from ceapnb.density.solver import Flow, Solver
+from ceapnb.density.bandwidth import Flow, plug_in
+from ceapnb.density.chebyshev import Chebyshev
+from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.residual import nu_fields_from, power_chunks
+
+Solver = FiniteVolume | Chebyshev
+"""A mesh, with `points` and `weights`, on which h_t = div(a ∇(h/p)) is solved with no flux through
+the edge. `delta` gives a point mass, `flow` poses a problem, and `on_grid` returns to the grid."""
 
 _MOST_KEPT = 2**24
 """Bytes kept for reuse: the powers of z, or a cluster's Cholesky factors between its pilot run
