@@ -1,7 +1,7 @@
 """The columns exp(θk) of a model and their derivatives in θ = log(pole)."""
 
 from functools import cache
-from math import comb
+from math import comb, isqrt
 
 import numpy as np
 from scipy.linalg import qr
@@ -35,24 +35,34 @@ def columns(theta: Complex, k: Real, n: int, degree: int = 0) -> list[Complex]:
     return blocks
 
 
-def _stretches(theta: Complex, n: int, degree: int) -> tuple[list[Complex], list[Complex]]:
-    """Cut the record into about √n equal stretches. A column is then a product of two short ones.
+def product_rule(first: list[Complex], second: list[Complex]) -> list[Complex]:
+    """Return a product and its derivatives, from each factor and its own: Leibniz's rule."""
+    terms = (
+        [comb(d, e) * first[e] * second[d - e] for e in range(d + 1)] for d in range(len(first))
+    )
+    return [np.sum(parts, axis=0) for parts in terms]
+
+
+def rows(y: Complex, theta: Complex, degree: int, start: int, stop: int) -> Complex:
+    """Return some rows of [V, V', ..., y]."""
+    return np.column_stack([*columns(theta, np.arange(start, stop), len(y), degree), y[start:stop]])
+
+
+def _stretches(
+    theta: Complex, n: int, degree: int, length: int
+) -> tuple[list[Complex], list[Complex]]:
+    """Cut the record into equal stretches. A column is then a product of two short ones.
 
     One runs over the stretches and the other within a stretch. A few samples may be left over.
     """
-    length = int(np.sqrt(n))
     shift = length * np.arange(n // length)[:, None] + anchors(theta, length) - anchors(theta, n)
-    over = exponential(shift * theta)
-    return [over * shift**d for d in range(degree + 1)], columns(
-        theta, np.arange(length), length, degree
-    )
+    over, within = exponential(shift * theta), columns(theta, np.arange(length), length, degree)
+    return [over * shift**d for d in range(degree + 1)], within
 
 
 def synthesis(theta: Complex, amplitudes: Complex, n: int) -> Complex:
-    """Return V @ amplitudes, without forming V if the record is long."""
-    if n <= _SHORT:
-        return columns(theta, np.arange(n), n)[0] @ amplitudes
-    (over,), (within,) = _stretches(theta, n, 0)
+    """Return V @ amplitudes, without forming V."""
+    (over,), (within,) = _stretches(theta, n, 0, isqrt(n))
     body = ((over * amplitudes) @ within.T).ravel()
     return np.append(body, columns(theta, np.arange(len(body), n), n)[0] @ amplitudes)
 
@@ -94,9 +104,9 @@ def _products(y: Complex, theta: Complex, degree: int) -> Complex:
     no pass over n × m numbers.
     """
     n, m, orders = len(y), len(theta), range(degree + 1)
-    over, within = map(np.hstack, _stretches(theta, n, degree))
+    over, within = map(np.hstack, _stretches(theta, n, degree, isqrt(n)))
     body = len(over) * len(within)
-    rest = np.column_stack([*columns(theta, np.arange(body, n), n, degree), y[body:]])
+    rest = rows(y, theta, degree, body, n)
     gram = rest.conj().T @ rest
     outer, inner = over.conj().T @ over, within.conj().T @ within
     with_y = y[:body].reshape(len(over), -1) @ within.conj()
@@ -132,25 +142,12 @@ def _compressed(y: Complex, theta: Complex, degree: int) -> Complex:
     the first, so one orthonormal basis serves every stretch. No accuracy is lost.
     """
     n, width = len(y), (degree + 1) * len(theta)
-    count = int(np.sqrt(n / width))
-    length = n // count
-    basis, local = qr(np.hstack(columns(theta, np.arange(length), length, degree)), mode="economic")
-    stretches = y[: count * length].reshape(count, length)
+    length = n // isqrt(n // width)
+    over, within = _stretches(theta, n, degree, length)
+    basis, local = qr(np.hstack(within), mode="economic")
+    stretches = y[: n - n % length].reshape(-1, length)
     coordinates = stretches @ basis.conj()
-    unreached = np.zeros(width + 1, complex)
-    unreached[-1] = np.linalg.norm(stretches - coordinates @ basis.T)
-
-    shift = length * np.arange(count)[:, None, None] + anchors(theta, length) - anchors(theta, n)
-    terms = [part * exponential(shift * theta) for part in np.hsplit(local, degree + 1)]
-    blocks = []
-    while terms:  # Each pass multiplies by (k + shift), k being counted within the stretch.
-        blocks.append(terms[0].reshape(-1, len(theta)))
-        terms = [high + shift * low for low, high in zip(terms, terms[1:], strict=False)]
-    rest = np.arange(count * length, n)
-    return np.vstack(
-        [
-            np.column_stack([*blocks, coordinates.ravel()]),
-            np.column_stack([*columns(theta, rest, n, degree), y[rest]]),
-            unreached,
-        ]
-    )
+    blocks = product_rule([part[:, None] for part in over], np.hsplit(local, degree + 1))
+    reached = np.dstack([*blocks, coordinates]).reshape(-1, width + 1)
+    unreached = np.append(np.zeros(width), np.linalg.norm(stretches - coordinates @ basis.T))
+    return np.vstack([reached, rows(y, theta, degree, stretches.size, n), unreached])

@@ -11,11 +11,9 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import kl_div
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.fitting.hunt import Hunt
-from ceapnb.fitting.moves import removals
+from ceapnb.fitting.hunt import Hunt, thinned
 from ceapnb.fitting.noises import SHORTEST, Noise
 from ceapnb.fitting.problem import Candidate, Problem
-from ceapnb.fitting.projection import Modes
 
 _DOZEN = 12  # Counts that make a local mean good to a third.
 _LEEWAY = 0.1  # In the log of variance over mean, beyond three standard errors.
@@ -44,35 +42,26 @@ class Counts:
     per_unit: float
 
     def fit(self, problem: Problem) -> Candidate:
-        expected, seed = _smoothed(problem.y * self.per_unit), None
-        for _ in range(2):  # First with the weights of the counts, then with those of the model.
-            found = Hunt(self._weighted(problem, expected), seed).run()
-            found = self.likeliest(found, found.model.modes)
-            # One stray count where the model has nearly none must not buy a pole of its own.
-            expected = np.maximum(self._expected(found), expected * (expected < _DOZEN / 4))
-            problem, seed = found.problem, found.model.modes
-        while problem.order is None:
-            fewer = (self.likeliest(found, less) for less in removals(found.model))
-            best = min([found, *fewer], key=lambda account: (account.deviance or 0) + account.price)
-            if best is found:
-                break
-            found = best
-        return found
+        """Search with weights from the counts, and again with weights from the model."""
+        rough = _smoothed(problem.y * self.per_unit)
+        found = self.likeliest(Hunt(self._weighted(problem, rough)).run())
+        # The model's own weights show a faint floor better. But one stray count, where the model
+        # has nearly none, must not buy a pole of its own.
+        expected = np.maximum(self._expected(found), rough * (rough < _DOZEN / 4))
+        found = Hunt(self._weighted(found.problem, expected), found.model.modes).run()
+        return thinned(found, self.likeliest)
 
-    def likeliest(self, found: Candidate, modes: Modes) -> Candidate:
-        """Return the maximum of the likelihood that is nearest to the modes, with its deviance."""
-        best = found.problem.refit(modes)
-        expected = self._expected(best)
+    def likeliest(self, found: Candidate) -> Candidate:
+        """Return the nearest maximum of the likelihood, with its deviance."""
+        expected = self._expected(found)
         for _ in range(30):
-            best = self._weighted(found.problem, expected).refit(best.model.modes, final=True)
-            change = self._expected(best) - expected
+            found = found.again(self._weighted(found.problem, expected), final=True)
+            change = self._expected(found) - expected
             if np.sum(change**2 / expected) < _SETTLED:
                 break
             expected = expected + np.maximum(change, -0.7 * expected)
-        deviance = (
-            2 * kl_div(found.problem.with_bends().y * self.per_unit, self._expected(best)).sum()
-        )
-        return replace(found, problem=best.problem, model=best.model, deviance=float(deviance))
+        counts = found.problem.with_bends().y * self.per_unit
+        return replace(found, deviance=float(2 * kl_div(counts, self._expected(found)).sum()))
 
     def _expected(self, found: Candidate) -> Real:
         model = (found.problem.with_bends().y - found.residual) * self.per_unit

@@ -16,6 +16,9 @@ EVIDENCE = 6.5
 PLAIN = 40
 """A mode that gains so many times the noise at its own frequency is no fluke, in any colour."""
 
+STRONG = PLAIN**2
+"""A mode that gains so many variances is real, even if the model of the noise is badly wrong."""
+
 CLOSE = 6.5
 """An account that loses by less than the price of a mode is not ruled out."""
 

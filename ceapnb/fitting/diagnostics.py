@@ -5,17 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from ceapnb.arrays import Complex
-from ceapnb.fitting.criterion import EVIDENCE, PLAIN
+from ceapnb.fitting.criterion import PLAIN, STRONG
 from ceapnb.fitting.envelope import THRONG
 from ceapnb.fitting.lines import crowds
+from ceapnb.fitting.noises import burg
 from ceapnb.fitting.problem import Candidate
 from ceapnb.fitting.solution import Solution, frame_of
-from ceapnb.fitting.whiteness import FEWEST_TESTED, autocorrelation, colour_in
-
-__all__ = ["autocorrelation", "doubts", "named"]
 
 _ADVICE = "so the errors are unreliable and some poles may be false or missing"
 _IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
+_FEWEST_TESTED = 16  # With fewer degrees of freedom, a residual says nothing about itself.
+_ALARM = 14.0  # Evidence of a colour that white noise supplies in under one record in 10,000.
+_NEGLIGIBLE = 0.05  # A weaker correlation moves no error by more than a few per cent.
+_RED = 5  # A noise with so many times its median power at frequency 0 may be drifting.
+_SLOW_RATE, _SLOW_TURN = 0.05, 40
+"""Radians per sample, and over the record. Our few lags cannot shape a drift slower than either."""
 _ENOUGH_FOR_COLOUR = 200  # Fewer samples of noise give its colour too roughly to trust.
 
 
@@ -58,7 +62,7 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     misfits = list(_misfit(found))  # A close call means little if the model does not fit at all.
     rivals = [rival for rival in found.rivals if not misfits or rival.deviance]
     yield from [*(_other_account(solution, rival, dt) for rival in rivals), *misfits]
-    yield from _colour_limits(solution, dt) if problem.noise.lags else ()
+    yield from _noise_limits(solution, dt) if problem.noise.lags or problem.noise.knots else ()
 
 
 def _too_many(found: Candidate) -> Iterator[str]:
@@ -121,7 +125,7 @@ def _other_account(solution: Solution, rival: Candidate, dt: float) -> str:
 def _misfit(found: Candidate) -> Iterator[str]:
     problem, criterion = found.problem, found.problem.criterion
     spare = criterion.n - found.model.modes.unknowns
-    if colour := colour_in(problem.mapped(found.residual), spare, found.model.modes.theta):
+    if colour := _colour_in(problem.mapped(found.residual)[None], found.model.order):
         yield f"the residual is not white ({colour}), {_ADVICE}"
     rows = problem.mapped(problem.contrasts.T).T
     if found.unaligned:
@@ -129,9 +133,9 @@ def _misfit(found: Candidate) -> Iterator[str]:
             "the noise between replicates is not white: they differ in size, phase or frequency, "
             "so their mean loses signal; align them, or give channel to fit one"
         )
-    elif colour := colour_in(rows, rows.size, np.empty(0)):
+    elif colour := _colour_in(rows, 0):
         yield f"the noise between replicates is not white ({colour}), {_ADVICE}"
-    if spare < FEWEST_TESTED or not criterion.variance:
+    if spare < _FEWEST_TESTED or not criterion.variance:
         return
     excess = (found.model.nu / spare / criterion.variance) ** 0.5
     counted = found.deviance is not None  # Their noise is known exactly, where a sigma is rough.
@@ -140,22 +144,40 @@ def _misfit(found: Candidate) -> Iterator[str]:
         yield f"the residual is {excess:.3g} times what {source} explains, {_ADVICE}"
 
 
-def _colour_limits(solution: Solution, dt: float) -> Iterator[str]:
-    """Say where a colour that was learnt from the data cannot be relied on."""
+def autocorrelation(records: Complex, lags: int) -> Complex:
+    """Return ρ at lags 1, ..., `lags`, pooled over records of shape (n,) or (R, n)."""
+    rows = np.atleast_2d(records) / np.abs(records).max()
+    sums = [np.vdot(rows[:, : rows.shape[1] - k], rows[:, k:]) for k in range(lags + 1)]
+    return np.array(sums[1:]) / sums[0].real
+
+
+def _colour_in(rows: Complex, order: int) -> str | None:
+    """Describe any correlation that is sure, and large enough to matter.
+
+    Fitting a pole leaves even white noise slightly correlated, so each raises the bar.
+    """
+    if rows.shape[1] - 2 * order < _FEWEST_TESTED or not (lags := len(burg(rows, _ALARM + order))):
+        return None
+    size = np.abs(autocorrelation(rows, lags))
+    worst = f"correlation {size.max():.2f} at lag {size.argmax() + 1}"
+    return worst if size.max() > _NEGLIGIBLE else None
+
+
+def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
+    """Say where a noise that was learnt from the data cannot be relied on."""
     found, problem, theta = solution.found, solution.found.problem, np.log(solution.poles)
     n, gains = len(problem.y), found.model.losses[solution.listed] / found.variance
-    if n * max(problem.count - 1, 1) < _ENOUGH_FOR_COLOUR:
+    if problem.noise.lags and n * max(problem.count - 1, 1) < _ENOUGH_FOR_COLOUR:
         yield (
             f"the noise is coloured or filtered, and {n} samples are too few to measure it well, "
             f"{_ADVICE}; replicates or a longer record would settle it"
         )
         return
     power = problem.noise.spectrum(np.linspace(0, np.pi, 64))
-    red = problem.band is None and power[0] > 5 * np.median(power)
-    slow = red & (np.abs(theta) < max(0.05, 40 / n)) & (gains < PLAIN**2)
-    faint = gains < 1.5 * problem.criterion.caution * (EVIDENCE + np.log(n))
-    if problem.order is None and (lines := _listed(theta[slow | faint], solution, dt)):
+    red = problem.band is None and power[0] > _RED * np.median(power)
+    slow = red & (np.abs(theta) < max(_SLOW_RATE, _SLOW_TURN / n)) & (gains < STRONG)
+    if problem.order is None and (lines := _listed(theta[slow | (gains < PLAIN)], solution, dt)):
         yield (
-            f"the mode at {lines} may be a hump or a slow drift of the coloured noise; "
+            f"the mode at {lines} may be a hump, a burst or a slow drift of the noise; "
             "replicates, or a band that leaves it out, would settle it"
         )

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
+from ceapnb.fitting.criterion import EVIDENCE, STRONG
 from ceapnb.fitting.envelope import THRONG
 from ceapnb.fitting.lines import review
 from ceapnb.fitting.problem import Candidate, Problem
@@ -53,7 +56,8 @@ class Hunt:
     def _review(self) -> None:
         """Let lines compete with the crowds, and begin again if that changes the account."""
         problem, self._next_review = self.found.problem, 1.3 * self.found.model.order
-        spent = self._revisions == _MOST_REVISIONS or self.found.endless
+        # A search that has run out of room beside a bent line would only run out again.
+        spent = self._revisions == _MOST_REVISIONS or self.found.cut_short and problem.bends
         if problem.order is not None or problem.decays_only or spent:
             return
         fewest = _EXACT_THRONG if problem.criterion.exact(self.found.model) else 2
@@ -66,3 +70,22 @@ class Hunt:
             self.most = min(self.most, best.model.order + 2 * _ROOM_BESIDE_WANDERING)
         self._revisions += 1
         self._begin(best.problem, best.model.modes)
+
+
+def thinned(found: Candidate, relearnt: Callable[[Candidate], Candidate]) -> Candidate:
+    """Learn the noise anew, and drop the faintest mode while a noise learnt without it does better.
+
+    A false pole hides the noise that made it, and so looks real under its own model of the noise.
+    """
+    found = relearnt(found)
+    while found.problem.order is None:
+        losses = np.where(found.model.modes.theta == 0, np.inf, found.model.losses)
+        if losses.min(initial=np.inf) > STRONG * found.variance:
+            break
+        less = found.problem.refit(found.model.modes.without(int(losses.argmin())))
+        less = relearnt(replace(found, model=less.model, cut_short=False))
+        doubt = (found.problem.criterion.caution - 1) * (found.model.order - less.model.order)
+        if found.lead(less) > EVIDENCE * doubt:
+            break
+        found = less
+    return found

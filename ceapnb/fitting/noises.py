@@ -16,6 +16,7 @@ _DOUBT = 7.0
 
 _MOST_LAGS, _MOST_USED = 32, 2**18
 _LENIENT = 3  # The price of one more lag or knot, once a model is sure: too few breed false poles.
+_COMPLEX_LAG = 2  # That of a lag of complex noise, which has two unknowns and half the evidence.
 _PER_KNOT = 16  # Samples that fix a variance to about a third.
 
 
@@ -92,7 +93,10 @@ class Noise:
 
     def price(self, samples: int, real: bool) -> float:
         """Return the evidence asked of this model, on the scale of `criterion.price`."""
-        return (self.lags + self.knots / (2 - real)) * np.log(samples) + _DOUBT * (not self.white)
+        first = min(self.lags, 1)  # It must show that there is a colour. The rest only shape it.
+        dear = (first + self.knots / (2 - real)) * np.log(samples)
+        cheap = (self.lags - first) * (_LENIENT if real else _COMPLEX_LAG)
+        return dear + cheap + _DOUBT * (not self.white)
 
 
 WHITE = Noise()
@@ -106,33 +110,23 @@ def learn(records: Complex, spent: int = 0, coloured: bool = False, varying: boo
     records = records[: max(1, _MOST_USED // records.shape[1])]
     if records.size < SHORTEST or not records.any():
         return WHITE
-    records, bar = records / np.abs(records).max(), _DOUBT + spent / 2
+    records, bar = records / np.abs(records).max(), _DOUBT + spent
     # A few loud samples pass for a colour, and a colour swells and fades, so look at each in turn.
     scale, knots = _profile(records, bar) if varying else (None, 0)
-    reflections = _colour(
-        records if scale is None else records / scale, -np.inf if coloured else bar
-    )
+    reflections = burg(records if scale is None else records / scale, -np.inf if coloured else bar)
     if varying and reflections.size:
         scale, knots = _profile(Noise(reflections).whiten(records.T).T, bar)
     return Noise(reflections, scale, knots)
 
 
-def lasting(residual: Complex, spent: int = 0, coloured: bool = False) -> Noise:
-    """Model the colour of a residual that may still hold lines.
-
-    Noise lasts and a line dies, so a first half that is much the stronger is left out.
-    """
-    part = _quiet_part(residual)
-    return learn(part[None], spent, coloured, varying=False)
-
-
-def _quiet_part(record: Complex) -> Complex:
+def lasting(record: Complex) -> Complex:
+    """Return the part that best shows the noise: all of it, unless lines die in its first half."""
     early, late = np.array_split(record, 2)
     dying = np.linalg.norm(early) > 1.5 * np.linalg.norm(late)
     return late if dying and len(late) >= 2 * SHORTEST else record
 
 
-def _colour(records: Complex, bar: float) -> Complex:
+def burg(records: Complex, bar: float) -> Complex:
     """Return partial autocorrelations by Burg's method, or none if they gain less than the bar."""
     forward, backward, found, logs = records, records, [], [0.0]
     for _ in range(min(_MOST_LAGS, records.size // 6, records.shape[1] // 4)):
@@ -150,7 +144,7 @@ def _colour(records: Complex, bar: float) -> Complex:
     gains, lags = -records.size * np.array(logs), np.arange(len(logs))
     if not found or (gains - lags * np.log(records.size))[1:].max() < bar:
         return np.empty(0)
-    lenient = gains - lags * (_LENIENT if np.isrealobj(records) else 2)
+    lenient = gains - lags * (_LENIENT if np.isrealobj(records) else _COMPLEX_LAG)
     return np.array(found[: 1 + lenient[1:].argmax()])
 
 
@@ -184,7 +178,7 @@ def noise_floor(record: Complex) -> Real:
     Lines are narrow and die away, so a running median of the later part's spectrum passes under
     them.
     """
-    later = _quiet_part(record)[-min(4 * len(record) // 5, 2**13) :]
+    later = lasting(record)[-min(4 * len(record) // 5, 2**13) :]
     taper = np.hanning(len(later) + 2)[1:-1]
     power = np.abs(fft.fft(later * taper)) ** 2 / (taper @ taper * np.log(2))
     smooth = ndimage.median_filter(power, _width(len(later)), mode="wrap")

@@ -108,13 +108,14 @@ class Candidate:
         bends = sum(bend.price for bend in self.problem.bends)
         return price(self.model, n) + (1 + real) * bends + self.problem.noise.price(n, real)
 
-    @property
-    def endless(self) -> bool:
-        """Whether poles kept coming even beside a bent line. No model of the noise mends that."""
-        return self.cut_short and bool(self.problem.bends)
+    def again(self, problem: Problem, final: bool = False) -> "Candidate":
+        """Return this account, refitted to another statement of the problem."""
+        return replace(self, problem=problem, model=problem.refit(self.model.modes, final).model)
 
     def lead(self, other: "Candidate") -> float:
         """Return by how much this account beats another: its better fit, less its higher price."""
+        if self.deviance is not None and other.deviance is not None:
+            return other.deviance - self.deviance + other.price - self.price
         fewest = min(self, other, key=lambda c: c.problem.criterion.spare(c.model.modes.unknowns))
         criterion = fewest.problem.criterion
         # A smooth line is not fitted to the last digit, so those digits must not decide.

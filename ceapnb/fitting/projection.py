@@ -121,7 +121,7 @@ def project(view: View, modes: Modes, rough: bool = False) -> Model:
     return Model(modes, amplitudes, nu if usable else np.inf, r)
 
 
-def _tangent(view: View, model: Model) -> tuple[Complex, Complex, Index]:
+def tangent(view: View, model: Model) -> tuple[Complex, Complex, Index]:
     """Return a triangular Jacobian in the θ that may move, the residual in its reach, and which."""
     m = model.order
     jacobian, residual = model.triangle[m:-1, m:-1] * model.amplitudes, model.triangle[m:-1, -1]
@@ -151,7 +151,7 @@ def refine(
     for _ in range(most_steps):
         if model.nu == np.inf or radius < _ROUNDING:
             break
-        jacobian, residual, free = _tangent(view, model)
+        jacobian, residual, free = tangent(view, model)
         slack = np.vdot(residual, residual).real  # How far ν could fall, were the model linear.
         if slack <= enough(model.nu) or model.nu - _HOPE * slack > goal:
             break

@@ -79,7 +79,7 @@ def _errors(found: Candidate, variance: float) -> tuple[Real, Real]:
     problem, model = found.problem, found.model
     n, departures = len(problem.y), np.zeros(model.order)
     learnt = 2 * (problem.noise.lags + problem.noise.knots) / (n * max(problem.count - 1, 1))
-    errors = standard_errors(model, n, problem.decays_only) * np.sqrt(variance * (1 + learnt))
+    errors = standard_errors(problem, model) * np.sqrt(variance * (1 + learnt))
     for bend in problem.bends if model.order else ():
         j = owner(bend, model.modes.theta)
         own = [j] if model.modes.mirror is None else [j, model.modes.mirror[j]]

@@ -98,15 +98,14 @@ def _best(problem: Problem, data: Complex, request: Request, unit: float) -> Can
     else:
         choose = from_replicates if problem.count > 1 else from_one_record
         found = choose(problem, coloured=request.noise != "auto")
-    found = _polished(found, found.model.modes)
-    return _with_constant(found, _polished) if problem.decays_only else found
+    return _with_constant(_polished(found), _polished) if problem.decays_only else _polished(found)
 
 
-def _polished(found: Candidate, modes: Modes) -> Candidate:
-    return replace(found, model=found.problem.refit(modes, final=True).model)
+def _polished(found: Candidate) -> Candidate:
+    return found.again(found.problem, final=True)
 
 
-def _with_constant(found: Candidate, refit: Callable[[Candidate, Modes], Candidate]) -> Candidate:
+def _with_constant(found: Candidate, polished: Callable[[Candidate], Candidate]) -> Candidate:
     """Make the slowest decay a constant background, unless the data show that it is not."""
     modes, heights = found.model.modes, np.abs(found.model.amplitudes)
     fading = np.where(modes.theta.imag == 0, len(found.residual) * np.abs(modes.theta), np.inf)
@@ -114,10 +113,11 @@ def _with_constant(found: Candidate, refit: Callable[[Candidate, Modes], Candida
         return found
     slowest = int(fading.argmin())
     held = Modes(np.where(np.arange(len(modes)) == slowest, 0, modes.theta), modes.mirror)
-    loss = found.problem.refit(held).model.nu - found.model.nu
+    level = replace(found, model=found.problem.refit(held).model)
+    loss = level.model.nu - found.model.nu
     if loss <= EVIDENCE * found.variance + found.problem.criterion.arithmetic:
-        return refit(found, held)
+        return polished(level)
     floor = heights[slowest] < _FLOOR_HEIGHT * heights.max() and fading[slowest] < _FLOOR_FADING
     if floor and found.deviance is not None:
-        return replace(refit(found, held), rivals=(*found.rivals, found))
+        return replace(polished(level), rivals=(*found.rivals, found))
     return found

@@ -2,8 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
-from scipy.linalg import qr
+from scipy.linalg import matmul_toeplitz, qr
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.fitting.projection import FASTEST, Modes
@@ -45,15 +44,10 @@ def _leading(y: Complex, count: int) -> tuple[Complex, Real]:
     if n <= DENSE_UP_TO:
         return np.linalg.svd(sliding_window_view(y, across), full_matrices=False)[:2]
 
-    size = fft.next_fast_len(n, real=real)
-    forward, backward = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
-    spectrum = forward(y, size)
-
     def times(block: Complex) -> Complex:
         """Multiply by the Hankel matrix of y that has len(block) columns."""
-        product = forward(block.T[:, ::-1], size)
-        product *= spectrum
-        return backward(product, size, overwrite_x=True)[:, len(block) - 1 : n].T
+        corner = len(block) - 1
+        return matmul_toeplitz((y[corner:], y[corner::-1]), block[::-1])
 
     basis = white_noise((across, min(count, across)), 0, real=real)
     for _ in range(3):  # Randomised subspace iteration: H, then Hᴴ, then H.

@@ -6,7 +6,6 @@ columns alike. The search knows nothing else about them.
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import comb
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from ceapnb.fitting.columns import (
     columns,
     exponential,
     factor,
+    product_rule,
+    rows,
     synthesis,
     triangle,
 )
@@ -84,13 +85,9 @@ class View:
         # A filtered exponential is the same exponential, times a number. So past the first few
         # samples, the fast factor of plain columns serves.
         head, taps = self.noise.filters(n)
-        first = np.column_stack([*columns(theta, np.arange(lags), n, degree), self.y[:lags]])
+        head = head if scale is None else head / scale[:lags, None]
         shift = np.arange(lags + 1)[:, None] + anchors(theta, n - lags) - anchors(theta, n)
         gains = [taps @ (shift**d * exponential(shift * theta)) for d in range(degree + 1)]
-        head = head if scale is None else head / scale[:lags, None]
-        parts = np.hsplit(plain[:, :-1], degree + 1)
-        blocks = [
-            np.sum([comb(d, e) * parts[e] * gains[d - e] for e in range(d + 1)], axis=0)
-            for d in range(degree + 1)
-        ]
-        return factor(np.vstack([head @ first, np.column_stack([*blocks, plain[:, -1]])]))
+        blocks = product_rule(np.hsplit(plain[:, :-1], degree + 1), gains)
+        first = head @ rows(self.y, theta, degree, 0, lags)
+        return factor(np.vstack([first, np.column_stack([*blocks, plain[:, -1]])]))

@@ -72,10 +72,11 @@ def _with_errors_as_text(path: Path) -> tuple[io.BytesIO, bool]:
 
     The binary formats allow neither, and come back as they are, with False.
     """
-    if path.read_bytes()[:2] != b"PK":
-        return io.BytesIO(path.read_bytes()), False
+    original = io.BytesIO(path.read_bytes())
+    if not original.getvalue().startswith(b"PK"):
+        return original, False
     copy, cells = io.BytesIO(), 0
-    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as retyped:
+    with zipfile.ZipFile(original) as archive, zipfile.ZipFile(copy, "w") as retyped:
         check_size(sum(member.file_size for member in archive.infolist()), "unpacked, it")
         for name in dict.fromkeys(archive.namelist()):
             part = archive.read(name)

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 import ceapnb
+from ceapnb.experiment.example import PAIRS, SIGNAL
+from ceapnb.experiment.scores import resolved
 from ceapnb.fitting.lines import review
 from ceapnb.fitting.solve import Request, solve
 from ceapnb.model import white_noise
@@ -103,3 +106,17 @@ def test_a_line_gives_way_once_its_crowd_fits_better():
     )
     undone = review(quiet.refit(bent.model.modes), 2, wander=True)
     assert not undone.problem.bends and undone.model.order == len(bend.crowd)
+
+
+def test_a_blend_is_split_where_no_other_start_finds_the_pair():
+    fits = [quiet_fit(SIGNAL.replicates(3, 10, seed), order=5) for seed in range(200)]
+    assert np.mean([resolved(fit.poles, PAIRS[1]) for fit in fits]) >= 0.47
+
+
+def test_lines_that_all_wander_stop_the_search_early():
+    k, rng = np.arange(20_000), np.random.default_rng(0)
+    phases = gaussian_filter1d(rng.normal(size=(12, len(k))), 150)
+    lines = np.exp(-2e-4 * k + 1j * (0.25 * np.arange(1, 13)[:, None] * k + phases))
+    record, rounds = 0.3 ** np.arange(12) @ lines + 1e-6 * white_noise(k.shape, 0), []
+    found = solve(record[None], Request(noise="auto", report=rounds.append)).found
+    assert found.cut_short and found.model.order < 32 and len(rounds) <= 35

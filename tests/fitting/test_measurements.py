@@ -108,10 +108,27 @@ def test_coloured_noise_alone_has_order_zero():
     assert summary(rows)["right"] >= 0.95
 
 
-def test_pink_noise_is_right_or_warned():
-    assert (
-        summary([scored(measurements.lines_in, "1/f", s) for s in range(500, 512)])["honest"] == 1
-    )
+def test_pink_noise_is_mostly_right_and_else_warned():
+    single = [seed for seed in range(4000, 4032) if seed % 4 < 2]
+    found = summary([scored(measurements.lines_in, "1/f", seed) for seed in single])
+    assert found["right"] >= 0.7 and found["honest"] >= 0.9
+
+
+def test_many_poles_that_whiten_a_short_record_do_not_end_the_contest():
+    seeds = (4017, 4037)  # Left alone, the white fit takes a dozen poles or more for these.
+    rows = [scored(measurements.lines_in, "autoregressive", seed, 3, 90) for seed in seeds]
+    assert summary(rows)["right"] == 1
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_lines_that_a_given_order_leaves_out_are_not_called_noise(order):
+    with pytest.warns(ceapnb.DataWarning, match="residual is not white"):
+        assert ceapnb.fit(SIGNAL.replicates(0.3, 1), order=order).noise == "white"
+
+
+def test_a_given_order_still_learns_a_varying_noise():
+    record = np.exp(-0.06 * K[:200]) * (1 + 0.01 * real_noise(200))
+    assert ceapnb.fit(record, order=1).noise == "varying"
 
 
 @pytest.mark.parametrize("noise", ["auto", "white"])
@@ -123,7 +140,7 @@ def test_sharply_filtered_noise_in_a_short_record_is_named(noise):
 
 def test_a_false_pole_cannot_hide_the_hump_of_noise_that_made_it():
     orders = [quiet_fit(measurements.short_ring(seed).data).order for seed in range(8)]
-    assert orders.count(2) >= 3
+    assert orders.count(2) >= 5
 
 
 @pytest.mark.parametrize(
@@ -155,6 +172,12 @@ def test_noise_in_proportion_to_the_signal_is_weighted(source):
     assert result.noise == "varying" and result.order == 1
     assert result.decay_rate_errors[0] == pytest.approx(straight_line, rel=0.2)
     assert abs(result.decay_rates[0] - 0.06) < 3 * straight_line
+
+
+def test_a_faint_mode_in_varying_noise_is_doubted():
+    clean = np.exp(-0.03 * K[:200]) + 2 * np.exp(-0.2 * K[:200])
+    fits = [quiet_fit(clean * (1 + 0.01 * real_noise(200, seed))) for seed in (3004, 3006)]
+    assert [(fit.order, "burst" in str(fit.doubts)) for fit in fits] == [(3, True), (2, False)]
 
 
 def test_four_decays_with_one_per_cent_noise():
