@@ -110,9 +110,8 @@ The [claims page](reference/claims) has every verdict, each linked to the cell t
 ## What we add
 
 `ceapnb.fit` goes from samples to the number of poles, their values and their errors, with no hints. It
-works out what kind of noise it faces, and says when it cannot be trusted. For the paper's own method we add
-a bandwidth that the data choose. A [study](beyond/study) measures these against other tools, and against the
-limit that noise sets.
+works out the kind of noise, and says when it cannot be trusted. A [study](beyond/study) measures it against
+other tools.
 
 ## Where to go
 

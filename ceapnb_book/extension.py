@@ -136,19 +136,18 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
     def row(claim: str) -> str:
         name, statement = (CLAIMS | FINDINGS)[claim]
-        findings = "".join(
-            f"<li>{link(check, check['evidence'])}: {escape(check['finding'])}</li>"
-            for check in _checks(app.env, claim)
-        )
+        checks = _checks(app.env, claim)
+        evidence = ", ".join(link(check, check["evidence"]) for check in checks)
+        worst = max(reversed(checks), key=lambda check: VERDICTS.index(check["verdict"]))
         what = f"<b>{name}</b><br>{escape(statement)}"
         if claim in CLAIMS:
             what += f"<br>{badge(_verdict(app.env, claim))}"
-        return f"<tr><td>{what}</td><td><ul>{findings}</ul></td></tr>"
+        return f"<tr><td>{what}</td><td>{evidence}<br>{escape(worst['finding'])}</td></tr>"
 
     def listing(kind: str, heading: str, keys: Iterable[str]) -> str:
         return (
-            f'<table class="table {kind}"><thead><tr><th>{heading}</th><th>Evidence, linked to '
-            f"its cell</th></tr></thead><tbody>{''.join(map(row, keys))}</tbody></table>"
+            f'<table class="table {kind}"><thead><tr><th>{heading}</th><th>Checks, and the '
+            f"deciding finding</th></tr></thead><tbody>{''.join(map(row, keys))}</tbody></table>"
         )
 
     for node in list(doctree.findall(Pending)):

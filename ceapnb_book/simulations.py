@@ -27,7 +27,7 @@ PENCILS = {"quick": 3_000, "full": 24_000}
 VERDICT_DRAWS = {"quick": 32, "full": 100}
 DENSITY_DRAWS = {"quick": 8, "full": 60}
 """For the densities on which no verdict rests."""
-POLE_DRAWS = {"quick": 60, "full": 400}
+POLE_DRAWS = {"quick": 40, "full": 400}
 
 ESTIMATES = (*PANELS, "closed-form")
 """The paper's four panels, and the kernel of its Section 4."""
@@ -80,9 +80,11 @@ def readings_draw(case: Case, seed: int) -> list[study.Row]:
     ]
 
 
-def finders_draw(sigma: float, merged: bool, seed: int) -> list[study.Row]:
+def finders_draw(
+    sigma: float, merged: bool, seed: int, names: tuple[str, ...] = tuple(FINDERS)
+) -> list[study.Row]:
     """Score `fit` and its peers on the same data."""
-    rows = study.pole_draw(sigma, seed, FINDERS, merged)
+    rows = study.pole_draw(sigma, seed, {name: FINDERS[name] for name in names}, merged)
     return [row | {"case": Case(row["region"], sigma, merged)} for row in rows]
 
 
@@ -140,9 +142,14 @@ class Simulations:
         return self._table(readings_draw, product(cases, self.seeds(self.draws)))
 
     def poles(
-        self, levels: Iterable[float], merged: bool = False, draws: int | None = None
+        self,
+        levels: Iterable[float],
+        merged: bool = False,
+        draws: int | None = None,
+        names: Iterable[str] = FINDERS,
     ) -> "DataFrame":
-        tasks = product(map(float, levels), [merged], self.seeds(draws or self.pole_draws))
+        seeds = self.seeds(draws or self.pole_draws)
+        tasks = product(map(float, levels), [merged], seeds, [tuple(names)])
         return self._table(finders_draw, tasks)
 
     def with_errors(self, table: "DataFrame") -> "DataFrame":

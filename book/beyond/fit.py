@@ -14,13 +14,12 @@ r"""
 
 **The paper asks for the order, the poles and the amplitudes. Can its own $\nu$ deliver them?**
 
-A density is a picture, and someone still has to read the poles off it. But $\nu$ already says how
-well *any* set of poles explains the data. The paper moves one eigenvalue at a time, and uses the
-slope of $\nu$ to steer a diffusion. We move all the poles together, to the bottom.
+Someone still has to read the poles off a density. But $\nu$ already says how well *any* set of poles explains the
+data. The paper moves one eigenvalue at a time. We move all the poles together, to the bottom of $\nu$.
 
 :::{admonition} We added
 :class: added
-Everything on this page is ours, and none of it is claimed by the paper. Minimising $\nu$ is known as
+Everything on this page is ours. Minimising $\nu$ is known as
 variable projection {cite:p}`golub1973`. In white Gaussian noise it gives the maximum-likelihood poles.
 :::
 """
@@ -121,11 +120,8 @@ say(
 r"""
 ## Can the order and the errors be trusted?
 
-First pure noise, where the right answer is order 0. Then random signals, each with 2 to 6 poles, 48 to
-160 samples and 1 to 12 records. Their noise is set so that every pole can be identified: its
-Cramér–Rao deviation is at most a tenth of its line width and of its distance from the next.
-
-The standard errors come from the curvature of $\nu$ at its minimum. A disc of 1.73 standard errors
+We try pure noise, where the right order is 0, and the study's [random signals](#random-signals) at their
+easiest. The standard errors come from the curvature of $\nu$ at its minimum. A disc of 1.73 standard errors
 should hold the true pole 95 times in 100.
 """
 
@@ -151,8 +147,8 @@ say(
     f"""
     Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
     with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
-    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` gave a
-    warning on {alarms} of these signals. It does so when a close pair might also be
+    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` warned on
+    {alarms} signals, as it does when a close pair might be
     [one bent line](#lines-that-are-not-quite-exponential).
     """,
     provided=[np.mean(quiet[1] + quiet[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
@@ -211,7 +207,7 @@ show(
 r"""
 ## Something to vary
 
-Here is the fit at $\sigma=3$. With more noise, poles that the data can no longer tell apart merge into one,
+Here is the fit at $\sigma=3$. Poles that the data can no longer tell apart merge into one,
 whose errors do not allow for its hidden partner. Try `order=5` to insist on all five.
 """
 

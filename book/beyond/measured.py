@@ -16,13 +16,12 @@ r"""
 
 The paper assumes exact exponentials, in white noise, from the first sample to the last. No instrument
 obliges. Least squares then does something dangerous: it explains whatever is wrong with extra poles, and
-gives each of them a small error. This page shows how `fit` avoids that, and how often it succeeds.
+gives each of them a small error.
 """
 
 # %% tags=["hide-input"]
 import numpy as np
 
-from ceapnb.model import white_noise
 from ceapnb.residual import nu
 from ceapnb_book import measurements
 from ceapnb_book.figures import measured as draw
@@ -54,31 +53,29 @@ naive, aware = quiet_fit(data, noise="white"), quiet_fit(data)
 # %% tags=["hide-input"]
 show(
     draw.fooled({'noise="white"': naive, "The default": aware}),
-    "One record, with three true poles, fitted twice.",
+    "Taken for white, the hump of noise breeds false poles.",
     "A spectrum with a hump, marked with many poles on the left and a few on the right",
 )
 
 # %% [markdown]
 r"""
 The cure is to filter the record until its noise is white, and to filter the model's columns in the same way.
-Noise that is louder in one part of the record is met likewise, by weights. The search for poles then goes on
-as before. What is hard is to learn the noise.
+Noise that is louder in one part of the record is met by weights. What is hard is to learn the noise.
 
 - **With replicates** it is easy. Their differences hold the noise and no signal.
 - **With one record**, a running median of the spectrum gives a first guess, as it passes under the narrow
-  lines. The fit's residual gives a better one, and the two steps alternate.
+  lines. The fit's residual gives a better one, and the two steps alternate. A false pole hides the noise that
+  made it, so the faintest mode must also beat a noise that is learnt without it.
 
 The model is *autoregressive*: each noise sample is a weighted sum of up to 32 earlier ones, plus a fresh shock.
-Such a model can also swallow a real line. Two things guard against that. Where the signal is dying, the noise
-is learnt from the later part of the record. And the result must beat the plain white fit in likelihood, after
-each has paid for its unknowns. On white noise the white fit wins, and nothing changes.
+Such a model can swallow a real line. So it is learnt from the later part of a dying record, and it must beat the
+white fit in likelihood, after each has paid for its unknowns.
 
 ## A real measurement
 
 In magnetic resonance spectroscopy, each kind of nucleus rings at its own frequency and dies away. The
-package hlsvdpropy, by Brian J. Soher (BSD 3-Clause licence), ships one such decay for its tests: a
-single-voxel measurement of 1,024 complex samples, 0.256 ms apart. Its own example fits 20 lines to it.
-We give no order.
+package hlsvdpropy, by Brian J. Soher (BSD 3-Clause licence), ships one such decay, of 1,024 complex samples.
+Its own example fits 20 lines. We give no order.
 """
 
 # %%
@@ -93,7 +90,7 @@ columns /= np.abs(columns).max(axis=0)
 show(
     draw.decay(ours, columns @ np.linalg.lstsq(columns, record)[0]),
     """Above: the whole spectrum. The receiver's filter cuts off the noise at both ends, and
-    the model follows it. Below: the part that holds the lines.""",
+    the model follows it. Below: the lines. Our curve omits the bend of the tallest.""",
     "A measured spectrum with its noise model, and a close-up with two matching fits",
 )
 
@@ -105,11 +102,11 @@ left = [np.sqrt(nu(record, poles) / len(record)) for poles in (told.poles, their
 say(
     f"""
     `fit` takes {ours.order} poles, where white noise would allow {white.order}. It keeps the three
-    plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. The price of its caution
-    is that faint lines are left to the noise model, which has a hump there. Told to fit 20 lines
+    plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. Faint lines are left to
+    the noise model, which has a hump there. Told to fit 20 lines
     in white noise, it leaves a residual of {left[0]:.1f}, against hlsvdpropy's {left[1]:.1f}.
     There is no certified answer here, so a smaller residual is no proof of truer lines.
-    The tall line near 0 Hz is water, and the star says that it is not quite an exponential.
+    The starred line near 0 Hz is water.
     """,
     provided=[
         ours.noise == "coloured",
@@ -124,9 +121,9 @@ say(
 r"""
 ## How often is it right?
 
-Each row below is a family of simulated measurements. The lines are clear ones, in records of 256 or 512
-samples. Draws alternate between real and complex data and, for three lines, between one record and six
-replicates. A *cluster* has 3 to 7 true poles, one or two line widths apart. These are the noises.
+We simulate clear lines in 256 or 512 samples, real or complex. Half of the draws of three lines have six
+replicates. A *cluster* has 3 to 7 true poles, one or two
+line widths apart.
 
 | Noise | How it is made |
 |---|---|
@@ -171,9 +168,8 @@ table(
 )
 say(
     f"""
-    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The last column is itself
-    uncertain by about {(6 * len(seeds)) ** -0.5:.0%}, so it can fall below 1 by chance. The first three noises with no
-    signal at all gave order 0 in {rate([row["right"] for row in empty])} of draws.
+    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The last column has a sampling
+    error too, so it can fall below 1. With no signal, the first three noises gave order 0 in {rate([row["right"] for row in empty])} of draws.
 
     The weak spots are 1/f noise, whose drift cannot be told from a slow line, and a short record,
     which says too little about a sharp filter. There `fit` may be wrong, and says so.
@@ -205,14 +201,15 @@ bent.table(unit="s")
 say(
     """
     The faint hum at 9 Hz survives. In enough noise any close pair looks like one bent line, and the
-    reverse. The pair then gets the benefit of the doubt, and a warning gives the other account. Giving
-    `order` turns the contest off.
+    reverse. The pair gets the benefit of the doubt, and if the choice is close a warning gives the other
+    account. Giving `order` turns the contest off.
     """,
     provided=[bent.departures.any(), np.abs(bent.frequencies - 9).min() < 0.01],
 )
 
 # %% [markdown]
 r"""
+(other-faults-and-what-to-do)=
 ## Other faults, and what to do
 
 | The record has | `fit` does this | To choose for yourself |
@@ -221,41 +218,17 @@ r"""
 | an offset | Fits it as one more pole, near 1. | `constant=True` holds that pole at exactly 1 |
 | a clipped start | Warns. | `start` |
 | noise that grows with the signal | Learns a weight for each sample. | `sigma`, with a value for each sample |
-| a lead-in before the trigger, or padding after the end | Leaves it out, and warns. | `start`, `stop` |
-| a spoilt first or last sample | Ignores it, and warns. | `start`, `stop` |
+| a lead-in, padding, or a spoilt first or last sample | Leaves it out, and warns. | `start`, `stop` |
 | more lines than you want, or millions of samples | Stops early and warns, or refuses. | `band` |
 | replicates that differ in size, phase or frequency | Warns, as their mean loses signal. | Align them, or fit one with `channel`. |
 
 A **band** keeps only the Fourier bins of a range and its margins, an idea that goes back to harmonic inversion
 {cite:p}`mandelshtam1997`. The transform of a damped exponential is known exactly, so nothing is approximated for
 the lines inside. Those far outside leave smooth tails, which a cubic takes up.
-"""
 
-# %% tags=["hide-input"]
-k, noise = np.arange(256), white_noise((8, 256), seed)
-line = 10 * np.exp((0.8j - 0.01) * k)
-examples = {
-    "A lead-in": np.roll(line, 40) * (k >= 40) + 0.3 * noise[0],
-    "Padding": (line + noise[0]) * (k < 86),
-    "Drifting replicates": line * np.exp(0.1j * np.arange(8))[:, None] + noise,
-}
-outcomes = {name: quiet_fit(data) for name, data in examples.items()}
+Silence is not a guarantee. In a record of under 32 samples the noise is always taken to be white, and in one of
+under a hundred a colour may pass for poles.
 
-# %% tags=["hide-input"]
-table(
-    ["One line, with", "Order", "Its doubts"],
-    [[name, fit.order, "; ".join(fit.doubts)] for name, fit in outcomes.items()],
-)
-say(
-    """
-    Silence is not a guarantee. In a record of under 32 samples the noise is always taken to be
-    white, and in one of under a hundred a colour may pass for poles.
-    """,
-    provided=[bool(fit.doubts) for fit in outcomes.values()],
-)
-
-# %% [markdown]
-r"""
 ## Something to vary
 
 How many poles do the first 256 samples of the measured decay support? Try other lengths.

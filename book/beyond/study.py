@@ -14,8 +14,7 @@ r"""
 
 **How often does each method succeed, and how near does it come to what is possible?**
 
-Here we repeat the paper's experiment with many seeds and at several noise levels. Every method sees the
-same data. Brackets hold 95% Wilson intervals. DMD is *dynamic mode decomposition*, which fits a linear
+Every method sees the same draws of the paper's experiment. Brackets hold 95% Wilson intervals. DMD is *dynamic mode decomposition*, which fits a linear
 recurrence to delayed copies of the record.
 
 | Method | From | What it is told |
@@ -27,8 +26,7 @@ recurrence to delayed copies of the record.
 | BOPDMD | PyDMD, whose documentation advises it for noisy data | the same, or **the true order** as its rank; no bagging. *Primed*, it starts from HankelDMD's poles |
 | hlsvdpropy | Brian Soher's package | the mean record and an order: **the true one**, a few more, or the 20 of its own example |
 
-To ask for more poles than there are is the usual way to run hlsvdpropy. It then finds more real ones, and
-leaves the user to sort them from the false.
+hlsvdpropy is usually asked for spare poles, and the user sorts the real from the false.
 """
 
 # %% tags=["hide-input"]
@@ -66,9 +64,8 @@ poles = simulations.poles([0.4, 1, 2, 3])
 r"""
 ## Resolving the pairs
 
-A pair is *resolved* if each of its poles has an estimate within half the distance between them. The
-[chapter on resolution](../paper/resolution) shows how often each method
-does that falsely.
+A pair is *resolved* if it meets the [strict standard](#the-papers-conclusions-by-two-standards): each pole has an
+estimate within half a spacing.
 """
 
 # %% tags=["hide-input"]
@@ -143,17 +140,15 @@ check(
     "cross-validation",
     "simulated",
     f"""In the paper's four cases, over {simulations.draws} draws, its squared error is at most
-    {max(validated / gaussian):.2f} of the Gaussian estimate's, and at most
-    {max(validated / best):.2f} times that of the best time. For the plug-in rule the figures are
-    {max(plug_in / gaussian):.2f} and {max(plug_in / best):.2f}.""",
+    {max(validated / best):.2f} times that of the best time, and the plug-in rule's
+    {max(plug_in / best):.2f}.""",
     max(validated / gaussian) < min(max(plug_in / gaussian), size(0.85, 0.7)),
     max(validated / best) < size(1.5, 1.3),
 )
 
 # %% [markdown]
 r"""
-We settled how cross-validation weights those times by trials on this same signal, though with other draws of the noise.
-A lower error does not bring more resolved pairs. It brings fewer, as it smooths away the false ones.
+We settled how cross-validation weights those times by trials on this same signal, with other draws of the noise.
 
 ## Against the limit
 
@@ -189,6 +184,7 @@ say(
 
 # %% [markdown]
 r"""
+(random-signals)=
 ## Other signals, and where our methods lose
 
 Each random signal has 2 to 6 poles, 48 to 160 samples and 1 to 12 records. Its *hardness* sets the
@@ -266,7 +262,7 @@ with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
     rows = run_draws(study.pole_draw, product([3.0], range(1000), [FINDERS]))
 ```
 
-For a cluster that is already running, give `Client` its address. In a script, put these lines under
+In a script, put these lines under
 `if __name__ == "__main__":`.
 
 ## Something to vary
@@ -275,10 +271,10 @@ These are the rates at $\sigma=5$. How much noise does it take before no method 
 """
 
 # %% tags=["remove-stderr", "hide-input"]
-varied = simulations.poles([sigma])
+varied = simulations.poles([sigma], draws=size(16, 400))
 by_case(
     varied,
-    FINDERS,
+    ["fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8"],
     lambda rows: rate(rows.resolved),
     [Case(1, sigma), Case(2, sigma)],
 )

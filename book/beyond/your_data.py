@@ -140,15 +140,7 @@ show(
 
 # %% [markdown]
 r"""
-| If you see | Then set |
-|---|---|
-| a trigger, a pulse or clipping at the start | `start`, just after it |
-| many rows that you do not care about | `band`, round those that you do |
-| oscillations in a signal that cannot have any | `decays_only = True` |
-| an offset that is known not to drift | `constant = True` |
-| counts | `noise = "poisson"` |
-
-[Measured signals](measured) explains each.
+If something is amiss, the [table of faults](#other-faults-and-what-to-do) names the option to set.
 
 ## 4. A second opinion
 

@@ -33,11 +33,10 @@ import sympy as sp
 from ceapnb.experiment.example import SIGNAL
 from ceapnb.model import Signal
 from ceapnb.pencil import eigenvalues
-from ceapnb_book.algebra import same
 from ceapnb_book.claims import check
 from ceapnb_book.figures import introduction as draw
 from ceapnb_book.figures.section6 import layout
-from ceapnb_book.formulas import Formula, derived, displayed
+from ceapnb_book.formulas import derived, displayed
 from ceapnb_book.page import begin, say, show, table
 
 # %% tags=["parameters", "hide-input"]
@@ -62,9 +61,8 @@ squares, so the poles are the hard part.
 
 The paper's own motive is wider than signals. Put a weight $c_j$ at each point $\xi_j$, and $s_k$ in
 {eq}`model` is the $k$th *moment* of those weights. To recover weights from their moments is a **moment
-problem**. It is called *trigonometric* if the weights lie on the unit circle, *Hausdorff* if they lie
-between 0 and 1, and *complex* if they may lie anywhere. All are ill-posed: a little noise can move the
-answer a long way. A method for poles is a method for all three.
+problem**: *trigonometric* if they lie on the unit circle, *Hausdorff* if between 0 and 1, and *complex* if
+anywhere. All are ill-posed: a little noise can move the answer a long way.
 
 ## Without noise, the poles are eigenvalues
 
@@ -153,7 +151,7 @@ show(
 )
 show(
     draw.clouds(spectra),
-    "The eigenvalues of that record, and of many. See the ring, and the clumps at the poles.",
+    "The eigenvalues of that record, and of many. See the ring, and its gaps beside the poles.",
     "Eigenvalues round the unit circle, and the cloud of many records",
 )
 ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
@@ -164,8 +162,7 @@ clump, plain, gap = (
 say(
     f"""
     Of these eigenvalues, {ring:.0%} lie within 0.1 of the unit circle. In one record nothing
-    marks out those that belong to the signal. Over many records, a firm pole collects a clump
-    of them. Eigenvalues repel one another, so the ring of noise thins out near the poles.
+    marks out the signal's. Over many, a firm pole collects a clump, which repels the ring of noise.
     """,
     provided=[ring > 0.5, clump > plain > gap],
 )
@@ -197,8 +194,8 @@ noise itself spreads it, so that peaks due to the signal last and the others mel
 
 The paper measures noise by the **signal-to-noise ratio**, or SNR: the weakest component's $|c_j|^2$,
 over $\sigma^2$. Its abstract claims good results at an SNR so low that other methods fail.
-[A later chapter](resolution) puts that to the test. Two earlier papers by Barone, which this book does not
-cover, deal with the same problem {cite:p}`barone2008a,barone2008b`.
+[A later chapter](resolution) puts that to the test. Two earlier papers by Barone deal with the same problem
+ {cite:p}`barone2008a,barone2008b`.
 
 *Chapters* 1 to 6 of this book follow *Sections* 1 to 6 of the paper. The first needs only the
 model {eq}`model` and the definition of $h$.
@@ -220,27 +217,7 @@ say(
 
 # %% [markdown]
 r"""
-**2.** Look again at the determinant for two poles. What happens to it as they come together, and what
-does that mean when there is noise?
-"""
-
-# %% tags=["hide-cell"]
-gap = sp.Symbol("delta")
-midway = Formula(r"\det(U_1-zU_0)", "-c_1 * c_2 * delta**4 / 4")
-say(
-    rf"""
-    Midway between poles a distance $\delta$ apart, ${midway}$. Halving the distance makes the
-    determinant sixteen times smaller there, so far less noise is enough to move its roots.
-    """,
-    provided=same(
-        determinant.subs({xi2: xi1 + gap, z: xi1 + gap / 2}),
-        midway(c_1=c1, c_2=c2, delta=gap),
-    ),
-)
-
-# %% [markdown]
-r"""
-**3.** Draw the eigenvalues of 300 records near the close pair, at $\sigma=0.3$. Are there two clouds? Then try
+**2.** Draw the eigenvalues of 300 records near the close pair, at $\sigma=0.3$. Are there two clouds? Then try
 more noise.
 """
 
@@ -251,4 +228,3 @@ show(
     "The eigenvalues of 300 records, near the close pair.",
     "A close view of the eigenvalue cloud around two neighbouring poles",
 )
-say("[A later chapter](resolution) measures the level at which they merge.")

@@ -67,8 +67,7 @@ parts = [
     simulations.estimates(with_nulls(PAIRS, [1.0, 3.0])),
     simulations.estimates(with_nulls([2], [0.4, 2.0]), simulations.draws),
     simulations.poles(levels),
-    simulations.poles([3], merged=True),
-    simulations.poles(levels[:3], merged=True, draws=simulations.draws),
+    simulations.poles(levels, merged=True, names=["fit", "hlsvdpropy, order 8"]),
 ]
 scores = pd.concat(parts)
 titles = {
@@ -137,8 +136,8 @@ def judge(number, comment, *tests, verdict):
     check(
         f"figure-{number}",
         "simulated",
-        f"""Over {simulations.verdict_draws} draws, the diffusion shows the pair in
-        {scored(number, "diffusion")}. The closed form does in {scored(number, "closed-form")}.
+        f"""Over {simulations.verdict_draws} draws, the diffusion scores
+        {scored(number, "diffusion")}; the closed form, {scored(number, "closed-form")}.
         {comment}""",
         judged(scores, case, readings(case)) == verdict,
         *tests,
@@ -202,7 +201,7 @@ check(
     "only-method",
     "simulated",
     f"""The closed form shows it, and the histogram and the Gaussian kernel do not. But the paper's
-    own pilot also beats its null, with {pilot[4]} against the closed form's {closed}.""",
+    own pilot also beats its null, with {pilot[4]}.""",
     closed.shows and pilot[4].beats_null,
     not showing(scores, FIGURES[4], ["empirical", "gaussian"]),
     verdict=IN_PART,
@@ -210,9 +209,8 @@ check(
 check(
     "abstract",
     "simulated",
-    f"""It is true of the paper's rivals: at σ = 1 the diffusion shows the close pair and none of them
-    does. The best is the pilot, with {pilot[2]}. But standard methods on the mean record do not
-    fail. hlsvdpropy, asked for 8 poles, has {peer[1]} at σ = 1 and {peer[3]} at σ = 3.""",
+    f"""At σ = 1 the diffusion shows the close pair, and the paper's rivals do not: their best is the
+    pilot, with {pilot[2]}. But standard methods on the mean record succeed. hlsvdpropy, asked for 8 poles, has {peer[1]} at σ = 1 and {peer[3]} at σ = 3.""",
     showing(scores, FIGURES[2], list(PANELS)) == ["diffusion"],
     pilot[2].real.mean()
     >= max(Tally.of(scores, FIGURES[2], m).real.mean() for m in rivals),
@@ -239,8 +237,7 @@ equal = once(controls.equal_energy_draw, seeds)
 say(
     f"""
     The null's single pole has {controls.null_energy():.1f} times the energy of the close pair, whose
-    two tones partly cancel. With the energies made equal, the closed form's null in Figure 4 is
-    {rate(equal)}, so the verdict does not rest on that.
+    tones partly cancel. With equal energies, the closed form's null in Figure 4 is only {rate(equal)}.
     """,
     provided=np.mean(equal) < closed.real.mean() / 2,
 )
@@ -307,22 +304,20 @@ check(
 
 # %% [markdown]
 r"""
-With one pole, the wells agree on one spot. With two, no one spot can serve, so they spread over both sides and
-make several peaks. Those peaks say that *one pole is not enough*. They do not say just where the two are, which is
-why the strict score stays low.
+With one pole, the wells agree on one spot. With two, no one spot can serve, so they make several peaks. Those
+say that *one pole is not enough*, but not just where the two are, so the strict score stays low.
 
 ## The true density, and what it proves
 
-A histogram of thousands of records is the condensed density itself. As the noise grows, its two peaks bend
-inwards and run together.
+A histogram of thousands of records is the condensed density itself.
 """
 
 # %% tags=["hide-input", "remove-stderr"]
 spectra = simulations.spectra()
 show(
     truths({s: spectra[s] for s in (0.2, 0.4, 0.7, 1.0, 2.0, 3.0)}, region=2),
-    """The true density round the close pair. By σ = 1 it is one crescent, and any lumps on it are
-    the noise of the simulation.""",
+    """The close pair's peaks bend inwards and run together. By σ = 1 they are one crescent, whose
+    lumps are the noise of the simulation.""",
     "Six heat maps in which two spots spread and join into a crescent",
 )
 partings = {k: {s: parting(z, PAIRS[k]) for s, z in spectra.items()} for k in PAIRS}
@@ -374,10 +369,9 @@ say(
     f"""
     But **the records must share their phases**, or the signal cancels in the mean. Give each component
     of each record a random phase, at $\\sigma=1$, and the fit shows the close pair in {unlocked.fit:.0%} of
-    {len(seeds)} draws, and the diffusion in {unlocked.diffusion:.0%}. Such records can be pooled in
-    another way. Put their Hankel matrices side by side, keep the five strongest singular vectors,
-    and take the eigenvalues of the pencil within those. This method, ESPRIT, shows the pair in
-    {unlocked.stacked:.0%}.
+    {len(seeds)} draws, and the diffusion in {unlocked.diffusion:.0%}. ESPRIT shows it in
+    {unlocked.stacked:.0%}. That method puts the records' Hankel matrices side by side, and takes the
+    pencil within their five strongest singular vectors.
     """,
     provided=[
         unlocked.stacked > 0.9,
@@ -398,8 +392,7 @@ r"""
 
 ## Exercises
 
-**1.** Suppose that we average the ten records first, and then take the eigenvalues of that one pencil. Up to
-what $\sigma$ would *their* density keep the close pair apart?
+**1.** Up to what $\sigma$ would the eigenvalues of the *mean* record keep the close pair apart?
 """
 
 # %% tags=["hide-cell"]

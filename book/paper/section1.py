@@ -77,9 +77,8 @@ explore_live(
     [x, y, a, b, sd],
     "The density of d₁/d₀, with c = 1",
     (-2, 2, -2, 2),
-    """Drag the pole, and raise σ. The density spreads, drifts towards the origin, and
-    ends as a round hill that has forgotten the pole. Your browser computes it from the
-    formula derived below. Colour follows the square root of the density.""",
+    """Move the pole, and raise σ. The density spreads, drifts towards the origin, and
+    ends as a round hill that has forgotten the pole. Colour follows the square root of the density.""",
 )
 
 # %% [markdown]

@@ -224,8 +224,7 @@ check(
 
 # %% [markdown]
 r"""
-The factors 4 and 2 stand in the appendix's first line for this case, and are missing when it is written
-out in the next. That is a slip in an example, and the lemma is untouched.
+The appendix drops the factors 4 and 2 in its next line. That slip leaves the lemma untouched.
 
 % end
 
@@ -252,8 +251,7 @@ states(
 
 # %% [markdown]
 r"""
-We evaluate both forms of $g$ as displayed, and compare with the package, which takes another route. The
-whole density should have mass 1.
+We evaluate both forms of $g$ as displayed. The whole density should have mass 1.
 """
 
 
@@ -408,7 +406,7 @@ say(
 
     {displayed(noise_model)}
 
-    where $\Delta$ is the Laplacian. Exercise 3 derives the same form in another way.
+    where $\Delta$ is the Laplacian. Exercise 2 derives the same form in another way.
     :::
     """
 )
@@ -427,8 +425,7 @@ stencil = 0.98 + 1e-4 * np.array([0, 1, -1, 1j, -1j])
 literal = noise_model(z=stencil, P=37, lap=lambda v: (v[1:].sum() - 4 * v[0]) / 1e-8)
 say(
     f"""
-    The model is exact for n = 2. For longer records it has the right ring, with half of its
-    mass inside the circle, but makes it too broad. At n = 74 it puts {inner:.1%} inside
+    The model is exact for n = 2. For longer records its ring is too broad. At n = 74 it puts {inner:.1%} inside
     radius 0.9, against {seen:.1%} in the simulation. [Chapter 5](section5) measures how much
     this matters.
     """,
@@ -446,24 +443,7 @@ Chapter 2 starts from the integral {eq}`integral`, and Chapter 3 needs $p$.
 
 ## Exercises
 
-**1.** Play a record backwards. What happens to its eigenvalues, and what does that say about $p$?
-"""
-
-# %% tags=["hide-cell"]
-inward, outward = density_four([0.5, 2], np.zeros(4), sigma=1)
-say(
-    rf"""
-    $U_0$ and $U_1$ change places, so each $z$ becomes $1/z$. White noise is the same backwards,
-    so $p(1/z)=|z|^4p(z)$, the factor being the stretch of areas. For $n=4$,
-    $p(1/2)/p(2)={inward / outward:.2f}$. That is why exactly half of the mass lies inside the
-    circle.
-    """,
-    provided=np.isclose(inward / outward, 16, rtol=1e-3),
-)
-
-# %% [markdown]
-r"""
-**2.** Draw the density of the first figure at $\sigma=0.4$. Which pole
+**1.** Draw the density of the first figure at $\sigma=0.4$. Which pole
 has the taller peak, and why? Below about $\sigma=0.2$ the peaks are too sharp for this quadrature.
 """
 
@@ -477,16 +457,15 @@ show(
 upper, lower = signal.cramer_rao()
 say(
     f"""
-    The lower one. Its amplitude is larger, so the data fix it better: its Cramér–Rao bound is
-    {lower:.2f} σ, against {upper:.2f} σ. Both peaks have the same mass, so the narrower is the
-    taller.
+    The lower one. Both peaks have the same mass, and its amplitude is larger, so it is narrower:
+    its Cramér–Rao bound is {lower:.2f} σ, against {upper:.2f} σ.
     """,
     provided=lower < upper,
 )
 
 # %% [markdown]
 r"""
-**3.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that $E[MM^H]$ is tridiagonal, and find its
+**2.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that $E[MM^H]$ is tridiagonal, and find its
 determinant. Our model of $p$ has the degree $P$. Would $n-1$ fit the simulation better?
 """
 

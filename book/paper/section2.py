@@ -179,6 +179,7 @@ k = np.arange(4)[:, None]
 slope = k * signal.poles[0] ** (k - 1) * signal.amplitudes[0]
 if_known = np.linalg.norm(np.linalg.pinv(np.hstack([slope, signal.poles**k]))[0])
 predicted = (if_known / signal.cramer_rao()[0]) ** 2
+round(predicted, 3)
 
 # %% [markdown]
 r"""
@@ -212,8 +213,7 @@ mended = [pair[1] for pair in error.values()]
 check(
     "theorem-2.1",
     "numerical",
-    f"""For n = 4 at σ = 0.003 its mass is {mass[0.003][0]:.3f} as printed, where the two
-    variances foretell {predicted:.3f}. Only the mended form, of mass
+    f"""For n = 4 at σ = 0.003 its mass is {mass[0.003][0]:.3f} as printed. Only the mended form, of mass
     {mass[0.003][1]:.3f}, approaches the exact density.""",
     np.allclose([as_displayed(z, 0.5) for z in afar], package, rtol=1e-5, atol=0),
     abs(mass[0.003][0] - predicted) < 1e-3,
@@ -237,28 +237,9 @@ paper does. With 36 others free to move, five of them would take over the whole 
 and $\nu$ would be flat. There the theorem is a guide to the shape of a kernel, and not a statement about
 the density. Chapter 3 keeps from it only the form {eq}`laplace`.
 
-## Exercises
+## An exercise
 
-**1.** Use Laplace's method on $N!=\int_0^\infty e^{-(u-N\log u)}\,du$. How good is it for $N=5$?
-"""
-
-# %% tags=["hide-cell"]
-u, N = sp.symbols("u N", positive=True)
-cost = u - N * sp.log(u)
-stirling = (sp.sqrt(2 * sp.pi / cost.diff(u, 2)) * sp.exp(-cost)).subs(u, N)
-share = float(stirling.subs(N, 5)) / 120
-say(
-    rf"""
-    The least cost is at $u=N$, with curvature $1/N$. Height times width is
-    ${sp.latex(sp.simplify(stirling))}$, which is Stirling's formula. For $N=5$ it gives
-    {share:.1%} of the true 120.
-    """,
-    provided=0.95 < share < 1,
-)
-
-# %% [markdown]
-r"""
-**2.** The first pole is at the angle 0.5. Move the second from the angle −2 to 2, which is
+The first pole is at the angle 0.5. Move the second from the angle −2 to 2, which is
 nearer. Does the printed form lose more mass, or less?
 """
 

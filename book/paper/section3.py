@@ -20,7 +20,7 @@ $p$. Ink in water behaves like that. So the paper calls $t=\sigma^2$ *time*, and
 
 The diffusion that it finds is slow where a small move would spoil the fit to the signal, and fast where
 nothing is at stake. Used as a smoother, it holds the eigenvalues that belong to the signal and lets the
-others run. This is the heart of the paper, so watch it before reading the algebra.
+others run. Watch it before reading the algebra.
 
 The film looks ahead in two ways. It holds the noise fixed, and uses $t$ as a *smoothing time*, a step that
 [Chapter 4](section4) justifies. And since the clean signal is unknown, it measures $\nu$ on the mean record,
@@ -222,8 +222,7 @@ as $n^3$, so **in a long record the diffusion almost stops near a pole**. Away f
 and the speed soars. (With noisy data the well's floor is above zero, and the speed is infinite at its very
 bottom. [Chapter 5](section5) shows why a kernel stays put all the same.)
 
-With only two samples there is no such well. The speed is then ruled by the distance from the origin,
-and is not even least at the pole.
+With only two samples there is no such well.
 """
 
 
@@ -241,8 +240,8 @@ short_record = speed(0.95 ** np.arange(2), np.array([0.95]), wide)
 long_record = speed(0.95 ** np.arange(74), np.array([0.95]), near)
 show(
     draw.speeds({"n = 2": (wide, short_record), "n = 74": (near, long_record)}, 0.95),
-    """The speed for one pole at 0.95. The right panel is a close-up, and both colour
-    scales are logarithmic.""",
+    """The speed for one pole at 0.95. Only the long record, shown in close-up, is slowest by
+    the pole.""",
     "Two maps of the speed; only that of the long record has a deep well by the pole",
 )
 slower = short_record.min() / long_record.min()
@@ -307,10 +306,9 @@ check(
 check(
     "coefficient",
     "numerical",
-    f"""For n = 2, E₃ vanishes everywhere. At the pole, E₂ and its gradient both vanish,
-    which saves the argument: it makes the E₂ term as small as the E₁ term, which is
-    {sizes[0, 0] / sizes[0, 1]:.1f} times its size. The two come to {sizes[-1, 2]:.0%} of ∂h/∂t at
-    σ = 0.3, and shrink as σ to the power {slope:.2f}.""",
+    f"""For n = 2, E₃ vanishes everywhere. E₂ and its gradient both vanish at the pole, so its term is
+    only {sizes[0, 1] / sizes[0, 0]:.1f} times that of E₁. Together they are {sizes[-1, 2]:.0%} of
+    ∂h/∂t at σ = 0.3, and shrink as σ to the power {slope:.2f}.""",
     weights @ np.abs(laplace - density_two(z, 0.6, snr=1e4)) < 1e-3,
     e3 == 0,
     *[v.subs({x: pole, y: 0}) == 0 for v in (e2, e2.diff(x), e2.diff(y))],
@@ -366,7 +364,7 @@ identity = same(*sides)
 
 # %% [markdown]
 r"""
-We also watch it happen in the package's solver, starting from a point mass at the pole.
+The package's solver does the same, from a point mass at the pole.
 """
 
 # %%

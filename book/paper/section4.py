@@ -90,7 +90,7 @@ views = {f"t = {time:g}": diffuse(few, time) for time in (0.002, 0.02, 0.2)}
 show(
     fields(views | {"The truth": truth}, grid.region, [0]),
     f"""One sample of {replicates} eigenvalues, smoothed for three different times. The shortest
-    leaves it ragged, the longest washes it out, and the middle one comes near the truth.""",
+    leaves it ragged, and the longest washes it out.""",
     "Four heat maps: a ragged estimate, a good one, a washed-out one, and the truth",
 )
 
@@ -129,8 +129,7 @@ centre = grid.integral(kernel * grid.points.real)
 spread = grid.integral(kernel * np.abs(grid.points - centre) ** 2)
 show(
     draw.walkers(grid, np.array(paths), kernel),
-    """Walkers released at 0.2, with the path of one. Their cloud has the shape of the kernel,
-    which comes from solving the equation.""",
+    "Walkers released at 0.2, with the path of one. Their cloud has the shape of the kernel.",
     "A cloud of dots with one jagged path, beside a heat map of the same shape",
 )
 check(
@@ -157,10 +156,9 @@ say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), label="closed-form"))
 
 # %% [markdown]
 r"""
-The paper uses this formula to derive a bandwidth, and draws its figures with the diffusion. In the theory
-the two agree, since $\nu$ is zero where the kernel starts. With noisy data they differ. The diffusion
-spreads out from the eigenvalue, but {eq}`closed-form` sits wherever $\nu$ is least.
-[In heavy noise](#why-the-closed-form-keeps-the-pair) that turns out to matter.
+The paper uses this formula to derive a bandwidth, and draws its figures with the diffusion. In theory the two
+agree. With noisy data the diffusion spreads out from the eigenvalue, but {eq}`closed-form` sits wherever $\nu$ is
+least, and [in heavy noise](#why-the-closed-form-keeps-the-pair) that matters.
 
 :::{admonition} We added
 :class: added
@@ -169,7 +167,7 @@ $\nu$ of each eigenvalue, which [Chapter 5](section5) computes. Three choices ar
 
 - Each kernel is scaled to unit mass in the region. That replaces $G$, which is not defined for a record with
   spare eigenvalues.
-- Each has the weight $1/(RP)$, since $R$ records have $RP$ eigenvalues in all.
+- Each of the $RP$ eigenvalues has the same weight.
 - The time is $\sigma^2/R$, the noise variance of the mean record, from which $\nu$ is computed. It is one of
   a few times that we tried on the paper's signal, so it is not a blind choice. `bandwidth` sets another.
 
@@ -179,8 +177,8 @@ are added.
 
 ## The backward equation
 
-We can also hold $z$ still and ask how the kernel depends on its start $\zeta$. The proof of the next theorem
-needs that. The answer involves the *adjoint* $L^*$ of $L$, which is defined by
+The proof of the next theorem asks how the kernel depends on its start $\zeta$. The answer involves the
+*adjoint* $L^*$ of $L$, defined by
 $\int g\,L[h]=\int h\,L^*[g]$ for all $g$ and $h$. To find it, integrate by parts: each derivative moves from
 $h$ to the other factor, and changes sign. SymPy does that to every term of $g\,L[h]$.
 """
@@ -233,8 +231,7 @@ check(
     "backward",
     "numerical",
     f"""For n = 2, its two sides differ by {imbalance(mended):.1%} with the true adjoint, and by
-    {imbalance(printed):.0%} with the printed one. The paper goes on to use only the definition of
-    an adjoint, so nothing else is affected.""",
+    {imbalance(printed):.0%} with the printed one. Nothing else is affected.""",
     imbalance(mended) < 0.02 < 0.2 < imbalance(printed),
     verdict=CORRECTED,
 )
@@ -299,8 +296,7 @@ say(
 
 # %% [markdown]
 r"""
-To test {eq}`mise`, we simulate many data sets and smooth each. For the bias we smooth one very large
-sample, whose estimate is all but the mean estimate.
+To test {eq}`mise`, we smooth many simulated data sets and, for the bias, one very large one.
 """
 
 # %% tags=["hide-input"]
@@ -403,13 +399,12 @@ $$
 h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j).
 $$ (estimator)
 
-Three things were true on this page that are not true in practice. We knew which eigenvalues belonged
-together. All kernels shared one coefficient $a$. And we knew $h$, so we could compute $\|L[h]\|^2$.
-[Chapter 5](section5) takes the kernels and the rule {eq}`best-time`, and has to do without all three.
+On this page we knew $h$, the coefficient $a$, and which eigenvalues belonged together. [Chapter 5](section5) takes
+the kernels and the rule {eq}`best-time`, and has to do without all three.
 
-## Exercises
+## An exercise
 
-**1.** How many more records does it take to halve the width of the best kernel?
+How many more records does it take to halve the width of the best kernel?
 """
 
 # %% tags=["hide-cell"]
@@ -420,23 +415,4 @@ say(
     A width goes as $\sqrt t$, and $t^*$ as $R^{{-1/3}}$. So it takes {needed} times as many.
     Averaging the records themselves halves the noise with only 4 times as many.
     """
-)
-
-# %% [markdown]
-r"""
-**2.** At the best time, which is the larger part of the MISE? And what does it cost to smooth for twice
-too long, or half as long?
-"""
-
-# %% tags=["hide-cell"]
-ratio = sp.simplify(variance(t=best, **known) / squared_bias(t=best, **known))
-cost = sp.simplify(mise.subs(t, more * best) / mise.subs(t, best))
-long, brief = cost.subs(more, 2), cost.subs(more, 0.5)
-say(
-    f"""
-    The variance is {ratio} times the squared bias. Twice the time multiplies the MISE by
-    {float(long):.2f}, and half the time by {float(brief):.2f}. A rule need only be right to
-    within a factor of two.
-    """,
-    provided=max(long, brief) < 2,
 )

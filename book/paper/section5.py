@@ -89,6 +89,7 @@ show(
 
 # %% [markdown]
 r"""
+(three-forms)=
 ## Step 1: a map of speeds for each eigenvalue
 
 The speed {eq}`coefficient` needs $\nu$, and so far $\nu$ has needed the clean signal, which we do not have. So
@@ -111,9 +112,8 @@ gaps = np.abs(steps.points[:, None] - poles).min(axis=1)
 examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
 show(
     draw.two_kernels(steps, poles, examples, nus),
-    """Two eigenvalues (dots). The first has a steep well, a low speed and a compact kernel. The
-    second crosses the region, and collects on the ridge of p along the unit circle. Compare the
-    colour scales of the two kernels.""",
+    """Two eigenvalues (dots). The first has a steep well, a low speed and a tall, compact kernel.
+    The second crosses the region, and collects on the ridge of p along the unit circle.""",
     "Six heat maps: residual, speed and kernel for a signal eigenvalue and a noise one",
 )
 r, kappa, floor = sp.symbols("r kappa nu_0", positive=True)
@@ -199,8 +199,7 @@ The [closed form](#the-kernel-in-closed-form) shares steps 1 and 4, and skips th
 
 ## Where the paper differs, and why
 
-Four things in the paper cannot be used as printed. Each has its verdict here, and its evidence is folded. The
-[corrections](../reference/departures) list these with our smaller choices.
+Four things cannot be used as printed. The [corrections](../reference/departures) also list our smaller choices.
 
 ### The equation
 """
@@ -378,7 +377,7 @@ states(
     rf"""
     Take the variance of the cluster as the first guess $t$, and average these over its kernels:
 
-    {displayed(height, roughness)}
+    {displayed(height, roughness, stacked=True)}
     """,
 )
 t, G = sp.symbols("t G", positive=True)
@@ -404,9 +403,8 @@ sides = roughness(
 check(
     "plug-in",
     "symbolic",
-    f"""The estimate of G is too large by the factor exp(ν₀/t), where ν₀ is the floor of ν. For a
-    typical kernel here that is about {round(np.exp(np.median(floors)), -2):,.0f} at t = σ², and
-    more at shorter times.""",
+    f"""The estimate of G is too large by the factor exp(ν₀/t), where ν₀ is the floor of ν. Here
+    that is typically {round(np.exp(np.median(floors)), -2):,.0f} at t = σ².""",
     same(estimate, G * sp.exp(floor / t)),
     same(*sides),
     np.median(floors) > 1,
@@ -478,26 +476,9 @@ r"""
 
 [Chapter 6](section6) runs the mended algorithm on the paper's four examples.
 
-## Exercises
+## An exercise
 
-**1.** The estimate is a density of *all* the eigenvalues, drawn over one region. What should its integral
-be, and does the bandwidth change it?
-"""
-
-# %% tags=["hide-cell"]
-masses = [grid.integral(steps.at_time(t).values) for t in (0.01, 100)]
-say(
-    f"""
-    It is the share of eigenvalues in the region, {len(steps.points)} of {steps.spectra.size}, or
-    {steps.mass:.4f}. Nothing flows through the edge, so it is {masses[0]:.4f} after a short
-    time and {masses[1]:.4f} after a long one.
-    """,
-    provided=np.allclose(masses, steps.mass),
-)
-
-# %% [markdown]
-r"""
-**2.** Add `bandwidth=1` to the call at the top of this page. That skips step 3, and stops every kernel at
+Add `bandwidth=1` to the call at the top of this page. That skips step 3, and stops every kernel at
 $t=\sigma^2$. What is lost?
 """
 

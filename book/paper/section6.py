@@ -199,9 +199,8 @@ at_pair = [means("at_pair", m).mean() for m in ("diffusion", "gaussian")]
 check(
     "beats-gaussian",
     "simulated",
-    f"""On average over the four cases it has {ours:.1f} spurious peaks in a picture, against the Gaussian
-    estimate's {theirs:.1f}, and in each case fewer that reach a quarter of its top. It does not win by blurring: its
-    top is at the pair in {at_pair[0]:.0%} of draws, against {at_pair[1]:.0%}.""",
+    f"""It averages {ours:.1f} spurious peaks against the Gaussian estimate's {theirs:.1f}, and in each case
+    has fewer that reach a quarter of its top. It does not win by blurring: its top is at the pair in {at_pair[0]:.0%} of draws, against {at_pair[1]:.0%}.""",
     ours < 0.6 * theirs,
     (tall < their_tall).all(),
     at_pair[0] >= at_pair[1],
@@ -258,13 +257,11 @@ if failures:
 
 # %% [markdown]
 r"""
-So the estimate filters as the paper says. Whether its two peaks can be believed takes more care, and is the
-subject of the [next chapter](resolution).
+So the estimate filters as the paper says. The [next chapter](resolution) asks if its two peaks can be believed.
 
 ## Exercises
 
-**1.** Could a plain Fourier transform of the *noiseless* signal show components 3 and 4 as two peaks, and
-would they be in the right places?
+**1.** Could a plain Fourier transform of the *noiseless* close pair show two peaks, in the right places?
 """
 
 # %% tags=["hide-cell"]
@@ -274,10 +271,8 @@ spectrum = np.abs(waves @ (PAIRS[2] ** np.arange(SIGNAL.n)[:, None]).sum(axis=1)
 tops = fine[1:-1][np.diff(np.sign(np.diff(spectrum))) < 0]
 say(
     f"""
-    Taking the pair alone, it has peaks at {tops[0]:.4f} and {tops[1]:.4f}, where the truth is
-    0.2000 and 0.2100. It shows two only because the components happen to be nearly out of phase in
-    the middle of the record, and they are {np.ptp(tops) / 0.01:.1f} times too far apart. Two
-    peaks in a picture are not yet two measurements.
+    It shows two, because the tones happen to cancel in the middle of the record. But they are
+    {np.ptp(tops) / 0.01:.1f} times too far apart. Two peaks are not yet two measurements.
     """,
     provided=[len(tops) == 2, np.ptp(tops) > 0.012],
 )

@@ -12,10 +12,9 @@
 r"""
 # Speed
 
-Every speed here is a ratio of two times from the same run, so that it says little about the machine
-and much about the code. The build measures them with nothing else running. A missed target is shown, and
-does not fail the build. The profile `quick` measures only the first rows. The profile `full` and
-`make bench` measure them all, with more repeats.
+Every speed here is a ratio of two times from the same run, so that it says more about the code than the
+machine. A missed target does not fail the build. The profile `quick` measures only the first rows, and
+`full` and `make bench` measure all.
 """
 
 # %% tags=["remove-cell"]
@@ -62,19 +61,8 @@ r"""
 | Memory | The peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
 | Two workers | Draws of the density study, on workers that are already started. |
 
-Both sides of every ratio use one BLAS thread. On matrices this small, more threads gain nothing, and
-inside parallel workers they cost time. `fit` and `estimate_density` set that limit while they run.
-
-## Where the speed comes from
-
-| Step | Literal form | Ours |
-|---|---|---|
-| Pilot | a QR factorisation at every cell | one per record, and a triangular solve |
-| $\nu$ and its gradient | a least-squares problem for every cell and eigenvalue | two matrix products per record |
-| A kernel | thousands of explicit steps | one banded Cholesky factor on half the cells, and a dozen implicit steps |
-| A long fit | a full SVD, and a QR of $n$ rows at every step | a partial SVD by FFT, and inner products built from $\sqrt n$ rows; a QR only where digits would be lost, and at the end |
-| Coloured noise | filtering every column at every step | one factor for each column, since a filtered exponential is the same exponential |
-| A band | all $n$ samples | one FFT, and then only the band's bins |
-
-The tests compare each fast form with its literal one.
+Both sides of every ratio use one BLAS thread. More gain nothing on matrices this small, so `fit` and
+`estimate_density` set that limit while they run.
+The docstrings of `density` and `fitting` say where the speed comes from, and the tests compare each fast form
+with its literal one.
 """
