@@ -257,7 +257,9 @@ machine in the cluster needs `ceapnb`.
 import joblib
 from dask.distributed import Client, LocalCluster
 
-cluster = LocalCluster(host="127.0.0.1", dashboard_address=None, threads_per_worker=1)
+cluster = LocalCluster(
+    host="127.0.0.1", dashboard_address=None, threads_per_worker=1
+)
 with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
     rows = run_draws(study.pole_draw, product([3.0], range(1000), [FINDERS]))
 ```
@@ -274,7 +276,7 @@ These are the rates at $\sigma=5$. How much noise does it take before no method 
 varied = simulations.poles([sigma], draws=size(16, 400))
 by_case(
     varied,
-    ["fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8"],
+    ["fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8", generous],
     lambda rows: rate(rows.resolved),
     [Case(1, sigma), Case(2, sigma)],
 )
