@@ -61,7 +61,9 @@ def _stretches(
 
 
 def synthesis(theta: Complex, amplitudes: Complex, n: int) -> Complex:
-    """Return V @ amplitudes, without forming V."""
+    """Return V @ amplitudes, without forming V if the record is long."""
+    if n <= _SHORT:
+        return columns(theta, np.arange(n), n)[0] @ amplitudes
     (over,), (within,) = _stretches(theta, n, 0, isqrt(n))
     body = ((over * amplitudes) @ within.T).ravel()
     return np.append(body, columns(theta, np.arange(len(body), n), n)[0] @ amplitudes)
@@ -83,7 +85,7 @@ def triangle(
             return factor(_compressed(y, theta, degree))
     offset = np.arange(n) - anchors(theta, n)[:, None]
     plain = exponential(offset * theta[:, None])
-    matrix = np.vstack([plain, *(plain * offset**d for d in range(1, degree + 1)), y])
+    matrix = np.concatenate([plain, *[plain * offset**d for d in range(1, degree + 1)], y[None]])
     return factor(matrix.T if scale is None else (matrix / scale).T)
 
 

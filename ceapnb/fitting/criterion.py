@@ -1,6 +1,7 @@
 """The one cost by which accounts of a record are compared: their misfit, plus their price."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,7 @@ mode counts only if it cuts ν by the factor `PLAIN`."""
 _FEW_LEVELS = 0.1  # A record with steps so coarse, such as a square wave, is taken as meant.
 
 
+@lru_cache(maxsize=128)  # A search weighs the same few models again and again.
 def price(model: Model, n: int) -> float:
     """Return the evidence asked of a model: for each mode, EVIDENCE + log(places to find it).
 

@@ -79,7 +79,7 @@ def _too_many(found: Candidate) -> Iterator[str]:
             f"it took {model.order} poles to fit {n} samples, which is how filtered noise looks, "
             f"{_ADVICE}; give the order, or a band within the filter's range"
         )
-    elif any(len(crowd) >= THRONG and frail[crowd].any() for crowd in crowds(model.modes, n)):
+    elif frail.any() and any(len(c) >= THRONG and frail[c].any() for c in crowds(model.modes, n)):
         yield (
             "many poles crowd together, and may describe one line whose shape departs from an "
             "exponential, so do not read them one by one; give the order"

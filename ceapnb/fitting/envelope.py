@@ -12,6 +12,7 @@ from ceapnb.fitting.problem import Bend, Candidate
 THRONG = 5
 """A crowd so large may be following a line that wanders, and would then never stop growing."""
 _MOST_BLOCKS = 600  # An envelope is slow, so a long one is fitted to this many block means.
+_LADDER = np.linspace(0, 1, 30)  # The degrees that are tried, as powers of the highest.
 TERM_PRICE = 4.0  # About half that of a pole beside another, which has twice the unknowns.
 BENEFIT = 12.0
 """About the price of a lone pole. A pair gets it as the benefit of the doubt, since any pair looks
@@ -43,7 +44,7 @@ def smooth_line(
     envelope = total[k] / carrier[k]
     data = envelope + np.add.reduceat(white.conj() * left, starts) / weights**2
 
-    degrees, floor = np.unique(np.geomspace(1, top, 30).round()), (found.variance / len(k)) ** 0.5
+    degrees, floor = np.unique(np.rint(top**_LADDER)), (found.variance / len(k)) ** 0.5
     bases = [legvander(2 * k / k[-1] - 1, top)]
     if len(crowd) >= THRONG:  # A pendulum's rates depend on its swing, so try powers of that too.
         swing = np.exp(-np.abs(theta.real).min() * k)
