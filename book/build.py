@@ -99,14 +99,16 @@ def executed(source: Path) -> Path:
 
 
 def tidy(notebook: nbformat.NotebookNode, keep_injected: bool) -> None:
-    """Drop progress bars, local paths, and parameters that only repeat the defaults."""
+    """Drop progress bars, local paths, and parameters that repeat the defaults. Fold others."""
     for cell in list(notebook.cells):
         if "remove-stderr" in cell.metadata.tags:
             cell.outputs = [
                 out for out in cell.outputs if out.get("name") != "stderr"
             ]
-        if "injected-parameters" in cell.metadata.tags and not keep_injected:
-            notebook.cells.remove(cell)
+        if "injected-parameters" in cell.metadata.tags:
+            cell.metadata.tags.append("hide-input")
+            if not keep_injected:
+                notebook.cells.remove(cell)
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
 

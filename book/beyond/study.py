@@ -115,8 +115,7 @@ r"""
 ## Choosing the bandwidth
 
 The table has each rule's mean integrated squared error, as a share of the Gaussian estimate's. The last row
-is not a method. It looks at the truth, and picks for each draw the best of the ten smoothing times that
-cross-validation tries.
+looks at the truth, to pick the best of the ten times that cross-validation tries.
 """
 
 # %% tags=["hide-input"]
@@ -245,7 +244,7 @@ table(
 
 # %% [markdown]
 r"""
-All of this is in white noise. [Measured signals](measured) tries the other kinds.
+[Measured signals](measured) tries noise that is not white.
 
 ## Larger studies
 

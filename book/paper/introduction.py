@@ -117,7 +117,7 @@ pair's two poles is its **spacing**.
 # %% tags=["hide-input"]
 show(
     layout(),
-    "The five poles, and the two regions in which the paper draws its figures.",
+    "The five poles, and the regions of the paper's figures.",
     "The unit circle, five poles and two rectangles",
 )
 frequencies = np.angle(SIGNAL.poles) / (2 * np.pi)

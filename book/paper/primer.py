@@ -72,9 +72,9 @@ r"""
 (kernel-estimates-and-their-bandwidth)=
 ## Kernel estimates and their bandwidth
 
-Suppose that we have a few points drawn from an unknown density, and want to draw that density. A
+We have a few points from an unknown density, and want to draw it. A
 **kernel estimate** puts a small bump, the *kernel*, on each point and averages the bumps. The width
-of the bump is the **bandwidth**, and everything depends on it.
+of the bump is the **bandwidth**.
 
 A narrow kernel follows the accidents of this one sample: the estimate has a high *variance*. A wide
 one flattens real features, whichever sample it is given: the estimate has a high *bias*. The usual

@@ -342,25 +342,9 @@ check(
 r"""
 The next page takes the same three steps with more samples. It needs $W$, $Q$, $\mu$ and $\nu$.
 
-## Exercises
+## An exercise
 
-**1.** With no signal at all, what share of the eigenvalues lies inside the unit circle? Find it without
-integrating, and then by integrating $p$.
-"""
-
-# %% tags=["hide-cell"]
-share = sp.integrate(2 * sp.pi * r * heavy.subs({x: r, y: 0}), (r, 0, 1))
-say(
-    rf"""
-    $d_0$ and $d_1$ are alike, so each is the larger half of the time. The integral is
-    ${sp.latex(share)}$ too.
-    """,
-    provided=share == sp.Rational(1, 2),
-)
-
-# %% [markdown]
-r"""
-**2.** Is the peak of {eq}`two-samples` at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$.
+Is the peak of {eq}`two-samples` at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$.
 """
 
 # %% tags=["hide-cell"]

@@ -169,9 +169,8 @@ table(
 r"""
 % fold: How much mass does the printed form lose?
 
-The mass that is left can be foretold. Freezing the other pole treats it as known. So the ratio of the
-two areas is the ratio of two [Cramér–Rao](#the-cramer-rao-bound) variances: with the other pole
-known, and with it unknown.
+Freezing the other pole treats it as known. So the mass that is left is the ratio of two
+[Cramér–Rao](#the-cramer-rao-bound) variances: with that pole known, and unknown.
 """
 
 # %%

@@ -240,7 +240,7 @@ short_record = speed(0.95 ** np.arange(2), np.array([0.95]), wide)
 long_record = speed(0.95 ** np.arange(74), np.array([0.95]), near)
 show(
     draw.speeds({"n = 2": (wide, short_record), "n = 74": (near, long_record)}, 0.95),
-    """The speed for one pole at 0.95. Only the long record, shown in close-up, is slowest by
+    """The speed for one pole at 0.95. Only the long record, shown in close-up, has a well at
     the pole.""",
     "Two maps of the speed; only that of the long record has a deep well by the pole",
 )

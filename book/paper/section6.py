@@ -88,8 +88,7 @@ with seed 0, and `ceapnb reproduce --out DIR` writes them to files. Each has the
 **Gaussian** kernel estimate, whose one bandwidth follows Botev's rule {cite:p}`botev2010`; and the paper's
 **diffusion** estimate, as mended. Colour follows the square root of the density, on each panel's own scale.
 
-A verdict says whether the estimate shows the pair of poles in most draws of the noise. The
-[next chapter](resolution) reaches them.
+The [next chapter](resolution) reaches the verdicts, from many draws.
 
 ### The damped pair
 
