@@ -15,12 +15,12 @@ from ceapnb.fitting.solution import Solution, frame_of
 _ADVICE = "so the errors are unreliable and some poles may be false or missing"
 _IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
 _FEWEST_TESTED = 16  # With fewer degrees of freedom, a residual says nothing about itself.
-_ALARM = 14.0  # Evidence of a colour that white noise supplies in under one record in 10,000.
+_ALARM = 14.0  # Evidence of a colour that real white noise supplies in under one record in 10,000.
 _NEGLIGIBLE = 0.05  # A weaker correlation moves no error by more than a few per cent.
 _RED = 5  # A noise with so many times its median power at frequency 0 may be drifting.
 _SLOW_RATE, _SLOW_TURN = 0.05, 40
 """Radians per sample, and over the record. Our few lags cannot shape a drift slower than either."""
-_ENOUGH_FOR_COLOUR = 200  # Fewer samples of noise give its colour too roughly to trust.
+_ENOUGH_TO_LEARN = 200  # Fewer samples of noise give its colour or scale too roughly to trust.
 
 
 def named(frequency: float) -> str:
@@ -156,7 +156,8 @@ def _colour_in(rows: Complex, order: int) -> str | None:
 
     Fitting a pole leaves even white noise slightly correlated, so each raises the bar.
     """
-    if rows.shape[1] - 2 * order < _FEWEST_TESTED or not (lags := len(burg(rows, _ALARM + order))):
+    bar = _ALARM / (1 + np.iscomplexobj(rows)) + 2 * order  # Complex noise gives half as much.
+    if rows.shape[1] - 2 * order < _FEWEST_TESTED or not (lags := len(burg(rows, bar))):
         return None
     size = np.abs(autocorrelation(rows, lags))
     worst = f"correlation {size.max():.2f} at lag {size.argmax() + 1}"
@@ -167,9 +168,10 @@ def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
     """Say where a noise that was learnt from the data cannot be relied on."""
     found, problem, theta = solution.found, solution.found.problem, np.log(solution.poles)
     n, gains = len(problem.y), found.model.losses[solution.listed] / found.variance
-    if problem.noise.lags and n * max(problem.count - 1, 1) < _ENOUGH_FOR_COLOUR:
+    if n * max(problem.count - 1, 1) < _ENOUGH_TO_LEARN:
+        kind = "is coloured or filtered" if problem.noise.lags else "varies"
         yield (
-            f"the noise is coloured or filtered, and {n} samples are too few to measure it well, "
+            f"the noise {kind}, and {n} samples are too few to measure it well, "
             f"{_ADVICE}; replicates or a longer record would settle it"
         )
         return

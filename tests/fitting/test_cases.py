@@ -13,6 +13,7 @@ from ceapnb.experiment.scores import match
 from ceapnb.fitting.columns import triangle
 from ceapnb.fitting.subspace import Subspace
 from ceapnb.model import Signal, white_noise
+from ceapnb_book.peers import quiet_fit
 
 TONES = sum(np.sin(2 * np.pi * f * 0.01 * np.arange(500)) for f in (20, 20.15, 20.3))
 
@@ -155,3 +156,13 @@ def test_warnings_name_the_assumption_that_fails():
         ceapnb.fit(line * np.exp(0.2j * np.arange(6))[:, None] + noise)
     with pytest.warns(ceapnb.DataWarning, match="times what sigma explains"):
         ceapnb.fit(line + noise[0], sigma=0.1, order=1)
+
+
+@pytest.mark.parametrize(("real", "correlation"), [(True, 0.6), (False, 0.45)])
+def test_a_short_residual_is_called_coloured_only_when_it_is(real, correlation):
+    def doubted(seed, memory):
+        record = lfilter([1], [1, -memory], white_noise((90,), seed, real=real))
+        return bool(quiet_fit(record, order=0, noise="white", start=0).doubts)
+
+    assert np.mean([doubted(seed, correlation) for seed in range(40)]) >= 0.8
+    assert not any(doubted(seed, 0) for seed in range(200))

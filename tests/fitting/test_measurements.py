@@ -180,6 +180,12 @@ def test_a_faint_mode_in_varying_noise_is_doubted():
     assert [(fit.order, "burst" in str(fit.doubts)) for fit in fits] == [(3, True), (2, False)]
 
 
+def test_a_varying_noise_that_is_learnt_from_few_samples_is_doubted():
+    record = np.exp(-0.06 * K[:120]) * (1 + 0.01 * real_noise(120))
+    with pytest.warns(ceapnb.DataWarning, match="noise varies, and 120 samples"):
+        assert ceapnb.fit(record).order == 1
+
+
 def test_four_decays_with_one_per_cent_noise():
     rates = np.array([0.02, 0.06, 0.2, 0.7])
     clean = np.exp(-rates * K[:100, None]) @ [1, 2, 3, 4]
