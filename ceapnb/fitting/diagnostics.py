@@ -168,7 +168,9 @@ def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
     """Say where a noise that was learnt from the data cannot be relied on."""
     found, problem, theta = solution.found, solution.found.problem, np.log(solution.poles)
     n, gains = len(problem.y), found.model.losses[solution.listed] / found.variance
-    if n * max(problem.count - 1, 1) < _ENOUGH_TO_LEARN:
+    # A scale that is learnt roughly does little harm, unless it hides the misfit of a crowd.
+    crowded = any(len(crowd) > 2 for crowd in crowds(found.model.modes, n))
+    if (problem.noise.lags or crowded) and n * max(problem.count - 1, 1) < _ENOUGH_TO_LEARN:
         kind = "is coloured or filtered" if problem.noise.lags else "varies"
         yield (
             f"the noise {kind}, and {n} samples are too few to measure it well, "

@@ -180,10 +180,13 @@ def test_a_faint_mode_in_varying_noise_is_doubted():
     assert [(fit.order, "burst" in str(fit.doubts)) for fit in fits] == [(3, True), (2, False)]
 
 
-def test_a_varying_noise_that_is_learnt_from_few_samples_is_doubted():
-    record = np.exp(-0.06 * K[:120]) * (1 + 0.01 * real_noise(120))
+def test_a_varying_noise_of_few_samples_is_doubted_only_round_a_crowd():
+    decay, noise = np.exp(-0.04 * K[:120]), 0.01 * real_noise(120)
+    alone = ceapnb.fit(decay * (1 + noise))
+    assert (alone.order, alone.noise, alone.doubts) == (1, "varying", ())
+    triplet = np.cos(np.outer(K[:120], [0.8, 0.95, 1.1])).sum(axis=1)
     with pytest.warns(ceapnb.DataWarning, match="noise varies, and 120 samples"):
-        assert ceapnb.fit(record).order == 1
+        assert ceapnb.fit(decay * (triplet + noise)).order == 6
 
 
 def test_four_decays_with_one_per_cent_noise():
