@@ -84,7 +84,7 @@ def fit(
     """
     records = checks.records(data)
     dt, noise = checks.positive("dt", dt), checks.one_of("noise", noise, NOISES)
-    if not 1e-100 < dt < 1e100:
+    if not 1 / checks.SANE_STEP < dt < checks.SANE_STEP:
         raise ValueError(f"dt must lie between 1e-100 and 1e100, not {dt:g}")
     total, real = records.shape[1], np.isrealobj(records)
     first, last = checks.window(start, stop, total)

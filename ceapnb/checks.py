@@ -12,6 +12,8 @@ from ceapnb import arrays
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import Region
 
+SANE_STEP = 1e100  # A time step beyond this, or its inverse, would overflow the rates.
+
 
 class DataWarning(UserWarning):
     """The data seem to break an assumption of the method, so the result may mislead."""

@@ -87,10 +87,8 @@ def _plain_density(samples: Samples, arguments: Namespace, options: dict[str, An
 def _band_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> Drawn:
     if arguments.region:
         raise ValueError("--band sets what is drawn, so leave out --region")
-    result, unit = (
-        zoom(samples.data, _fit(samples, arguments), **options),
-        samples.time_unit or "sample",
-    )
+    result = zoom(samples.data, _fit(samples, arguments), **options)
+    unit = samples.time_unit or "sample"
     return result.plot(unit), documents.zoom_fields(result), str(result.table(unit))
 
 

@@ -105,10 +105,8 @@ def random_pole_draw(
 ) -> list[Row]:
     """Score methods on one random signal. Those in `told` are given its order."""
     trial = random_trial(seed, hardness)
-    truth, bounds = (
-        trial.signal.poles,
-        trial.signal.cramer_rao(trial.sigma / len(trial.data) ** 0.5),
-    )
+    truth = trial.signal.poles
+    bounds = trial.signal.cramer_rao(trial.sigma / len(trial.data) ** 0.5)
     found = {name: finder(trial.data) for name, finder in finders.items()}
     found |= {name: finder(trial.data, len(truth)) for name, finder in told.items()}
     rows = []

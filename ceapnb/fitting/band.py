@@ -50,11 +50,8 @@ class Band:
         """Cover a range in cycles per sample. Return None if that takes the whole spectrum."""
         margin = max(_LEAST_MARGIN, 0.3 * (high - low) * n)
         first, last = low * n - margin, high * n + margin
-        centre, mirrored = (
-            float(round((first + last) / 2)),
-            real and (first < 2 or last > n / 2 - 2),
-        )
-        if mirrored:
+        centre = float(round((first + last) / 2))
+        if mirrored := real and (first < 2 or last > n / 2 - 2):
             centre = 0 if first < 2 else n / 2
         reach = int(np.ceil(max(last - centre, centre - first)))
         return cls(n, centre, reach, mirrored) if 2 * reach + 1 < 0.9 * n else None

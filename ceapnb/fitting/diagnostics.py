@@ -88,10 +88,8 @@ def _too_many(found: Candidate) -> Iterator[str]:
 
 def _spills(solution: Solution, band: tuple[float, float]) -> bool:
     """Tell whether a plain mode that is not listed overlaps the band, or fills an empty one."""
-    found, theta = (
-        solution.found,
-        frame_of(solution.found).restore(solution.found.model.modes.theta),
-    )
+    found = solution.found
+    theta = frame_of(found).restore(found.model.modes.theta)
     if not solution.listed.size and found.problem.band:
         return bool(np.mean(np.abs(found.problem.y) ** 2) > 2 * found.variance)
     angles = np.abs(theta.imag) if np.isrealobj(solution.mean) else np.angle(np.exp(theta))

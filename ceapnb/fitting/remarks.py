@@ -14,9 +14,7 @@ def noise_kind(solution: Solution) -> str:
     return " and ".join(kinds) or "white"
 
 
-def noise_note(
-    solution: Solution,
-) -> str:
+def noise_note(solution: Solution) -> str:
     found, noise, problem = solution.found, solution.found.problem.noise, solution.found.problem
     if found.deviance is not None:
         spare = f"about {len(solution.mean) - found.model.modes.unknowns} degrees of freedom"
@@ -52,6 +50,5 @@ def noise_curves(solution: Solution) -> tuple[Real, Real]:
     level, angles = np.hypot.reduce(levels) / len(levels) ** 0.5, np.linspace(-np.pi, np.pi, 513)
     shape = np.sqrt(n * noise.spectrum(angles)) if noise.lags else np.full(513, n**0.5)
     level, angles = level * frame.stride**0.5, frame.restore(1j * angles).imag
-    return np.broadcast_to(level, n) if found.problem.band else levels, np.array(
-        [angles / (2 * np.pi), level * shape]
-    )
+    spectrum = np.array([angles / (2 * np.pi), level * shape])
+    return np.broadcast_to(level, n) if found.problem.band else levels, spectrum

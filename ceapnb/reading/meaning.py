@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ceapnb.checks import SANE_STEP
 from ceapnb.reading import names, roles
 from ceapnb.reading.sheet import Column, Options, Refusal, Sheet, check_size, option
 from ceapnb.reading.timing import time_step
@@ -18,7 +19,6 @@ NO_STEP = "no time step given"
 _DECIBELS = re.compile(
     r"(?<![A-Za-z])(dB|(?<=[(\[/])(?i:db))(m|[uµμm]?V|FS|SPL|[AcCW])?(?![^\W_]|/d)|(?i:decibel)"
 )
-_SANE_STEP = 1e100  # A step beyond this, or its inverse, is a slip, and would overflow the rates.
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Samples:
     timing = _stated(sheet)
     for stamps in by_role["time"]:
         timing = _stamped(stamps, timing, sheet, options)
-    if not 1 / _SANE_STEP < (1 if timing.dt is None else timing.dt) < _SANE_STEP:
+    if timing.dt is not None and not 1 / SANE_STEP < timing.dt < SANE_STEP:
         raise ValueError(f"the time step {timing.dt:g} is out of range; correct it or its unit")
 
     kind = "complex" if np.iscomplexobj(data) else "real"
@@ -88,14 +88,10 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Samples:
     ]
     if sheet.start:
         notes.append(f"the digital filter delays the signal to sample {sheet.start}")
-    unit = None if timing.dt is None else timing.unit
-    description, doubts = (
-        printable(f"{label}: {'; '.join(notes)}"),
-        filter(None, [printable(timing.doubt)]),
-    )
-    return Samples(
-        data, timing.dt, description, unit and printable(unit), sheet.start, tuple(doubts)
-    )
+    unit = None if timing.dt is None else printable(timing.unit)
+    description = printable(f"{label}: {'; '.join(notes)}")
+    doubts = (printable(timing.doubt),) if timing.doubt else ()
+    return Samples(data, timing.dt, description, unit, sheet.start, doubts)
 
 
 def _stated(sheet: Sheet) -> Timing:

@@ -45,6 +45,8 @@ _SETTING = re.compile(
     rf"[\s:=,;|]+({_NUMBER})(?![\d:.])"  # a number,
     r"[\s,;|]*[(\[]?((?:[^\W\d][\w/]*(?: per \w+)?)?)(?!\w|\s*[:=])"  # and perhaps a unit.
 )
+_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_TEMPERATURE_STEP = re.compile(r"(d|[Dd]elta[ _]?|Δ)T")
 
 
 class Step(NamedTuple):
@@ -77,43 +79,27 @@ def _hertz(unit: str) -> float | None:
 
 def stated_steps(settings: Iterable[str]) -> list[Step]:
     """Return every step or rate among lines of settings. One in an unknown unit is no step."""
-    steps = []
-    for found in (found for line in settings for found in _SETTING.finditer(plain(line[:500]))):
-        key = (
-            re.sub(r"[_\s-]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", found[1]))
-            .lower()
-            .strip(" .")
-        )
-        unit, last = found[2] or found[4], re.split("[_ ]", found[1])[-1]
-        if not unit and " " in key and (seconds(last) or _hertz(last)):  # As in dt_ms.
-            key, unit = key.rpartition(" ")[0].removesuffix(" in"), last
-        per_sample = _PER_SAMPLE.fullmatch(unit or key)
-        known = (rule for pattern, rule in _KEYS.items() if re.fullmatch(pattern, key))
-        power, optional = (1, False) if per_sample else next(known, (0, False))
-        size = (
-            (seconds if power > 0 else _hertz)(per_sample[1] if per_sample else unit)
-            if unit or per_sample
-            else optional
-        )
-        # In 44,100 the comma marks thousands, and in 0,125 decimals.
-        value = float(
-            re.sub(r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2", found[3]).replace(",", ".")
-            if power < 0
-            else found[3].replace(",", ".")
-        )
-        heat = not unit and re.fullmatch(
-            r"(d|[Dd]elta[ _]?|Δ)T", found[1].strip()
-        )  # A temperature.
-        if power and size and not heat and sys.float_info.min < value * size < float("inf"):
-            assumed = (
-                ""
-                if not optional or unit
-                else f", taken to be in {'seconds' if power > 0 else 'hertz'}"
-            )
-            steps.append(
-                Step(
-                    float(f"{value * size if power > 0 else 1 / (value * size):.12g}"),
-                    f"from {found[1].strip()!r}{assumed}",
-                )
-            )
-    return steps
+    found = (setting for line in settings for setting in _SETTING.findall(plain(line[:500])))
+    steps = (_step(name, number, before or after) for name, before, number, after in found)
+    return [step for step in steps if step]
+
+
+def _step(name: str, number: str, unit: str) -> Step | None:
+    key = re.sub(r"[_\s-]+", " ", _CAMEL_JOINT.sub(" ", name)).lower().strip(" .")
+    last = re.split("[_ ]", name)[-1]
+    if not unit and " " in key and (seconds(last) or _hertz(last)):  # As in dt_ms.
+        key, unit = key.rpartition(" ")[0].removesuffix(" in"), last
+    known = (rule for pattern, rule in _KEYS.items() if re.fullmatch(pattern, key))
+    power, optional = next(known, (0, False))
+    if per_sample := _PER_SAMPLE.fullmatch(unit or key):
+        power, optional, unit = 1, False, per_sample[1]
+    if not unit and optional and not _TEMPERATURE_STEP.fullmatch(name.strip()):
+        size, assumed = 1.0, f", taken to be in {'seconds' if power > 0 else 'hertz'}"
+    else:
+        size, assumed = (seconds(unit) if power > 0 else _hertz(unit)) or 0, ""
+    if power < 0:  # In 44,100 the comma marks thousands, and in 0,125 decimals.
+        number = re.sub(r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2", number)
+    value = float(number.replace(",", ".")) * size
+    if not power or not sys.float_info.min < value < float("inf"):
+        return None
+    return Step(float(f"{value**power:.12g}"), f"from {name.strip()!r}{assumed}")

@@ -23,10 +23,8 @@ _OPEN_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(\s[^>]*|/|)>")
 
 
 def spreadsheet(path: Path, options: Options) -> Sheet:
-    calamine, dialect = (
-        library("python_calamine", "spreadsheets"),
-        Dialect("\t", options.decimal or "."),
-    )
+    calamine = library("python_calamine", "spreadsheets")
+    dialect = Dialect("\t", options.decimal or ".")
     with damage_reported("spreadsheet"):
         content, errors_show = _with_errors_as_text(path)
         book = calamine.load_workbook(content)
@@ -114,12 +112,9 @@ def _rows(grid: list[list[Any]], dialect: Dialect) -> Iterator[Row]:
         if isinstance(value, timedelta):
             minutes, seconds = divmod(value.total_seconds(), 60)
             return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-        exact = isinstance(value, float)
-        return (
-            repr(value).replace(".", dialect.decimal)
-            if exact
-            else " ".join(tidy(str(value)).split())
-        )
+        if isinstance(value, float):
+            return repr(value).replace(".", dialect.decimal)
+        return " ".join(tidy(str(value)).split())
 
     for line, values in enumerate(grid, 1):
         if cells := "\t".join(map(text, values)).rstrip("\t"):
