@@ -227,7 +227,7 @@ A **band** keeps only the Fourier bins of a range and its margins, an idea that 
 the lines inside. Those far outside leave smooth tails, which a cubic takes up.
 
 Silence is not a guarantee. In a record of under 32 samples the noise is always taken to be white, and in one of
-under a hundred a colour may pass for poles.
+under a hundred a colour may pass for poles. A line that wanders fast may pass for noise, mostly with a warning.
 
 ## Something to vary
 

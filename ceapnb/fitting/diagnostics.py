@@ -20,6 +20,7 @@ _NEGLIGIBLE = 0.05  # A weaker correlation moves no error by more than a few per
 _RED = 5  # A noise with so many times its median power at frequency 0 may be drifting.
 _SLOW_RATE, _SLOW_TURN = 0.05, 40
 """Radians per sample, and over the record. Our few lags cannot shape a drift slower than either."""
+_PEAKED = 8  # Times the power at both ends of the spectrum. A filter's ripple stays below it.
 _ENOUGH_TO_LEARN = 200  # Fewer samples of noise give its colour or scale too roughly to trust.
 
 
@@ -175,6 +176,11 @@ def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
             f"{_ADVICE}; replicates or a longer record would settle it"
         )
         return
+    if problem.order is None and problem.count == 1 and _may_hide_a_line(found):
+        yield (
+            "most of the record was taken for noise, but a line whose frequency wanders looks the "
+            "same; if you expect such a line, give the order and say that the noise is white"
+        )
     power = problem.noise.spectrum(np.linspace(0, np.pi, 64))
     red = problem.band is None and power[0] > _RED * np.median(power)
     slow = red & (np.abs(theta) < max(_SLOW_RATE, _SLOW_TURN / n)) & (gains < STRONG)
@@ -183,3 +189,15 @@ def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
             f"the mode at {lines} may be a hump, a burst or a slow drift of the noise; "
             "replicates, or a band that leaves it out, would settle it"
         )
+
+
+def _may_hide_a_line(found: Candidate) -> bool:
+    """Tell whether the noise outweighs the modes, and has a peak or varies as a line would.
+
+    Beside other modes it must do both, since a steady hum is rightly called noise.
+    """
+    noise, y = found.problem.noise, found.problem.y
+    power = noise.spectrum(np.linspace(-np.pi, np.pi, len(y)))
+    signs = power.max() > _PEAKED * noise.spectrum(np.array([0, np.pi])).max(), noise.knots > 0
+    like_a_line = all(signs) if found.model.modes.theta.any() else any(signs)
+    return like_a_line and bool(np.var(found.residual) > np.var(y) / 2)

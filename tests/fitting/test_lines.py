@@ -120,3 +120,27 @@ def test_lines_that_all_wander_stop_the_search_early():
     record, rounds = 0.3 ** np.arange(12) @ lines + 1e-6 * white_noise(k.shape, 0), []
     found = solve(record[None], Request(noise="auto", report=rounds.append)).found
     assert found.cut_short and found.model.order < 32 and len(rounds) <= 35
+
+
+@pytest.mark.parametrize(("rate", "neighbour"), [(0, 0), (3, 0.3)])
+def test_a_wandering_line_is_not_taken_for_noise_in_silence(rate, neighbour):
+    k, swallowed = np.arange(256), 0
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        phase = gaussian_filter1d(rng.normal(size=len(k)), 4)
+        line = np.exp(-rate * k / len(k)) * np.cos(k + phase / phase.std())
+        other = neighbour * np.exp(-k / 100) * np.cos(2.5 * k)
+        result = quiet_fit(line + other + 1e-3 * rng.normal(size=len(k)))
+        assert result.doubts or result.order == 2 + 2 * bool(neighbour)
+        swallowed += "taken for noise" in str(result.doubts)
+    assert swallowed
+
+
+@pytest.mark.parametrize(
+    ("feedback", "height"), [([1, -0.9], 0), ([1, 0.9], 0), ([1, -1.6, 0.8], 0), ([1, -1, 0.8], 5)]
+)
+def test_ordinary_coloured_noise_is_not_suspected_of_hiding_a_line(feedback, height):
+    for seed in range(3):
+        noise = lfilter([1], feedback, np.random.default_rng(seed).normal(size=len(K)))
+        result = quiet_fit(height * np.exp(-5 * U) * np.cos(2 * K) + noise)
+        assert result.order == 2 * bool(height) and not result.doubts
