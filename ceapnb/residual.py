@@ -36,12 +36,13 @@ def nu_fields_from(
     moving: Index,
     chunks: Iterable[Complex],
     shape: tuple[int, ...],
+    with_gradient: bool = True,
 ) -> tuple[Real, Complex]:
     """Return `nu_fields` from `power_chunks`, which many records can share.
 
     Let N be an orthonormal basis of what the other poles cannot reach, r = Nᴴ signal and
     w = Nᴴ v(z). Then ν = ‖r‖² - |rᴴw|²/‖w‖². All poles share N but for one vector each, so one
-    matrix product serves them all.
+    matrix product serves them all. The gradient takes a second, and is empty if not asked for.
     """
     n, shared = len(signal), len(signal) - len(poles)
     q, triangle = qr(powers(poles, n))
@@ -54,19 +55,23 @@ def nu_fields_from(
     rows = np.vstack([common, r_common.conj() @ common, own])
     slopes = np.zeros_like(rows)  # slopes @ v(z) is the derivative of rows @ v(z).
     slopes[:, :-1] = rows[:, 1:] * np.arange(1, n)
-    both = np.vstack([rows, slopes]).T
     energy = np.vdot(r_common, r_common).real + np.abs(r_own) ** 2
 
     values, gradients = [], []
     for v in chunks:
-        w, dw = (v.T @ both).reshape(-1, 2, len(rows)).transpose(1, 0, 2)
-        w_own, dw_own = w[:, shared + 1 :].T.copy(), dw[:, shared + 1 :].T.copy()
+        w = v.T @ rows.T
+        w_own = w[:, shared + 1 :].T.copy()
         w_bar = w_own.conj()
         length = (np.vecdot(w[:, :shared], w[:, :shared]) + w_bar * w_own).real
-        bend = np.vecdot(w[:, :shared], dw[:, :shared]) + w_bar * dw_own
         overlap = w[:, shared] + r_own * w_own
         ratio = overlap.conj() * (1 / np.maximum(length, np.finfo(float).tiny))
         values.append(np.maximum(energy - (ratio * overlap).real, 0))
-        gradients.append(ratio * (ratio.conj() * bend - dw[:, shared] - r_own * dw_own))
-    shape = (len(own), *shape)
-    return np.hstack(values).reshape(shape), 2 * np.hstack(gradients).conj().reshape(shape)
+        if with_gradient:
+            dw = v.T @ slopes.T
+            dw_own = dw[:, shared + 1 :].T.copy()
+            bend = np.vecdot(w[:, :shared], dw[:, :shared]) + w_bar * dw_own
+            gradients.append(ratio * (ratio.conj() * bend - dw[:, shared] - r_own * dw_own))
+    field = np.hstack(values).reshape(len(own), *shape)
+    if not with_gradient:
+        return field, np.empty((len(own), 0), complex)
+    return field, 2 * np.hstack(gradients).conj().reshape(field.shape)

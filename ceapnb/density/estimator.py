@@ -170,7 +170,9 @@ class Estimator:
     def nus(self) -> Iterator[Real]:
         """Yield each point's map of ν on the grid, in units of σ²."""
         mean, chosen = self.data.mean(axis=0) / self.sigma, self._chosen(self.spectra)
-        maps = nu_maps(mean, self.spectra, chosen, self.grid.points, self.progress)
+        maps = nu_maps(
+            mean, self.spectra, chosen, self.grid.points, self.progress, with_gradient=False
+        )
         return (nu for nu, _ in maps)
 
     def closed_form(self, time: float | None = None) -> Estimate:

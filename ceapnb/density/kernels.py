@@ -29,7 +29,12 @@ def diffusivity(nu: Real, gradient: Complex) -> Real:
 
 
 def nu_maps(
-    mean: Complex, spectra: Complex, chosen: Index, z: Complex, progress: bool = False
+    mean: Complex,
+    spectra: Complex,
+    chosen: Index,
+    z: Complex,
+    progress: bool = False,
+    with_gradient: bool = True,
 ) -> Iterator[tuple[Real, Complex]]:
     """Yield ν and its gradient at z for each of the eigenvalues `spectra[chosen]`.
 
@@ -39,7 +44,8 @@ def nu_maps(
     kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= _MOST_KEPT else None
     for row in tqdm(rows, "residuals", unit="replicate", leave=False, disable=not progress):
         moving, chunks = np.flatnonzero(chosen[row]), kept or power_chunks(z, len(mean))
-        yield from zip(*nu_fields_from(mean, spectra[row], moving, chunks, z.shape), strict=True)
+        fields = nu_fields_from(mean, spectra[row], moving, chunks, z.shape, with_gradient)
+        yield from zip(*fields, strict=True)
 
 
 def coefficients(
