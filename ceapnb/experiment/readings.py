@@ -39,7 +39,7 @@ def readings(steps: Estimator) -> dict[str, Estimate]:
         "as shipped": shipped,
         "pilot time from the variance": steps.diffusion(None),
         "start from the cluster": steps.diffusion(shared_start=True),
-        "the printed β": printed.diffusion(),
+        "β = 5nσ²": printed.diffusion(),
         "equal weight for each cluster": weigh(steps, *parts, equally=True),
         "h/p drawn": over_p(shipped),
         "all as printed": everything,

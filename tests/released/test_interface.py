@@ -14,6 +14,9 @@ import pytest
 
 from ceapnb.cli import main
 from ceapnb.cli.arguments import parser
+from ceapnb.density.estimator import Estimator
+from ceapnb.experiment.example import Case
+from ceapnb.experiment.readings import readings
 from ceapnb.model import Signal
 from ceapnb_book.claims import CLAIMS, FINDINGS
 
@@ -59,6 +62,21 @@ def test_every_flag_remains(release):
     commands = parser()._subparsers._group_actions[0].choices
     for name, flags in release["flags"].items():
         assert set(flags) <= set(commands[name]._option_string_actions)
+
+
+def test_the_readings_keep_the_labels_by_which_their_rows_are_picked():
+    case = Case(2, 1.0)
+    found = readings(Estimator(case.data(0)[:3], case.sigma, case.grid, 0))
+    assert set(found) >= {
+        "as shipped",
+        "pilot time from the variance",
+        "start from the cluster",
+        "β = 5nσ²",
+        "equal weight for each cluster",
+        "h/p drawn",
+        "all as printed",
+        "all as printed, h/p drawn",
+    }
 
 
 def keys(document, prefix=""):
