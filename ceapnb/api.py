@@ -88,15 +88,14 @@ def fit(
         raise ValueError(f"dt must lie between 1e-100 and 1e100, not {dt:g}")
     total, real = records.shape[1], np.isrealobj(records)
     first, last = checks.window(start, stop, total)
+    constant = checks.flag("constant", constant)
     request = Request(
         checks.sigmas(sigma, total, first, last),
-        None
-        if order is None
-        else checks.whole("order", order, int(checks.flag("constant", constant))),
+        None if order is None else checks.whole("order", order, int(constant)),
         noise,
         None if band is None else checks.band(band, dt, real),
         checks.flag("decays_only", decays_only),
-        checks.flag("constant", constant),
+        constant,
     )
     _check_request(request, records[:, first:last], first)
 

@@ -62,7 +62,7 @@ def smooth_line(
     dearest = EVIDENCE + np.log(n) + BENEFIT / 2 * (len(crowd) > 2)  # What a pole can cost.
     if not scores[best] + dearest * (len(crowd) - 1) > -CLOSE:
         return None
-    stand_ins = [np.abs(np.exp(theta) - np.exp(b.theta)).argmin() for b in absorbed]
+    stand_ins = [bend.owner(theta) for bend in absorbed]
     replaced = np.concatenate([np.delete(theta, stand_ins), *(b.crowd for b in absorbed)])
     return _bend(found, k, logs[:, best] + 1j * angle * k, int(degrees[best]) - 1, replaced)
 

@@ -50,15 +50,10 @@ def _is_close(found: Candidate, rival: Candidate) -> bool:
     return found.lead(rival) < window * (1 + np.isrealobj(found.residual))
 
 
-def owner(bend: Bend, theta: Complex) -> int:
-    """Return the mode that stands for a bent line."""
-    return int(np.abs(np.exp(theta) - np.exp(bend.theta)).argmin())
-
-
 def _rivals(found: Candidate, fewest: int, wander: bool) -> Iterator[Candidate]:
     """Yield accounts with a line for a crowd, and with a line dropped or its crowd put back."""
     theta = found.model.modes.theta
-    bends = {owner(bend, theta): bend for bend in found.problem.bends if len(theta)}
+    bends = {bend.owner(theta): bend for bend in found.problem.bends if len(theta)}
     for crowd in crowds(found.model.modes, len(found.residual)):
         absorbed = [bends[j] for j in crowd if j in bends]
         if len(crowd) < fewest and not (absorbed and fewest == 2):

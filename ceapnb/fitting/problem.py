@@ -27,6 +27,10 @@ class Bend:
     price: float
     crowd: Complex  # The log-poles that the line replaced, so that they can be put back.
 
+    def owner(self, theta: Complex) -> int:
+        """Return which of these log-poles stands for the line."""
+        return int(np.abs(np.exp(theta) - np.exp(self.theta)).argmin())
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem(View):

@@ -9,7 +9,6 @@ from ceapnb.fitting.band import Frame
 from ceapnb.fitting.columns import anchors, synthesis
 from ceapnb.fitting.criterion import ONE_SAMPLE
 from ceapnb.fitting.errors import standard_errors
-from ceapnb.fitting.lines import owner
 from ceapnb.fitting.problem import Candidate
 
 _SUDDEN = 50  # E-folds over the record. A mode that grows by more lives only in its last samples.
@@ -81,7 +80,7 @@ def _errors(found: Candidate, variance: float) -> tuple[Real, Real]:
     learnt = 2 * (problem.noise.lags + problem.noise.knots) / (n * max(problem.count - 1, 1))
     errors = standard_errors(problem, model) * np.sqrt(variance * (1 + learnt))
     for bend in problem.bends if model.order else ():
-        j = owner(bend, model.modes.theta)
+        j = bend.owner(model.modes.theta)
         own = [j] if model.modes.mirror is None else [j, model.modes.mirror[j]]
         departures[own] = bend.size
         added = [[bend.size * abs(model.amplitudes[j])], [bend.wander.real], [bend.wander.imag]]
