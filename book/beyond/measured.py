@@ -214,7 +214,7 @@ r"""
 
 | The record has | `fit` does this | To choose for yourself |
 |---|---|---|
-| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A floor is held constant unless it plainly slopes. | `noise="poisson"`, `decays_only=True` |
+| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A faint floor is held constant, with a warning if it slopes. | `noise="poisson"`, `decays_only=True` |
 | an offset | Fits it as one more pole, near 1. | `constant=True` holds that pole at exactly 1 |
 | a clipped start | Warns. | `start` |
 | noise that grows with the signal | Learns a weight for each sample. | `sigma`, with a value for each sample |
@@ -226,7 +226,7 @@ A **band** keeps only the Fourier bins of a range and its margins, an idea that 
 {cite:p}`mandelshtam1997`. The transform of a damped exponential is known exactly, so nothing is approximated for
 the lines inside. Those far outside leave smooth tails, which a cubic takes up.
 
-Silence is not a guarantee. In a record of under 32 samples the noise is always taken to be white, and in one of
+Silence is not a guarantee. In a lone record of under 32 samples the noise is always taken to be white, and in one of
 under a hundred a colour may pass for poles. A line that wanders fast may pass for noise, mostly with a warning.
 
 ## Something to vary
