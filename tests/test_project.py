@@ -13,7 +13,8 @@ from ceapnb import api
 from ceapnb.cli.arguments import parser
 
 LAYERS = [
-    {"arrays", "threads", "tables"},
+    {"arrays", "threads", "messages"},
+    {"tables"},
     {"model", "digits"},
     {"pencil", "residual", "noise"},
     {"density", "fitting", "theory"},
