@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from ceapnb import checks
 from ceapnb.arrays import Complex
-from ceapnb.density.estimator import BANDWIDTHS, METHODS, SOLVERS, Estimator
+from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid, around
 from ceapnb.fitting.diagnostics import doubts
 from ceapnb.fitting.solve import NOISES, Request, solve
@@ -211,7 +211,7 @@ def estimate_density(
     records = checks.records(data)
     checks.length(records, MOST_DENSITY_SAMPLES, "a density")
     grid = checks.whole("grid", grid, 8, MOST_GRID)
-    method = checks.one_of("method", method, METHODS)
+    method = checks.one_of("method", method, ALL_METHODS)
     solver = checks.one_of("solver", solver, SOLVERS)
     seed = checks.whole("seed", seed, 0)
     if isinstance(bandwidth, str):

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from ceapnb.api import MOST_GRID
 from ceapnb.cli import commands
-from ceapnb.density.estimator import BANDWIDTHS, METHODS
+from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS
 from ceapnb.fitting.solve import NOISES
 
 
@@ -66,7 +66,7 @@ def parser() -> argparse.ArgumentParser:
     )
     density.add_argument(
         "--method",
-        choices=METHODS,
+        choices=ALL_METHODS,
         help="which estimate (default: diffusion, or resampled for a single record)",
     )
     density.add_argument(

@@ -22,7 +22,9 @@ from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
 
-METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled", "closed-form")
+METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled")
+"""Released notebooks pair these five with five markers, so this tuple must not grow."""
+ALL_METHODS = (*METHODS, "closed-form")
 DIFFUSED = ("diffusion", "resampled")
 BANDWIDTHS = ("plug-in", "cross-validated")
 SOLVERS: dict[str, Callable[[Grid], Solver]] = {
@@ -89,7 +91,7 @@ class Estimator:
         return self._kernels(self.spectra, self.sigma)
 
     def estimate(self, method: str, bandwidth: str | float = "plug-in") -> Estimate:
-        """Return the estimate that one of `METHODS` names.
+        """Return the estimate that one of `ALL_METHODS` names.
 
         `bandwidth` is one of `BANDWIDTHS` or a time in units of σ². The first of those leaves
         every method to its own rule.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.density.estimator import METHODS, Estimator
+from ceapnb.density.estimator import ALL_METHODS, Estimator
 from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
 from ceapnb.experiment.readings import readings
@@ -51,7 +51,7 @@ def density_draw(case: Case, seed: int, truth: Truth) -> list[Row]:
     """Score every density on one data set. A Gaussian estimate that fails resolves nothing."""
     estimator = Estimator(case.data(seed), case.sigma, case.grid, seed)
     rows = []
-    for method in METHODS:
+    for method in ALL_METHODS:
         try:
             scores = score_density(case, estimator.estimate(method).values, truth)
         except ValueError:
@@ -127,7 +127,7 @@ def random_density_draw(hardness: float, seed: int) -> list[Row]:
     centre = trial.signal.poles[0] + offset
     grid = Grid((centre.real - 0.3, centre.real + 0.3, centre.imag - 0.3, centre.imag + 0.3), 64)
     estimator, rows = Estimator(trial.data, trial.sigma, grid, seed), []
-    for method in METHODS[1:]:
+    for method in ALL_METHODS[1:]:
         try:
             peaks = grid.peaks(estimator.estimate(method).values)[:1]
         except ValueError:  # Too few eigenvalues for this method: it finds nothing.

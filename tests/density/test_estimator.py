@@ -5,7 +5,7 @@ import scipy.linalg
 from numpy.testing import assert_allclose
 
 import ceapnb
-from ceapnb.density.estimator import METHODS
+from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.density.grid import inside
 from ceapnb.experiment.example import FIGURES, PAIRS, REGIONS
 from ceapnb.experiment.scores import resolved
@@ -81,7 +81,7 @@ def test_the_resampled_density_resolves_each_pair_at_sigma_one(case):
     assert np.mean([resolved(z[: len(case.poles)], PAIRS[case.region]) for z in peaks]) >= 0.85
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ALL_METHODS)
 def test_every_method_peaks_at_a_clear_pole_and_is_indexed_y_x(method):
     pole = 0.3 + 0.8j
     data = Signal.of([pole], [5], 21).replicates(0.5, 40)
