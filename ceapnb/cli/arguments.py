@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from ceapnb.api import MOST_GRID
 from ceapnb.cli import commands
+from ceapnb.cli.reproduce import reproduce as remake_figures
 from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS
 from ceapnb.fitting.solve import NOISES
 
@@ -95,7 +96,7 @@ def parser() -> argparse.ArgumentParser:
         description="Run the experiment of Section 6. Write four PNG figures and results.json.",
         epilog="example: ceapnb reproduce --out figures",
     )
-    reproduce.set_defaults(run=commands.reproduce)
+    reproduce.set_defaults(run=remake_figures)
     reproduce.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder to fill")
     _add_seed(reproduce, "the noise and k-means")
     return top

@@ -7,19 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ceapnb import api, checks
 from ceapnb.cli import documents, output
 from ceapnb.cli.wording import in_flags
-from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import around
-from ceapnb.experiment.example import FIGURES, PANELS
 from ceapnb.reading import read_samples
 from ceapnb.reading.meaning import NO_STEP, agree
 from ceapnb.results import Fit, Samples
-from ceapnb.results.density import density_from
-from ceapnb.threads import one_thread
 from ceapnb.zoom import zoom
 
 if TYPE_CHECKING:
@@ -103,30 +98,6 @@ def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
         progress=sys.stderr.isatty(),
         **options,
     )
-
-
-def reproduce(arguments: Namespace) -> None:
-    from ceapnb.plots.density import draw_panels  # Matplotlib is slow to import.
-
-    folder, seed = arguments.out, checks.whole("seed", arguments.seed, 0)
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file; --out needs a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    files, figures = {}, []
-    for number, case in tqdm(FIGURES.items(), "figures", unit="figure"):
-        with one_thread():
-            estimator = Estimator(case.data(seed), case.sigma, case.grid, seed)
-            panels = {method: density_from(estimator, method) for method in PANELS}
-        values = {method: panel.values for method, panel in panels.items()}
-        figure = draw_panels(values, case.grid.region, case.poles, f"Figure {number}: {case}")
-        name = f"figure{number}.png"
-        files[folder / name] = output.rendered(figure, ".png")
-        fields = {method: documents.density_fields(panel) for method, panel in panels.items()}
-        figures.append({"figure": number, "file": name, "true_poles": case.poles, "panels": fields})
-    summary = documents.dumps("reproduce", seed=seed, figures=figures)
-    files[folder / "results.json"] = summary.encode() + b"\n"
-    output.write(files)
-    print(*files, sep="\n")
 
 
 def _read(arguments: Namespace) -> Samples:
