@@ -1,5 +1,6 @@
 """The signal model: a sum of complex exponentials in white Gaussian noise."""
 
+import numbers
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,9 +50,29 @@ def scatter(data: Complex) -> float:
     return float(unit * np.sqrt(np.sum((deviations / unit) ** 2) / (data.size - data.shape[1])))
 
 
+def _numbers(name: str, values: ArrayLike) -> Complex:
+    """Return a list of finite numbers as a complex array. One number counts as a list of one."""
+    try:
+        array = np.array(values, complex, ndmin=1)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a list of numbers, not {values!r}") from None
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers, not of shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite numbers, not {values!r}")
+    return array
+
+
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """The noiseless signal s_k = Σ c_j ξ_j^k for k = 0, ..., n - 1."""
+    """The noiseless signal `s[k] = Σ c ξ**k`, for k = 0, ..., n - 1. Make one with `of`.
+
+    Attributes:
+        poles: the poles ξ. One with the decay rate a and the frequency f, both per sample, is
+            `exp(-a + 2j * pi * f)`.
+        amplitudes: the complex amplitude c of each pole.
+        n: the number of samples.
+    """
 
     poles: Complex
     amplitudes: Complex
@@ -59,8 +80,23 @@ class Signal:
 
     @classmethod
     def of(cls, poles: ArrayLike, amplitudes: ArrayLike, n: int) -> "Signal":
-        """Build a signal from plain lists."""
-        return cls(np.asarray(poles, complex), np.asarray(amplitudes, complex), n)
+        """Build a signal from plain lists.
+
+        Raises:
+            ValueError: unless the poles and the amplitudes are equally many finite numbers, and
+                `n` is a whole number above zero.
+        """
+        poles = _numbers("poles", poles)
+        amplitudes = _numbers("amplitudes", amplitudes)
+        if len(poles) != len(amplitudes):
+            raise ValueError(
+                f"each pole needs one amplitude, but poles has length {len(poles)} and "
+                f"amplitudes has length {len(amplitudes)}"
+            )
+        is_number = isinstance(n, numbers.Real) and not isinstance(n, bool)
+        if not is_number or not float(n).is_integer() or n < 1:
+            raise ValueError(f"n must be a whole number of samples, at least 1, not {n!r}")
+        return cls(poles, amplitudes, int(n))
 
     @property
     def samples(self) -> Complex:

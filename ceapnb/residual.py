@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ceapnb.arrays import Complex, Index, Real
+from ceapnb.messages import Message, worded
 from ceapnb.model import powers
 
 _CHUNK = 256  # Points taken at once: few enough to stay in cache.
@@ -47,7 +48,10 @@ def nu_fields_from(
     n, shared = len(signal), len(signal) - len(poles)
     q, triangle = qr(powers(poles, n))
     if not triangle.diagonal().all():
-        raise ValueError("the pencil has a repeated eigenvalue, which makes ν singular; use fit")
+        remedy = worded(python="use fit", command="use ceapnb fit")
+        raise ValueError(
+            Message("the pencil has a repeated eigenvalue, which makes ν singular; ", remedy)
+        )
     own = solve_triangular(triangle[: len(poles)], q[:, : len(poles)].conj().T)[moving]
     own /= np.linalg.norm(own, axis=1)[:, None]
     common = q[:, len(poles) :].conj().T

@@ -18,11 +18,10 @@ LAYERS = [
     {"model", "digits"},
     {"pencil", "residual", "noise"},
     {"density", "fitting", "theory"},
-    {"experiment"},
     {"checks", "plots"},
     {"results"},
     {"api", "reading"},
-    {"zoom"},
+    {"zoom", "experiment"},
     {"cli", "__init__"},
     {"__main__"},
 ]

@@ -6,31 +6,45 @@ from tqdm import tqdm
 
 from ceapnb import checks
 from ceapnb.cli import documents, output
-from ceapnb.density.estimator import Estimator
-from ceapnb.experiment.example import FIGURES, PANELS
-from ceapnb.results.density import density_from
+from ceapnb.experiment.methods import run_draw
+from ceapnb.experiment.paper import FIGURES, PANELS, figure_title
+from ceapnb.results import Density
 from ceapnb.threads import one_thread
 
 
 def reproduce(arguments: Namespace) -> None:
     from ceapnb.plots.density import draw_panels  # Matplotlib is slow to import.
 
-    folder, seed = arguments.out, checks.whole("seed", arguments.seed, 0)
+    folder = arguments.out
+    seed = checks.whole("seed", arguments.seed, 0)
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file; --out needs a folder")
     folder.mkdir(parents=True, exist_ok=True)
-    files, figures = {}, []
-    for number, case in tqdm(FIGURES.items(), "figures", unit="figure"):
-        with one_thread():
-            estimator = Estimator(case.data(seed), case.sigma, case.grid, seed)
-            panels = {method: density_from(estimator, method) for method in PANELS}
+
+    files = {}
+    figures = []
+    for number, setup in tqdm(FIGURES.items(), "figures", unit="figure"):
+        panels = _panels(number, seed)
         values = {method: panel.values for method, panel in panels.items()}
-        figure = draw_panels(values, case.grid.region, case.poles, f"Figure {number}: {case}")
+        figure = draw_panels(values, setup.region, setup.poles, figure_title(number))
         name = f"figure{number}.png"
         files[folder / name] = output.rendered(figure, ".png")
         fields = {method: documents.density_fields(panel) for method, panel in panels.items()}
-        figures.append({"figure": number, "file": name, "true_poles": case.poles, "panels": fields})
+        about = {"figure": number, "file": name, "true_poles": setup.poles, "panels": fields}
+        figures.append(about)
     summary = documents.dumps("reproduce", seed=seed, figures=figures)
     files[folder / "results.json"] = summary.encode() + b"\n"
     output.write(files)
     print(*files, sep="\n")
+
+
+def _panels(number: int, seed: int) -> dict[str, Density]:
+    """Return the four estimates of one figure. They are the first draw of its experiment."""
+    with one_thread():
+        outcomes = run_draw(FIGURES[number], seed, PANELS)
+    panels = {}
+    for method, outcome in outcomes.items():
+        if not isinstance(outcome.picture, Density):
+            raise ValueError(f"figure {number} cannot be drawn with this seed: {outcome.failure}")
+        panels[method] = outcome.picture
+    return panels

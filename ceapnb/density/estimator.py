@@ -18,6 +18,7 @@ from ceapnb.density.grid import Grid, inside
 from ceapnb.density.kernels import Kernels, Solver, coefficients, nu_maps
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
+from ceapnb.messages import Message, option
 from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
@@ -101,11 +102,15 @@ class Estimator:
         if method == "closed-form" and not isinstance(bandwidth, str):
             return self.closed_form(bandwidth)
         if method != "diffusion":
-            raise ValueError(
-                f"bandwidth {bandwidth} is a choice of the diffusion method, which {method!r} "
-                "does not have" + "; give a number" * (method == "closed-form")
+            cause = (
+                f" {bandwidth} is a choice of the diffusion method, which {method!r} does not have"
             )
-        return self.cross_validated() if isinstance(bandwidth, str) else self.at_time(bandwidth)
+            if method == "closed-form":
+                cause += "; give a number"
+            raise ValueError(Message(option("bandwidth"), cause))
+        if isinstance(bandwidth, str):
+            return self.cross_validated()
+        return self.at_time(bandwidth)
 
     def empirical(self) -> Estimate:
         self._chosen(self.spectra)
@@ -153,15 +158,22 @@ class Estimator:
         """The scores from which cross-validation picks a time."""
         if not scatter(self.data):
             raise ValueError(
-                "cross-validation leaves out one record at a time, so it needs at least two "
-                "records that differ; for one record, give a number as the bandwidth"
+                Message(
+                    "cross-validation leaves out one record at a time, so it needs at least two "
+                    "records that differ; for one record, give a number as the ",
+                    option("bandwidth"),
+                )
             )
         kernels, owners = self.kernels, np.nonzero(self._chosen(self.spectra))[0]
         if len(owners) < FEWEST_EIGENVALUES or len(set(owners)) < 2:
             raise ValueError(
-                f"too few eigenvalues to cross-validate: the region holds {len(owners)}, and it "
-                f"takes {FEWEST_EIGENVALUES} from two or more records; use a larger region or "
-                "more records, or give a number as the bandwidth"
+                Message(
+                    f"too few eigenvalues to cross-validate: the region holds {len(owners)}, and "
+                    f"it takes {FEWEST_EIGENVALUES} from two or more records; use a larger ",
+                    option("region"),
+                    " or more records, or give a number as the ",
+                    option("bandwidth"),
+                )
             )
         return climb(kernels, owners, len(self.data), self._bar(range(len(owners)), "trial"))
 
@@ -224,8 +236,12 @@ class Estimator:
         chosen = inside(spectra, self.grid.region)
         if not chosen.any():
             raise ValueError(
-                f"the region {self.grid.region} is empty: no eigenvalue lies in it; "
-                "choose a larger region, or one nearer the unit circle"
+                Message(
+                    f"the region {self.grid.region} is empty: no eigenvalue lies in it; "
+                    "choose a larger ",
+                    option("region"),
+                    ", or one nearer the unit circle",
+                )
             )
         return chosen
 
@@ -243,8 +259,13 @@ class Estimator:
     def _limit(self, eigenvalues: int, hedge: str = "") -> None:
         if eigenvalues * self.grid.size**2 > MOST_COEFFICIENTS:
             raise ValueError(
-                f"{hedge}{eigenvalues} eigenvalues on a grid of {self.grid.size} exceed the limit "
-                f"of {MOST_COEFFICIENTS:,} kernels × cells; use a smaller region or grid"
+                Message(
+                    f"{hedge}{eigenvalues} eigenvalues on a grid of {self.grid.size} exceed the "
+                    f"limit of {MOST_COEFFICIENTS:,} kernels × cells; use a smaller ",
+                    option("region"),
+                    " or ",
+                    option("grid"),
+                )
             )
 
     def _kernels(self, spectra: Complex, unit: float) -> Kernels:

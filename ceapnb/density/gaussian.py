@@ -5,6 +5,7 @@ from kde_diffusion import kde2d
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Grid
+from ceapnb.messages import Message, option
 
 
 def gaussian_density(points: Complex, grid: Grid) -> tuple[Real, Real]:
@@ -19,8 +20,13 @@ def gaussian_density(points: Complex, grid: Grid) -> tuple[Real, Real]:
             values, _, widths = kde2d(points.real, points.imag, grid.size, limits)
     except (ValueError, FloatingPointError, RuntimeError):
         raise ValueError(
-            f"the Gaussian bandwidth did not converge on the {len(points)} eigenvalues in the "
-            "region; use more replicates, a larger region or another method"
+            Message(
+                f"the Gaussian bandwidth did not converge on the {len(points)} eigenvalues in the "
+                "region; use more replicates, a larger ",
+                option("region"),
+                " or another ",
+                option("method"),
+            )
         ) from None
     # kde2d rounds the size up to a power of two. Share its cells out by overlap.
     ours, theirs = np.linspace(0, 1, grid.size + 1)[:, None], np.linspace(0, 1, len(values) + 1)

@@ -6,6 +6,7 @@ from scipy.special import digamma
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Grid
+from ceapnb.messages import Message, option, worded
 from ceapnb.pencil import hankel
 
 _CHUNK = 512  # Points taken at once: few enough to stay in cache.
@@ -69,7 +70,11 @@ def pilot_density(data: Complex, sigma: float, grid: Grid, beta: float | None = 
     values = np.maximum(along_x + along_y, 0)
     if not values.any():
         raise ValueError(
-            "the pilot density is zero throughout the region; check that sigma and beta "
-            "suit the data, or choose a larger region"
+            Message(
+                "the pilot density is zero throughout the region; check that ",
+                worded(python="sigma and beta suit", command="--sigma suits"),
+                " the data, or choose a larger ",
+                option("region"),
+            )
         )
     return values / grid.integral(values)

@@ -1,1 +1,15 @@
-"""The paper's example, and studies over many random draws."""
+"""The paper's experiment, on its own signal or on any other.
+
+A `setups.Setup` says what is simulated: a signal, its noise, and the region in which we look for
+a pair of poles. `nulls` makes the control, which has one pole in place of that pair. `methods`
+turns noisy records into pictures, and `scores` says whether a picture shows the pair. `run`
+repeats that over many draws, and `result` reports it. `paper` holds the paper's four set-ups.
+
+The other modules serve single chapters of the book.
+"""
+
+from pathlib import Path
+
+# Modules that only the notebooks of earlier releases import are kept in a folder apart. This
+# line lets Python go on finding them under their old names, such as `experiment.example`.
+__path__.append(str(Path(__file__).parent / "released"))

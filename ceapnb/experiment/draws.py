@@ -3,12 +3,22 @@
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from ceapnb.threads import one_thread
 
 Result = TypeVar("Result")
+
+
+def draw_seeds(seed: int, count: int) -> list[int]:
+    """Return a seed for each of `count` draws. The first is `seed` itself.
+
+    Simply counting on from `seed` would give the seeds 0 and 1 all but one draw in common.
+    """
+    later = np.random.SeedSequence(seed).generate_state(count - 1)
+    return [seed, *later.tolist()]
 
 
 def _alone(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:

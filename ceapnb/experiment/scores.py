@@ -1,8 +1,9 @@
 """How estimated poles and peaks are scored against the truth."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.stats import binomtest
 
 from ceapnb.arrays import Complex, Index, Real
 
@@ -46,8 +47,44 @@ def recovered(estimates: Complex, poles: Complex) -> bool:
     return bool((np.abs(estimates[match(estimates, poles)] - poles) < gaps.min(axis=1) / 2).all())
 
 
+def interval(successes: int, draws: int) -> tuple[float, float]:
+    """Return the ends of the 95% Wilson interval for a share of successes."""
+    from scipy.stats import binomtest  # This module is slow to import.
+
+    low, high = binomtest(successes, draws).proportion_ci(method="wilson")
+    return float(low), float(high)
+
+
 def confidence(outcomes: Index) -> tuple[float, float, float]:
-    """Return the share of successes, and the ends of its 95% Wilson interval."""
-    test = binomtest(int(np.sum(outcomes)), len(outcomes))
-    low, high = test.proportion_ci(method="wilson")
-    return test.statistic, low, high
+    """Return the share of successes, and the ends of its 95% interval."""
+    successes = int(np.sum(outcomes))
+    return successes / len(outcomes), *interval(successes, len(outcomes))
+
+
+@dataclass(frozen=True)
+class Score:
+    """How often one method showed the pair. Each of the four is a share of the draws.
+
+    Attributes:
+        loose: each pole of the pair had a peak of its own within one spacing, which is the
+            distance between the two. The method has then *detected* the pair.
+        strict: each had a peak within half a spacing. The method has then *located* it too.
+        null_loose: the loose standard was met under the null control, where there is no pair.
+        null_strict: the strict standard was met there.
+        draws: the number of draws behind each share.
+    """
+
+    loose: float
+    strict: float
+    null_loose: float
+    null_strict: float
+    draws: int
+
+    def interval(self, share: str) -> tuple[float, float]:
+        """Return the 95% Wilson interval for the share with that name, such as `"loose"`."""
+        return interval(round(getattr(self, share) * self.draws), self.draws)
+
+    def written(self, share: str) -> str:
+        """Return the share with that name as a percentage, followed by its interval."""
+        low, high = self.interval(share)
+        return f"{getattr(self, share):.0%} ({100 * low:.0f}-{100 * high:.0f})"

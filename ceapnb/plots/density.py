@@ -79,7 +79,9 @@ def draw_rates(values: Real, region: Region, method: str, marks: ArrayLike, unit
     figure.colorbar(image, label="density")
     crosses(ax, marks)
     ax.axhline(0, color="#aaaaaa", linestyle=":", linewidth=0.8)
-    title = TITLES[method] + ", with a cross at each fitted pole" * bool(np.size(marks))
+    title = TITLES[method]
+    if np.size(marks):
+        title += ", with a cross at each fitted pole"
     ax.set(title=title, xlim=region[:2], ylim=region[2:])
     ax.set_ylabel(f"decay rate (1/{unit})", parse_math=False)
     frequency_axis(ax.xaxis, unit)

@@ -7,6 +7,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = (
     "#56B4E9",
 )
 GREY = "#777777"
+POLE_COLOUR = "#c00000"
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PINK, ORANGE, SKY, "black", GREY]),
@@ -49,11 +51,30 @@ def plane(ax: Axes) -> None:
     ax.set(xlabel="Re z", ylabel="Im z", aspect="equal", **limits)
 
 
+def _open_cross() -> Path:
+    """Return a marker of four diagonal strokes, which leave its centre uncovered."""
+    corners = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])
+    ends = np.stack([0.4 * corners, corners], axis=1).reshape(-1, 2)
+    return Path(ends, [Path.MOVETO, Path.LINETO] * 4)
+
+
 def crosses(ax: Axes, poles: ArrayLike) -> None:
-    """Mark poles with crosses. A white outline makes them show on any background."""
+    """Mark poles with crosses that are open in the middle, so that a peak shows through.
+
+    A white outline makes them show on any background.
+    """
     z = np.asarray(poles, complex)
-    outline = [withStroke(linewidth=3, foreground="white")]
-    ax.plot(z.real, z.imag, "x", color="#c00000", ms=6.5, mew=1.6, path_effects=outline, zorder=5)
+    ax.plot(
+        z.real,
+        z.imag,
+        linestyle="none",
+        marker=_open_cross(),
+        color=POLE_COLOUR,
+        markersize=10,
+        markeredgewidth=1.3,
+        path_effects=[withStroke(linewidth=2.4, foreground="white")],
+        zorder=5,
+    )
 
 
 def _prefixed(axis: Axis, name: str, unit: str) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from ceapnb.experiment.example import PAIRS
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -12,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Grid, Region
-from ceapnb.experiment.example import PAIRS
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, crosses, plane
 

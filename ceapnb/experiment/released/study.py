@@ -1,24 +1,20 @@
 """One draw of each study. Every function returns rows for a table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import ALL_METHODS, Estimator
-from ceapnb.density.grid import Grid, inside
+from ceapnb.density.grid import inside
 from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
+from ceapnb.experiment.random_study import Finder, Row
+from ceapnb.experiment.random_study import random_density_draw as random_density_draw
+from ceapnb.experiment.random_study import random_pole_draw as random_pole_draw
 from ceapnb.experiment.readings import readings
-from ceapnb.experiment.scores import match, near, recovered, resolved, roughly_resolved
-from ceapnb.experiment.signals import random_trial
+from ceapnb.experiment.scores import match, near, resolved, roughly_resolved
 from ceapnb.experiment.truth import Truth
-
-Row = dict[str, Any]
-Finder = Callable[[Complex], Complex]
-"""Takes replicates, shape (R, n), and returns poles."""
-ToldFinder = Callable[[Complex, int], Complex]
-"""Takes the order as well."""
 
 NOTABLE = 0.25
 """A peak counts as spurious only if it reaches this share of the highest value."""
@@ -97,41 +93,4 @@ def pole_draw(
                 "poles": tuple(local),
             }
             rows.append(_row(case, seed, name, order=len(poles), misses=misses, **scores))
-    return rows
-
-
-def random_pole_draw(
-    hardness: float, seed: int, finders: Mapping[str, Finder], told: Mapping[str, ToldFinder]
-) -> list[Row]:
-    """Score methods on one random signal. Those in `told` are given its order."""
-    trial = random_trial(seed, hardness)
-    truth = trial.signal.poles
-    bounds = trial.signal.cramer_rao(trial.sigma / len(trial.data) ** 0.5)
-    found = {name: finder(trial.data) for name, finder in finders.items()}
-    found |= {name: finder(trial.data, len(truth)) for name, finder in told.items()}
-    rows = []
-    for name, poles in found.items():
-        right = recovered(poles, truth)
-        misses = np.abs(poles[match(poles, truth)] - truth) / bounds if right else np.empty(0)
-        rows.append({"hardness": hardness, "method": name, "right": right, "misses": misses})
-    return rows
-
-
-def random_density_draw(hardness: float, seed: int) -> list[Row]:
-    """Measure how far each density's highest peak lies from a pole of one random signal.
-
-    The region is a square of side 0.6 that holds the first pole somewhere in its middle half.
-    """
-    trial = random_trial(seed, hardness)
-    offset = complex(*np.random.default_rng((seed, 3)).uniform(-0.15, 0.15, 2))
-    centre = trial.signal.poles[0] + offset
-    grid = Grid((centre.real - 0.3, centre.real + 0.3, centre.imag - 0.3, centre.imag + 0.3), 64)
-    estimator, rows = Estimator(trial.data, trial.sigma, grid, seed), []
-    for method in ALL_METHODS[1:]:
-        try:
-            peaks = grid.peaks(estimator.estimate(method).values)[:1]
-        except ValueError:  # Too few eigenvalues for this method: it finds nothing.
-            peaks = np.empty(0)
-        miss = np.abs(peaks[:, None] - trial.signal.poles).min(initial=np.inf)
-        rows.append({"method": method, "miss": float(miss)})
     return rows

@@ -1,12 +1,11 @@
-"""The true condensed density of the paper's signal, by simulation."""
+"""The true condensed density of a signal, by simulation."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Real
+from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Grid
-from ceapnb.experiment.example import REGIONS, SIGNAL, Case
 from ceapnb.model import Signal
 from ceapnb.pencil import eigenvalues
 
@@ -18,6 +17,11 @@ class Truth:
     grid: Grid
     values: Real
     count: int
+
+    @classmethod
+    def of(cls, spectra: Complex, grid: Grid) -> "Truth":
+        """Count the eigenvalues of many pencils in the cells of a grid."""
+        return cls(grid, grid.histogram(spectra), spectra.size)
 
     def squared_error(self, estimate: Real) -> float:
         """Return ∫(estimate - truth)², less the part due to the histogram's own noise."""
@@ -33,10 +37,3 @@ def simulated_spectra(signal: Signal, sigma: float, pencils: int, seed: int = 0)
     records = signal.replicates(sigma, pencils, (seed, 2))
     batches = np.array_split(records, -(-pencils * signal.n**2 // 2**22))
     return np.vstack([eigenvalues(batch) for batch in batches])
-
-
-def simulated_truth(sigma: float, pencils: int, seed: int = 0) -> dict[Case, Truth]:
-    """Return the truth in both regions at one noise level."""
-    spectra = simulated_spectra(SIGNAL, sigma, pencils, seed)
-    cases = [Case(region, sigma) for region in REGIONS]
-    return {case: Truth(case.grid, case.grid.histogram(spectra), spectra.size) for case in cases}

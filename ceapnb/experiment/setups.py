@@ -1,0 +1,96 @@
+"""What one experiment simulates: a signal, its noise, and where to look for a pair of poles."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from ceapnb.arrays import Complex
+from ceapnb.density.grid import Grid, Region, around, inside
+from ceapnb.experiment.nulls import NULLS
+from ceapnb.model import Seed, Signal
+
+GRID_SIZE = 64
+"""Cells along each side of the region, as in the paper."""
+
+_USUAL_REACH = 5
+"""Half the side of the default region, in spacings. The paper's two regions have 4 to 6."""
+
+_GREATEST_REACH = GRID_SIZE / 6
+"""A wider region would leave fewer than three cells from one pole of the pair to the other."""
+
+_WIDEST_MARGIN = 0.35
+"""Poles that lie far apart need no more room beyond them than the paper gives its close pair."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A signal, observed in `replicates` records with noise `sigma`, and looked at in a region.
+
+    In a null control the records are drawn from `stand_in`, which has one pole in place of the
+    pair. They are still scored against the pair of `signal`, so any success is a false one.
+    """
+
+    signal: Signal
+    sigma: float
+    replicates: int
+    region: Region
+    stand_in: Signal | None = None
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.region, GRID_SIZE)
+
+    @property
+    def poles(self) -> Complex:
+        """The signal's poles in the region."""
+        return self.signal.poles[inside(self.signal.poles, self.region)]
+
+    @property
+    def pair(self) -> Complex:
+        """The closest two poles in the region. With fewer than two there, it is empty."""
+        return closest_pair(self.poles)
+
+    @property
+    def spacing(self) -> float:
+        """The distance between the two poles of the pair."""
+        first, second = self.pair
+        return float(abs(first - second))
+
+    def data(self, seed: Seed = 0) -> Complex:
+        """Draw the noisy records. A set-up and its null control get the same noise from a seed."""
+        source = self.stand_in or self.signal
+        return source.replicates(self.sigma, self.replicates, seed)
+
+    def null(self, kind: str = "imitation") -> "Setup":
+        """Return the null control, in which one of the `NULLS` replaces the pair."""
+        poles, amplitudes, n = self.signal.poles, self.signal.amplitudes, self.signal.n
+        in_pair = np.isin(poles, self.pair)
+        single = NULLS[kind](Signal(poles[in_pair], amplitudes[in_pair], n))
+        stand_in = Signal(
+            np.append(poles[~in_pair], single.poles),
+            np.append(amplitudes[~in_pair], single.amplitudes),
+            n,
+        )
+        return replace(self, stand_in=stand_in)
+
+
+def closest_pair(poles: Complex) -> Complex:
+    """Return the two poles that lie nearest to each other, or none if there are not two."""
+    pairs = combinations(poles, 2)
+    return np.array(min(pairs, key=lambda pair: abs(pair[0] - pair[1]), default=()), complex)
+
+
+def default_region(signal: Signal) -> Region:
+    """Return a square round the signal's closest pair, or round its only pole."""
+    pair = closest_pair(signal.poles)
+    if not pair.size:
+        return around(signal.poles)
+    spacing = float(abs(pair[0] - pair[1]))
+
+    # A record's n/2 eigenvalues lie about 4π/n apart on the unit circle. A square that is
+    # much smaller than that would often hold none.
+    reach = max(_USUAL_REACH * spacing, 2 * np.pi / signal.n)
+    reach = min(reach, _GREATEST_REACH * spacing, spacing / 2 + _WIDEST_MARGIN)
+    centre = complex(pair.mean())
+    return (centre.real - reach, centre.real + reach, centre.imag - reach, centre.imag + reach)

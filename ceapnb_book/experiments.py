@@ -1,0 +1,96 @@
+"""The book's experiments: those of `ceapnb.run_experiment`, with their draws shared by chapters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from ceapnb import Score, Signal
+from ceapnb.arrays import Complex
+from ceapnb.density.estimator import ALL_METHODS
+from ceapnb.experiment.draws import draw_seeds
+from ceapnb.experiment.methods import run_draw
+from ceapnb.experiment.paper import PANELS, REPLICATES, SIGNAL
+from ceapnb.experiment.run import Draw, score_of
+from ceapnb.experiment.setups import Setup, default_region
+from ceapnb.experiment.true_density import Truth, simulated_spectra
+from ceapnb_book.shared import once
+
+PANEL_DRAWS = {"quick": 24, "full": 100}
+"""Draws of the paper's four panels, on which the verdicts rest. They are the dearest to make."""
+
+PENCILS = {"quick": 3_000, "full": 24_000}
+"""The number of fresh records in a histogram of the true density."""
+
+
+@dataclass(frozen=True)
+class Experiments:
+    """Runs draws in one profile's sizes. A draw that any chapter has made is not made again."""
+
+    profile: str
+    seed: int = 0
+    workers: int = -1
+
+    @property
+    def panel_draws(self) -> int:
+        return PANEL_DRAWS[self.profile]
+
+    def seeds(self, count: int) -> list[int]:
+        """Return the seeds of the first draws. They are those that `run_experiment` uses."""
+        return draw_seeds(self.seed, count)
+
+    def draws(self, setup: Setup, methods: Sequence[str], count: int) -> list[Draw]:
+        """Return the outcome of each method in each draw. A density's outcome has its picture."""
+        # The four panels share most of their work, so they are always made together.
+        groups = list(dict.fromkeys(PANELS if name in PANELS else (name,) for name in methods))
+        seeds = self.seeds(count)
+        tasks = [(setup, s, group, group[0] in ALL_METHODS) for s, group in product(seeds, groups)]
+        parts = iter(once(run_draw, tasks, self.workers))
+
+        draws = []
+        for _ in seeds:
+            outcomes: Draw = {}
+            for _ in groups:
+                outcomes |= next(parts)
+            draws.append({name: outcomes[name] for name in methods})
+        return draws
+
+    def scores(
+        self, setup: Setup, methods: Sequence[str], count: int, null: str = "imitation"
+    ) -> dict[str, Score]:
+        """Return what `run_experiment(...).scores` would be, against either kind of null."""
+        real = self.draws(setup, methods, count)
+        false = self.draws(setup.null(null), methods, count)
+        return {name: score_of(real, false, name) for name in methods}
+
+    def spectra(self, signal: Signal, levels: Sequence[float]) -> dict[float, Complex]:
+        """Return the eigenvalues of many fresh records at each noise level."""
+        tasks = [(signal, float(level), PENCILS[self.profile], self.seed) for level in levels]
+        return dict(zip(levels, once(simulated_spectra, tasks, self.workers), strict=True))
+
+    def truth(self, setup: Setup) -> Truth:
+        """Return the true density on the set-up's grid."""
+        (spectra,) = self.spectra(setup.signal, [setup.sigma]).values()
+        return Truth.of(spectra, setup.grid)
+
+
+def close_pair_setup(
+    sigma: float,
+    phase: float = 0,
+    gap: float = 0.01,
+    n: int = SIGNAL.n,
+    replicates: int = REPLICATES,
+) -> Setup:
+    """Return the paper's experiment with its close pair changed, in the default region.
+
+    The fourth amplitude is turned by `phase` degrees, and the fourth pole is put `gap` cycles
+    per sample above the third. The defaults are the paper's.
+    """
+    poles = SIGNAL.poles.copy()
+    poles[3] = poles[2] * np.exp(2j * np.pi * gap)
+    amplitudes = SIGNAL.amplitudes.copy()
+    amplitudes[3] *= np.exp(1j * np.radians(phase))
+    signal = replace(SIGNAL, poles=poles, amplitudes=amplitudes, n=n)
+    region = default_region(Signal(poles[2:4], amplitudes[2:4], n))
+    return Setup(signal, float(sigma), replicates, region)
