@@ -31,7 +31,8 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
+    myst_heading_slug_func: ceapnb_book.markup.heading_anchor
     autodoc_typehints: none
     autodoc_member_order: bysource
     autodoc_class_signature: separated

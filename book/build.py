@@ -22,15 +22,13 @@ import yaml
 from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
-from ceapnb_book import PROFILES
+from ceapnb_book import PROFILES, downloads
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
 EXECUTED, STAGE, SHARED = BUILD / "executed", BUILD / "stage", BUILD / "shared"
-FIRST = (
-    "resolution",
-    "section1b",
-)  # The longest, and one that does not wait on its draws.
+SET_BY_THE_BUILD = {"profile", "strict"}
+FIRST = ("resolution", "section1b")  # The longest, and one that shares no draws.
 ALONE = "speed"  # It takes timings, so nothing may run beside it.
 
 
@@ -50,8 +48,10 @@ def defaults(source: Path) -> dict[str, Any]:
     for cell in jupytext.read(source).cells:
         if "parameters" in cell.metadata.get("tags", []):
             exec(cell.source, {}, values)
-    if "profile" not in values:
-        raise BuildError(f"{source.name} needs a parameters cell that sets profile")
+    if not values.keys() >= SET_BY_THE_BUILD:
+        raise BuildError(
+            f"{source.name} needs a parameters cell that sets profile and strict"
+        )
     return values
 
 
@@ -61,10 +61,10 @@ def parameters(
     """Give each notebook the settings that it declares. One that none declares is an error."""
     declared = {source: defaults(source) for source in sources}
     known = sorted(
-        {name for values in declared.values() for name in values} - {"profile"}
+        {name for values in declared.values() for name in values} - SET_BY_THE_BUILD
     )
     chosen: dict[Path, dict[str, Any]] = {
-        source: {"profile": profile} for source in sources
+        source: {"profile": profile, "strict": True} for source in sources
     }
     for setting in _words(settings):
         name, equals, text = setting.partition("=")
@@ -98,17 +98,19 @@ def executed(source: Path) -> Path:
     return EXECUTED / f"{source.stem}.ipynb"
 
 
-def tidy(notebook: nbformat.NotebookNode, keep_injected: bool) -> None:
-    """Drop progress bars, local paths, and parameters that repeat the defaults. Fold others."""
+def tidy(notebook: nbformat.NotebookNode, values: dict[str, Any]) -> None:
+    """Drop progress bars and local paths, and move the parameters to where they are typed."""
     for cell in list(notebook.cells):
+        cell.metadata.pop("papermill", None)
+        cell.metadata.pop("execution", None)
         if "remove-stderr" in cell.metadata.tags:
             cell.outputs = [
                 out for out in cell.outputs if out.get("name") != "stderr"
             ]
         if "injected-parameters" in cell.metadata.tags:
-            cell.metadata.tags.append("hide-input")
-            if not keep_injected:
-                notebook.cells.remove(cell)
+            notebook.cells.remove(cell)
+    # A reader who runs the notebook again should be free to change it.
+    downloads.set_parameters(notebook, values | {"strict": False})
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
 
@@ -141,7 +143,7 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     except Exception as error:
         name = source.relative_to(ROOT)
         raise BuildError(f"{error}\n{name} failed; see {draft}") from None
-    tidy(result, keep_injected=values != {"profile": PROFILES[0]})
+    tidy(result, values)
     nbformat.write(result, draft)
     draft.replace(executed(source))
     return time.perf_counter() - start
@@ -186,10 +188,13 @@ def render(sources: list[Path]) -> None:
         STAGE / "book",
         ignore=shutil.ignore_patterns("*.py", "*.ipynb"),
     )
+    for page in STAGE.rglob("*.md"):
+        page.write_text(downloads.staged_links(page.read_text("utf-8")), "utf-8")
+    runs = {}
     for source in sources:
-        shutil.copy(
-            executed(source), STAGE / source.relative_to(ROOT).with_suffix(".ipynb")
-        )
+        name = source.relative_to(ROOT).with_suffix("").as_posix()
+        runs[name] = nbformat.read(executed(source), as_version=4)
+        nbformat.write(downloads.for_page(runs[name]), STAGE / f"{name}.ipynb")
     shutil.copy(ROOT / "_toc.yml", STAGE)
     config = yaml.safe_load((ROOT / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"
@@ -202,6 +207,9 @@ def render(sources: list[Path]) -> None:
         raise BuildError(
             f"{run.stderr}\nSphinx failed; the messages above name the page"
         )
+    for name, notebook in runs.items():
+        download = STAGE / "_build" / "html" / "_sources" / f"{name}.ipynb"
+        nbformat.write(downloads.for_download(notebook, name), download)
     shutil.rmtree(BUILD / "html", ignore_errors=True)
     (STAGE / "_build" / "html").rename(BUILD / "html")
 

@@ -4,8 +4,9 @@ import json
 from html import escape
 
 import numpy as np
-from IPython.display import HTML, display
+from IPython.display import HTML, Markdown, display
 
+from ceapnb_book import strictness
 from ceapnb_book.formulas import EVALUATED
 
 CLAIMS = {
@@ -47,6 +48,7 @@ CLAIMS = {
 """Key: (name, what the paper claims), in the paper's order."""
 
 FINDINGS = {
+    "by-hand": ("The method by hand", "Plain NumPy and SciPy give the package's estimate."),
     "merging": ("Merging", "The true density shows a close pair as one peak in modest noise."),
     "mean-record": ("The mean record", "It holds the pair apart in much heavier noise."),
     "null-control": ("The null control", "With too short a time, one pole shows as two."),
@@ -68,27 +70,50 @@ class CheckFailed(AssertionError):
     """A computation contradicts what the book says."""
 
 
+_COLOURS = ("#00705a", "#8a6100", "#6b4fa3", "#a3306e")
+"""One for each of the `VERDICTS`."""
+
+_OUR_COLOUR = "#0066a0"
+
+
 def badge(verdict: str) -> str:
-    return f'<span class="verdict verdict-{VERDICTS.index(verdict)}">{verdict}</span>'
+    return _badge(verdict, _COLOURS[VERDICTS.index(verdict)])
 
 
-_OURS = '<span class="verdict verdict-ours">our finding</span>'
+def _badge(text: str, colour: str) -> str:
+    """The colours stand in the HTML itself, since JupyterLab does not have our style sheet."""
+    style = f"background-color: {colour}; color: white; padding: 0.1em 0.6em"
+    return f'<span class="verdict" style="{style}">{text}</span>'
 
 
 def check(claim: str, evidence: str, finding: str, *tests: object, verdict: str = HOLDS) -> None:
-    """Record a finding for the claims page, or stop the build if any of its tests is false."""
+    """Record a finding for the claims page, if all of its tests are true.
+
+    If one is false, a strict notebook stops. Any other shows a note, and gives no verdict.
+    """
     if claim not in CLAIMS | FINDINGS or evidence not in EVIDENCE or verdict not in VERDICTS:
         raise ValueError(f"unknown claim, evidence or verdict: {claim}, {evidence}, {verdict}")
     if not tests or not all(isinstance(test, bool | np.bool_) for test in tests):
         raise TypeError(f"the check of {claim} needs tests that are True or False, not {tests}")
-    name, finding = (CLAIMS | FINDINGS)[claim][0], " ".join(finding.split())
+    name = (CLAIMS | FINDINGS)[claim][0]
+    finding = " ".join(finding.split())
+    formulas = "\n".join(sorted(EVALUATED))  # Those that were evaluated since the last check.
+    EVALUATED.clear()
+
     if not all(tests):
         failed = [i for i, test in enumerate(tests, 1) if not test]
-        raise CheckFailed(f"{name}: test {failed} contradicts this finding: {finding}")
+        if strictness.is_strict():
+            raise CheckFailed(f"{name}: test {failed} contradicts this finding: {finding}")
+        note = (
+            f"> **Note.** The check called “{name}” does not pass with these numbers, so it gives "
+            "no verdict. That is to be expected if you have changed something."
+        )
+        display(Markdown(note))
+        return
+
     record = {"claim": claim, "evidence": evidence, "finding": finding, "verdict": verdict}
-    record["formulas"] = "\n".join(sorted(EVALUATED))  # Those since the last check.
-    EVALUATED.clear()
-    mark = badge(verdict) if claim in CLAIMS else _OURS
+    record["formulas"] = formulas
+    mark = badge(verdict) if claim in CLAIMS else _badge("our finding", _OUR_COLOUR)
     display(
         HTML(
             f'<p class="check" data-check="{escape(json.dumps(record))}">{mark} '

@@ -15,7 +15,7 @@ if (!customElements.get("ceapnb-explorer")) {
     const X = x => (x - x0) * scale, Y = y => (y1 - y) * scale;
     const circle = (x, y, r, kind) => `<circle class="${kind}" cx="${X(x)}" cy="${Y(y)}" r="${r}"/>`;
     const cross = ([x, y]) => ["halo", "pole"].map(kind => `<path class="${kind}"
-      d="M${X(x) - 5} ${Y(y) - 5}l10 10m0 -10l-10 10"/>`).join("");
+      d="M${X(x) - 7} ${Y(y) - 7}l4 4m6 6l4 4m0 -14l-4 4m-6 6l-4 4"/>`).join("");
     return `<div><b>${title}</b>
       <svg viewBox="0 0 ${LEFT + SIDE + 10} ${TOP + height + 38}" role="img" aria-label="${title}">
       <svg x="${LEFT}" y="${TOP}" width="${SIDE}" height="${height}">
@@ -40,11 +40,16 @@ if (!customElements.get("ceapnb-explorer")) {
       const slider = ({ label, values, start }) => `<label><span>${label}</span>
         <input type="range" min="0" max="${values.length - 1}" value="${start}" aria-label="${label}">
         <output></output></label>`;
-      this.innerHTML = `<div class="controls">${spec.controls.map(slider).join("")}</div>
+      const menu = ({ label, values, start }) => `<label><span>${label}</span>
+        <select aria-label="${label}">${values.map((value, k) =>
+          `<option value="${k}" ${k === start ? "selected" : ""}>${value}</option>`).join("")}
+        </select></label>`;
+      const control = spec => (typeof spec.values[0] === "string" ? menu : slider)(spec);
+      this.innerHTML = `<div class="controls">${spec.controls.map(control).join("")}</div>
         <div class="panels"></div><p aria-live="polite"></p>`;
       // JupyterLab would take the arrow keys for itself.
       this.addEventListener("keydown", event => event.key.startsWith("Arrow") && event.stopPropagation());
-      this.inputs = [...this.querySelectorAll("input")];
+      this.inputs = [...this.querySelectorAll("input, select")];
       this.panels = this.querySelector(".panels");
       this.addEventListener("input", () => this.draw());
       if (spec.live) this.goLive();
@@ -87,6 +92,7 @@ if (!customElements.get("ceapnb-explorer")) {
       const { controls, frames } = this.spec, places = this.inputs.map(input => +input.value);
       const settings = places.map((place, k) => controls[k].values[place]);
       settings.forEach((value, k) => {
+        if (this.inputs[k].type !== "range") return;
         this.inputs[k].nextElementSibling.value = value;
         this.inputs[k].setAttribute("aria-valuetext", value);
       });

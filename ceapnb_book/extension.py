@@ -1,8 +1,11 @@
-"""A Sphinx extension that reads the notebooks' outputs.
+"""A Sphinx extension that gathers the notebooks' checks, and shows their verdicts.
 
-It gathers the checks that ran, fills in each `{verdict}` role and the `{claims}` table from
-them, gives each figure its alt text, and labels the folded solutions. It stops the build at any
-mathematics in a box with a verdict that no check has evaluated.
+A page marks the place of a verdict with `<span data-verdict="lemma-1.1">...</span>`. The text
+within is what a reader sees in JupyterLab. It is either "(checked below)" or the verdict itself,
+and the build stops if it is not true. On the built page it gives way to a badge, which links to
+the deciding check. The directives `{claims}` and `{findings}` tabulate all the checks.
+
+The build also stops at any mathematics, in a box with a verdict, that no check has evaluated.
 """
 
 import json
@@ -16,23 +19,18 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
-from sphinx.util.docutils import SphinxDirective, SphinxRole
+from sphinx.util.docutils import SphinxDirective
 
+from ceapnb_book import markup
 from ceapnb_book.claims import CLAIMS, FINDINGS, VERDICTS, badge
 from ceapnb_book.formulas import is_generated
+from ceapnb_book.page import CHECKED_BELOW
 
 Check = dict[str, str]
 
 
 class Pending(nodes.Inline, nodes.Element):
     """Stands for a verdict or the table until every page has been read."""
-
-
-class VerdictRole(SphinxRole):
-    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        if self.text not in CLAIMS:
-            raise ExtensionError(f"{self.env.docname}: there is no claim {self.text!r}")
-        return [Pending(claim=self.text)], []
 
 
 class ClaimsDirective(SphinxDirective):
@@ -42,17 +40,22 @@ class ClaimsDirective(SphinxDirective):
 
 def _read(app: Sphinx, doctree: nodes.document) -> None:
     page = app.env.docname
+    checks = _gather_checks(doctree, page)
+    markup.dress(app, doctree)
+    _mark_verdicts(doctree, page, checks)
+    if typed := _unchecked_mathematics(doctree, checks):
+        raise ExtensionError(
+            f"{page}: no check evaluates this, under a verdict: {'; '.join(typed)}"
+        )
+    # Sphinx drops a page's metadata when it reads the page again, so no check goes stale.
+    app.env.metadata[page]["checks"] = checks
+    app.env.metadata[page]["verdicts"] = [node["claim"] for node in doctree.findall(Pending)]
+
+
+def _gather_checks(doctree: nodes.document, page: str) -> list[Check]:
+    """Return the checks in a page's outputs, and give the cell of each an anchor."""
     checks: list[Check] = []
-    image = None
-    for node in doctree.findall(nodes.Element):
-        if isinstance(node, nodes.image):
-            image = node
-        if node.get("hide_mode") == "all":  # Only solutions are folded whole.
-            node["prompt_show"], node["prompt_hide"] = "Show the solution", "Hide the solution"
-        if not isinstance(node, nodes.raw):
-            continue
-        if image is not None and (alt := re.search(r'data-alt="([^"]*)"', node.astext())):
-            image["alt"] = unescape(alt[1])
+    for node in doctree.findall(nodes.raw):
         if record := re.search(r'data-check="([^"]*)"', node.astext()):
             check = json.loads(unescape(record[1]))
             number = 1 + sum(other["claim"] == check["claim"] for other in checks)
@@ -62,15 +65,23 @@ def _read(app: Sphinx, doctree: nodes.document) -> None:
                 cell = cell.parent
             cell["ids"].append(anchor)
             checks.append({**check, "page": page, "anchor": anchor})
-    _fold_asides(doctree)
-    _join_folded_code(doctree)
-    if typed := _unchecked_mathematics(doctree, checks):
-        raise ExtensionError(
-            f"{page}: no check evaluates this, under a verdict: {'; '.join(typed)}"
-        )
-    # Sphinx drops a page's metadata when it reads the page again, so no check goes stale.
-    app.env.metadata[page]["checks"] = checks
-    app.env.metadata[page]["verdicts"] = [node["claim"] for node in doctree.findall(Pending)]
+    return checks
+
+
+def _mark_verdicts(doctree: nodes.document, page: str, checks: list[Check]) -> None:
+    """Markdown makes three nodes of a marked verdict: the opening tag, the text and the end."""
+    for opening in list(doctree.findall(nodes.raw)):
+        marked = re.fullmatch(r'<span data-verdict="([^"]*)">', opening.astext())
+        if not marked:
+            continue
+        claim = marked[1]
+        place = opening.parent.index(opening)
+        typed = opening.parent[place + 1].astext()
+        if claim not in CLAIMS:
+            raise ExtensionError(f"{page}: there is no claim {claim!r}")
+        if typed == CHECKED_BELOW and all(check["claim"] != claim for check in checks):
+            raise ExtensionError(f"{page}: {claim} is said to be checked below, and is not")
+        opening.parent[place : place + 3] = [Pending(claim=claim, typed=typed)]
 
 
 def _unchecked_mathematics(doctree: nodes.document, checks: list[Check]) -> list[str]:
@@ -83,29 +94,6 @@ def _unchecked_mathematics(doctree: nodes.document, checks: list[Check]) -> list
         if isinstance(node, nodes.math | nodes.math_block)
     )
     return [tex for tex in texts if not is_generated(tex, evaluated)]
-
-
-def _fold_asides(doctree: nodes.document) -> None:
-    """Fold what lies between the comments `% fold: Title` and `% end`."""
-    for comment in list(doctree.findall(nodes.comment)):
-        word, _, title = comment.astext().strip().partition(": ")
-        opening = (
-            f"<details class='aside'><summary>{escape(title)} <i>(may be skipped)</i></summary>"
-        )
-        if html := {"fold": opening, "end": "</details>"}.get(word):
-            comment.replace_self(nodes.raw("", html, format="html"))
-
-
-def _join_folded_code(doctree: nodes.document) -> None:
-    """Give a run of folded cells one link, by moving all of their code into the first."""
-    for cell in list(doctree.findall(nodes.container)):
-        if cell.get("hide_mode") != "input":
-            continue
-        for later in cell.findall(include_self=False, descend=False, siblings=True):
-            if not isinstance(later, nodes.container) or later.get("hide_mode") != "input":
-                break
-            cell[0].extend(later.pop(0).children)
-            del later["hide_mode"]
 
 
 def _checks(env: BuildEnvironment, claim: str) -> list[Check]:
@@ -153,6 +141,10 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
     for node in list(doctree.findall(Pending)):
         if claim := node["claim"]:
             verdict = _verdict(app.env, claim)
+            if node["typed"] not in (CHECKED_BELOW, verdict):
+                raise ExtensionError(
+                    f"{page}: {claim} is given as {node['typed']!r}, not {verdict!r}"
+                )
             decisive = next(c for c in _checks(app.env, claim) if c["verdict"] == verdict)
             html = link(decisive, badge(verdict))
         elif node["ours"]:
@@ -166,10 +158,10 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.add_role("verdict", VerdictRole())
     app.add_directive("claims", ClaimsDirective)
     app.add_directive("findings", ClaimsDirective)
     app.connect("doctree-read", _read, priority=900)
     app.connect("env-updated", _audit)
     app.connect("doctree-resolved", _resolve)
+    app.connect("doctree-resolved", markup.link_equations)
     return {"parallel_read_safe": True}

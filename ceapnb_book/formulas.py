@@ -162,12 +162,22 @@ class Formula:
         return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
 
 
-def displayed(*parts: Formula | str, label: str = "", stacked: bool = False) -> str:
-    """Return formulas as one MyST display. A label gives it a number that pages can cite."""
+def displayed(
+    *parts: Formula | str, number: str = "", stacked: bool = False, label: str = ""
+) -> str:
+    """Return formulas as one display, on one line of Markdown.
+
+    A `number`, such as "3b", stands beside it, and any page can then cite it as (3b). Released
+    notebooks give a `label` instead, which only Sphinx understands.
+    """
     body = r",\qquad ".join(map(str, parts))
     if stacked:
         body = r"\begin{gathered}" + r"\\[4pt]".join(map(str, parts)) + r"\end{gathered}"
-    return f"$$ {body} $$" + f" ({label})" * bool(label)
+    if number:
+        body += rf" \tag{{{number}}}"
+    if label:
+        return f"$$ {body} $$ ({label})"
+    return f"$$ {body} $$"
 
 
 def is_generated(tex: str, evaluated: Collection[str]) -> bool:

@@ -9,8 +9,11 @@ import numpy as np
 
 import ceapnb
 from ceapnb.arrays import Complex
-from ceapnb.experiment.study import Finder
+from ceapnb.experiment.random_study import Finder
 from ceapnb.pencil import hankel
+from ceapnb_book import released
+
+__getattr__ = released.offer(__name__, "fit_and_listen", "our_fit")
 
 
 def hlsvdpropy() -> ModuleType:
@@ -77,17 +80,6 @@ def quiet_fit(data: Complex, **options: Any) -> ceapnb.Fit:
 def fitted_poles(data: Complex, order: int | None = None) -> Complex:
     """`ceapnb.fit`. A study scores its poles whether or not it has doubts."""
     return quiet_fit(data, order=order).poles
-
-
-def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
-    """Return a fit and its doubts. First-edition notebooks import this, and expect white noise."""
-    result = quiet_fit(data, **{"noise": "white"} | options)
-    return result, list(result.doubts)
-
-
-def our_fit(data: Complex, order: int | None = None) -> Complex:
-    """Return the poles of `fit_and_listen`."""
-    return fit_and_listen(data, order=order)[0].poles
 
 
 FINDERS: dict[str, Finder] = {

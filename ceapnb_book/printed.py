@@ -7,7 +7,7 @@ import numpy as np
 
 from ceapnb.density.chebyshev import Chebyshev
 from ceapnb.density.estimator import Estimator
-from ceapnb.experiment.example import FIGURES
+from ceapnb.experiment.paper import FIGURES
 from ceapnb_book.collocation import equations, trial
 
 CASE = FIGURES[2]

@@ -5,6 +5,7 @@ crash proves nothing about the checks.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -38,6 +39,14 @@ def listed(root: Path) -> list[Slip]:
     ]
 
 
+def made_strict(notebook: str) -> str:
+    """Set the parameter `strict` in a notebook's text, so that a false check stops it."""
+    changed, count = re.subn("^strict = False", "strict = True", notebook, flags=re.MULTILINE)
+    if count != 1:
+        raise ValueError("a notebook must have one line that begins `strict = False`")
+    return changed
+
+
 def outcome(root: Path, slip: Slip, shared: str = "") -> str:
     """Run the slip's notebook with the slip in place. `shared` holds sound simulations."""
     with tempfile.TemporaryDirectory() as folder:
@@ -49,9 +58,10 @@ def outcome(root: Path, slip: Slip, shared: str = "") -> str:
         path.write_text(path.read_text().replace(slip.old, slip.new))
         reuse = "" if slip.path.startswith("ceapnb/") else shared
         settings = {"PYTHONPATH": folder, "MPLBACKEND": "agg", "CEAPNB_SHARED": reuse}
-        script = f"import runpy; runpy.run_path('book/{slip.notebook}.py')"
+        notebook = Path(folder, f"book/{slip.notebook}.py")
+        notebook.write_text(made_strict(notebook.read_text()))
         run = subprocess.run(
-            [sys.executable, "-c", script],
+            [sys.executable, notebook],
             cwd=folder,
             env=os.environ | settings,
             capture_output=True,

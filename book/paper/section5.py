@@ -8,20 +8,71 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # 5. The algorithm
 
 **How do we get from ten noisy records to a smooth density?**
+
+The earlier chapters supplied the parts, and in this one we put them together. We write the whole method
+from scratch, in plain NumPy and SciPy. It has five steps, and each comes with its formula, its code and
+its picture.
+
+1. Find the eigenvalues of every record.
+2. For each eigenvalue, make a map of $\nu$, which says how well the data would be explained if that
+   eigenvalue lay somewhere else.
+3. Turn that map into a speed of diffusion.
+4. Let each eigenvalue spread out at its own speed. What it spreads into is its kernel.
+5. Add up the kernels.
+
+A few parts of the paper's Section 5 cannot be run as printed. We first build a version that runs, and
+afterwards go through [the places where the paper differs](#Where-the-paper-differs,-and-why).
+
+## The records
+
+We use [the paper's own signal](introduction.py#The-paper's-example), which has five poles. We make $R=10$
+records of it, each with $n=74$ samples and with its own noise of size $\sigma=1$. The unfolded cells of
+this page need nothing else, so you can copy them into a script of your own.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+time = 1.0  # For how long the kernels spread, in units of σ².
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %%
+import numpy as np
+from scipy import linalg, sparse, special
+from scipy.sparse.linalg import splu
+
+decay_rates = np.array([0.1, 0.05, 0.0001, 0.0001, 0.3])
+frequencies = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
+amplitudes = np.array([6, 3, 1, 1, 20])
+n = 74  # Samples in a record.
+R = 10  # Records.
+sigma = 1.0  # The noise of one record.
+
+poles = np.exp(-decay_rates + 2j * np.pi * frequencies)
+k = np.arange(n)[:, None]
+rng = np.random.default_rng(seed)
+noise = (rng.normal(size=(R, n)) + 1j * rng.normal(size=(R, n))) / np.sqrt(2)
+records = poles**k @ amplitudes + sigma * noise
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 from dataclasses import replace
 
-import numpy as np
+import matplotlib.pyplot as plt
 import pandas as pd
 import sympy as sp
-from scipy.special import digamma
+from matplotlib.colors import LogNorm
 
 import ceapnb
 from ceapnb.density.bandwidth import plug_in
@@ -29,216 +80,353 @@ from ceapnb.density.chebyshev import GAMMA, PHI, Chebyshev, edge_filter
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.pilot import pilot_density
-from ceapnb.experiment.example import SIGNAL
+from ceapnb.experiment.paper import FIGURES
 from ceapnb.experiment.readings import printed_beta
-from ceapnb.experiment.truth import simulated_spectra
-from ceapnb.model import Signal
+from ceapnb.experiment.true_density import simulated_spectra
+from ceapnb.noise import noise_density
 from ceapnb.pencil import hankel
-from ceapnb.residual import nu
-from ceapnb_book.algebra import same, short
+from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import GREY
+from ceapnb.residual import nu as least_squares_nu
+from ceapnb_book import formulas
+from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check
-from ceapnb_book.figures import section5 as draw
-from ceapnb_book.figures.common import fields
-from ceapnb_book.formulas import Formula, derived, displayed, x, y
-from ceapnb_book.page import begin, say, show, states
+from ceapnb_book.drawing import cloud, fields, row, square
+from ceapnb_book.experiments import Experiments
+from ceapnb_book.formulas import Formula, derived, displayed
+from ceapnb_book.page import begin, say, show, solution, states, table, warn_of_wait
 from ceapnb_book.paper import LAPLACE_FORM, MENDED_PROBLEM, OPERATOR, PRINTED_PROBLEM
-from ceapnb_book.printed import CASE, TRIAL_STEPS, printed_draw
+from ceapnb_book.printed import TRIAL_STEPS, printed_draw
 from ceapnb_book.shared import once
-from ceapnb_book.simulations import Simulations
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-time = 1.0  # The bandwidth in the last exercise, in units of σ².
+size = begin(profile, strict)
 
-# %% tags=["hide-input"]
-size = begin(profile)
+# %% [markdown]
+r"""
+## Step 1: find the eigenvalues
+
+Each record $d$ fills two Hankel matrices with $P=n/2$ rows and columns. The entry in row $i$ and column
+$j$, both counted from zero, is
+
+$$ (U_0)_{ij} = d_{i+j}, \qquad (U_1)_{ij} = d_{i+j+1}. \tag{5a} $$
+
+The record's eigenvalues $\zeta_1,\dots,\zeta_P$ are the roots $z$ of $\det(U_1-zU_0)=0$.
+
+We draw the density in one rectangle of the plane, the *region*, and keep only the eigenvalues that fall
+in it. Our region is the one that the paper draws round the close pair. With each eigenvalue we also keep
+the other $P-1$ eigenvalues of its record, because the next step needs them.
+"""
+
+# %%
+x_min, x_max, y_min, y_max = region = (-0.1, 0.6, 0.5, 1.3)
+P = n // 2
+
+chosen = []  # Each eigenvalue in the region, with the others of its record.
+for d in records:
+    U = linalg.hankel(d[:P], d[P - 1 : 2 * P])  # Its columns hold both U₀ and U₁.
+    eigenvalues = linalg.eigvals(U[:, 1:], U[:, :-1])
+    for i, zeta in enumerate(eigenvalues):
+        if x_min < zeta.real < x_max and y_min < zeta.imag < y_max:
+            chosen.append((zeta, np.delete(eigenvalues, i)))
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if not chosen:
+    raise ValueError(
+        "no eigenvalue lies in the region; move it nearer the unit circle"
+    )
+starts = np.array([start for start, _ in chosen])
+
+figure, (whole, part) = row(2, 3.9)
+all_of_them = ceapnb.pencil.eigenvalues(records)
+cloud(whole, all_of_them, square(0j, 1.5), poles, "All the eigenvalues", markersize=2)
+outline = plt.Rectangle((x_min, y_min), x_max - x_min, y_max - y_min, fill=False)
+whole.add_patch(outline)
+cloud(part, starts, region, poles, "Those in the region", markersize=6)
+show(
+    figure,
+    f"""The {R} records have {R * P} eigenvalues between them, and {len(starts)} of those lie in
+    the region. Crosses mark the true poles, which the method is not told.""",
+    "A ring of dots round the unit circle, and a close view of one part of it",
+)
+
+# %% [markdown]
+r"""
+## Step 2: make a map of the residual
+
+Some of these eigenvalues belong to the signal, and the rest only fit the noise. To tell them apart, we ask
+of each one how much it would matter if we moved it.
+
+Take one eigenvalue and put it at a trial point $z$, while the other $P-1$ eigenvalues of its record stay
+where they are. Then fit the *mean* record $\bar d$ with these $P$ exponentials, by choosing their
+amplitudes $\gamma$ by least squares. The squared length of what the fit leaves over is
+
+$$
+\nu(z) = \min_\gamma \Big\| \bar d - \gamma_0\, v(z) - \sum_{\text{others}} \gamma_j\, v(\zeta_j) \Big\|^2,
+\qquad v(z) = (1, z, \dots, z^{n-1}).
+$$
+
+It would be slow to solve a least-squares problem at every $z$, and there is no need. The other
+eigenvalues do not move, so we can remove once and for all whatever they are able to explain. Let the
+columns of a matrix $N$ be an orthonormal basis of the vectors that are orthogonal to all of their
+$v(\zeta_j)$. A full QR factorisation gives such a basis, in its last $n-P+1$ columns. In that basis the
+mean record is $r=N^H\bar d$, and the moving exponential is $w=N^Hv(z)$, where $H$ stands for the conjugate
+transpose. We are left with fitting one vector by a multiple of another, and so
+
+$$ \nu(z) = \|r\|^2 - \frac{|r^H w|^2}{\|w\|^2}. \tag{5b} $$
+
+We cut the region into $64\times64$ cells, each $\delta x$ wide and $\delta y$ high, and compute $\nu$ at the
+centre of every cell. The length of $v(z)$ cancels in (5b), so the code is free to shrink a vector whose
+powers would otherwise overflow.
+"""
+
+# %%
+cells = 64
+dx = (x_max - x_min) / cells
+dy = (y_max - y_min) / cells
+centres = np.arange(cells) + 0.5
+z = (x_min + dx * centres) + 1j * (y_min + dy * centres[:, None])
+
+
+def powers(points):
+    """Return a column v(z) for each point, scaled so that no entry exceeds 1."""
+    scale = np.maximum(abs(points), 1)
+    return (points / scale) ** k * scale ** (k - n + 1)
+
+
+def residual_map(others, v):
+    N = linalg.qr(powers(others))[0][:, P - 1 :]
+    r = N.conj().T @ records.mean(axis=0)
+    w = N.conj().T @ v
+    nu = np.sum(abs(r) ** 2) - abs(r.conj() @ w) ** 2 / np.sum(abs(w) ** 2, axis=0)
+    return nu.reshape(z.shape)
+
+
+v = powers(z.ravel())
+nus = [residual_map(others, v) for zeta, others in chosen]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# We follow two of the eigenvalues through the remaining steps.
+from_a_pole = np.abs(starts[:, None] - poles).min(axis=1)
+followed = {
+    "Nearest to a pole": from_a_pole.argmin(),
+    "Farthest from a pole": from_a_pole.argmax(),
+}
+
+
+def draw_map(ax, values, title, which, label="", **colouring):
+    """Draw one eigenvalue's map, with the eigenvalue itself as a white dot."""
+    draw_field(ax, values, region, title, poles, label, **colouring)
+    start = starts[which]
+    ax.plot(start.real, start.imag, "o", color="white", markeredgecolor="k", zorder=6)
+    ax.label_outer()
+
+
+def side_by_side(maps, label, **colouring):
+    figure, axes = row(2, 3.9, sharey=True)
+    for ax, (title, which) in zip(axes, followed.items(), strict=True):
+        draw_map(ax, maps[which], title, which, label, **colouring)
+    return figure
+
+
+near, far = (nus[which] / sigma**2 for which in followed.values())
+in_noise_units = np.array(nus) / sigma**2
+one_scale = {"vmin": min(near.min(), far.min()), "vmax": max(near.max(), far.max())}
+show(
+    side_by_side(in_noise_units, "ν / σ²", **one_scale),
+    """The maps of ν for two eigenvalues (white dots), on one colour scale. Dark means that the
+    mean record is well explained. The signal needs the first eigenvalue, so its map has a deep
+    well. The second can be put almost anywhere at no cost, so its map is nearly flat.""",
+    "Two heat maps of the residual: one has a deep dark well, and the other is nearly even",
+    provided=np.ptp(near) > 2 * np.ptp(far),
+)
+
+# %% [markdown]
+r"""
+### The three forms of the residual
+
+This is the third and last form that $\nu$ takes in the book. The table sets them side by side.
+
+| Where | What is fitted | Which eigenvalues move |
+|---|---|---|
+| [Chapter 1](section1.py) | The clean signal | All of them are variables. |
+| [Chapter 2](section2.py) | The clean signal | One is put at $z$, and the others move to where they fit best. |
+| Here | The mean of the records | One is put at $z$, and the others of its record stay still. |
+
+We fit the mean record because the clean signal is unknown, and the mean is our best guess at it. We hold
+the other eigenvalues still because a record has many more eigenvalues than the signal has poles. If they
+were free to move, a few of the spare ones would
+[take over the whole signal](section2.py#What-the-theorem-does-not-cover), and every map would be flat.
+
+## Step 3: turn the map into a speed
+
+Chapter 3 found the coefficient of diffusion $a$ in (3c). Divided by $p$, it is the local speed of the
+diffusion:
+
+$$ \frac{a}{p} = \frac{\nu}{\nu_x^2 + \nu_y^2}. \tag{5c} $$
+
+Here $\nu_x$ and $\nu_y$ are the slopes of the map along the real and the imaginary axis. We take them from
+the differences between neighbouring cells. The diffusion is slow where the map is steep, and fast where it
+is flat.
+
+We also need $p$ itself, the density of the eigenvalues of pure noise. We use
+[our model of it](section1b.py#Pure-noise), which is (1f). Working out the Laplacian in that formula gives
+a form that is easy to compute. Give each whole number $j$ from 0 to $P$ a weight $q_j$, and take the
+variance of $j$ under those weights:
+
+$$
+q_j = \frac{|z|^{2j}}{\sum_{i=0}^{P}|z|^{2i}}, \qquad
+p(z) = \frac{\sum_j j^2 q_j - \big(\sum_j j\,q_j\big)^2}{\pi P\,|z|^2}. \tag{5d}
+$$
+"""
+
+# %%
+speeds = []
+for nu in nus:
+    nu_y, nu_x = np.gradient(nu, dy, dx)
+    speeds.append(nu / (nu_x**2 + nu_y**2))
+
+radius = np.maximum(abs(z), 1e-6)  # Formula (5d) is 0/0 at the origin itself.
+j = np.arange(P + 1)[:, None, None]
+q = special.softmax(2 * j * np.log(radius), axis=0)  # |z|^(2j), over their sum.
+p = (np.sum(j**2 * q, axis=0) - np.sum(j * q, axis=0) ** 2) / (np.pi * P * radius**2)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+near, far = (speeds[which] for which in followed.values())
+show(
+    side_by_side(
+        np.array(speeds) * sigma**2, "speed × σ²", norm=LogNorm(1e-5, 1e2, clip=True)
+    ),
+    """The speeds of the same two eigenvalues, on one logarithmic scale. Dark means slow. The first
+    eigenvalue is hemmed in by the steep walls of its well, and the second is free to run.""",
+    "Two heat maps of the speed: the first has a dark, slow zone round its eigenvalue",
+    provided=near.min() < far.min() / 3,
+)
+
+
+def speed_in_a_well():
+    distance, kappa, floor = sp.symbols("rho kappa nu_0", positive=True)
+    well = floor + kappa * distance**2
+    return sp.expand(well / well.diff(distance) ** 2)
+
+
 say(
     rf"""
-    :::{{admonition}} The algorithm, as we mended it
-    :class: changed
-    Find the eigenvalues of every record, and keep those in the region to be drawn. Then:
+    The speed is not lowest at the very bottom of a well. The mean record still holds some noise
+    that no choice of $z$ explains, so a well has a floor $\nu_0$ above zero. At a small distance
+    $\rho$ from the bottom, $\nu=\nu_0+\kappa\rho^2$, where $\kappa$ says how steep the well is. Then
+    (5c) gives
 
-    1. **Give each eigenvalue a map of speeds**, $a/p$, from its own $\nu$.
-    2. **Let it diffuse** from where it lies, with nothing flowing out of the region. With $u=h/p$,
+    {displayed(derived(r"\frac ap", speed_in_a_well()))}
 
-       {displayed(MENDED_PROBLEM, label="problem")}
-
-    3. **Stop at a time near $\sigma^2$**, chosen for its cluster of neighbours.
-    4. **Add up the kernels**, each with the weight $1/(RP)$.
-    :::
-
-    These three lines run it on the paper's signal, near the close pair.
+    This is infinite at the bottom, but on the walls it falls towards the low speed $1/(4\kappa)$ that
+    we met in Chapter 3. So mass in a well mixes at once within a small puddle, and must then cross
+    the slow walls to get out.
     """
 )
 
+# %% [markdown]
+r"""
+## Step 4: let each eigenvalue spread
+
+An eigenvalue's kernel $h$ starts with all of its mass at the eigenvalue, and then follows the diffusion
+equation of Chapter 3:
+
+$$ \frac{\partial h}{\partial t} = \operatorname{div}\big(a\,\nabla u\big), \qquad u = \frac hp. \tag{5e} $$
+
+The speeds run from almost zero to infinity, which defeats many solvers. We use the method of **finite
+volumes**, in which the cells simply pass mass to their neighbours. Two neighbouring cells share a *face*.
+Mass flows through it from the cell with the higher $u$ to the cell with the lower, in proportion to the
+slope of $u$ and to the value of $a$ on the face. For that value we take the harmonic mean of the two cells,
+
+$$ a_{\rm face} = \frac{2}{1/a_1 + 1/a_2}, \tag{5f} $$
+
+because it stays finite when one of the cells has an infinite $a$. The edge of the region has no faces, so
+no mass leaves.
+
+Now list the values of all the cells in one long vector. Let $D$ be the sparse matrix that has one row for
+each face, and gives the slope across it: the difference between the face's two cells, divided by $\delta x$
+if they lie side by side and by $\delta y$ if one lies above the other. Then (5e) becomes
+$\partial h/\partial t=-Ku$, with $K = D^T \operatorname{diag}(a_{\rm face})\,D$.
+
+We go forward in steps of length $\tau$. The steps are **implicit**, which means that each uses the flow at
+its own end. That takes one sparse linear system for the new $u$:
+
+$$ \big(\operatorname{diag}(p) + \tau K\big)\,u = h_{\rm old}, \qquad h_{\rm new} = p\,u. \tag{5g} $$
+
+However long such a step is, it keeps the total mass and never makes the density negative. So twelve equal
+steps are enough to reach any time $t$. At the start, $h$ is $1/(\delta x\,\delta y)$ in the cell that holds the
+eigenvalue and zero in the others, which gives it a mass of 1.
+"""
+
 # %%
-data = SIGNAL.replicates(sigma=1.0, count=10, seed=seed)
-region = (-0.1, 0.6, 0.5, 1.3)
-density = ceapnb.estimate_density(data, region, sigma=1.0)
+difference = sparse.eye(cells - 1, cells, 1) - sparse.eye(cells - 1, cells)
+along_x = sparse.kron(sparse.eye(cells), difference) / dx
+along_y = sparse.kron(difference, sparse.eye(cells)) / dy
+D = sparse.vstack([along_x, along_y])
 
-# %% tags=["hide-input"]
-grid, poles = CASE.grid, CASE.poles
-steps = Estimator(data, CASE.sigma, grid, seed)
+
+def kernel(zeta, speed, t, steps=12):
+    a = (p * speed).ravel()
+    a_face = 2 / (
+        (D != 0) @ (1 / a)
+    )  # Each row of D touches the two cells of a face.
+    K = D.T @ sparse.diags(a_face) @ D
+    system = splu((sparse.diags(p.ravel()) + t / steps * K).tocsc())
+
+    h = np.zeros(cells**2)
+    h[np.argmin(abs(z - zeta))] = 1 / (dx * dy)
+    for _ in range(steps):
+        h = p.ravel() * system.solve(h)
+    return h.reshape(z.shape)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+figure, axes = plt.subplots(2, 3, figsize=(8, 5.9), sharex=True, sharey=True)
+for panels, (name, which) in zip(axes, followed.items(), strict=True):
+    for ax, moment in zip(panels, (0.01, 0.1, 1), strict=True):
+        spread = kernel(starts[which], speeds[which], moment * sigma**2)
+        draw_map(ax, spread, f"{name}\nt = {moment:g} σ²", which)
 show(
-    draw.before_and_after(steps, poles, density.values),
-    f"""Of the {steps.spectra.size} eigenvalues, {len(steps.points)} lie in this region. Those
-    by the poles stay as peaks, and the others melt into a low ridge.""",
+    figure,
+    """The two kernels at three times. Each panel has its own colour scale. A kernel that is held by
+    a well stays tall and compact. One that is not soon takes the shape of p, which is a low ridge
+    along the dotted unit circle.""",
+    "Six heat maps: one kernel stays near its start, and the other spreads along the unit circle",
+)
+
+# %% [markdown]
+r"""
+## Step 5: add up the kernels
+
+The records have $RP$ eigenvalues in all, and each of them gets the same weight. So the estimate is
+
+$$ h_{\rm est}(z) = \frac{1}{RP} \sum_{\zeta \text{ in the region}} h_\zeta(z;t), \tag{5h} $$
+
+where $h_\zeta(z;t)$ is the kernel of the eigenvalue $\zeta$ at the time $t$. The mass of the estimate is
+therefore the share of all the eigenvalues that lie in the region.
+
+It remains to say when to stop. We take $t=\sigma^2$, which is the time in which the noise itself would have
+spread an eigenvalue as far as it has. If $\sigma$ is not known, the scatter of the records about their mean
+gives it.
+"""
+
+# %%
+t = time * sigma**2
+estimate = np.zeros(z.shape)
+for (zeta, _), speed in zip(chosen, speeds, strict=True):
+    estimate += kernel(zeta, speed, t) / (R * P)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+figure, (before, after) = row(2, 3.9, sharey=True)
+cloud(before, starts, region, poles, "We began with eigenvalues", markersize=6)
+draw_field(after, estimate, region, "We end with a density", poles, "")
+after.label_outer()
+show(
+    figure,
+    """The finished estimate. The eigenvalues near the poles have stayed there as peaks, and the
+    others have melted into a low ridge. Colour follows the square root of the density.""",
     "Scattered dots along an arc, and a heat map that is brightest by two poles",
-)
-
-# %% [markdown]
-r"""
-(three-forms)=
-## Step 1: a map of speeds for each eigenvalue
-
-The speed {eq}`coefficient` needs $\nu$, and so far $\nu$ has needed the clean signal, which we do not have. So
-$\nu$ now takes its third and last form.
-
-| Where | What is left unexplained of | Which eigenvalues move |
-|---|---|---|
-| [Chapter 1](section1) | the clean signal | all of them |
-| [Chapter 2](section2) | the clean signal | one is put at $z$, and the others go where they do best |
-| Here | the mean of the records | one is put at $z$, and the others of its record stay still |
-
-They stay still because a record has eigenvalues to spare. Free to move, those would
-[take over the signal](#what-the-theorem-does-not-cover), and $\nu$ would be flat. Held still, they leave
-a deep well for an eigenvalue that the signal needs, and only a shallow one for the others.
-"""
-
-# %% tags=["hide-input"]
-nus, speeds = np.array(list(steps.nus())), np.array(steps.kernels.a) / steps.kernels.p
-gaps = np.abs(steps.points[:, None] - poles).min(axis=1)
-examples = {"Nearest to a pole": gaps.argmin(), "Farthest from one": gaps.argmax()}
-show(
-    draw.two_kernels(steps, poles, examples, nus),
-    """Two eigenvalues (dots). The first has a steep well, a low speed and a tall, compact kernel.
-    The second crosses the region, and collects on the ridge of p along the unit circle.""",
-    "Six heat maps: residual, speed and kernel for a signal eigenvalue and a noise one",
-)
-r, kappa, floor = sp.symbols("r kappa nu_0", positive=True)
-well = floor + kappa * r**2
-floors, first = nus.min(axis=(1, 2)), gaps.argmin()
-wall = abs(
-    np.diff(grid.points.flat[[nus[first].argmin(), speeds[first].argmin()]])[0]
-)
-moved_first = np.where(steps.spectra == steps.points[first], poles[0], steps.spectra)
-record = moved_first[(moved_first == poles[0]).any(axis=1)][0]
-cells = [0, 1000, 2300]
-literal = [
-    nu(data.mean(axis=0), np.where(record == poles[0], z, record))
-    for z in grid.points.flat[cells]
-]
-say(
-    rf"""
-    **Why does a kernel stay put?** With noisy data the well has a floor $\nu_0$ above zero, here
-    {floors[first]:.0f}$\sigma^2$. At a distance $r$ from its bottom, $\nu=\nu_0+\kappa r^2$, and so
-
-    {displayed(derived("a/p", sp.expand(well / well.diff(r) ** 2)))}
-
-    The speed is infinite at the very bottom, but falls to the slow $1/(4\kappa)$ of Chapter 3 on the
-    walls. In the picture it is least only {wall:.2f} from the bottom. So the mass mixes at once
-    within a small puddle, and then has to cross the slow walls to get out.
-    """,
-    provided=[
-        np.allclose(literal, nus[first].flat[cells]),
-        floors.min() > 0.5,
-        wall < 0.1,
-    ],
-)
-
-# %% [markdown]
-r"""
-## Step 2: let it diffuse
-
-Speeds that run from nearly zero to infinity make {eq}`problem` hard to solve. We use **finite volumes**: the
-region is cut into cells, which pass mass to their neighbours. Between two cells we take the harmonic mean of
-$a$, which stays finite when one side is infinite. The steps are **implicit**, which means that each solves for
-the flow at its end. However long such a step is, it keeps the mass, and keeps the density from going negative.
-A dozen steps are enough.
-
-## Step 3: choose the times
-
-The best time {eq}`best-time` belongs to a group of eigenvalues. **k-means** makes the groups, by giving each
-point to the nearest of $k$ centres. The paper takes $k$ from the number of maxima of a rough first estimate,
-the **pilot** {cite:p}`barone2012`.
-
-The pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass at $\zeta$, so the
-Laplacian of $\log|\det(U_1-zU_0)|^2$ puts a spike on every eigenvalue. Soften the logarithm where the
-determinant is small, and each spike becomes a bump.
-"""
-
-# %% tags=["hide-input"]
-show(
-    draw.clusters(steps, poles),
-    f"""The pilot has {len(grid.peaks(steps.pilot().values))} maxima (circles), so there are as
-    many clusters. Each eigenvalue is joined to the centre of its own.""",
-    "A heat map with circled maxima, and the eigenvalues joined in groups",
-)
-
-# %% [markdown]
-r"""
-The best time also needs $E[G]$ and $\|L[h]\|^2$, which depend on the unknown truth. A **plug-in** rule
-estimates both from the kernels at a *first guess* of the time. Our guess is $\sigma^2$, the time in which noise
-itself would have spread an eigenvalue so far. As we shall see, the rule changes that guess only a little, so it
-is the guess that makes the default work.
-
-:::{admonition} We added
-:class: added
-**`bandwidth="cross-validated"`** needs no guess and no clusters. Leave one record out, smooth the others, and
-see how much density the result puts on the eigenvalues that were left out. Twice that, taken from
-$\int h_{\rm est}^2$, estimates the squared error up to a constant. We compute this score for ten smoothing
-times, each double the last, and average the times whose scores are within sampling error of the best. The
-[study](#choosing-the-bandwidth) finds it the more accurate. A number as `bandwidth` sets the time directly.
-:::
-
-## Step 4: add up the kernels
-
-Every eigenvalue has the same weight, so the estimate's mass is the share of eigenvalues in the region.
-The [closed form](#the-kernel-in-closed-form) shares steps 1 and 4, and skips the two between.
-
-## Where the paper differs, and why
-
-Four things cannot be used as printed. The [corrections](../reference/departures) also list our smaller choices.
-
-### The equation
-"""
-
-# %% tags=["hide-input"]
-states("problem", "The paper says (equation 5.1)", displayed(PRINTED_PROBLEM))
-a, p, u = (sp.Function(name)(x, y) for name in "apu")
-intended = OPERATOR(a=a, h=p * u, p=p) / p
-difference = intended - PRINTED_PROBLEM(a=a, p=p, u=u)
-check(
-    "problem",
-    "symbolic",
-    "The Laplacian has lost its factor a. With that restored, it is the equation of Section 3.",
-    same(intended, MENDED_PROBLEM(a=a, p=p, u=u)),
-    same(difference, (a - 1) * (u.diff(x, 2) + u.diff(y, 2)) / p),
-    verdict=CORRECTED,
-)
-
-# %% [markdown]
-r"""
-(step-3-solve-the-equation)=
-### The solver
-
-The paper uses **collocation**: it represents $u$ by a polynomial through points that crowd towards the edges of
-the region, and takes explicit Runge–Kutta steps. An explicit step must be shorter than the square of the finest
-spacing, divided by the greatest speed. That speed is nearly infinite.
-"""
-
-# %% tags=["hide-input", "remove-stderr"]
-taper = Formula("F(s)", "arctan((s + gamma) / phi) - arctan((s - gamma) / phi)")
-states(
-    "collocation",
-    "The paper says (Section 5)",
-    rf"""
-    Collocation is fast and stable, once derivatives are damped at the border by a filter along each
-    axis. Its reach $\gamma$ is {GAMMA} and its softness $\phi$ is {PHI}.
-
-    {displayed(taper)}
-    """,
+    provided=np.abs(z.flat[estimate.argmax()] - poles).min() < 0.1,
 )
 
 
@@ -247,66 +435,253 @@ def moved(new, old):
     return np.abs(new / new.sum() - old / old.sum()).sum() / 2
 
 
-def smooth_problem(solver):
-    z = solver.points
-    start = np.exp(-(np.abs(z - (0.25 + 0.9j)) ** 2) / 0.01)
-    return solver.on_grid(solver.flow(1 + z.real, 1 + 0 * z.real, start).at(0.004))
+def check_the_method_by_hand():
+    options = {"sigma": sigma, "grid": cells, "bandwidth": t / sigma**2}
+    try:
+        package = ceapnb.estimate_density(records, region, **options).values
+    except ValueError as refusal:
+        if strict:
+            raise
+        say(f"The package cannot be compared with this estimate, because {refusal}.")
+        return
+
+    # Formula (5b) should be the least-squares residual that it stands for.
+    others = chosen[0][1]
+    places = [0, z.size // 3, z.size - 1]
+    mean = records.mean(axis=0)
+    literal = [least_squares_nu(mean, np.append(others, z.flat[i])) for i in places]
+    check(
+        "by-hand",
+        "numerical",
+        f"""The code of this page and the package's estimate_density, at the same time t, put
+        {1 - moved(estimate, package):.1%} of the mass in the same place. They differ a little
+        because the package takes the exact slopes of ν, and starts a kernel between cells.""",
+        np.allclose(nus[0].flat[places], literal),
+        np.allclose(p, noise_density(z, n), rtol=1e-5),
+        np.isclose(estimate.sum(), package.sum(), rtol=1e-4),
+        moved(estimate, package) < 0.03,
+    )
 
 
-coarse = replace(grid, size=32)
-solvers = Chebyshev(coarse), FiniteVolume(coarse, steps=200)
-solutions = [smooth_problem(solver) for solver in solvers]
-simulations = Simulations(profile, seed)
-seeds = simulations.seeds(simulations.verdict_draws)
-trials = pd.DataFrame(once(printed_draw, [(each,) for each in seeds]))
-needed, blown = trials["steps, mended"], trials["growth, as printed"] > 1e3
-places = np.linspace(-1, 1, 9)
-displayed_filter = taper(s=places * np.pi / 2, gamma=GAMMA, phi=PHI)
-check(
-    "collocation",
-    "simulated",
-    f"""On a smooth coefficient it is within {moved(*solutions):.1%} of finite volumes. On
-    {len(trials)} data sets of Figure 2, at the paper's own short time, the hardest kernel needs
-    a median of {needed.median() / 1e6:.0f} million steps, and never under {needed.min() / 1e6:.1f} million. With the equation
-    as printed, it blows up in {blown.sum()} of them.""",
-    np.allclose(displayed_filter, np.pi * edge_filter(places)),
-    edge_filter(places).min() > 0.75,
-    moved(*solutions) < 0.01,
-    needed.quantile(0.1) > 1e5 and trials["growth, mended"].median() < 2,
-    blown.mean() > 0.5,
-    verdict=NOT_REPRODUCED,
+check_the_method_by_hand()
+
+# %% [markdown]
+r"""
+That is the whole method. From here on we let the package do these five steps, with one call:
+
+```python
+import ceapnb
+
+density = ceapnb.estimate_density(records, region, sigma=sigma, bandwidth=1)
+```
+
+The [closed-form estimate](section4.py#The-kernel-in-closed-form) is a shortcut through the same steps. It
+replaces steps 3 and 4 by the kernel $e^{-\nu/t}$, scaled to a mass of 1, and takes $t=\sigma^2/R$.
+
+## Choosing the time from the data
+
+We stopped every kernel at one fixed time. The paper goes further, and gives each group of neighbouring
+eigenvalues its own time, from the formula (4c). The package does the same if you leave out `bandwidth`.
+It takes two more steps. In the rest of this page we always use the paper's own numbers, whatever you may
+have changed above.
+
+**First, form the groups.** The method of *k-means* does that, by choosing some centres and giving each point
+to the nearest one. It must be told how many centres to use. The paper counts the maxima of a rough first
+estimate of the density, which is called the **pilot** ([Barone, 2012](../reference/bibliography.md)).
+
+The idea of the pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass at
+$\zeta$. The determinant of $U_1-zU_0$ is a constant times the product of all the $z-\zeta_j$, so the Laplacian
+of $\log|\det(U_1-zU_0)|^2$ has a spike at every eigenvalue. If we soften the logarithm where the determinant
+is small, each spike becomes a smooth bump. The sum of those bumps over all the records is the pilot.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+setup = FIGURES[2]
+paper_data = setup.data(seed)
+paper_grid = setup.grid
+package_steps = Estimator(paper_data, setup.sigma, paper_grid, seed)
+
+figure, (left, right) = row(2, 3.9, sharey=True)
+pilot = package_steps.pilot().values
+maxima = paper_grid.peaks(pilot)
+draw_field(left, pilot, setup.region, "The pilot and its maxima", [], "")
+left.plot(
+    maxima.real, maxima.imag, "o", color="white", fillstyle="none", markersize=8
+)
+for label in np.unique(package_steps.labels):
+    group = package_steps.points[package_steps.labels == label]
+    spokes = np.array([group, np.full(len(group), group.mean())])
+    right.plot(spokes.real, spokes.imag, color=GREY, linewidth=0.5)
+    right.plot(group.real, group.imag, "o", color=f"C{label}")
+cloud(right, np.empty(0, complex), setup.region, setup.poles, "The groups")
+right.label_outer()
+show(
+    figure,
+    f"""The pilot has {len(maxima)} maxima (circles), so k-means is asked for that many groups. On
+    the right, each eigenvalue is joined to the centre of its group.""",
+    "A heat map with circled maxima, and the eigenvalues joined in groups",
 )
 
 # %% [markdown]
 r"""
-% fold: How we tried it
+**Second, find each group's time.** The formula (4c) needs two numbers that depend on the true density, which
+we do not know. They are $E[G]$, which measures how tall the kernels are, and $\|L[h]\|^2$, which measures how
+rough the density is. A **plug-in** rule gets round this by making a first guess $t_0$ at the time, and
+measuring both numbers on the group's own kernels $\Phi$ at that time. For a group of $M$ eigenvalues, the
+package then uses
+
+$$
+E[G] \approx 2t_0\,\Big\langle \int \Phi^2 \Big\rangle, \qquad
+\|L[h]\|^2 \approx \Big\langle \int \Big(\frac{\partial\Phi}{\partial t}\Big)^2 \Big\rangle, \qquad
+t = \sqrt[3]{\frac{E[G]}{4M\,\|L[h]\|^2}},
+$$
+
+where the angle brackets stand for the mean over the group. Our first guess is $t_0=\sigma^2$. We shall see
+below that the rule does not move far from its first guess, so it is really this guess that makes the default
+work.
+
+> **We added**
+>
+> With `bandwidth="cross-validated"`, the records choose one time for all the kernels, with no guess and no
+> groups. We leave one record out and make the estimate from the others. A good estimate should be high at the
+> eigenvalues of the record that was left out, since it is meant to predict where fresh eigenvalues fall.
+>
+> To be exact, we take the integral of $h_{\rm est}^2$, and subtract twice the mean of $h_{\rm est}$ at the
+> eigenvalues left out. Apart from a constant, that is an estimate of the squared error. We work out this score
+> for ten times, each twice as long as the last. Several times usually score about equally well, so we use an
+> average of those. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
+
+## Where the paper differs, and why
+
+Four things in the paper's algorithm cannot be used as they are printed. We take them in turn. The
+[list of corrections](../reference/departures.md) also has our smaller choices.
+
+### The equation
+
+The paper writes the diffusion equation (5e) in terms of $u=h/p$, and multiplies out its right side. Below,
+$\Delta$ is the Laplacian and $u_t$ is the derivative of $u$ with respect to time.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+states("problem", "The paper says (its equation 5.1)", displayed(PRINTED_PROBLEM))
+say(
+    f"""
+    When SymPy multiplies out the same equation, it finds a factor $a$ in front of the Laplacian:
+
+    {displayed(MENDED_PROBLEM)}
+    """
+)
+
+
+def check_the_equation():
+    x, y = formulas.x, formulas.y
+    a, p, u = (sp.Function(name)(x, y) for name in "apu")
+    intended = OPERATOR(a=a, h=p * u, p=p) / p
+    lost = intended - PRINTED_PROBLEM(a=a, p=p, u=u)
+    check(
+        "problem",
+        "symbolic",
+        """The printed Laplacian has lost its factor a. With that factor restored, it is the
+        equation of Section 3.""",
+        same(intended, MENDED_PROBLEM(a=a, p=p, u=u)),
+        same(lost, (a - 1) * (u.diff(x, 2) + u.diff(y, 2)) / p),
+        verdict=CORRECTED,
+    )
+
+
+check_the_equation()
+
+# %% [markdown]
+r"""
+### The solver
+
+The paper does not use finite volumes. It uses **collocation**, which represents $u$ by one polynomial through
+a mesh of points that crowd towards the edges of the region. It then goes forward in time by *explicit*
+Runge–Kutta steps, each of which uses the flow at its start.
+
+Explicit steps have a weakness. They are stable only if they are shorter than about the square of the mesh's
+finest spacing, divided by the greatest speed. We saw in step 3 that the greatest speed is nearly infinite,
+so the steps must be extremely short.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+taper = Formula("F(s)", "arctan((s + gamma) / phi) - arctan((s - gamma) / phi)")
+states(
+    "collocation",
+    "The paper says (Section 5)",
+    rf"""
+    Collocation is fast and stable, provided that the derivatives are damped near the border. They
+    are multiplied by this filter along each axis, where $s$ is the position along the axis. The
+    filter's reach $\gamma$ is {GAMMA}, and its softness $\phi$ is {PHI}.
+
+    {displayed(taper)}
+    """,
+)
+
+warn_of_wait(size("about half a minute", "a few minutes"))
+experiments = Experiments(profile, seed)
+trial_seeds = experiments.seeds(size(8, 40))
+trials = pd.DataFrame(once(printed_draw, [(each,) for each in trial_seeds]))
+
+
+def solve_a_smooth_problem(solver):
+    places = solver.points
+    start = np.exp(-(np.abs(places - (0.25 + 0.9j)) ** 2) / 0.01)
+    flow = solver.flow(1 + places.real, np.ones(places.shape), start)
+    return solver.on_grid(flow.at(0.004))
+
+
+def check_the_solver():
+    coarse = replace(paper_grid, size=32)
+    solvers = [Chebyshev(coarse), FiniteVolume(coarse, steps=200)]
+    apart = moved(*map(solve_a_smooth_problem, solvers))
+    needed = trials["steps, mended"]
+    blown_up = trials["growth, as printed"] > 1e3
+    places = np.linspace(-1, 1, 9)
+    printed_filter = taper(s=places * np.pi / 2, gamma=GAMMA, phi=PHI)
+    check(
+        "collocation",
+        "simulated",
+        f"""On {len(trials)} sets of the paper's records at σ = 1, the hardest kernel typically needs
+        {needed.median() / 1e6:.0f} million steps, even to reach the paper's own short first guess at
+        the time. Without the lost factor a, the solution blows up on {blown_up.sum()} of those sets.
+        The fault is not in our collocation code: where the speed is smooth, it agrees with finite
+        volumes to {apart:.1%} of the mass.""",
+        np.allclose(printed_filter, np.pi * edge_filter(places)),
+        edge_filter(places).min() > 0.75,
+        apart < 0.01,
+        needed.quantile(0.1) > 1e5,
+        trials["growth, mended"].median() < 2,
+        blown_up.mean() > 0.5,
+        verdict=NOT_REPRODUCED,
+    )
+
+
+check_the_solver()
 say(
     rf"""
-    The package has this solver, as `solver="chebyshev"`. Each side of the region is scaled to run from
-    $-\pi/2$ to $\pi/2$. The product of the two filters is about $\pi^2$ in the middle, where it
-    should be 1, so we divide by that. To count the steps, we take {TRIAL_STEPS} of them and divide by
-    the share of the time that they cover. The intended equation less the printed one is
+    Nobody can wait for millions of steps, so the count is an extrapolation. It comes from taking
+    {TRIAL_STEPS} steps, and seeing what share of the time they cover.
 
-    {displayed(sp.latex(short(difference)))}
+    The package offers this solver as `solver="chebyshev"`. There, $s$ runs from $-\pi/2$ to $\pi/2$
+    along each side of the region. The product of the two filters is about $\pi^2$ in the middle of
+    the region, where it ought to leave the derivatives alone, so we divide it by $\pi^2$.
     """
 )
 
 # %% [markdown]
 r"""
-% end
-
 ### The pilot
 
-The determinant of $U_1-zU_0$ is the product of the diagonal entries $r_k$ of its QR factorisation, and the
-paper softens the logarithm of each.
+The paper softens the logarithm of the determinant one factor at a time. If we factor $U_1-zU_0$ by QR, the
+size of its determinant is the product of the sizes of the diagonal entries $r_1,\dots,r_P$ of the triangular
+factor. In the formula below, $\psi$ is a function that is close to a logarithm, $\hat\Delta$ is a Laplacian,
+and $\beta$ is a constant that sets how much the spikes are softened.
 """
 
-# %% tags=["hide-input"]
-n, sd = sp.symbols("n sigma", positive=True)
-quoted_beta = Formula(r"\beta", str(printed_beta(n, sd)))
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+n_symbol, sigma_symbol = sp.symbols("n sigma", positive=True)
+quoted_beta = Formula(r"\beta", str(printed_beta(n_symbol, sigma_symbol)))
 softened = Formula(
     "",
     "sum(grid_lap(psi(abs(r[k])**2 / (sigma**2 * beta) + 1)) for k in span(1, P))",
@@ -322,177 +697,306 @@ states(
 )
 
 
-def five_points(values):
+def five_point_laplacian(values):
     centre, east, west, north, south = values.sum(axis=0)
-    along_x, along_y = east + west - 2 * centre, north + south - 2 * centre
-    return along_x / grid.dx**2 + along_y / grid.dy**2
+    across = (east + west - 2 * centre) / paper_grid.dx**2
+    upwards = (north + south - 2 * centre) / paper_grid.dy**2
+    return across + upwards
 
 
-def literal_pilot(z):
-    around = z + np.array([0, grid.dx, -grid.dx, 1j * grid.dy, -1j * grid.dy])
-    U = hankel(data)[:, None]
-    R = np.linalg.qr(U[..., 1:] - around[:, None, None] * U[..., :-1], mode="r")
-    diagonal = dict(enumerate(np.moveaxis(R.diagonal(0, -1, -2), -1, 0), 1))
-    known = {"sigma": 1.0, "beta": quoted_beta(n=74, sigma=1.0), "P": 37}
-    return softened(r=diagonal, psi=digamma, grid_lap=five_points, **known)
+def literal_pilot(data, level, point):
+    """Evaluate the displayed formula at one point, with a QR factorisation for each record."""
+    shifts = [
+        0,
+        paper_grid.dx,
+        -paper_grid.dx,
+        1j * paper_grid.dy,
+        -1j * paper_grid.dy,
+    ]
+    stencil = point + np.array(shifts)[:, None, None]
+    matrices = hankel(data)[:, None]
+    triangles = np.linalg.qr(
+        matrices[..., 1:] - stencil * matrices[..., :-1], mode="r"
+    )
+    diagonal = np.moveaxis(triangles.diagonal(0, -1, -2), -1, 0)
+    return softened(
+        r=dict(enumerate(diagonal, 1)),
+        P=len(diagonal),
+        sigma=level,
+        beta=quoted_beta(n=data.shape[1], sigma=1.0),
+        psi=special.digamma,
+        grid_lap=five_point_laplacian,
+    )
 
 
-in_volts = pilot_density(data, 1.0, grid)
-as_printed = pilot_density(1e3 * data, 1e3, grid, quoted_beta(n=74, sigma=1e3))
-as_ours = pilot_density(1e3 * data, 1e3, grid)
-cells = np.argsort(in_volts.ravel())[[-1, -100, -500]]
-scales = [literal_pilot(grid.points.flat[i]) / in_volts.flat[i] for i in cells]
-check(
-    "pilot",
-    "numerical",
-    f"""β must be a pure number. As printed it has the units of σ², and going from volts to
-    millivolts moves {moved(as_printed, in_volts):.0%} of the pilot's mass. Without that factor
-    σ², it moves none.""",
-    np.allclose(scales, scales[0], rtol=1e-6),
-    not (quoted_beta(n=n, sigma=sd) / sd**2).has(sd),
-    moved(as_printed, in_volts) > 0.1,
-    moved(as_ours, in_volts) < 1e-9,
-    verdict=CORRECTED,
-)
+def matches_the_formula(data, level):
+    """The package scales its pilot to unit mass, so the two should differ by one factor."""
+    values = pilot_density(data, level, paper_grid)
+    places = np.argsort(values.ravel())[[-1, -100, -500]]
+    literal = [literal_pilot(data, level, paper_grid.points.flat[i]) for i in places]
+    factors = literal / values.flat[places]
+    return np.allclose(factors, factors[0], rtol=1e-6)
+
+
+def check_the_pilot():
+    millivolts = 1e3 * paper_data
+    as_printed = pilot_density(
+        millivolts, 1e3, paper_grid, quoted_beta(n=74, sigma=1e3)
+    )
+    as_ours = pilot_density(millivolts, 1e3, paper_grid)
+    without_units = quoted_beta(n=n_symbol, sigma=sigma_symbol) / sigma_symbol**2
+    check(
+        "pilot",
+        "numerical",
+        f"""The constant β must be a pure number, but as printed it has the units of σ². So
+        measuring the same data in millivolts, in place of volts, moves
+        {moved(as_printed, pilot):.0%} of the pilot's mass. Without the factor σ² in β, it moves
+        none.""",
+        matches_the_formula(paper_data, 1.0),
+        matches_the_formula(paper_data[:3, :30], 2.5),
+        not without_units.has(sigma_symbol),
+        moved(as_printed, pilot) > 0.1,
+        moved(as_ours, pilot) < 1e-9,
+        verdict=CORRECTED,
+    )
+
+
+check_the_pilot()
 
 # %% [markdown]
 r"""
-:::{admonition} We changed
-:class: changed
-**We drop the factor $\sigma^2$ from $\beta$**, which changes nothing at $\sigma=1$. This is an inference, as we
-did not have the source that the paper cites. We read $\psi$ (the paper's $\Psi$) as the digamma function, which
-is close to a logarithm, and $\hat\Delta$ as the Laplacian on the grid, with negative values cut off.
-:::
+> **We changed**
+>
+> **We drop the factor $\sigma^2$ from $\beta$**, which changes nothing at $\sigma=1$. This is an inference, since
+> we did not have the source that the paper cites for $\beta$. The paper also leaves $\psi$ and $\hat\Delta$
+> undefined. We read $\psi$ as the digamma function, and $\hat\Delta$ as the Laplacian on the grid. Where the sum
+> comes out negative, we set it to zero.
 
-(step-4-a-bandwidth-for-each-cluster)=
 ### The bandwidth
+
+The paper's plug-in rule differs from the one above in its first guess, and in how it estimates $G$. It gets
+$G$ by solving the closed form (4a) for it.
 """
 
-# %% tags=["hide-input", "remove-stderr"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 height = Formula("G", "integral(t * Phi**2 * exp(nu / t))")
 roughness = Formula("", "approx(norm(L(h))**2, integral(rate(Phi)**2))")
 states(
     "plug-in",
     "The paper says (Section 5)",
     rf"""
-    Take the variance of the cluster as the first guess $t$, and average these over its kernels:
+    Take the variance of a group's eigenvalues as the first guess $t$, and average these two
+    integrals over the group's kernels:
 
     {displayed(height, roughness, stacked=True)}
     """,
 )
-t, G = sp.symbols("t G", positive=True)
-bowl = sp.pi * G * r**2
-young = LAPLACE_FORM(G=G, nu=bowl, t=t)
 
 
-def over_plane(integrand):
-    return sp.integrate(
-        sp.powsimp(sp.expand(2 * sp.pi * r * integrand)), (r, 0, sp.oo)
+def printed_over_ours():
+    """Return the printed estimate of G over ours, for each solved kernel at t = σ² = 1."""
+    flows = package_steps.kernels.flows(np.arange(len(package_steps.points)))
+    ratios = []
+    for flow, residual in zip(flows, package_steps.nus(), strict=True):
+        solved = flow.at(1.0)
+        printed = height(t=1.0, Phi=solved, nu=residual, integral=paper_grid.integral)
+        ratios.append(printed / (2 * paper_grid.integral(solved**2)))
+    return np.array(ratios)
+
+
+def check_the_height():
+    distance, t, G, floor = sp.symbols("r t G nu_0", positive=True)
+    bowl = sp.pi * G * distance**2
+    young = LAPLACE_FORM(G=G, nu=bowl, t=t)
+
+    def over_plane(integrand):
+        ring = sp.powsimp(sp.expand(2 * sp.pi * distance * integrand))
+        return sp.integrate(ring, (distance, 0, sp.oo))
+
+    def diffusion_in_the_bowl(h):
+        return (distance * h.diff(distance)).diff(distance) / (
+            4 * sp.pi * G * distance
+        )
+
+    printed = height(t=t, Phi=young, nu=bowl + floor, integral=over_plane)
+    sides = roughness(
+        h=young,
+        Phi=young,
+        L=diffusion_in_the_bowl,
+        rate=lambda h: h.diff(t),
+        norm=lambda h: sp.sqrt(over_plane(h**2)),
+        integral=over_plane,
+    )
+    excess = np.median(printed_over_ours())
+    check(
+        "plug-in",
+        "symbolic",
+        f"""The estimate of G is right only if ν falls to zero. Even for a kernel of the ideal
+        shape, a floor ν₀ makes it too large by the factor exp(ν₀/t). Solved kernels also reach up
+        the walls of their wells, which makes it worse. On the paper's records at t = σ², it is
+        typically too large by a factor of about {round(excess, -int(np.log10(excess))):,.0f}.""",
+        same(printed, G * sp.exp(floor / t)),
+        same(*sides),
+        excess > 1e3,
+        verdict=CORRECTED,
     )
 
 
-estimate = height(t=t, Phi=young, nu=bowl + floor, integral=over_plane)
-sides = roughness(
-    h=young,
-    Phi=young,
-    L=lambda h: (r * h.diff(r)).diff(r) / (4 * sp.pi * G * r),
-    rate=lambda h: h.diff(t),
-    norm=lambda h: sp.sqrt(over_plane(h**2)),
-    integral=over_plane,
+check_the_height()
+
+# %% [markdown]
+r"""
+That fault can be mended, but the rule has a deeper one. A good plug-in rule should give much the same answer
+whatever its first guess was. This one hands its guess back.
+
+The reason is that $\|L[h]\|^2$ stands for the roughness of the *true density*, while the rule measures the
+roughness of the *kernels*. Kernels that have spread for a short time are rough whatever the truth may be, so
+a short guess leads to a short answer. For Gaussian kernels, the rule returns exactly the guess divided by the
+cube root of the size of the group.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+truth = experiments.truth(setup)
+
+
+def check_the_rule():
+    errors = trials[["their guess", "our guess"]].map(truth.squared_error).mean()
+    loss = errors["their guess"] / errors["our guess"]
+    even = np.ones(paper_grid.points.shape)
+    solver = FiniteVolume(paper_grid, steps=100)
+    gaussian = solver.flow(even, even, solver.delta(0.25 + 0.9j))
+    returned = plug_in([gaussian] * 8, solver.weights, 0.002)
+    check(
+        "plug-in",
+        "simulated",
+        f"""Even when it is mended, the rule follows its first guess. On {len(trials)} sets of
+        records, a guess ten times as long gave a time {10 ** trials.power.median():.0f} times as long.
+        The paper's guess is far too short, and leads to {loss:.0f} times the squared error that our
+        guess of σ² does.""",
+        np.isclose(returned, 0.002 / 8 ** (1 / 3), rtol=0.05),
+        trials.power.quantile(0.1) > 0.7,
+        loss > 2,
+        verdict=NOT_REPRODUCED,
+    )
+
+
+check_the_rule()
+
+# %% [markdown]
+r"""
+> **We changed**
+>
+> **We estimate $E[G]$ as $2t$ times the mean of $\int\Phi^2$.** That is the identity behind Theorem 4.1, and it
+> does not involve $\nu$. In place of $R$ we use the size of the group, since k-means does not give every group
+> exactly $R$ members.
+>
+> **Our first guess is $\sigma^2$.** A time has the units of $\sigma^2$. The variance of a group is a squared
+> distance in the plane, so it has the wrong units to serve as one.
+>
+> **We start each kernel from its own eigenvalue**, as the paper's Section 4 does. Its Section 5 starts each
+> kernel from all the eigenvalues of its group.
+
+### How much our other choices matter (may be skipped)
+
+Three of our choices could reasonably have been made otherwise. For each, we make the estimate again with the
+other choice, and measure how much of the mass moves to another place.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+pure_noise = ceapnb.Signal.of([], [], setup.signal.n)
+noise_radii = np.abs(simulated_spectra(pure_noise, 1, size(1_000, 10_000), seed))
+ring_edges = np.quantile(noise_radii, np.linspace(0.002, 0.998, 60))
+ring_counts = np.histogram(noise_radii, ring_edges)[0]
+ring_densities = ring_counts / (noise_radii.size * np.pi * np.diff(ring_edges**2))
+
+
+def simulated_p(points, n):
+    middles = (ring_edges[1:] + ring_edges[:-1]) / 2
+    return np.exp(np.interp(np.abs(points), middles, np.log(ring_densities)))
+
+
+with_simulated_p = replace(package_steps, noise_model=simulated_p)
+with_more_steps = replace(
+    package_steps, solver=lambda grid: FiniteVolume(grid, steps=48)
 )
-check(
-    "plug-in",
-    "symbolic",
-    f"""The estimate of G is too large by the factor exp(ν₀/t), where ν₀ is the floor of ν. Here
-    that is typically {round(np.exp(np.median(floors)), -2):,.0f} at t = σ².""",
-    same(estimate, G * sp.exp(floor / t)),
-    same(*sides),
-    np.median(floors) > 1,
-    verdict=CORRECTED,
-)
-truth = simulations.truths([CASE])[CASE]
-errors = trials[["their guess", "our guess"]].map(truth.squared_error).mean()
-level = np.ones(grid.points.shape)
-fine = FiniteVolume(grid, steps=100)
-heat = [fine.flow(level, level, fine.delta(0.25 + 0.9j))] * 8
-check(
-    "plug-in",
-    "simulated",
-    f"""Even when mended, the rule returns about what it is given. Over {len(trials)} data sets its
-    answer goes as the guess to the power {trials.power.median():.1f}, where a good rule would have
-    0. From the paper's guess the squared error is {errors.iloc[0] / errors.iloc[1]:.0f} times that
-    from the guess σ².""",
-    np.isclose(plug_in(heat, fine.weights, 0.002), 0.002 / 8 ** (1 / 3), rtol=0.05),
-    trials.power.quantile(0.1) > 0.7,
-    errors.iloc[0] > 2 * errors.iloc[1],
-    verdict=NOT_REPRODUCED,
+usual = package_steps.diffusion().values
+variants = {
+    "Each kernel starts from its whole group": package_steps.diffusion(
+        shared_start=True
+    ),
+    "A simulated $p$ replaces our model of it": with_simulated_p.diffusion(),
+    "The solver takes four times as many steps": with_more_steps.diffusion(),
+}
+table(
+    ["The other choice", "Mass that moves"],
+    [[name, f"{moved(other.values, usual):.1%}"] for name, other in variants.items()],
 )
 
 # %% [markdown]
 r"""
-:::{admonition} We changed
-:class: changed
-**$E[G]$ is $2t$ times the mean of $\int\Phi^2$**, which is the identity behind Theorem 4.1, and the size of the
-cluster stands for $R$. **The first guess is $\sigma^2$**: a cluster's variance is a squared distance in the plane,
-and so has the wrong units. **Each kernel starts from its own eigenvalue**, as in the paper's Section 4. Its
-Section 5 starts each from the whole cluster.
-:::
+## Exercises
 
-% fold: Why the rule follows its guess, and what our other choices cost
-
-$\|L[h]\|^2$ is the roughness of the *truth*. The rule measures the roughness of the *kernels*, and young kernels
-are rough whatever the truth may be. For Gaussian kernels it returns exactly the guess, divided by the cube root
-of the cluster's size.
+**1.** Set `time` to 0.03 at the top of this page, and then to 30. What happens to the estimate, and which of
+the two is the more misleading?
 """
 
-# %% tags=["hide-input"]
-noise = simulated_spectra(Signal.of([], [], SIGNAL.n), 1, size(1_000, 10_000), seed)
-edges = np.quantile(np.abs(noise), np.linspace(0.002, 0.998, 60))
-areas = np.pi * np.diff(edges**2)
-rings = np.histogram(np.abs(noise), edges)[0] / (noise.size * areas)
-
-
-def simulated_p(z, n):
-    return np.exp(np.interp(np.abs(z), (edges[1:] + edges[:-1]) / 2, np.log(rings)))
-
-
-variants = [
-    steps.diffusion(shared_start=True),
-    replace(steps, noise_model=simulated_p).diffusion(),
-    replace(steps, solver=lambda grid: FiniteVolume(grid, steps=96)).diffusion(),
-]
-shifts = [moved(variant.values, density.values) for variant in variants]
-say(
-    f"""
-    On the data of this page, the printed start would move {shifts[0]:.0%} of the estimate's mass.
-    A simulated $p$ in place of [our model](#pure-noise) would move {shifts[1]:.0%}, and eight times
-    as many steps {shifts[2]:.0%}.
-    """
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    views = {}
+    for moment in (0.03, 1, 30):
+        views[f"t = {moment:g} σ²"] = package_steps.at_time(moment).values
+    short, usual_time, long = (
+        len(package_steps.peaks(view, diffused=True)) for view in views.values()
+    )
+    show(
+        fields(views, setup.region, setup.poles),
+        "The estimate from the paper's records, at three times.",
+        "Three heat maps: a spotty one, one with a few peaks, and a smooth ridge",
+    )
+    say(
+        f"""
+        At the short time the eigenvalues have hardly moved. The picture has {short} peaks, where the
+        usual time gives {usual_time}. At the long time even the kernels in the wells have leaked
+        out, and little is left but the ridge of $p$. The short time is the more misleading, because
+        its sharp peaks look like findings.
+        """,
+        provided=[short > usual_time, short > long],
+    )
 
 # %% [markdown]
 r"""
-% end
-
-[Chapter 6](section6) runs the mended algorithm on the paper's four examples.
-
-## An exercise
-
-Add `bandwidth=1` to the call at the top of this page. That skips step 3, and stops every kernel at
-$t=\sigma^2$. What is lost?
+**2.** Is it really the map of speeds that makes the method work? In the last unfolded cell, replace `speed` by
+the constant `0.001`, so that every eigenvalue spreads alike.
 """
 
-# %% tags=["hide-cell"]
-varied = ceapnb.estimate_density(data, region, sigma=1.0, bandwidth=time).values
-show(
-    fields({f"Every kernel at t = {time:g} σ²": varied}, region, poles),
-    "With one time for all kernels, the picture keeps its main features.",
-    "A heat map of the estimate at the chosen time",
-)
-say(
-    f"""
-    Its squared error is {truth.squared_error(varied):.3f}, against
-    {truth.squared_error(density.values):.3f} with the rule. The method's power lies in the map of
-    speeds, and not in the choice of times.
-    """
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    kernels = package_steps.kernels
+    alike = replace(kernels, a=[0.001 * kernels.p] * len(kernels.a))
+    total, _ = alike.smooth(np.arange(len(alike.a)), 1.0, adapt=False)
+    views = {
+        "Speeds from ν": package_steps.at_time(1.0).values,
+        "One speed for all": total / package_steps.spectra.size,
+    }
+    show(
+        fields(views, setup.region, setup.poles),
+        "The estimate from the paper's records, with and without the maps of speed.",
+        "Two heat maps: the second has bright patches all along the unit circle",
+    )
+    far_away = np.abs(paper_grid.points - setup.pair.mean()) > 3 * setup.spacing
+    with_maps, without = (
+        view[far_away].max() / view.max() for view in views.values()
+    )
+    say(
+        f"""
+        It is. With one speed for all, the eigenvalues of the noise stay as hills of their own, and
+        the pair is blurred just as much as they are. Far from the poles, the density then reaches
+        {without:.0%} of its greatest height. With the speeds from $\\nu$, it reaches {with_maps:.0%}.
+        """,
+        provided=without > 1.5 * with_maps,
+    )
+
+# %% [markdown]
+r"""
+[Chapter 6](section6.py) runs the algorithm on the paper's four examples.
+"""
