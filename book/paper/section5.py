@@ -316,7 +316,7 @@ say(
     $\rho$ from the bottom, $\nu=\nu_0+\kappa\rho^2$, where $\kappa$ says how steep the well is. Then
     (5c) gives
 
-    {displayed(derived(r"\frac ap", speed_in_a_well()))}
+    {displayed(derived("a/p", speed_in_a_well()))}
 
     This is infinite at the bottom, but on the walls it falls towards the low speed $1/(4\kappa)$ that
     we met in Chapter 3. So mass in a well mixes at once within a small puddle, and must then cross
