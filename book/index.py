@@ -17,16 +17,15 @@ Raise the noise, and watch four views of the same ten recordings.
 """
 
 # %% tags=["remove-cell"]
-from ceapnb.experiment.example import FIGURES, PAIRS, Case
-from ceapnb_book.figures.showing import fine_estimate
-from ceapnb_book.simulations import Simulations
-from ceapnb_book.verdicts import Tally
-
 import ceapnb
+from ceapnb.experiment.example import FIGURES, PAIRS, Case
 from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
 from ceapnb_book.explorer import Slider, explore, panel
+from ceapnb_book.figures.showing import fine_estimate
 from ceapnb_book.page import begin, say
+from ceapnb_book.simulations import Simulations
+from ceapnb_book.verdicts import Tally
 
 # %% tags=["parameters", "remove-cell"]
 profile = "quick"

@@ -14,15 +14,15 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL
-from ceapnb.experiment.study import Finder, density_draw
-from ceapnb.experiment.truth import simulated_truth
 from joblib.externals.loky import get_reusable_executor
 from scipy import fft
 
 import ceapnb
 from ceapnb.arrays import Complex, Real
 from ceapnb.experiment.draws import run_draws
+from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL
+from ceapnb.experiment.study import Finder, density_draw
+from ceapnb.experiment.truth import simulated_truth
 from ceapnb.fitting.columns import synthesis
 from ceapnb.model import Signal, white_noise
 from ceapnb.pencil import hankel

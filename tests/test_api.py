@@ -5,10 +5,10 @@ import sys
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import FIGURES, SIGNAL
 from numpy.testing import assert_allclose
 
 import ceapnb
+from ceapnb.experiment.example import FIGURES, SIGNAL
 from ceapnb.model import DISC_95
 
 DATA, REGION = FIGURES[2].data(), FIGURES[2].grid.region

@@ -2,12 +2,12 @@ import literal
 import numpy as np
 import pytest
 import scipy.linalg
-from ceapnb.experiment.example import SIGNAL
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ceapnb.digits import resolution
+from ceapnb.experiment.example import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.model import Signal, powers, scatter, white_noise
 from ceapnb.noise import noise_density

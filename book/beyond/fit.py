@@ -26,16 +26,16 @@ variable projection {cite:p}`golub1973`. In white Gaussian noise it gives the ma
 
 # %% tags=["hide-input"]
 import numpy as np
-from ceapnb.experiment.example import SIGNAL, Case
-from ceapnb_book.figures import fit as draw
-from ceapnb_book.figures.common import fields
 
 import ceapnb
+from ceapnb.experiment.example import SIGNAL, Case
 from ceapnb.experiment.scores import match, recovered
 from ceapnb.experiment.signals import random_trial
 from ceapnb.fitting.criterion import EVIDENCE
 from ceapnb.model import DISC_95, white_noise
 from ceapnb.residual import nu, nu_fields
+from ceapnb_book.figures import fit as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.page import begin, rate, say, show
 from ceapnb_book.peers import fitted_poles, quiet_fit
 

@@ -21,10 +21,10 @@ gives each of them a small error.
 
 # %% tags=["hide-input"]
 import numpy as np
-from ceapnb_book.figures import measured as draw
 
 from ceapnb.residual import nu
 from ceapnb_book import measurements
+from ceapnb_book.figures import measured as draw
 from ceapnb_book.measurements import scored, summary
 from ceapnb_book.page import begin, rate, say, show, table
 from ceapnb_book.peers import hlsvd, hlsvdpropy, quiet_fit

@@ -35,16 +35,16 @@ from itertools import chain, product
 
 import numpy as np
 import pandas as pd
-from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL, Case
-from ceapnb_book.figures import study as draw
-from ceapnb_book.scoreboard import by_case, heading
-from ceapnb_book.simulations import Simulations, pick
 
 from ceapnb.experiment import study
 from ceapnb.experiment.draws import run_draws
+from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL, Case
 from ceapnb_book.claims import check
+from ceapnb_book.figures import study as draw
 from ceapnb_book.page import begin, rate, say, show, table
 from ceapnb_book.peers import FINDERS, bop_dmd, fitted_poles, hankel_dmd, hlsvd
+from ceapnb_book.scoreboard import by_case, heading
+from ceapnb_book.simulations import Simulations, pick
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"

@@ -29,13 +29,13 @@ much of the oscillation is left after one step.
 # %% tags=["hide-input"]
 import numpy as np
 import sympy as sp
-from ceapnb.experiment.example import SIGNAL
-from ceapnb_book.figures import introduction as draw
-from ceapnb_book.figures.section6 import layout
 
+from ceapnb.experiment.example import SIGNAL
 from ceapnb.model import Signal
 from ceapnb.pencil import eigenvalues
 from ceapnb_book.claims import check
+from ceapnb_book.figures import introduction as draw
+from ceapnb_book.figures.section6 import layout
 from ceapnb_book.formulas import derived, displayed
 from ceapnb_book.page import begin, say, show, table
 

@@ -18,12 +18,12 @@ the best precision that noise allows. This page gives each a picture. Skip those
 
 # %% tags=["hide-input"]
 import numpy as np
-from ceapnb_book.figures import primer as draw
 from scipy.linalg import expm
 from scipy.stats import norm
 
 from ceapnb.model import DISC_95, Signal, white_noise
 from ceapnb.pencil import eigenvalues
+from ceapnb_book.figures import primer as draw
 from ceapnb_book.page import begin, say, show
 from ceapnb_book.peers import fitted_poles
 

@@ -34,20 +34,20 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REPLICATES, SIGNAL, Case
-from ceapnb_book.figures import showing as draw
-from ceapnb_book.figures.resolution import truths
-from ceapnb_book.scoreboard import heading
-from ceapnb_book.simulations import ESTIMATES, Simulations, pick
-from ceapnb_book.verdicts import Tally, judged, showing
 
+from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.merging import merging_level, parting, resampled_levels
 from ceapnb.model import DISC_95
 from ceapnb_book import controls
 from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
 from ceapnb_book.explorer import Slider, explore
+from ceapnb_book.figures import showing as draw
+from ceapnb_book.figures.resolution import truths
 from ceapnb_book.page import begin, rate, say, show, table
+from ceapnb_book.scoreboard import heading
 from ceapnb_book.shared import once
+from ceapnb_book.simulations import ESTIMATES, Simulations, pick
+from ceapnb_book.verdicts import Tally, judged, showing
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"

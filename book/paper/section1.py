@@ -22,7 +22,6 @@ answer first.
 # %% tags=["hide-input"]
 import numpy as np
 import sympy as sp
-from ceapnb_book.figures import section1 as draw
 
 from ceapnb.density.grid import Grid
 from ceapnb.model import Signal
@@ -31,6 +30,7 @@ from ceapnb.theory.exact import Square, density_two, plane_rule
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import check
 from ceapnb_book.explorer import Slider, explore_live
+from ceapnb_book.figures import section1 as draw
 from ceapnb_book.formulas import Formula, derived, displayed, x, y
 from ceapnb_book.page import begin, say, show, states
 from ceapnb_book.paper import TWO_SAMPLES, exponent_and_factor

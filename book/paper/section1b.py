@@ -26,17 +26,17 @@ from functools import partial
 
 import numpy as np
 import sympy as sp
-from ceapnb.experiment.truth import simulated_spectra
-from ceapnb_book.figures import section1 as draw
-from ceapnb_book.figures.common import fields
 from scipy import stats
 
 from ceapnb.density.grid import Grid
+from ceapnb.experiment.truth import simulated_spectra
 from ceapnb.model import Signal
 from ceapnb.noise import noise_density
 from ceapnb.theory.exact import Square, density_four, density_two, plane_rule
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.figures import section1 as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.formulas import Formula, derived, displayed
 from ceapnb_book.page import begin, say, show, states, table
 from ceapnb_book.paper import FOUR_SAMPLES as signal

@@ -31,8 +31,6 @@ best. The paper's theorem says the same, except for where it puts them.
 # %% tags=["hide-input"]
 import numpy as np
 import sympy as sp
-from ceapnb_book.figures import section2 as draw
-from ceapnb_book.figures.common import square
 from scipy.optimize import minimize
 
 from ceapnb.density.grid import Grid
@@ -42,6 +40,8 @@ from ceapnb.theory.exact import density_four, plane_rule
 from ceapnb.theory.laplace import laplace_density
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.figures import section2 as draw
+from ceapnb_book.figures.common import square
 from ceapnb_book.formulas import Formula, derived, displayed
 from ceapnb_book.page import begin, say, show, states, table
 from ceapnb_book.paper import FOUR_SAMPLES as signal

@@ -30,19 +30,19 @@ with a map for each eigenvalue: the *third form* of $\nu$, from [Chapter 5](sect
 # %% tags=["hide-input"]
 import numpy as np
 import sympy as sp
-from ceapnb.experiment.example import FIGURES
-from ceapnb_book.figures import section3 as draw
-from ceapnb_book.figures.common import fields
 
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.grid import Grid
 from ceapnb.density.kernels import coefficients
+from ceapnb.experiment.example import FIGURES
 from ceapnb.noise import noise_density
 from ceapnb.theory.exact import density_two, plane_rule
 from ceapnb_book.algebra import same, short
 from ceapnb_book.claims import check
 from ceapnb_book.explorer import Slider, explore
+from ceapnb_book.figures import section3 as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.formulas import Formula, derived, displayed, x, y
 from ceapnb_book.page import begin, say, show, states
 from ceapnb_book.paper import COEFFICIENT, LAPLACE_FORM, OPERATOR, two_sample_parts

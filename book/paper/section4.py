@@ -41,8 +41,6 @@ from dataclasses import replace
 
 import numpy as np
 import sympy as sp
-from ceapnb_book.figures import section4 as draw
-from ceapnb_book.figures.common import fields
 
 from ceapnb.density.bandwidth import optimal_time
 from ceapnb.density.finite_volume import FiniteVolume
@@ -51,6 +49,8 @@ from ceapnb.model import Signal, white_noise
 from ceapnb.theory.exact import density_two
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.figures import section4 as draw
+from ceapnb_book.figures.common import fields
 from ceapnb_book.formulas import Formula, derived, displayed, x, y
 from ceapnb_book.page import begin, say, show, states
 from ceapnb_book.paper import LAPLACE_FORM, OPERATOR, two_sample_parts

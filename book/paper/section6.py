@@ -23,17 +23,17 @@ ratio is 1 or 1/9. The density is estimated on $64\times64$ cells, in a region r
 
 # %% tags=["hide-input"]
 import numpy as np
-from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.study import score_peaks
-from ceapnb_book.figures.common import fields
-from ceapnb_book.scoreboard import by_case, mean_and_error
-from ceapnb_book.simulations import Simulations, pick
 
 from ceapnb.density.grid import Grid, inside
+from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REGIONS, SIGNAL, Case
+from ceapnb.experiment.study import score_peaks
 from ceapnb.noise import noise_density
 from ceapnb.plots.density import TITLES, draw_panels
 from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.figures.common import fields
 from ceapnb_book.page import begin, say, show
+from ceapnb_book.scoreboard import by_case, mean_and_error
+from ceapnb_book.simulations import Simulations, pick
 
 # %% tags=["parameters", "hide-input"]
 profile = "quick"

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from ceapnb.experiment.example import MERGED, PAIRS, REPLICATES, SIGNAL, Case
 
 from ceapnb.arrays import Complex
 from ceapnb.density.estimator import DIFFUSED, Estimator
+from ceapnb.experiment.example import MERGED, PAIRS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.scores import roughly_resolved
 from ceapnb.model import Signal, white_noise
 from ceapnb_book.peers import fitted_poles, stacked_esprit

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ceapnb.experiment.example import FIGURES, Case
 from pandas import DataFrame
 
+from ceapnb.experiment.example import FIGURES, Case
 from ceapnb_book.figures.common import PAIR_NAMES
 from ceapnb_book.page import table
 from ceapnb_book.simulations import pick

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ceapnb.experiment.example import Case
 from pandas import DataFrame, Series
 
+from ceapnb.experiment.example import Case
 from ceapnb.experiment.scores import confidence
 from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED
 from ceapnb_book.simulations import pick

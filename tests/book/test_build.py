@@ -8,11 +8,11 @@ from html import escape
 import jupytext
 import pandas as pd
 import pytest
-from ceapnb_book.verdicts import Tally
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
 from ceapnb_book import claims, extension, page, shared
+from ceapnb_book.verdicts import Tally
 
 
 @pytest.fixture

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import FIGURES
 from numpy.testing import assert_allclose
 
 import ceapnb
 from ceapnb.density import estimator
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import Grid, inside
+from ceapnb.experiment.example import FIGURES
 from ceapnb.model import Signal, white_noise
 
 CASE = FIGURES[4]

@@ -2,14 +2,14 @@ import literal
 import numpy as np
 import pytest
 import scipy.linalg
-from ceapnb.experiment.example import FIGURES, PAIRS, REGIONS
-from ceapnb.experiment.truth import simulated_truth
 from numpy.testing import assert_allclose
 
 import ceapnb
 from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.density.grid import inside
+from ceapnb.experiment.example import FIGURES, PAIRS, REGIONS
 from ceapnb.experiment.scores import resolved
+from ceapnb.experiment.truth import simulated_truth
 from ceapnb.model import Signal, white_noise
 
 

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from ceapnb.experiment.example import FIGURES, MERGED, PAIRS, SIGNAL
-from ceapnb.experiment.truth import Truth, simulated_truth
 from numpy.testing import assert_allclose
 
 from ceapnb.experiment import study
 from ceapnb.experiment.draws import run_draws
+from ceapnb.experiment.example import FIGURES, MERGED, PAIRS, SIGNAL
 from ceapnb.experiment.merging import Parting, merging_level, parting
 from ceapnb.experiment.scores import confidence, recovered, resolved, roughly_resolved
 from ceapnb.experiment.signals import difficulty, random_trial
+from ceapnb.experiment.truth import Truth, simulated_truth
 from ceapnb.model import white_noise
 
 CASE = FIGURES[2]

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import PAIRS, SIGNAL
 from numpy.testing import assert_allclose
 
 import ceapnb
+from ceapnb.experiment.example import PAIRS, SIGNAL
 from ceapnb.experiment.scores import match, recovered, resolved
 from ceapnb.experiment.signals import random_trial
 from ceapnb.model import DISC_95, Signal, white_noise

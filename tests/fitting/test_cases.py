@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import SIGNAL
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import ceapnb
+from ceapnb.experiment.example import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.fitting.columns import triangle
 from ceapnb.fitting.subspace import Subspace

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import PAIRS, SIGNAL
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 import ceapnb
+from ceapnb.experiment.example import PAIRS, SIGNAL
 from ceapnb.experiment.scores import resolved
 from ceapnb.fitting.lines import review
 from ceapnb.fitting.solve import Request, solve

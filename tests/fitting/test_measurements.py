@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from ceapnb.experiment.example import SIGNAL
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -10,6 +9,7 @@ from scipy.linalg import toeplitz
 from scipy.signal import butter, filtfilt, lfilter
 
 import ceapnb
+from ceapnb.experiment.example import SIGNAL
 from ceapnb.fitting.band import Band
 from ceapnb.fitting.columns import anchors, triangle
 from ceapnb.fitting.noises import Noise, learn

@@ -11,11 +11,11 @@ from pkgutil import resolve_name
 import jupytext
 import numpy as np
 import pytest
-from ceapnb.experiment.example import Case
 
 from ceapnb.cli import main
 from ceapnb.cli.arguments import parser
 from ceapnb.density.estimator import Estimator
+from ceapnb.experiment.example import Case
 from ceapnb.experiment.readings import readings
 from ceapnb.model import Signal
 from ceapnb_book.claims import CLAIMS, FINDINGS

@@ -1,8 +1,7 @@
 """Pictures of the plane that many chapters use."""
 
-from ceapnb.experiment.example import PAIRS
-
 from ceapnb.density.grid import Grid
+from ceapnb.experiment.example import PAIRS
 from ceapnb_book.drawing import cloud as cloud
 from ceapnb_book.drawing import discs as discs
 from ceapnb_book.drawing import fields as fields

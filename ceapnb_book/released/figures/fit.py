@@ -1,11 +1,11 @@
 """Figures of the chapter on the fit."""
 
 import numpy as np
-from ceapnb.experiment.example import SIGNAL
 from matplotlib.figure import Figure
 
 from ceapnb.arrays import Real
 from ceapnb.density.grid import Grid
+from ceapnb.experiment.example import SIGNAL
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY
 from ceapnb_book.figures.common import row

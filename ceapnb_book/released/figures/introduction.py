@@ -4,10 +4,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from ceapnb.experiment.example import PAIRS, SIGNAL
 from matplotlib.figure import Figure
 
 from ceapnb.arrays import Complex
+from ceapnb.experiment.example import PAIRS, SIGNAL
 from ceapnb.plots.style import BLUE, GREY, plane
 from ceapnb_book.figures.common import close_up, cloud, row, square
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
-from ceapnb.experiment.example import PAIRS, REPLICATES, SIGNAL, Case
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
@@ -12,6 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import VALLEY
+from ceapnb.experiment.example import PAIRS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.merging import Parting
 from ceapnb.model import DISC_95
 from ceapnb.plots.style import GREY, crosses, plane

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 import numpy as np
-from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.truth import Truth
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from scipy.ndimage import gaussian_filter
 
 from ceapnb.arrays import Real
 from ceapnb.density.grid import Region
+from ceapnb.experiment.example import PAIRS, REGIONS, SIGNAL, Case
+from ceapnb.experiment.truth import Truth
 from ceapnb.plots.density import TITLES
 from ceapnb.plots.style import BLUE
 from ceapnb_book.explorer import Panel, panel

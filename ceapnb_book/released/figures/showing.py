@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
-from ceapnb.experiment.example import MERGED, PAIRS, Case
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
@@ -14,6 +13,7 @@ from ceapnb import fit
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import Grid, Region
+from ceapnb.experiment.example import MERGED, PAIRS, Case
 from ceapnb.experiment.scores import confidence
 from ceapnb.model import DISC_95
 from ceapnb.plots.density import TITLES

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from ceapnb.experiment.example import Case
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
+from ceapnb.experiment.example import Case
 from ceapnb.experiment.scores import confidence
 from ceapnb_book.figures.common import PAIR_NAMES, row
 from ceapnb_book.simulations import pick
