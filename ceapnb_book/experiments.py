@@ -1,8 +1,9 @@
 """The book's experiments: those of `ceapnb.run_experiment`, with their draws shared by chapters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ceapnb.experiment.run import Draw, score_of
 from ceapnb.experiment.setups import Setup, default_region
 from ceapnb.experiment.true_density import Truth, simulated_spectra
 from ceapnb_book.shared import once
+
+Result = TypeVar("Result")
 
 PANEL_DRAWS = {"quick": 24, "full": 100}
 """Draws of the paper's four panels, on which the verdicts rest. They are the dearest to make."""
@@ -63,6 +66,12 @@ class Experiments:
         real = self.draws(setup, methods, count)
         false = self.draws(setup.null(null), methods, count)
         return {name: score_of(real, false, name) for name in methods}
+
+    def repeat(
+        self, function: Callable[..., Result], setup: Setup, count: int, *more: Any
+    ) -> list[Result]:
+        """Return `function(setup, seed, *more)` for the seed of each draw."""
+        return once(function, [(setup, seed, *more) for seed in self.seeds(count)], self.workers)
 
     def spectra(self, signal: Signal, levels: Sequence[float]) -> dict[float, Complex]:
         """Return the eigenvalues of many fresh records at each noise level."""

@@ -383,9 +383,10 @@ def kernel(zeta, speed, t, steps=12):
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 figure, axes = plt.subplots(2, 3, figsize=(8, 5.9), sharex=True, sharey=True)
 for panels, (name, which) in zip(axes, followed.items(), strict=True):
-    for ax, moment in zip(panels, (0.01, 0.1, 1), strict=True):
+    for ax, moment in zip(panels, (0.02, 0.2, 1), strict=True):
         spread = kernel(starts[which], speeds[which], moment * sigma**2)
-        draw_map(ax, spread, f"{name}\nt = {moment:g} σ²", which)
+        draw_field(ax, spread, region, f"{name}\nt = {moment:g} σ²", [], "")
+        ax.label_outer()
 show(
     figure,
     """The two kernels at three times. Each panel has its own colour scale. A kernel that is held by

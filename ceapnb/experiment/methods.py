@@ -43,8 +43,15 @@ def run_draw(
     setup: Setup, seed: int, methods: Sequence[str], keep_pictures: bool = True
 ) -> dict[str, Outcome]:
     """Draw one set of records, and return the outcome of each method on it."""
+    return run_methods(setup, setup.data(seed), seed, methods, keep_pictures)
+
+
+def run_methods(
+    setup: Setup, records: Complex, seed: int, methods: Sequence[str], keep_pictures: bool
+) -> dict[str, Outcome]:
+    """Return the outcome of each method on given records."""
     # The estimator keeps its steps, so the densities share their eigenvalues and their pilot.
-    steps = Estimator(setup.data(seed), setup.sigma, setup.grid, seed)
+    steps = Estimator(records, setup.sigma, setup.grid, seed)
     outcomes = {}
     for method in methods:
         try:
