@@ -1,4 +1,4 @@
-"""Plant each slip of book/slips.toml in a copy of the project, and see if a notebook objects.
+"""Plant each slip of book/slips/ in a copy of the project, and see if a notebook objects.
 
 Run by `make slips`. A slip counts as caught only if a check or a guarded sentence fails. A
 crash proves nothing about the checks.
@@ -34,9 +34,10 @@ class Slip:
 
 
 def listed(root: Path) -> list[Slip]:
-    return [
-        Slip(**entry) for entry in tomllib.loads((root / "book/slips.toml").read_text())["slips"]
-    ]
+    slips = []
+    for path in sorted((root / "book/slips").glob("*.toml")):
+        slips += [Slip(**entry) for entry in tomllib.loads(path.read_text())["slips"]]
+    return slips
 
 
 def made_strict(notebook: str) -> str:
