@@ -20,8 +20,15 @@ from ceapnb_book.shared import once
 
 Result = TypeVar("Result")
 
-PANEL_DRAWS = {"quick": 24, "full": 100}
+PANEL_DRAWS = {"quick": 28, "full": 100}
 """Draws of the paper's four panels, on which the verdicts rest. They are the dearest to make."""
+
+CLOSE_CALL_DRAWS = {"quick": 64, "full": 100}
+"""Draws of the cheaper methods on the close pair at σ = 3. The closed form shows that pair in
+about three draws out of four, and it takes this many to be sure that this is more than half."""
+
+IN_STEP = 225
+"""Turned by this many degrees, the close pair's tones are in step at the middle of the record."""
 
 PENCILS = {"quick": 3_000, "full": 24_000}
 """The number of fresh records in a histogram of the true density."""
@@ -38,6 +45,10 @@ class Experiments:
     @property
     def panel_draws(self) -> int:
         return PANEL_DRAWS[self.profile]
+
+    @property
+    def close_call_draws(self) -> int:
+        return CLOSE_CALL_DRAWS[self.profile]
 
     def seeds(self, count: int) -> list[int]:
         """Return the seeds of the first draws. They are those that `run_experiment` uses."""
@@ -59,13 +70,11 @@ class Experiments:
             draws.append({name: outcomes[name] for name in methods})
         return draws
 
-    def scores(
-        self, setup: Setup, methods: Sequence[str], count: int, null: str = "imitation"
-    ) -> dict[str, Score]:
-        """Return what `run_experiment(...).scores` would be, against either kind of null."""
-        real = self.draws(setup, methods, count)
-        false = self.draws(setup.null(null), methods, count)
-        return {name: score_of(real, false, name) for name in methods}
+    def score(self, setup: Setup, method: str, count: int, null: str = "imitation") -> Score:
+        """Return what `run_experiment(...).scores[method]` would be, against either null."""
+        real = self.draws(setup, [method], count)
+        false = self.draws(setup.null(null), [method], count)
+        return score_of(real, false, method)
 
     def repeat(
         self, function: Callable[..., Result], setup: Setup, count: int, *more: Any

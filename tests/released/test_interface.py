@@ -20,8 +20,10 @@ from ceapnb.experiment.readings import readings
 from ceapnb.model import Signal
 from ceapnb_book.claims import CLAIMS, FINDINGS
 
+RECORDS = sorted(Path(__file__).parent.glob("*.json"))
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.json")), ids=lambda path: path.stem)
+
+@pytest.fixture(params=RECORDS, ids=lambda path: path.stem)
 def release(request):
     return json.loads(request.param.read_text())
 
@@ -89,13 +91,14 @@ def keys(document, prefix=""):
 
 
 @pytest.mark.parametrize("command", ["fit", "density", "reproduce"])
-def test_json_loses_no_key(release, command, tmp_path, monkeypatch, capsys):
+def test_json_loses_no_key(command, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     np.save("runs.npy", Signal.of([0.9j], [5], 30).replicates(0.3, 4))
     remake = command == "reproduce"
     assert main([command, *(["--out", "."] if remake else ["runs.npy", "--json"])]) == 0
     document = json.loads(Path("results.json").read_text() if remake else capsys.readouterr().out)
-    assert set(release["json"][command]) <= set(keys(document))
+    for record in RECORDS:
+        assert set(json.loads(record.read_text())["json"][command]) <= set(keys(document)), record
     assert document["format_version"] == 1
 
 

@@ -1,0 +1,16 @@
+"""`make released` runs every released notebook. Here: that it can tell a pass from a failure."""
+
+from ceapnb_book import releases
+
+
+def test_a_notebook_passes_only_if_every_cell_runs(tmp_path):
+    sound = "# %%\nimport ceapnb\n\n# %%\nceapnb.Signal.of([0.5], [1], 4)\n"
+    assert releases.outcome(sound, str(tmp_path)) == releases.PASSED
+    broken = sound + "\n# %%\nfrom ceapnb import nothing\n\n# %%\n1\n"
+    assert releases.outcome(broken, str(tmp_path)).startswith("FAILED (ImportError: cannot import")
+
+
+def test_the_first_study_can_still_pair_its_five_markers_with_the_methods():
+    from ceapnb.density.estimator import METHODS
+
+    assert METHODS == ("empirical", "pilot", "gaussian", "diffusion", "resampled")
