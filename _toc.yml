@@ -18,6 +18,7 @@ parts:
       - file: book/beyond/fit
       - file: book/beyond/study
       - file: book/beyond/measured
+      - file: book/beyond/experiment
       - file: book/beyond/your_data
   - caption: Reference
     chapters:

@@ -8,143 +8,223 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Finding poles in noise
 
-Two tones, very close in pitch, are buried in noise. Each is one point of the complex plane, its *pole*.
-Raise the noise, and watch four views of the same ten recordings.
+Strike a bell, and it rings with several tones at once, each dying away at its own rate. So does a molecule in a
+spectrometer, a bridge after a gust, and a black hole after a collision. In each case we record a noisy waveform, and we want
+to know what is in it. How many tones are there? What is the frequency of each, and how fast does it fade?
+
+One complex number holds both facts about a tone. It is called the tone's **pole**. Its angle gives the frequency, and its
+distance from the origin says how much of the tone is left after each sample. The problem is to get from the left of this
+picture to the right.
 """
 
-# %% tags=["remove-cell"]
+# %% tags=["parameters", "remove-cell"] jupyter={"source_hidden": true}
+seed = 0  # Another number draws other noise.
+profile = "quick"  # With "full", the scores use more draws.
+strict = False  # With True, a sentence that no longer holds stops the notebook.
+
+# %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
+from functools import partial
+
 import ceapnb
-from ceapnb.experiment.example import FIGURES, PAIRS, Case
+from ceapnb.experiment.paper import FIGURES, paper_setup
 from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
+from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
 from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.figures.showing import fine_estimate
-from ceapnb_book.page import begin, say
-from ceapnb_book.simulations import Simulations
-from ceapnb_book.verdicts import Tally
+from ceapnb_book.judging import detects, locates
+from ceapnb_book.page import begin, say, show, table, warn_of_wait
+from ceapnb_book.picture import close_estimate, the_problem
 
-# %% tags=["parameters", "remove-cell"]
-profile = "quick"
-seed = 0
-
-# %% tags=["remove-cell"]
-size = begin(profile)
-simulations = Simulations(profile, seed)
-scores = simulations.estimates(
-    [Case(2, s, m) for s in (1.0, 3.0) for m in (False, True)]
+size = begin(profile, strict)
+show(
+    the_problem(seed),
+    """The signal that the paper studies. It is the sum of five tones, and each has a pole (crosses).
+    Three fade quickly, and their poles lie inside the dotted unit circle. The other two hardly fade,
+    and are so close in frequency that their crosses overlap.""",
+    "A noisy, fading waveform, and beside it five crosses on and inside the unit circle",
 )
 
+# %% [markdown]
+r"""
+This book is an executable companion to Piero Barone's paper [*Kernel density estimation via diffusion and the complex
+exponentials approximation problem*](reference/bibliography.md). It explains the paper section by section, and checks each of
+its claims by computation. It also comes with a solver for your own signals.
 
+## The paper's idea
+
+From each recording one can build a pair of matrices whose eigenvalues lie near the poles. The trouble is that there are many
+more eigenvalues than poles, and the spare ones only fit the noise. The paper takes the eigenvalues of several recordings, and
+lets them spread out like ink in water. It makes the spreading slow near a pole and fast everywhere else. The eigenvalues of the
+noise melt away, and peaks remain where the poles are.
+
+Below you can watch that on the two close poles, with ten recordings. Move the slider to change the size $\sigma$ of the noise.
+Each of the two tones has an amplitude of 1.
+"""
+
+
+# %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
 def frame(sigma):
-    data, pair, cells = Case(2, sigma).data(seed), PAIRS[2], size(104, 160)
-    diffused, view = fine_estimate(sigma, seed, "diffusion", cells)
-    closed, _ = fine_estimate(sigma, seed, "closed-form", cells)
-    fit = ceapnb.fit(data)
+    setup = paper_setup(region=2, sigma=sigma)
+    records = setup.data(seed)
+    density, view = close_estimate(setup, records)
+    fit = ceapnb.fit(records)
+    discs = DISC_95 * fit.pole_errors
     panels = [
-        panel("The raw eigenvalues", view, pair, dots=eigenvalues(data)),
-        panel("The paper's estimate", view, pair, values=diffused),
-        panel("Its closed-form kernel", view, pair, values=closed),
-        panel("Our fit", view, pair, dots=fit.poles, radii=DISC_95 * fit.pole_errors),
+        panel("The eigenvalues", view, setup.pair, dots=eigenvalues(records)),
+        panel("The paper's estimate", view, setup.pair, values=density),
+        panel("Our fit", view, setup.pair, dots=fit.poles, radii=discs),
     ]
     return panels, ""
 
 
-# %% tags=["remove-input"]
 explore(
     [Slider("noise σ", [0.4, 1.0, 2.0, 3.0], 1.0)],
     frame,
-    """Crosses mark the two true poles. Look for a bright spot, or a dot, at each. Discs are the
-    fit's 95% errors, and the dotted line is the unit circle.""",
+    """A close view of the two poles (crosses). The paper's estimate is bright where it finds a pole.
+    Its bright spots miss the crosses a little, because noise shifts the eigenvalues as well as scattering
+    them, and in heavy noise the spots run together. Our fit gives a dot for each pole, with a disc for its
+    likely error.""",
+    stills=[(0.4,), (1.0,), (3.0,)],
 )
 
 # %% [markdown]
 r"""
-This book is an executable companion to Piero Barone's paper *Kernel density estimation via diffusion
-and the complex exponentials approximation problem* {cite:p}`barone`. It explains the paper section by
-section, checks each claim by computation, and comes with a solver for your own signals.
+## What we found
 
-**The problem.** A noisy signal is a sum of damped oscillations. How many are there, and what are their
-frequencies, decay rates and amplitudes? A matrix made from each record has eigenvalues near the poles,
-among many that only fit the noise. The first panel shows some.
+**The paper's mathematics holds**, with a few corrections. **Its algorithm cannot run as printed.** Once it is mended, it does
+filter out the noise, as the paper says.
 
-**The paper's idea.** Smooth those eigenvalues with a diffusion that is slow near a pole and fast
-elsewhere. The noise melts, and the poles remain, as in the second panel.
+**Its claim to separate close poles holds in part.** To test that claim we repeat the experiment many times, with fresh noise,
+and count how often a method shows two peaks near the two poles. Two peaks can also appear by chance. So we count again with a
+single pole in place of the pair, and put that rate of false alarms in brackets.
 """
 
-# %% tags=["remove-input"]
-moderate = Tally.of(scores, FIGURES[2], "diffusion")
-heavy = Tally.of(scores, FIGURES[4], "closed-form")
+# %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about a minute", "a few minutes"))
+experiments = Experiments(profile, seed)
+draws = experiments.panel_draws
+METHODS = {
+    "diffusion": "The paper's estimate",
+    "closed-form": "Its closed form",
+    "periodogram": "A Fourier transform",
+    "fit": "Our fit",
+}
+CASES = {
+    "The paper's pair, σ = 1": FIGURES[2],
+    "The paper's pair, σ = 3": FIGURES[4],
+    "The tones in step, σ = 1": close_pair_setup(1, IN_STEP),
+}
+moderate, heavy, in_step = CASES.values()
+
+
+def scoring(setup, method):
+    close_call = setup is heavy and method != "diffusion"
+    count = experiments.close_call_draws if close_call else draws
+    return partial(experiments.score, setup, method, count)
+
+
+def entry(setup, method):
+    score = scoring(setup, method)()
+    return f"{score.loose:.0%} ({score.null_loose:.0%})"
+
+
+table(
+    ["Two peaks are seen by", *CASES],
+    [
+        [name, *(entry(setup, method) for setup in CASES.values())]
+        for method, name in METHODS.items()
+    ],
+)
 say(
-    f"""
-    **What we found.** The mathematics holds, with a few corrections, and the super-resolution
-    reproduces in part. At σ = 1 the paper's estimate shows the two tones in {moderate.real.mean():.0%}
-    of draws, where its rivals mostly fail. At σ = 3 it merges them, but a formula from the paper's
-    Section 4, the closed-form kernel, still shows two peaks in {heavy.real.mean():.0%}, though out of
-    place. A single tone fools them in {moderate.null.mean():.0%} and {heavy.null.mean():.0%} of draws.
+    """
+    In moderate noise (first column) the paper's estimate shows the two poles. In heavy noise (second
+    column) it merges them. The paper also derives a simpler formula, which we call its *closed form*, and
+    that still shows two peaks, though they are out of place.
+
+    But on the paper's own signal, a plain Fourier transform does as well as any of these methods. The
+    signal is a lucky one, because its two close tones cancel each other partway through the recording.
+    If we shift one tone so that they are in step there (third column), the Fourier transform sees a single
+    peak, and the paper's estimate still sees two. That is better evidence for the method than the paper
+    itself gives.
     """,
     provided=[
-        moderate.shows and heavy.shows,
-        Tally.of(scores, FIGURES[4], "diffusion").real.mean() < 0.25,
-        Tally.of(scores, FIGURES[2], "pilot").real.mean() < 0.6,
+        detects(scoring(moderate, "diffusion")),
+        scoring(heavy, "diffusion")().loose < 0.25,
+        detects(scoring(heavy, "closed-form")),
+        not locates(scoring(heavy, "closed-form")),
+        scoring(heavy, "periodogram")().loose > 0.9,
+        scoring(in_step, "periodogram")().loose < 0.1,
+        detects(scoring(in_step, "diffusion")),
     ],
+)
+say(
+    size(
+        f"""This copy of the book was built with the quick profile, in which each of those figures comes
+        from only {draws} to {experiments.close_call_draws} repetitions. They can therefore differ by ten points or
+        more from the figures in the README, which come from the full profile. Before you quote a number,
+        rebuild with `make book PROFILE=full`.""",
+        f"""This copy of the book was built with the full profile, in which each of those figures comes from
+        {draws} repetitions.""",
+    )
 )
 
 # %% [markdown]
 r"""
-## What holds
+Here are the verdicts on the paper's main claims. The [claims page](reference/claims.md) has all of them, and links each to the
+computation that reached it.
 
-- {verdict}`corollary-1.6` **An exact density of the eigenvalues.** A constant factor is missing.
-- {verdict}`theorem-2.1` **Its form in light noise.** It is too narrow unless the other poles may move.
-- {verdict}`expansion` **The algebra of the diffusion equation.** Every term is right.
-- {verdict}`plug-in` **A rule for how long to smooth.** It returns about the guess that it is given.
-- {verdict}`beats-gaussian` **Better filtering than a Gaussian kernel**, once the algorithm is mended.
-- {verdict}`figure-2` **Close poles resolved at σ = 1.**
-- {verdict}`worst-case` **The same at σ = 3.** One of the paper's two pairs shows, with the closed form.
-
-The [claims page](reference/claims) has every verdict, each linked to the cell that reached it.
+| The paper gives | Verdict | Why |
+|---|---|---|
+| An exact density of the eigenvalues | <span data-verdict="corollary-1.6">(see Chapter 1)</span> | A constant factor is missing. |
+| A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | It is too narrow, unless the other poles are allowed to move. |
+| The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term is right. |
+| A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The rule returns about the guess that it starts from. |
+| Better filtering than ordinary smoothing | <span data-verdict="beats-gaussian">(see Chapter 6)</span> | The mended algorithm leaves fewer false peaks. |
+| Two close poles seen in moderate noise | <span data-verdict="figure-2">(see the chapter on close poles)</span> | It shows them, though a Fourier transform does so too. |
+| Good results where other methods fail | <span data-verdict="abstract">(see the chapter on close poles)</span> | It beats the Fourier transform, but not on the paper's own signal. |
 
 ## What we add
 
-`ceapnb.fit` goes from samples to the number of poles, their values and their errors, with no hints. It
-works out the kind of noise, and says when it cannot be trusted. A [study](beyond/study) measures it against
-other tools.
+The paper ends with a picture, from which someone must still read off the poles. Our function `ceapnb.fit` goes all the way. It
+takes the samples and nothing else, and returns the number of poles, their values and their errors. It works out what kind of
+noise the samples have, and it says so when its answer cannot be trusted. A [study](beyond/study.py) measures it against other
+tools.
 
 ## Where to go
 
-| To | Read |
+| If you want to | Read |
 |---|---|
-| understand the paper | the [primer](paper/primer), the [introduction](paper/introduction), then Chapters 1 to 6, which follow its sections |
-| know when to use its method | [does it resolve close poles?](#when-to-use-it) |
-| see what is right and what is not | [claims](reference/claims) and [corrections](reference/departures) |
-| analyse a measurement | [your own data](beyond/your_data) |
-| rerun or change anything | [rebuilding the book](reference/rebuilding) |
+| understand the paper | the [primer](paper/primer.py) and the [introduction](paper/introduction.py), and then Chapters 1 to 6, which follow the paper's sections |
+| write the method yourself | [Chapter 5](paper/section5.py), which builds it in plain NumPy and SciPy |
+| know when to use the method | [our advice](paper/resolution.py#When-should-I-use-the-paper's-method?) |
+| see what is right and what is not | the [claims](reference/claims.md) and the [corrections](reference/departures.md) |
+| try it on poles of your own | [Your own experiment](beyond/experiment.py) |
+| analyse a measurement | [Your own data](beyond/your_data.py) |
+| rerun or change anything | [Rebuilding the book](reference/rebuilding.md) |
 
-You can read every page without opening its code. Three kinds of box keep the voices apart.
+Every chapter is a notebook that you can download, change and run again. The code that is worth reading stands open on the page,
+and the code that draws the figures and checks the text is folded away. Three kinds of box keep the paper's voice apart from ours.
 
-:::{admonition} The paper says
-:class: paper
-A statement of the paper, in our words and [notation](reference/notation), under its own label.
-:::
+> **The paper says**
+>
+> This is a statement of the paper, in our words and [our notation](reference/notation.md).
 
-:::{admonition} We changed
-:class: changed
-A correction, or a choice made where the text cannot be followed as printed.
-:::
+> **We changed**
+>
+> This is a correction, or a choice that we made where the paper cannot be followed as printed.
 
-:::{admonition} We added
-:class: added
-Something that is not in the paper. So are the primer, the exercises and all of *Beyond the paper*.
-:::
+> **We added**
+>
+> This is not in the paper. Neither are the primer, the exercises, or the part of the book called *Beyond the paper*.
 """
-
-# %% tags=["remove-input"]
-say(
-    f"""
-    This copy was built with the profile `{profile}`, so a verdict on a figure rests on
-    {simulations.verdict_draws} draws.{size(" Cite the figures of the profile `full`.", "")}
-    """
-)

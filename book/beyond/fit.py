@@ -8,208 +8,285 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # From a density to poles: the fit
 
-**The paper asks for the order, the poles and the amplitudes. Can its own $\nu$ deliver them?**
+**The paper sets out to find the number of poles, their values and their amplitudes. Can its own $\nu$ deliver them?**
 
-Someone still has to read the poles off a density. But $\nu$ already says how well *any* set of poles explains the
-data. The paper moves one eigenvalue at a time. We move all the poles together, to the bottom of $\nu$.
+The paper's method ends with a picture, and someone still has to read the poles off it. But the residual $\nu$ already says how
+well *any* set of poles explains the data. The paper moves one eigenvalue at a time and maps $\nu$ as it goes. Here we move all
+the poles together, until $\nu$ is as small as it can be.
 
-:::{admonition} We added
-:class: added
-Everything on this page is ours. Minimising $\nu$ is known as
-variable projection {cite:p}`golub1973`. In white Gaussian noise it gives the maximum-likelihood poles.
-:::
+> **We added**
+>
+> Everything on this page is ours, though the idea is an old one. Minimising $\nu$ over the poles is known as *variable
+> projection* ([Golub and Pereyra, 1973](../reference/bibliography.md)). In white Gaussian noise, it gives the poles that make
+> the data most likely.
+
+## One call
+
+We make the paper's ten records at $\sigma=1$, and give them to `ceapnb.fit`. We tell it nothing else.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+sigma = 3.0  # The noise in the last cell.
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a sentence that no longer holds stops the notebook.
+
+# %%
 import numpy as np
 
 import ceapnb
-from ceapnb.experiment.example import SIGNAL, Case
+
+decay_rates = np.array([0.1, 0.05, 0.0001, 0.0001, 0.3])
+frequencies = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
+poles = np.exp(-decay_rates + 2j * np.pi * frequencies)
+signal = ceapnb.Signal.of(poles, amplitudes=[6, 3, 1, 1, 20], n=74)
+
+records = signal.replicates(sigma=1.0, count=10, seed=seed)
+result = ceapnb.fit(records)
+result
+
+# %% [markdown]
+r"""
+Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
+The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$.
+The column headed *energy* is the mode's share of the signal. The modes that matter most to the fit come first.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.experiment.scores import match, recovered
 from ceapnb.experiment.signals import random_trial
 from ceapnb.fitting.criterion import EVIDENCE
 from ceapnb.model import DISC_95, white_noise
+from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import BLUE, GREY
 from ceapnb.residual import nu, nu_fields
-from ceapnb_book.figures import fit as draw
-from ceapnb_book.figures.common import fields
-from ceapnb_book.page import begin, rate, say, show
+from ceapnb_book.drawing import fields, row
+from ceapnb_book.experiments import Experiments
+from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
 from ceapnb_book.peers import fitted_poles, quiet_fit
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-sigma = 3.0  # The noise of the last table.
-
-# %% tags=["remove-cell"]
-size = begin(profile)
-
-# %% [markdown]
-r"""
-## One call
-
-We give `fit` the paper's ten records at $\sigma=1$, and nothing else.
-"""
-
-# %%
-data = SIGNAL.replicates(sigma=1.0, count=10, seed=seed)
-result = ceapnb.fit(data)
-result
-
-# %% tags=["hide-input"]
+size = begin(profile, strict)
 show(
     result.plot(),
-    "What result.plot() draws. At this noise level the error discs are hardly larger than the dots.",
-    "Four panels: data with the model, their spectra, a featureless residual and five poles",
+    """This is what result.plot() draws. The residual is what the model leaves of the data, and it
+    should look like plain noise. Each pole has a disc for its error, which may be too small to see.""",
+    "Four panels: the data with the model, their spectra, the residual, and the poles",
 )
 
 # %% [markdown]
 r"""
-Each row is one *mode*: a pole with its amplitude. The quality factor, headed Q, is about $\pi$ times the number
-of cycles in which the mode fades by a factor $e$. *Energy* is its share of the signal. The modes that the others
-can least replace come first.
-
 ## How it works
 
-The mean of $R$ records holds all that they say about the signal, and its noise is
-$\sigma/\sqrt R$. So the fit works on the mean, and uses the scatter of the records to measure
-$\sigma$. With one record, $\sigma$ comes from the residual.
+The mean of $R$ records holds everything that they have to say about the signal, and its noise is only $\sigma/\sqrt R$. So the
+fit works on the mean record. It uses the scatter of the records about their mean to measure $\sigma$. If there is only one record,
+it measures $\sigma$ from the residual instead.
 
-**Descent.** The unknowns are $\log\xi_j$, as the amplitudes can be solved for. Gauss–Newton steps
-lead to the nearest minimum of $\nu$.
+The number of poles is called the **order**. The fit tries one order after another, and at each it has three things to do.
 
-**Starts.** There are many minima, so each order is started in up to four ways: from the paper's
-pencil, cut down to that rank; from the order below, plus the pole that best matches its residual;
-from the order below, with one pole split in two; and from the order above, less its weakest pole. The
-split is what finds close pairs.
+### It goes downhill
 
-**Order.** One more pole always lowers $\nu$. It is kept only if the fall, in units of the mean's
-noise variance, is more than noise could have brought.
+For any set of poles, the best amplitudes follow from linear least squares. So $\nu$ depends on the poles alone. From a first guess
+at the poles, the fit takes Gauss–Newton steps, which lead to the nearest minimum of $\nu$.
+
+### It starts from several places
+
+The nearest minimum need not be the lowest, because $\nu$ has many. So the fit makes up to four first guesses at each order, and
+keeps the one that ends lowest.
+
+1. The eigenvalues of the paper's pencil, after the pencil has been cut down to its strongest singular vectors.
+2. The best poles of the order below, with one more where the residual most looks like an exponential.
+3. The best poles of the order below, with one of them split in two. This is the guess that finds close pairs.
+4. The best poles of the order above, without the weakest.
+
+### It decides whether one more pole is worth having
+
+Adding a pole always lowers $\nu$, even when there is only noise left to fit. So a fall in $\nu$ is not enough. It must be a greater
+fall than noise could have brought. We call the fall the pole's **gain**, and measure it in units of the variance of the noise in the
+mean record:
+
+$$ \text{gain} = \frac{\nu_{\text{without}} - \nu_{\text{with}}}{\sigma^2/R}. $$
+
+A pole is kept if its gain exceeds a **penalty**. The figure shows both ideas on the paper's records.
 """
 
-# %%
-mean, noise = data.mean(axis=0), result.sigma**2 / len(data)
-orders = range(1, 9)
-left_over = [nu(mean, fitted_poles(data, order)) / noise for order in orders]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+setup = FIGURES[2]
+paper_records = setup.data(seed)
+paper_fit = quiet_fit(paper_records)
+mean = paper_records.mean(axis=0)
+variance = paper_fit.sigma**2 / len(paper_records)
 
-# %% tags=["hide-input"]
-grid, last = Case(2, 1.0).grid, np.array([result.order - 1])
-(valley,), _ = nu_fields(mean, result.poles, last, grid.points)
-price = EVIDENCE + np.log(SIGNAL.n)
+moved = np.abs(paper_fit.poles - setup.pair[0]).argmin(keepdims=True)
+(well,), _ = nu_fields(mean, paper_fit.poles, moved, setup.grid.points)
+orders = np.arange(1, 9)
+least = [nu(mean, fitted_poles(paper_records, order)) for order in orders]
+gains = -np.diff(least) / variance
+penalty = EVIDENCE + np.log(SIGNAL.n)
+
+figure, (left, right) = row(2)
+title, label = "One pole moves, and the rest stay", "ν / noise variance"
+draw_field(
+    left, well / variance, setup.region, title, SIGNAL.poles, label, cmap="viridis"
+)
+right.semilogy(orders[1:], gains, "o", color=BLUE, label="gain of that pole")
+right.axhline(penalty, color=GREY, linestyle="--", label="penalty")
+right.set(
+    xlabel="order", ylabel="noise variances", title="Is the next pole worth it?"
+)
+right.legend()
 show(
-    draw.well_and_price(grid, valley / noise, -np.diff(left_over), price),
-    "Left: ν has a narrow well at a true pole. Right: real poles earn far more than their price, and "
-    "further ones do not.",
-    "A heat map of the residual with one deep well, and the gain of each order against a threshold",
+    figure,
+    """On the left, ν has a narrow, dark well at a true pole. On the right, each of the five true poles
+    gains far more than the penalty, and further poles gain less.""",
+    "A heat map of the residual with one dark well, and the gain of each order against a threshold",
+    provided=[gains[:4].min() > penalty, gains[4:].max() < penalty],
 )
 say(
     rf"""
-    The price of a pole is ${EVIDENCE} + \log N$. The constant is set on pure noise, and $N$ counts the
-    places in which noise could have put a false pole. A lone pole has $N = n$, so here it costs
-    {price:.1f}. A pole right beside one of the $m$ others is less likely to be a fluke, as there are
-    only about $m$ such places: with five poles it costs about {EVIDENCE + np.log(5):.1f}. When $\sigma$
-    is unknown, the residual stands in for it. The gain is then the log of the ratio of the two
-    residuals, times the number of samples less the number of unknowns.
+    The penalty is ${EVIDENCE} + \log N$, where $N$ is the number of places in which noise could have made
+    a false pole. The more places there are to try, the better the luckiest of them looks. The constant
+    {EVIDENCE} was chosen so that pure noise seldom yields a pole.
+
+    A pole that stands alone could have been at any of about $n$ frequencies, so $N=n$. For our
+    {SIGNAL.n} samples that makes the penalty {penalty:.1f}. A pole that lies right beside one of $m$ others is
+    less likely to be a fluke, because there are only about $m$ such places. With five other poles, its
+    penalty is about {EVIDENCE + np.log(5):.1f}.
     """
 )
 
 # %% [markdown]
 r"""
+With a single record, $\sigma$ is not known in advance, and the residual must stand in for it. For a model with $m$ poles, which
+has $2m$ unknowns, the gain is then
+
+$$ \text{gain} = (n-2m)\,\log\frac{\nu_{\text{without}}}{\nu_{\text{with}}}. $$
+
+For a small fall this is the same as before, with $\nu_{\text{with}}/(n-2m)$ as the variance of the noise.
+
 ## Can the order and the errors be trusted?
 
-We try pure noise, where the right order is 0, and the study's [random signals](#random-signals) at their
-easiest. The standard errors come from the curvature of $\nu$ at its minimum. A disc of 1.73 standard errors
-should hold the true pole 95 times in 100.
+We test the order in two ways. Pure noise should give order 0, and the [random signals](study.py#Random-signals) of the study, at
+their easiest, should give the order that they were made with.
+
+We test the errors too. They come from the curvature of $\nu$ at its minimum, since a narrow well pins a pole down and a broad one
+does not. If they are honest, a disc whose radius is 1.73 standard errors holds the true pole 95 times in 100.
 """
 
-# %% tags=["hide-input"]
-draws = range(seed, seed + size(100, 1000))
-quiet = {}
-for R in (1, 10):
-    quiet[R] = [quiet_fit(white_noise((R, 74), s)).order == 0 for s in draws]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about ten seconds", "a few minutes"))
+seeds = Experiments(profile, seed).seeds(size(100, 1000))
+empty = {}
+for count in (1, 10):
+    empty[count] = [
+        quiet_fit(white_noise((count, 74), each)).order == 0 for each in seeds
+    ]
 
-# %% tags=["hide-input"]
-right_poles, covered, alarms = [], [], 0
-for trial in map(random_trial, draws):
+right_poles, covered, doubted = [], [], []
+for trial in map(random_trial, seeds):
     fitted, truth = quiet_fit(trial.data), trial.signal.poles
-    alarms += bool(fitted.doubts)
+    doubted.append(bool(fitted.doubts))
     right_poles.append(recovered(fitted.poles, truth))
     if right_poles[-1]:
         own = match(fitted.poles, truth)
         misses = np.abs(fitted.poles[own] - truth)
         covered += list(misses < DISC_95 * fitted.pole_errors[own])
 
-# %% tags=["remove-input"]
+table(
+    [f"In {len(seeds)} draws", "Share (95% interval)"],
+    [
+        ["One record of pure noise gives order 0", rate(empty[1])],
+        ["Ten records of pure noise give order 0", rate(empty[10])],
+        ["A random signal gives the right order and poles", rate(right_poles)],
+        ["When it does, a pole's disc holds the true pole", rate(covered)],
+        ["The fit warns about a random signal", rate(doubted)],
+    ],
+)
 say(
-    f"""
-    Over {len(draws)} draws, with 95% intervals in brackets, pure noise gave order 0 in {rate(quiet[1])}
-    with one record and in {rate(quiet[10])} with ten. The random signals had the right order and poles
-    in {rate(right_poles)}. In those, the discs covered {rate(covered)} of the poles. `fit` warned on
-    {alarms} signals, as it does when a close pair might be
-    [one bent line](#lines-that-are-not-quite-exponential).
+    """
+    So the fit seldom invents a pole, and its errors are about as large as they should be. It warns when
+    it has a doubt, for example when a close pair might really be one line that is not quite an
+    exponential. The chapter on measured signals explains that doubt.
     """,
-    provided=[np.mean(quiet[1] + quiet[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
+    provided=[np.mean(empty[1] + empty[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
 )
 
 # %% [markdown]
 r"""
-## Real data
+## Real-valued signals
 
-A real signal's poles are real or come in conjugate pairs. The fit keeps that symmetry exactly, and
-its errors allow for the noise being real. The table shows a pair as one cosine. Here is a growing
-tone on a decaying baseline, from a single record of odd length.
+Most instruments record real numbers. A real oscillation is the sum of two complex ones, whose poles are each other's complex
+conjugates. The fit keeps that symmetry exactly, and its table shows each such pair as one cosine.
+
+Here is a growing tone on top of a decaying baseline, in a single record. We pass the time step `dt` in seconds, so the frequencies
+come out in hertz.
 """
 
 # %%
 t = 0.01 * np.arange(301)
-trace = 2 * np.exp(-1.5 * t) + 0.5 * np.exp(0.3 * t) * np.cos(2 * np.pi * 4 * t + 1)
-ceapnb.fit(trace + 0.05 * white_noise(t.shape, seed, real=True), dt=0.01)
+baseline = 2 * np.exp(-1.5 * t)
+tone = 0.5 * np.exp(0.3 * t) * np.cos(2 * np.pi * 4 * t + 1)
+noise = np.random.default_rng(seed).normal(0, 0.05, len(t))
+ceapnb.fit(baseline + tone + noise, dt=0.01)
 
 # %% [markdown]
 r"""
-Without noise, the fit stops once rounding explains what is left. It judges the rounding from the
-digits that the numbers show, so integers and single precision do not breed false poles.
+A record with no noise at all still has rounding errors. The fit judges their size from the digits that the numbers show, and stops
+adding poles once rounding explains what is left. So whole numbers and single precision do not lead to false poles.
 
-(the-resampled-density)=
 ## The resampled density
 
-The paper's estimate [loses close pairs](../paper/resolution) in heavy noise, because it takes eigenvalues from single
-records, whose noise is $\sigma$. Their mean has only $s=\sigma/\sqrt R$.
+Averaging first can improve the paper's picture too. The paper's estimate [loses close pairs](../paper/resolution.py) in heavy noise,
+because it takes its eigenvalues from single records, whose noise is $\sigma$. The mean record has only the noise $s=\sigma/\sqrt R$.
+But one mean record gives only one eigenvalue for each pole, and that is too few to make a density.
 
-:::{admonition} We added
-:class: added
-`method="resampled"` makes 20 pseudo-records by adding fresh noise of size $0.7s$ to the mean. It runs
-the paper's diffusion on their eigenvalues, to $t=s^2$. It needs no pilot and no clusters, and it
-works on a single record. It shows where the poles are. It does **not** estimate the condensed density
-at $\sigma$.
-:::
+> **We added**
+>
+> With `method="resampled"`, we make 20 artificial records by adding fresh noise of size $0.7s$ to the mean. We then run the paper's
+> diffusion on their eigenvalues, for the time $t=s^2$. This needs no pilot and no groups, and it works even on a single record. It
+> shows where the poles are, but it is **not** an estimate of the paper's density at the noise $\sigma$.
 """
 
 # %%
 region = (0.1, 0.45, 0.8, 1.12)
-paper = ceapnb.estimate_density(data, region)
-ours = ceapnb.estimate_density(data, region, method="resampled")
-single = ceapnb.estimate_density(data[0], region, method="resampled")
+    1.0, 10, seed
+)
+diffusion = ceapnb.estimate_density(records, region)
+resampled = ceapnb.estimate_density(records, region, method="resampled")
+from_one = ceapnb.estimate_density(records[0], region, method="resampled")
 
-# %% tags=["hide-input"]
-titles = ("Diffusion, ten records", "Resampled, ten records", "Resampled, one record")
-views = {t: d.values for t, d in zip(titles, (paper, ours, single), strict=True)}
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+views = {
+    "Diffusion, all records": diffusion.values,
+    "Resampled, all records": resampled.values,
+    "Resampled, one record": from_one.values,
+}
 show(
-    fields(views, region, SIGNAL.poles),
-    "The close pair at σ = 1. The study says how often each estimate separates it.",
-    "Three heat maps around two close poles; the resampled estimate from ten records is the sharpest",
+    fields(views, region, signal.poles),
+    """Three pictures of the same region, with crosses at the true poles. The study counts how often
+    each kind of estimate separates the pair.""",
+    "Three heat maps round two close poles",
 )
 
 # %% [markdown]
 r"""
 ## Something to vary
 
-Here is the fit at $\sigma=3$. Poles that the data can no longer tell apart merge into one,
-whose errors do not allow for its hidden partner. Try `order=5` to insist on all five.
+Here is the fit in heavier noise, which `sigma` at the top of the page sets. When the data can no longer tell two poles apart, the fit
+reports them as one. The errors of that one pole do not allow for its hidden partner. Add `order=5` to the call to insist on all five,
+and see what happens to the errors.
 """
 
 # %% tags=["remove-stderr"]
-ceapnb.fit(SIGNAL.replicates(sigma, count=10, seed=seed))
+ceapnb.fit(signal.replicates(sigma, count=10, seed=seed))

@@ -8,105 +8,199 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Measured signals
 
 **What happens when the data were not made by the paper's model?**
 
-The paper assumes exact exponentials, in white noise, from the first sample to the last. No instrument
-obliges. Least squares then does something dangerous: it explains whatever is wrong with extra poles, and
-gives each of them a small error.
-"""
+The paper assumes that the signal is an exact sum of exponentials, from the first sample to the last. It also assumes that the noise
+is **white**, which means that it is equally strong at every frequency. No real instrument meets those assumptions. Least squares then
+does something dangerous. It explains whatever is wrong by adding poles, and it gives each of those a small error.
 
-# %% tags=["hide-input"]
-import numpy as np
+This page shows how [our fit](fit.py) guards against that, and where it still fails. We use the spectroscopist's word **line** for one
+damped oscillation, since each makes one narrow peak in the spectrum.
 
-from ceapnb.residual import nu
-from ceapnb_book import measurements
-from ceapnb_book.figures import measured as draw
-from ceapnb_book.measurements import scored, summary
-from ceapnb_book.page import begin, rate, say, show, table
-from ceapnb_book.peers import hlsvd, hlsvdpropy, quiet_fit
-from ceapnb_book.shared import once
-
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-samples = 256  # The length of the record in the last cell.
-
-# %% tags=["remove-cell"]
-size = begin(profile)
-
-# %% [markdown]
-r"""
 ## Noise that is not white
 
-Every amplifier filters its noise, so that some frequencies have more than others. Here are three lines in
-such *coloured* noise. A fit that takes the noise for white sees each tall wiggle in the hump as a line.
+Every amplifier filters its noise, so that some frequencies get more of it than others. Such noise is called **coloured**. The cell below
+makes three lines in coloured noise, and fits them twice. The first fit is told that the noise is white, and the second is left to find out.
 """
 
-# %%
-data = measurements.lines_in("autoregressive", 4 * seed, n=512).data
-naive, aware = quiet_fit(data, noise="white"), quiet_fit(data)
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+samples = 256  # The length of the record in the last cell.
+profile = "quick"  # With "full", the table uses many more draws.
+strict = False  # With True, a sentence that no longer holds stops the notebook.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-stderr"]
+import numpy as np
+from scipy.signal import lfilter
+
+import ceapnb
+
+poles = np.exp([-0.004 + 0.6j, -0.006 + 1.3j, -0.005 + 2.1j])
+lines = ceapnb.Signal.of(poles, amplitudes=[4, 4, 4], n=512).samples
+
+rng = np.random.default_rng(seed)
+shocks = 0.4 * (rng.normal(size=len(lines)) + 1j * rng.normal(size=len(lines)))
+noise = lfilter(
+    [1], [1, -0.8], shocks
+)  # Each sample is 0.8 of the last, plus a shock.
+
+as_white = ceapnb.fit(lines + noise, noise="white")
+as_found = ceapnb.fit(lines + noise)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+import matplotlib.pyplot as plt
+
+from ceapnb.plots.style import BLUE, GREEN, GREY, RED
+from ceapnb.residual import nu
+from ceapnb_book import measurements
+from ceapnb_book.drawing import row
+from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.peers import hlsvd, quiet_fit
+from ceapnb_book.peers import hlsvdpropy as load_hlsvdpropy
+from ceapnb_book.shared import once
+
+size = begin(profile, strict)
+
+
+def spectrum(values, dt=1.0):
+    """Return the frequencies, and the modulus of the Fourier transform at each."""
+    frequencies = np.fft.fftshift(np.fft.fftfreq(len(values), dt))
+    return frequencies, np.abs(np.fft.fftshift(np.fft.fft(values)))
+
+
+figure, axes = row(2, 3.2, sharey=True)
+fits = {"Told that it is white": as_white, "Left to find out": as_found}
+for ax, (title, fit) in zip(axes, fits.items(), strict=True):
+    frequencies, heights = spectrum(fit.mean)
+    ax.semilogy(frequencies, heights, color=GREY, linewidth=0.5, label="the data")
+    if fit.noise_spectrum is not None:
+        ax.semilogy(*fit.noise_spectrum, color=GREEN, label="the noise, as modelled")
+    above = np.full(fit.order, 2 * heights.max())
+    ax.plot(fit.frequencies, above, "v", color=BLUE, label="poles found")
+    ax.set(
+        title=f"{title}: {fit.order} poles", xlabel="frequency (cycles per sample)"
+    )
+axes[0].set_ylabel("|Fourier transform|")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 show(
-    draw.fooled({'noise="white"': naive, "The default": aware}),
-    "Taken for white, the hump of noise breeds false poles.",
+    figure,
+    """The noise makes a broad hump round frequency zero. A fit that takes the noise for white treats
+    each tall wiggle in the hump as a line. A fit that models the hump does not.""",
     "A spectrum with a hump, marked with many poles on the left and a few on the right",
+    provided=as_white.order > as_found.order,
 )
 
 # %% [markdown]
 r"""
-The cure is to filter the record until its noise is white, and to filter the model's columns in the same way.
-Noise that is louder in one part of the record is met by weights. What is hard is to learn the noise.
+If we knew the filter that coloured the noise, the cure would be simple. We would undo the filter, in both the record and the model, and the
+noise would be white again. Noise that is louder in one part of the record has a cure of the same kind, which is to give those samples less
+weight. The hard part is to find out what the noise is like.
 
-- **With replicates** it is easy. Their differences hold the noise and no signal.
-- **With one record**, a running median of the spectrum gives a first guess, as it passes under the narrow
-  lines. The fit's residual gives a better one, and the two steps alternate. A false pole hides the noise that
-  made it, so the faintest mode must also beat a noise that is learnt without it.
+The fit describes a colour by an **autoregressive** model. That means that each sample of the noise is a weighted sum of some earlier ones,
+plus a fresh shock. The noise in the cell above uses one earlier sample, and the fit allows up to 32.
 
-The model is *autoregressive*: each noise sample is a weighted sum of up to 32 earlier ones, plus a fresh shock.
-Such a model can swallow a real line. So it is learnt from the later part of a dying record, and it must beat the
-white fit in likelihood, after each has paid for its unknowns.
+**With several records** the weights are easy to learn. The records all hold the same signal, so their differences hold only noise.
+
+**With one record**, the noise and the lines must be learnt together, and each can be mistaken for the other. The fit goes about it in
+three steps.
+
+1. It makes a first guess at the noise from a running median of the spectrum. A median passes underneath narrow peaks, so the lines hardly
+   affect it.
+2. It finds the lines in that noise, and then learns the noise again from what the lines leave over. It repeats this until the number of
+   lines settles. If the signal dies away, it learns from the later part of the record, where little of the signal can be mistaken for noise.
+3. It tests the faintest line. A false line has soaked up a patch of noise, so the noise looks low just there, and the line looks real. The
+   fit therefore removes that line, learns the noise without it, and keeps the line only if it still stands out.
+
+Finally the coloured account must beat the white one. Each is charged a penalty for the numbers that it has to estimate, just as
+[an extra pole is](fit.py#It-decides-whether-one-more-pole-is-worth-having), and the likelier one wins.
 
 ## A real measurement
 
-In magnetic resonance spectroscopy, each kind of nucleus rings at its own frequency and dies away. The
-package hlsvdpropy, by Brian J. Soher (BSD 3-Clause licence), ships one such decay, of 1,024 complex samples.
-Its own example fits 20 lines. We give no order.
+In magnetic resonance spectroscopy, each kind of nucleus in a sample rings at its own frequency and then dies away. The package hlsvdpropy, by
+Brian J. Soher (BSD 3-Clause licence), comes with one such measurement, of 1,024 complex samples. Its own example fits 20 lines to it. We give
+our fit only the samples and their time step.
 """
 
-# %%
-record, dt = hlsvdpropy().get_testdata(), 0.256e-3
-ours = quiet_fit(record, dt=dt)
-ours.table(unit="s")
+# %% tags=["remove-stderr"]
+import hlsvdpropy
 
-# %% tags=["hide-input"]
-theirs = hlsvd(record[None], order=20)
-columns = theirs ** np.arange(len(record))[:, None]
+record, dt = hlsvdpropy.get_testdata(), 0.256e-3
+ceapnb.fit(record, dt=dt).table(unit="s")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+decay, step = load_hlsvdpropy().get_testdata(), 0.256e-3
+ours = quiet_fit(decay, dt=step)
+their_poles = hlsvd(decay[None], order=20)
+columns = their_poles ** np.arange(len(decay))[:, None]
 columns /= np.abs(columns).max(axis=0)
+their_model = columns @ np.linalg.lstsq(columns, decay)[0]
+
+# A record that stops abruptly smears power over all frequencies, which would hide the quiet ones.
+taper = np.blackman(len(decay))
+taper /= np.sqrt(np.mean(taper**2))
+
+figure, (top, bottom) = plt.subplots(2, figsize=(8, 6))
+top.semilogy(*spectrum(decay, step), color=GREY, linewidth=0.6, label="the data")
+faded = spectrum(taper * ours.residual, step)
+top.semilogy(
+    *faded, color=BLUE, linewidth=0.4, label="the residual, faded in and out"
+)
+top.semilogy(*ours.noise_spectrum, color=GREEN, label="the noise, as modelled")
+top.legend(loc="lower center")
+bottom.semilogy(*spectrum(decay, step), ".", color=GREY, label="the data")
+bottom.semilogy(*spectrum(ours.model, step), color=BLUE, linewidth=1, label="our fit")
+theirs = spectrum(their_model, step)
+bottom.semilogy(*theirs, "--", color=RED, linewidth=1, label="hlsvdpropy, 20 lines")
+bottom.set(xlim=(-100, 320), ylim=(700, None), xlabel="frequency (Hz)")
+bottom.legend(loc="upper right")
+for ax in (top, bottom):
+    ax.set_ylabel("|Fourier transform|")
 show(
-    draw.decay(ours, columns @ np.linalg.lstsq(columns, record)[0]),
-    """Above: the whole spectrum. The receiver's filter cuts off the noise at both ends, and
-    the model follows it. Below: the lines. Our curve omits the bend of the tallest.""",
-    "A measured spectrum with its noise model, and a close-up with two matching fits",
+    figure,
+    """The top panel shows the whole spectrum, and the bottom one enlarges the part that holds the
+    lines.""",
+    "A measured spectrum with its model of the noise, and a close view with two fits",
 )
 
-# %% tags=["hide-input"]
-white, told = (quiet_fit(record, dt=dt, noise="white", order=m) for m in (None, 20))
+edges = np.abs(faded[0]) > 0.9 * np.abs(faded[0]).max()
+modelled = np.interp(faded[0], *ours.noise_spectrum)
+say(
+    """
+    In the top panel, the modelled noise plunges at both ends of the spectrum. That is real, since the
+    receiver has a filter that cuts those frequencies off. The grey curve does not show the plunge, because a
+    record that starts abruptly smears some of its power over every frequency. If we fade the residual in
+    and out before we transform it, the smearing goes, and the blue curve follows the model down.
+    """,
+    provided=1 / 3 < np.median(faded[1][edges] / modelled[edges]) < 3,
+)
+
+white, told = (quiet_fit(decay, dt=step, noise="white", order=m) for m in (None, 20))
 hertz = ours.frequencies
 plain = [hertz[np.abs(hertz - f).argmin()] for f in (94, 106, 171)]
-left = [np.sqrt(nu(record, poles) / len(record)) for poles in (told.poles, theirs)]
+left = [np.sqrt(nu(decay, each) / len(decay)) for each in (told.poles, their_poles)]
 say(
     f"""
-    `fit` takes {ours.order} poles, where white noise would allow {white.order}. It keeps the three
-    plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. Faint lines are left to
-    the noise model, which has a hump there. Told to fit 20 lines
-    in white noise, it leaves a residual of {left[0]:.1f}, against hlsvdpropy's {left[1]:.1f}.
-    There is no certified answer here, so a smaller residual is no proof of truer lines.
-    The starred line near 0 Hz is water.
+    Our fit takes {ours.order} poles. It would take {white.order} if it assumed that the noise was white. It
+    keeps the three plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. It cannot tell the faintest
+    lines from coloured noise, so it leaves them to the model of the noise, which has a hump there.
+
+    The tall line near 0 Hz is water. It has a star in the table because it is not quite an exponential,
+    which we come to below. Our curve draws it as a plain exponential, and so misses its exact shape.
+
+    For a like-for-like comparison, we can tell our fit to use 20 lines in white noise. Its residual then has a
+    root-mean-square size of {left[0]:.1f}, against {left[1]:.1f} for hlsvdpropy. Nobody knows the true lines of
+    this sample, however, so a smaller residual does not prove that ours are truer.
     """,
     provided=[
         ours.noise == "coloured",
@@ -121,118 +215,155 @@ say(
 r"""
 ## How often is it right?
 
-We simulate clear lines in 256 or 512 samples, real or complex. Half of the draws of three lines have six
-replicates. A *cluster* has 3 to 7 true poles, one or two
-line widths apart.
+To count successes we need to know the truth, so we go back to simulations. We use five kinds of coloured noise.
 
 | Noise | How it is made |
 |---|---|
 | autoregressive | Each sample is 0.8 of the last, plus a shock. |
-| moving-average | Each is the sum of three shocks, with the weights 1, 0.9 and 0.5. |
-| low-pass | A Butterworth filter of order 2 cuts off at a fifth of the sampling rate. |
-| 1/f | The power rises without limit towards low frequencies, as in a slow drift. |
-| sharply filtered | A Butterworth band-pass is run both ways. The record has one line and 82 samples. |
+| moving-average | Each sample is the sum of the last three shocks, with the weights 1, 0.9 and 0.5. |
+| low-pass | A Butterworth filter of order 2 cuts off the noise at a fifth of the sampling rate. |
+| 1/f | The power rises without limit towards low frequencies, as it does in a slow drift. |
+| sharply filtered | A Butterworth filter that passes only one band is run forwards and then backwards. |
 
-*Covered* is the share of 95% intervals, for frequency and for decay rate, that hold the truth. The error is a
-multiple of the [Cramér–Rao bound](#the-cramer-rao-bound) for the true noise, which the fit is
-not told. For the band it is the bound with no other lines at all.
+We put five kinds of signal into that noise, or into white noise.
+
+| Signal | How it is made |
+|---|---|
+| three lines | They are strong and well apart, in 256 or 512 real or complex samples. Half of the draws have six records. |
+| a cluster | It has 3 to 7 lines, whose peaks lie only one or two of their own widths apart. |
+| one line | It dies quickly, in a short record of 82 samples. |
+| lifetimes | One or two plain decays lie on a constant background. The samples are counts, with Poisson noise. |
+| lines in a band | We fit only the [band of frequencies](#Other-faults,-and-what-to-do) that holds three lines. A hundred stronger ones lie outside it. |
+
+The table of results has four columns.
+
+- **Right order** is the share of draws in which the fit found the true number of poles.
+- **Right, or warned** is the share in which it either found the true poles or gave a warning. In the rest it was wrong in silence.
+- **Covered** is the share of its 95% intervals, for frequency and for decay rate, that held the truth.
+- **Error / bound** is its error as a multiple of the [Cramér–Rao bound](../paper/primer.py#The-Cramér–Rao-bound). That bound uses the true
+  noise, which the fit is not told. For the band, it is the bound that would hold if there were no other lines at all.
 """
 
-# %% tags=["hide-input", "remove-stderr"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "about ten minutes"))
 seeds = range(1000 + seed, 1000 + seed + size(8, 200))
 kinds = ["autoregressive", "moving-average", "low-pass", "1/f"]
-families = {f"Three lines, {k} noise": (measurements.lines_in, k) for k in kinds}
+families = {
+    f"Three lines, {kind} noise": (measurements.lines_in, kind) for kind in kinds
+}
 families["A cluster, white noise"] = (measurements.cluster, "white")
 families["A cluster, autoregressive noise"] = (measurements.cluster, "autoregressive")
 families["One line, sharply filtered noise"] = (measurements.short_ring,)
-families["One or two lifetimes in Poisson counts"] = (measurements.counts,)
-families["Three lines in a band, 100 stronger outside"] = (measurements.crowded,)
-tasks = [(*family, s) for family in families.values() for s in seeds]
-rows = iter(once(scored, tasks))
-results = {name: [next(rows) for _ in seeds] for name in families}
-no_lines = [(measurements.lines_in, k, s, 0) for k in kinds[:3] for s in seeds]
-empty = once(scored, no_lines)
+families["Lifetimes, Poisson noise"] = (measurements.counts,)
+families["Lines in a band, white noise"] = (measurements.crowded,)
 
-# %% tags=["hide-input"]
-found = {name: summary(rows) for name, rows in results.items()}
+tasks = [(*family, each) for family in families.values() for each in seeds]
+scored = iter(once(measurements.scored, tasks))
+results = {name: [next(scored) for _ in seeds] for name in families}
+summaries = {name: measurements.summary(draws) for name, draws in results.items()}
+
+
+def written(value, form):
+    return "-" if np.isnan(value) else format(value, form)
+
+
 table(
     ["Measurement", "Right order", "Right, or warned", "Covered", "Error / bound"],
     [
-        [name, rate([row["right"] for row in results[name]]), f"{f['honest']:.0%}"]
-        + [
-            "-" if np.isnan(f["covered"]) else f"{f['covered']:.0%}",
-            "-" if np.isnan(f["error"]) else f"{f['error']:.2f}",
+        [
+            name,
+            rate([draw["right"] for draw in results[name]]),
+            written(summary["honest"], ".0%"),
+            written(summary["covered"], ".0%"),
+            written(summary["error"], ".2f"),
         ]
-        for name, f in found.items()
+        for name, summary in summaries.items()
     ],
 )
+
+no_lines = [
+    (measurements.lines_in, kind, each, 0) for kind in kinds[:3] for each in seeds
+]
+empty = [draw["right"] for draw in once(measurements.scored, no_lines)]
 say(
     f"""
-    Each row has {len(seeds)} draws, and brackets hold 95% intervals. The last column has a sampling
-    error too, so it can fall below 1. With no signal, the first three noises gave order 0 in {rate([row["right"] for row in empty])} of draws.
+    Each row has {len(seeds)} draws, and the brackets hold 95% confidence intervals. The last column has a sampling
+    error too, so it can fall below 1. A dash means that there was nothing to measure. We also fitted the first
+    three kinds of noise with no signal in them, and the fit rightly found no pole in {np.mean(empty):.0%} of those draws.
 
-    The weak spots are 1/f noise, whose drift cannot be told from a slow line, and a short record,
-    which says too little about a sharp filter. There `fit` may be wrong, and says so.
+    There are two weak spots. In 1/f noise, a drift cannot be told from a slow line. And a short record says too
+    little about a sharp filter. In those cases the fit may be wrong, but it usually warns that it may be.
     """,
-    provided=[f["honest"] >= size(0.75, 0.93) for f in found.values()],
+    provided=[each["honest"] >= size(0.75, 0.93) for each in summaries.values()],
 )
 
 # %% [markdown]
 r"""
-(lines-that-are-not-quite-exponential)=
 ## Lines that are not quite exponential
 
-A pendulum loses energy faster while it swings wide, and its period changes too. Such a line is *bent*: its
-logarithm is a curve, where an exponential's is straight. Exponentials can mimic it only as a crowd of poles at
-nearly one frequency. But true neighbours make a crowd too.
+A pendulum loses energy faster while it swings wide, and its period changes as the swing shrinks. The logarithm of an exponential is a
+straight line in time, but the logarithm of this motion is a curve. We call such a line **bent**. Exponentials can imitate a bent line only
+by using a cluster of poles at nearly the same frequency. The trouble is that true neighbours make such a cluster too.
 
-So `fit` gives each crowd a rival: one line whose logarithm is a polynomial. The two compete as orders do. Each
-pole and each term of the polynomial has a price, and the account with the lower sum of misfit and price wins.
-The contest is held again whenever the search has moved on. A line that wins is reported with its mean frequency
-and decay, and their errors are widened by as much as they wander.
+So whenever the fit finds a cluster, it also tries a rival account, which is a single line whose logarithm is a polynomial in time. The two
+compete in the same way as two orders do. Each pole and each term of the polynomial has its penalty, and the account with the lower sum of
+misfit and penalties wins. If the bent line wins, the fit reports its mean frequency and decay rate. It marks the line with a star, and widens
+its errors by as much as those two wander.
+
+Here is a pendulum whose record also holds a faint hum at 9 Hz.
 """
 
-# %%
-hum = 0.002 * np.cos(2 * np.pi * 9 * np.arange(12_000) / 100)
-bent = quiet_fit(measurements.pendulum(seed) + hum, dt=0.01)
-bent.table(unit="s")
+# %% tags=["remove-stderr"]
+t = np.arange(12_000) / 100
+width = np.exp(-0.005 * t) / (1 + 0.02 * t)  # Drag slows a wide swing faster.
+frequency = 0.8 * (1 - width**2 / 60)  # A wide swing takes longer.
+swing = width * np.cos(2 * np.pi * np.cumsum(frequency) / 100)
+hum = 0.002 * np.cos(2 * np.pi * 9 * t)
+sensor_noise = lfilter([0.001], [1, -0.9], rng.normal(size=len(t)))
 
-# %% tags=["remove-input"]
+pendulum = ceapnb.fit(swing + hum + sensor_noise, dt=0.01)
+pendulum.table(unit="s")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
-    """
-    The faint hum at 9 Hz survives. In enough noise any close pair looks like one bent line, and the
-    reverse. The pair gets the benefit of the doubt, and if the choice is close a warning gives the other
-    account. Giving `order` turns the contest off.
-    """,
-    provided=[bent.departures.any(), np.abs(bent.frequencies - 9).min() < 0.01],
+    "The swing is reported as one bent line, and the faint hum is still found beside it.",
+    provided=[
+        pendulum.departures.any(),
+        np.any(np.abs(pendulum.frequencies - 9) < 0.01),
+    ],
 )
 
 # %% [markdown]
 r"""
-(other-faults-and-what-to-do)=
+In heavy enough noise, any close pair looks like one bent line, and any bent line looks like a close pair. The fit gives the pair the benefit
+of the doubt. If the choice is close, it warns, and the warning describes the other account. If you give `order`, the fit uses that many plain
+exponentials and tries no bent line.
+
 ## Other faults, and what to do
 
-| The record has | `fit` does this | To choose for yourself |
+| If the record has | the fit does this | To choose for yourself, give |
 |---|---|---|
-| counts of photons or particles | Recognises them, and uses the Poisson likelihood. A faint floor is held constant, with a warning if it slopes. | `noise="poisson"`, `decays_only=True` |
-| an offset | Fits it as one more pole, near 1. | `constant=True` holds that pole at exactly 1 |
-| a clipped start | Warns. | `start` |
-| noise that grows with the signal | Learns a weight for each sample. | `sigma`, with a value for each sample |
-| a lead-in, padding, or a spoilt first or last sample | Leaves it out, and warns. | `start`, `stop` |
-| more lines than you want, or millions of samples | Stops early and warns, or refuses. | `band` |
-| replicates that differ in size, phase or frequency | Warns, as their mean loses signal. | Align them, or fit one with `channel`. |
+| counts of photons or particles | It recognises them, and uses the Poisson likelihood. It holds a faint background constant, and warns if that seems to slope. | `noise="poisson"`, `decays_only=True` |
+| an offset | It fits the offset as one more pole, near 1. | `constant=True`, which holds that pole at exactly 1 |
+| a clipped start | It warns. | `start` |
+| noise that grows or fades with the signal | It learns a weight for each sample. | `sigma`, with a value for each sample |
+| a lead-in, padding, or a spoilt first or last sample | It leaves those samples out, and warns. | `start`, `stop` |
+| more lines than you want, or millions of samples | It stops early and warns, or it refuses. | `band` |
+| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | `channel`, to fit one of them, or align them first |
 
-A **band** keeps only the Fourier bins of a range and its margins, an idea that goes back to harmonic inversion
-{cite:p}`mandelshtam1997`. The transform of a damped exponential is known exactly, so nothing is approximated for
-the lines inside. Those far outside leave smooth tails, which a cubic takes up.
+A **band** is a range of frequencies. When you give one, the fit takes the Fourier transform of the record and keeps only that range, with a
+margin on each side. The idea goes back to harmonic inversion ([Mandelshtam and Taylor, 1997](../reference/bibliography.md)). The transform of a
+damped exponential is known exactly, so nothing is approximated for the lines inside the band. The lines far outside it leave only smooth tails,
+and the fit takes those up with a cubic polynomial.
 
-Silence is not a guarantee. In a lone record of under 32 samples the noise is always taken to be white, and in one of
-under a hundred a colour may pass for poles. A line that wanders fast may pass for noise, mostly with a warning.
+The absence of a warning is no guarantee. In a single record of fewer than 32 samples, the fit always takes the noise to be white. In one of fewer
+than a hundred, a colour may pass for poles. And a line whose frequency wanders fast may pass for noise, though that usually draws a warning.
 
 ## Something to vary
 
-How many poles do the first 256 samples of the measured decay support? Try other lengths.
+A shorter record supports fewer poles. The cell below fits only the start of the measured decay, and gives the number of poles that it finds. Set
+`samples`, at the top of the page, to other lengths.
 """
 
-# %%
-quiet_fit(record, stop=samples).order
+# %% tags=["remove-stderr"]
+ceapnb.fit(record, stop=samples).order

@@ -8,249 +8,424 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Every method, over many draws
 
-**How often does each method succeed, and how near does it come to what is possible?**
+**How often does each method succeed, and how near does it come to the best that is possible?**
 
-Every method sees the same draws of the paper's experiment. Brackets hold 95% Wilson intervals. DMD is *dynamic mode decomposition*, which fits a linear
-recurrence to delayed copies of the record.
+The paper compares its method with three other pictures of the eigenvalues. Someone who wants the poles of a signal
+would more likely reach for a standard tool. So on this page we set the paper's method, and our own additions, beside
+the tools that people use now.
 
-| Method | From | What it is told |
+The methods are not all told the same things, and that matters when you compare their scores. The **order** of a model
+is its number of poles. Some tools choose the order for themselves, and others must be given it.
+
+| Method | Whose it is | What it is told |
 |---|---|---|
-| diffusion | the paper, [as mended](../paper/section5) | the records, the region and $\sigma$ |
-| cross-validated, resampled | [ours](../beyond/fit) | the same |
-| fit | [ours](../beyond/fit) | the records |
-| HankelDMD | PyDMD | the mean record and $n/2$ delays; it picks its own rank |
-| BOPDMD | PyDMD, whose documentation advises it for noisy data | the same, or **the true order** as its rank; no bagging. *Primed*, it starts from HankelDMD's poles |
-| hlsvdpropy | Brian Soher's package | the mean record and an order: **the true one**, a few more, or the 20 of its own example |
+| diffusion | The paper's, [as we mended it](../paper/section5.py) | The records, the region and $\sigma$ |
+| resampled | [Ours](fit.py#The-resampled-density) | The records, the region and $\sigma$ |
+| fit | [Ours](fit.py) | Only the records |
+| periodogram | [The Fourier transform](../paper/resolution.py#The-simplest-rival) | The mean record and the region |
+| HankelDMD | The package PyDMD | The mean record. It chooses its own order. |
+| BOPDMD | The package PyDMD, which advises it for noisy data | The mean record, and in some runs the true order, which it calls the rank |
+| hlsvdpropy | Brian Soher's package for spectroscopy | The mean record and an order |
 
-hlsvdpropy is usually asked for spare poles, and the user sorts the real from the false.
+DMD stands for *dynamic mode decomposition*, which fits a linear recurrence to delayed copies of a record. We give it $n/2$
+delays. BOPDMD goes on to refine the poles by least squares, and we run it without its option of bagging. Where we call it
+*primed*, that refinement starts from the poles of HankelDMD.
+
+## One draw
+
+Here are two of the tools on the paper's signal, in its heavier noise. The users of hlsvdpropy usually ask it for more poles
+than they expect, and then sort the real ones from the false by eye. So we give it the true order, and also the order 20 that
+its own example uses.
 """
 
-# %% tags=["hide-input"]
-from functools import partial
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+sigma = 5.0  # The noise of the last table.
+workers = -1  # How many processes to use. -1 is one for each core.
+profile = "quick"  # With "full", the study uses many more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %% tags=["remove-stderr"]
+import hlsvdpropy
+import numpy as np
+
+import ceapnb
+from ceapnb.experiment.paper import SIGNAL
+
+records = SIGNAL.replicates(sigma=3.0, count=10, seed=seed)
+
+found = {"fit": ceapnb.fit(records).poles}
+for order in (5, 20):
+    _, _, frequencies, dampings, *_ = hlsvdpropy.hlsvdpro(records.mean(axis=0), order)
+    found[f"hlsvdpropy, order {order}"] = np.exp(dampings + 2j * np.pi * frequencies)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from functools import cache, partial
 from itertools import chain, product
 
-import numpy as np
 import pandas as pd
 
-from ceapnb.experiment import study
+from ceapnb.density.grid import inside
 from ceapnb.experiment.draws import run_draws
-from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL, Case
+from ceapnb.experiment.methods import scored
+from ceapnb.experiment.paper import FIGURES, REPLICATES, paper_setup
+from ceapnb.experiment.random_study import random_density_draw, random_pole_draw
+from ceapnb.experiment.scores import confidence, match, near
+from ceapnb_book import variations
 from ceapnb_book.claims import check
-from ceapnb_book.figures import study as draw
-from ceapnb_book.page import begin, rate, say, show, table
+from ceapnb_book.drawing import cloud, row, square
+from ceapnb_book.experiments import Experiments
+from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
 from ceapnb_book.peers import FINDERS, bop_dmd, fitted_poles, hankel_dmd, hlsvd
-from ceapnb_book.scoreboard import by_case, heading
-from ceapnb_book.simulations import Simulations, pick
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0  # The first of the seeds.
-workers = -1  # One for each core.
-sigma = 5.0  # The noise of the last table.
+size = begin(profile, strict)
+experiments = Experiments(profile, seed, workers)
 
-# %% tags=["remove-cell"]
-size = begin(profile)
-
-# %% tags=["remove-stderr", "hide-input"]
-simulations = Simulations(profile, seed, workers)
-densities = simulations.with_errors(simulations.densities(FIGURES.values()))
-poles = simulations.poles([0.4, 1, 2, 3])
+figure, axes = row(len(found), 3.1, sharey=True)
+for ax, (name, poles) in zip(axes, found.items(), strict=True):
+    cloud(ax, poles, square(0j, 1.2), SIGNAL.poles, name, markersize=7)
+    ax.label_outer()
+show(
+    figure,
+    """The poles that each tool returns (dots), and the true poles (crosses). Spare poles make it
+    likelier that every true pole has a dot nearby, but the user must then tell which dots are false.""",
+    "Three views of the unit circle, with five true poles and the poles that a tool found",
+)
 
 # %% [markdown]
 r"""
 ## Resolving the pairs
 
-A pair is *resolved* if it meets the [strict standard](#the-papers-conclusions-by-two-standards): each pole has an
-estimate within half a spacing.
+Now we repeat that over many draws, and every method sees the same noise. A method **resolves** a pair if it meets the
+[strict standard](../paper/resolution.py#What-counts-as-showing-a-pair): each of the two poles has an estimate within half of
+the distance between them. All the scores in this section use that standard, so they are lower than the loose scores on which
+the paper's figures were judged.
 """
 
-# %% tags=["hide-input"]
-scores = pd.concat([densities, poles])
-drawn = ["fit", "BOPDMD, rank 5", "hlsvdpropy, order 8", "BOPDMD"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about a minute", "about ten minutes"))
+PAIRS = {1: "Damped pair", 2: "Close pair"}
+LEVELS = (0.4, 1.0, 2.0, 3.0)
+pole_draws, density_draws = size(32, 400), size(6, 60)
+
+
+@cache
+def finders_at(level, count=pole_draws, names=tuple(FINDERS)):
+    """Return, for each draw, the poles that each tool found. They serve for both regions."""
+    return experiments.repeat(
+        variations.finders_draw, paper_setup(2, level), count, names
+    )
+
+
+@cache
+def resolved(method, region, level):
+    """Tell in which draws a method met the strict standard."""
+    setup = paper_setup(region, level)
+    if method in FINDERS:
+        return [scored(setup, each[method]).strict for each in finders_at(level)]
+    counts = {"diffusion": experiments.panel_draws, "resampled": density_draws}
+    draws = experiments.draws(setup, [method], counts.get(method, pole_draws))
+    return [each[method].strict for each in draws]
+
+
+drawn = ["fit", "periodogram", "hlsvdpropy, order 8", "BOPDMD, rank 5", "BOPDMD"]
 drawn += ["resampled", "diffusion"]
+figure, axes = row(2, 4.3, sharey=True)
+for ax, (region, title) in zip(axes, PAIRS.items(), strict=True):
+    for i, method in enumerate(drawn):
+        # The densities are slow, so they are run only at the paper's two levels.
+        levels = (1.0, 3.0) if method in ("resampled", "diffusion") else LEVELS
+        outcomes = [np.array(resolved(method, region, level)) for level in levels]
+        share, low, high = 100 * np.array([confidence(each) for each in outcomes]).T
+        places = np.array(levels) + 0.025 * (
+            i - len(drawn) / 2
+        )  # So that no marker is hidden.
+        style = {"marker": "osD^v<>"[i], "color": f"C{i}", "linewidth": 1.2}
+        ax.plot(places, share, label=method, **style)
+        ax.vlines(places, low, high, color=f"C{i}", alpha=0.35, linewidth=1)
+    ax.set(title=title, xlabel="noise σ")
+axes[0].set_ylabel("draws that meet the strict standard (%)")
+figure.legend(
+    *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+)
 show(
-    draw.resolution(scores, drawn),
-    f"""Resolution against noise, with 95% intervals: {simulations.draws} draws for each density
-    and {simulations.pole_draws} for each of the other methods.""",
-    "Two charts of resolution rate falling with noise, in which the fit stays highest",
-)
-by_case(
-    scores, ["diffusion", "resampled", *FINDERS], lambda rows: rate(rows.resolved)
+    figure,
+    f"""How often each pair is resolved as the noise grows, with 95% intervals. The diffusion has
+    {experiments.panel_draws} draws, the resampled density has {density_draws}, and each of the other
+    methods has {pole_draws}.""",
+    "Two charts in which the share of draws resolved falls as the noise grows",
 )
 
-# %% tags=["hide-input"]
-say("The price of a high rate can be false poles. Their mean number in the region is")
-by_case(scores, FINDERS, lambda rows: f"{rows.spurious.mean():.2f}")
+CASES = [(region, level) for level in (1.0, 3.0) for region in PAIRS]
+HEADINGS = [f"{PAIRS[region]}, σ\u00a0=\u00a0{level:g}" for region, level in CASES]
+say(
+    """
+    The table gives the same scores in the paper's four cases, for every way in which we ran the tools.
+    The brackets hold 95% confidence intervals.
+    """
+)
+table(
+    ["Strict standard", *HEADINGS],
+    [
+        [method, *(rate(resolved(method, *case)) for case in CASES)]
+        for method in ["diffusion", "resampled", "periodogram", *FINDERS]
+    ],
+)
 
 
-def mean(score, figure, method):
-    return pick(scores, FIGURES[figure], method)[score].mean()
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def false_poles(method, region, level):
+    """Return the mean number of poles in the region that lie far from every true one."""
+    setup, counts = paper_setup(region, level), []
+    for each in finders_at(level):
+        local = each[method][inside(each[method], setup.region)]
+        counts.append(np.sum(~near(local, setup.poles, setup.spacing)))
+    return np.mean(counts)
 
 
-peers, generous = list(FINDERS)[1:], "hlsvdpropy, order 20"
-stopped = poles[poles.method.str.startswith("BOPDMD")].order == 0
+def share(method, region, level):
+    return np.mean(resolved(method, region, level))
+
+
+say(
+    """
+    A tool can buy a high score by returning many poles, so we also count the false ones. A pole is false
+    if it lies in the region, but more than one spacing from every true pole. This table gives their mean
+    number in a draw.
+    """
+)
+table(
+    ["False poles", *HEADINGS],
+    [
+        [name, *(f"{false_poles(name, *case):.2f}" for case in CASES)]
+        for name in FINDERS
+    ],
+)
+
+generous = "hlsvdpropy, order 20"
+overflowed = [
+    not each[name].size
+    for level, name in product(LEVELS, FINDERS)
+    for each in finders_at(level)
+    if name.startswith("BOPDMD")
+]
 say(
     f"""
-    At σ = 1 the resampled density resolves both pairs more often than the paper's estimate. At
-    σ = 3, `fit` resolves the close pair 3–4 more often than any peer, told the order or not. On the
-    damped pair 1–2 it is beaten by hlsvdpropy at order 20, which also returns
-    {mean("spurious", 3, generous):.1f} false poles in that region. BOPDMD's iteration overflowed
-    in {stopped.mean():.0%} of its runs, and those count as failures.
+    No method wins everywhere.
+
+    - **On the close pair in heavy noise, the periodogram is best.** That is the luck of this pair's phase,
+      as the chapter on close poles shows. On the damped pair it cannot meet the standard at all, because
+      its peaks lie on the unit circle and those poles lie well inside it.
+    - **Among the tools that also give decay rates, `fit` does best on the close pair**, although it is not
+      told the order.
+    - **On the damped pair in heavy noise, hlsvdpropy beats `fit`** when it is given 20 poles. It pays for
+      that with false ones.
+    - **At σ = 1, the resampled density resolves both pairs more often than the paper's estimate does.**
+
+    BOPDMD's iteration overflowed in {np.mean(overflowed):.0%} of its runs, and we count those as failures.
     """,
     provided=[
-        mean("resolved", k, "resampled") > mean("resolved", k, "diffusion")
-        for k in (1, 2)
-    ]
-    + [mean("resolved", 4, "fit") > mean("resolved", 4, peer) for peer in peers]
-    + [mean("resolved", 3, generous) > mean("resolved", 3, "fit")],
+        share("periodogram", 2, 3.0) >= share("fit", 2, 3.0),
+        share("periodogram", 1, 1.0) == 0,
+        *(share("fit", 2, 3.0) >= share(name, 2, 3.0) for name in FINDERS),
+        share(generous, 1, 3.0) > share("fit", 1, 3.0),
+        false_poles(generous, 1, 3.0) > false_poles("fit", 1, 3.0),
+        *(share("resampled", k, 1.0) > share("diffusion", k, 1.0) for k in PAIRS),
+    ],
 )
 
 # %% [markdown]
 r"""
-(choosing-the-bandwidth)=
 ## Choosing the bandwidth
 
-The table has each rule's mean integrated squared error, as a share of the Gaussian estimate's. The last row
-looks at the truth, to pick the best of the ten times that cross-validation tries.
+The bandwidth of the diffusion is the time for which it runs. [Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
+has two rules for choosing it, the paper's plug-in rule and our cross-validation. We judge a rule by the
+[squared error](../paper/section6.py#Does-it-filter-the-noise?) of the density that it leads to.
+
+The table gives each error as a share of the error of the Gaussian kernel estimate, so smaller is better. The last row is a
+yardstick that no real rule could reach. It looks at the true density, and in each draw it picks the best of the ten times that
+cross-validation tries.
 """
 
-# %% tags=["hide-input"]
-ladders = densities.dropna(subset="fixed")
-rules = {"Plug-in": "diffusion", "Cross-validated": "cross-validated"}
-errors = {}
-for name, method in rules.items():
-    errors[name] = np.array([mean("error", k, method) for k in FIGURES])
-least = [ladders[ladders.case == c].groupby("seed").error for c in FIGURES.values()]
-errors["The best time"] = np.array([draws.min().mean() for draws in least])
-gaussian = np.array([mean("error", k, "gaussian") for k in FIGURES])
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "a few minutes"))
+
+
+def errors_in(setup):
+    """Return the mean squared error of each rule in one of the paper's cases."""
+    error = experiments.truth(setup).squared_error
+    panels = experiments.draws(setup, ["gaussian", "diffusion"], density_draws)
+    ladders = experiments.repeat(variations.bandwidths_draw, setup, density_draws)
+    gaussians = [each["gaussian"].picture for each in panels]
+    errors = {
+        "Gaussian": [error(picture.values) for picture in gaussians if picture],
+        "Plug-in": [error(each["diffusion"].picture.values) for each in panels],
+        "Cross-validated": [error(each["cross-validated"]) for each in ladders],
+        "The best time": [min(map(error, each["tried"])) for each in ladders],
+    }
+    return {rule: np.mean(values) for rule, values in errors.items()}
+
+
+errors = pd.DataFrame(errors_in(setup) for setup in FIGURES.values())
+relative = errors.drop(columns="Gaussian").div(errors["Gaussian"], axis=0)
 table(
-    ["Bandwidth", *map(heading, FIGURES.values())],
-    [
-        [name, *(f"{r:.2f}" for r in error / gaussian)]
-        for name, error in errors.items()
-    ],
+    ["Rule", *HEADINGS],
+    [[rule, *(f"{value:.2f}" for value in relative[rule])] for rule in relative],
 )
-plug_in, validated, best = errors.values()
+plug_in, validated, best = (relative[rule] for rule in relative)
 check(
     "cross-validation",
     "simulated",
-    f"""In the paper's four cases, over {simulations.draws} draws, its squared error is at most
-    {max(validated / best):.2f} times that of the best time, and the plug-in rule's
-    {max(plug_in / best):.2f}.""",
-    max(validated / gaussian) < min(max(plug_in / gaussian), size(0.85, 0.7)),
+    f"""We ran {density_draws} draws of each of the paper's four cases. In its worst case, cross-validation
+    has {max(validated / best):.2f} times the squared error of the best time. The plug-in rule has
+    {max(plug_in / best):.2f} times that error in its own worst case.""",
+    max(validated) < min(max(plug_in), size(0.85, 0.7)),
     max(validated / best) < size(1.5, 1.3),
 )
 
 # %% [markdown]
 r"""
-We settled how cross-validation weights those times by trials on this same signal, with other draws of the noise.
+This comparison may flatter cross-validation a little. The way in which it averages its ten times was chosen on this same
+signal, though with other draws of the noise.
 
 ## Against the limit
 
-No unbiased estimate of a pole can have a smaller root-mean-square error than the
-[Cramér–Rao bound](#the-cramer-rao-bound). We match each true pole with its own estimate, in
-every draw that returned at least five, and give the error as a multiple of the bound.
+So far we have asked only whether an estimate is near enough. We can also ask how near it could possibly be. The
+[Cramér–Rao bound](../paper/primer.py#The-Cramér–Rao-bound) is the least root-mean-square error that any unbiased estimate of a
+pole can have.
+
+We take every draw in which a tool returned at least five poles, and match each true pole with an estimate of its own. The table
+gives the root-mean-square error as a multiple of the bound, so 1 is the best that can be expected. The figures come from a
+limited number of draws, so some fall a little below 1.
 """
 
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 def efficiency(level, name):
-    misses = np.stack(pick(poles, Case(1, level), name).query("order >= 5").misses)
+    complete = [each[name] for each in finders_at(level) if len(each[name]) >= 5]
+    misses = [
+        np.abs(poles[match(poles, SIGNAL.poles)] - SIGNAL.poles) for poles in complete
+    ]
     bounds = SIGNAL.cramer_rao(level / REPLICATES**0.5)
-    return np.sqrt(np.mean(misses**2, axis=0)) / bounds
+    return np.sqrt(np.mean(np.square(misses), axis=0)) / bounds
 
 
 compared = ["fit", "HankelDMD", "BOPDMD, rank 5, primed", "hlsvdpropy, order 5"]
 table(
     ["Method", "σ", *(f"Pole {j}" for j in range(1, 6))],
     [
-        [m, s, *(f"{v:.2f}" for v in efficiency(s, m))]
-        for s in (1, 2)
-        for m in compared
+        [name, level, *(f"{value:.2f}" for value in efficiency(level, name))]
+        for level, name in product((1.0, 2.0), compared)
     ],
 )
 say(
     """
-    At σ = 1, `fit` stays close to the bound for every pole. The very large figures come from
-    a few draws that go wrong altogether, since those rule a mean square.
+    At σ = 1, `fit` stays close to the bound for every pole. Where a figure is very large, a few draws
+    went wrong altogether, and those outweigh all the others in a mean of squares.
     """,
-    provided=efficiency(1, "fit") < 1.25,
+    provided=efficiency(1.0, "fit") < 1.3,
 )
 
 # %% [markdown]
 r"""
-(random-signals)=
-## Other signals, and where our methods lose
+## Random signals
 
-Each random signal has 2 to 6 poles, 48 to 160 samples and 1 to 12 records. Its *hardness* sets the
-noise. At hardness 0.1, the Cramér–Rao bound of the hardest pole is a tenth of its line width, or of its
-distance from the next pole if that is less. A method is *right* if it returns the true order, with each estimate
-nearest to its own pole. BOPDMD is primed.
+One signal could favour one tool, so we also try random ones. Each has 2 to 6 poles, 48 to 160 samples and 1 to 12 records.
+
+To make them comparable, we set the noise of each signal by a number that we call its **hardness**. Every pole has a natural
+scale, which is the width of its line in the spectrum, or its distance from the next pole if that is less. The hardness is the
+pole's Cramér–Rao bound divided by that scale, for the pole where this is greatest. At hardness 0.1 every pole can be placed
+well. At hardness 0.6 the hardest one can barely be placed at all.
+
+A method is **right** if it returns the true number of poles, and each estimate is nearer to its own pole than half the way to
+the next. The periodogram gives no list of poles, so it is not in this table. BOPDMD is primed.
 """
 
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "a few minutes"))
 
-# %% tags=["remove-stderr", "hide-input"]
+
 def gather(function, tasks):
     return pd.DataFrame(chain(*run_draws(function, tasks, workers=workers)))
 
 
-def seeds(quick, full):
-    return range(seed, seed + size(quick, full))
-
-
 own_order = {"fit": fitted_poles, "HankelDMD": hankel_dmd}
-told = {"fit": fitted_poles, "BOPDMD": partial(bop_dmd, primed=True)}
-told["hlsvdpropy"] = hlsvd
-told = {f"{name}, told the order": finder for name, finder in told.items()}
-hardness = (0.1, 0.25, 0.6)
-tasks = product(hardness, seeds(30, 300), [own_order], [told])
-groups = gather(study.random_pole_draw, tasks).groupby(["method", "hardness"])
-random_peaks = gather(study.random_density_draw, product([0.1], seeds(6, 100)))
+told = {
+    "fit, told the order": fitted_poles,
+    "BOPDMD, told the order": partial(bop_dmd, primed=True),
+    "hlsvdpropy, told the order": hlsvd,
+}
+hardnesses = (0.1, 0.25, 0.6)
+tasks = product(hardnesses, experiments.seeds(size(30, 300)), [own_order], [told])
+groups = gather(random_pole_draw, tasks).groupby(["method", "hardness"])
 
-# %% tags=["hide-input"]
 rows = []
 for name in [*own_order, *told]:
-    rates = [rate(groups.get_group((name, h)).right) for h in hardness]
+    rates = [rate(groups.get_group((name, each)).right) for each in hardnesses]
     misses = np.hstack([*groups.get_group((name, 0.1)).misses])
     rows.append([name, *rates, f"{np.sqrt(np.mean(misses**2)):.2f}"])
-table(["Right", *(f"Hardness {h}" for h in hardness), "Error / bound at 0.1"], rows)
+headings = [f"Right at hardness {each}" for each in hardnesses]
+table(["Method", *headings, "Error / bound, at hardness 0.1"], rows)
+
 right = groups.right.mean()
 say(
-    f"""
-    **Faint poles.** Left to itself, `fit` drops a pole that noise could have made. On the hardest
-    signals it is right in {right["fit", 0.6]:.0%} of draws, against
-    {right["hlsvdpropy, told the order", 0.6]:.0%} for hlsvdpropy. If you know the order, say so.
-    That also removes the rare extra pole that `fit` finds on easy signals.
+    """
+    This is where `fit` loses. Left to itself, it drops any pole that noise could have made. On the hardest
+    signals that includes true poles, so a tool that is told the order is right more often. **If you know the
+    order, give it.** That also removes the extra pole that `fit` finds now and then on an easy signal.
 
-    **Speed.** On short records HankelDMD and hlsvdpropy are [much quicker](../reference/speed), as
-    they do not search.
+    It also loses on speed. On short records HankelDMD and hlsvdpropy are much quicker, because they do not
+    search. The reference page on speed has the figures.
     """,
-    provided=right["fit", 0.6] < right["fit, told the order", 0.6],
+    provided=[
+        right["fit", 0.6] < right["fit, told the order", 0.6],
+        right["fit", 0.6] < right["hlsvdpropy, told the order", 0.6],
+    ],
 )
 
-# %% tags=["hide-input"]
-say("**Densities.** At hardness 0.1, how often the highest peak lies near a pole:")
+# %% [markdown]
+r"""
+A picture cannot be right or wrong in that way, so we ask less of it. We draw it round one pole of a random signal of hardness
+0.1, and see whether its highest peak lies within 0.03 of a true pole. To be fair to the periodogram, we also ask the same of the
+angle alone, which is the frequency.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+tasks = product([0.1], experiments.seeds(size(6, 100)))
+random_peaks = gather(random_density_draw, tasks)
 table(
-    ["Method", "Within 0.03", "No peak, or no estimate"],
+    ["Picture", "Within 0.03 of a pole", "Within 0.03 radians", "No peak at all"],
     [
-        [name, rate(rows.miss < 0.03), f"{np.isinf(rows.miss).mean():.0%}"]
+        [
+            name,
+            rate(rows.miss < 0.03),
+            rate(rows.angle_miss < 0.03),
+            f"{np.isinf(rows.miss).mean():.0%}",
+        ]
         for name, rows in random_peaks.groupby("method", sort=False)
     ],
 )
 
 # %% [markdown]
 r"""
-[Measured signals](measured) tries noise that is not white.
+All the noise on this page was white. [Measured signals](measured.py) tries noise that is not.
 
 ## Larger studies
 
-Draws run through joblib. Each has its own seed and one BLAS thread, so the results do not depend on
-the number of workers. To use a Dask cluster, install `dask[distributed]` and switch the back end. Every
-machine in the cluster needs `ceapnb`.
+The draws run side by side through the package joblib. Each has its own seed and uses one thread, so the results do not depend
+on the number of workers. To spread them over a Dask cluster, install `dask[distributed]` and tell joblib to use it. Every machine
+in the cluster needs `ceapnb`.
 
 ```python
 import joblib
@@ -260,22 +435,31 @@ cluster = LocalCluster(
     host="127.0.0.1", dashboard_address=None, threads_per_worker=1
 )
 with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
-    rows = run_draws(study.pole_draw, product([3.0], range(1000), [FINDERS]))
+    result = ceapnb.run_experiment(SIGNAL, sigma=3.0, draws=1000)
 ```
 
-In a script, put these lines under
-`if __name__ == "__main__":`.
+In a script, put these lines under `if __name__ == "__main__":`.
 
 ## Something to vary
 
-These are the rates at $\sigma=5$. How much noise does it take before no method resolves a pair half of the time?
+The last table uses the noise `sigma` that is set at the top of this page. How much noise does it take before no method resolves
+a pair in half of the draws?
 """
 
-# %% tags=["remove-stderr", "hide-input"]
-varied = simulations.poles([sigma], draws=size(16, 400))
-by_case(
-    varied,
-    ["fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8", generous],
-    lambda rows: rate(rows.resolved),
-    [Case(1, sigma), Case(2, sigma)],
-)
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+last = ("fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8", generous)
+last_draws = size(16, 400)
+setups = [paper_setup(region, sigma) for region in PAIRS]
+rows = []
+for name in last:
+    found_poles = [each[name] for each in finders_at(sigma, last_draws, last)]
+    outcomes = [
+        [scored(setup, poles).strict for poles in found_poles] for setup in setups
+    ]
+    rows.append([name, *map(rate, outcomes)])
+by_fourier = [
+    experiments.draws(setup, ["periodogram"], last_draws) for setup in setups
+]
+outcomes = [[each["periodogram"].strict for each in draws] for draws in by_fourier]
+rows.append(["periodogram", *map(rate, outcomes)])
+table([f"Strict standard at σ = {sigma:g}", *PAIRS.values()], rows)

@@ -8,414 +8,1028 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Does it resolve close poles?
 
 **The paper says that its estimate shows two close poles in noise where other methods fail. Does it?**
 
-In part. At $\sigma=1$ it does, and its rivals do not. At $\sigma=3$ the close pair needs the paper's
-[closed-form kernel](#the-kernel-in-closed-form), and we could not recover the damped pair. The measurements on
-this page are ours.
+It does in part, though not for the reason that its own example gives. The paper's close pair turns out to be
+an easy one, which a plain Fourier transform separates better than any of its estimates. But a small change to
+that pair defeats the Fourier transform, and the paper's method then still sees two poles. So there is better
+evidence for the method than the paper itself offers.
 
-(the-papers-conclusions-by-two-standards)=
-## What counts as showing a pair
+All the measurements on this page are ours. We first meet the Fourier transform as a rival, and agree on what
+counts as success. Then we judge the paper's four figures, and map out when each method works. The page ends
+with [practical advice](#When-should-I-use-the-paper's-method?).
 
-We take a picture's highest peaks, as many as its region has poles. It shows the pair by the **loose** standard if
-each pole has a peak of its own within one spacing, and by the **strict** standard if within half a spacing. The
-loose one is in the paper's spirit, since it grants that its peaks are not perfectly placed.
+## The simplest rival
 
-A picture may show two peaks by chance. So each score has a **null control**: the same noise, on a signal in which
-each pair is merged into one pole with the summed amplitude. Any pair shown there is false.
+Average the records, take the Fourier transform of that mean, and square its modulus. The result is called the
+**periodogram**. A tone shows in it as a peak, whose width is about $1/n$ in frequency. The paper's close pair
+consists of two tones that are closer together than that, so one might expect a single peak.
+
+But whether two tones merge also depends on their **relative phase**. Two close tones drift slowly in and out of
+step, which is what makes them beat. In the paper's signal they start in step, and are nearly opposed by the
+middle of the record. Their sum then dies away and returns, as no single tone could. If instead they are in step
+at the middle, their sum looks very like one tone. We can arrange that by turning the second tone's amplitude
+through 225°. The cell below makes the periodogram in both cases.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+profile = "quick"  # With "full", the experiments use more draws and more settings.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %%
+import numpy as np
+
+n, R, sigma = 74, 10, 3.0
+phases = [0, 225]  # In degrees. The paper's signal has 0.
+
+k = np.arange(n)
+rng = np.random.default_rng(seed)
+noise = (rng.normal(size=(R, n)) + 1j * rng.normal(size=(R, n))) / np.sqrt(2)
+
+tones, periodograms = {}, {}
+for phase in phases:
+    first = np.exp(2j * np.pi * 0.20 * k)
+    second = np.exp(2j * np.pi * 0.21 * k + 1j * np.radians(phase))
+    tones[phase] = first + second
+    mean_record = (tones[phase] + sigma * noise).mean(axis=0)
+    # Padding with zeros adds no information. It only draws the curve smoothly.
+    periodograms[phase] = abs(np.fft.fft(mean_record, 64 * n)) ** 2 / n
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from functools import cache, partial
 from itertools import product
 
-import numpy as np
+import matplotlib.pyplot as plt
 import pandas as pd
+from scipy.ndimage import gaussian_filter
 
-from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REPLICATES, SIGNAL, Case
+from ceapnb.density.estimator import Estimator
+from ceapnb.density.grid import Grid
 from ceapnb.experiment.merging import merging_level, parting, resampled_levels
+from ceapnb.experiment.methods import scored
+from ceapnb.experiment.paper import FIGURES, PANELS, REPLICATES, SIGNAL
+from ceapnb.experiment.run import score_of
 from ceapnb.model import DISC_95
-from ceapnb_book import controls
+from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import BLUE, GREY, POLE_COLOUR, RED
+from ceapnb_book import advice, variations
 from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
-from ceapnb_book.explorer import Slider, explore
-from ceapnb_book.figures import showing as draw
-from ceapnb_book.figures.resolution import truths
-from ceapnb_book.page import begin, rate, say, show, table
-from ceapnb_book.scoreboard import heading
-from ceapnb_book.shared import once
-from ceapnb_book.simulations import ESTIMATES, Simulations, pick
-from ceapnb_book.verdicts import Tally, judged, showing
+from ceapnb_book.drawing import cloud, row, square
+from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
+from ceapnb_book.explorer import Slider, explore, panel
+from ceapnb_book.judging import beats_null, detects, judged, locates
+from ceapnb_book.page import begin, rate, say, show, solution, table, warn_of_wait
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
+size = begin(profile, strict)
+experiments = Experiments(profile, seed)
 
-# %% tags=["hide-input", "remove-stderr"]
-size = begin(profile)
-simulations = Simulations(profile, seed)
+figure, axes = plt.subplots(
+    2, len(tones), figsize=(8, 4.8), sharey="row", squeeze=False
+)
+for (above, below), (phase, clean) in zip(axes.T, tones.items(), strict=True):
+    above.plot(clean.real, color=BLUE, linewidth=1)
+    above.plot(np.array([abs(clean), -abs(clean)]).T, ":", color=GREY)
+    above.set(title=f"Relative phase {phase:g}°", xlabel="sample k")
 
-
-def with_nulls(regions, levels):
-    return [Case(*case) for case in product(regions, levels, (False, True))]
-
-
-levels, hard = [0.4, 1.0, 2.0, 3.0], with_nulls(PAIRS, [3.0])
-parts = [
-    simulations.estimates(with_nulls(PAIRS, [1.0, 3.0])),
-    simulations.estimates(with_nulls([2], [0.4, 2.0]), simulations.draws),
-    simulations.poles(levels),
-    simulations.poles(levels, merged=True, names=["fit", "hlsvdpropy, order 8"]),
-]
-scores = pd.concat(parts)
-titles = {
-    "Diffusion (the paper)": "diffusion",
-    "Closed form (its Section 4)": "closed-form",
-}
-titles |= {"Our fit": "fit", "Histogram": "empirical", "Pilot": "pilot"}
+    power = periodograms[phase]
+    below.plot(np.arange(len(power)) / len(power), power, color=BLUE)
+    for true_frequency in (0.20, 0.21):
+        below.axvline(true_frequency, color=POLE_COLOUR, linestyle="--", linewidth=1)
+    below.set(xlim=(0.15, 0.26), xlabel="frequency (cycles per sample)")
+axes[0, 0].set_ylabel("the two tones")
+axes[1, 0].set_ylabel("periodogram")
 show(
-    draw.rates(scores, titles | {"Gaussian kernel": "gaussian"}),
-    f"""How often the close pair shows. A method works where its solid line is high and its dashed
-    line low. The bottom row has the paper's own rivals. Bands are 95% intervals: the densities have
-    {simulations.verdict_draws} draws at σ = 1 and 3, and {simulations.draws} elsewhere.""",
-    "Six charts of success against noise, each with a curve for two poles and one for the null",
+    figure,
+    """The top row shows the real part of the sum of the two tones, without noise. The bottom row
+    shows the periodogram of the noisy records, and dashed lines mark the two true frequencies.
+    Tones that cancel within the record give two peaks. Tones that reinforce each other give one.""",
+    "Two beating waveforms, and below them one periodogram with two peaks and one with a single peak",
 )
 
 # %% [markdown]
 r"""
-Try single draws. Start with the diffusion at $\sigma=1$, raise the noise until both sides look alike, and then
-change to the closed form.
+The periodogram has one real handicap. It looks only along the unit circle, so it gives frequencies and **no
+decay rates**. That costs it nothing on the close pair, which hardly decays. It does cost it on the paper's
+damped pair, whose poles lie well inside the circle.
+
+## What counts as showing a pair
+
+One picture proves little, because other noise would give another picture. So we repeat each experiment many
+times with fresh noise, and call each repetition a **draw**. We then need a rule that says whether a picture
+shows the pair.
+
+A picture has many small peaks, and some of them would lie near the poles by luck. So it may offer only its
+highest peaks, as many as there are poles in the region. We measure their errors in units of the **spacing**,
+which is the distance between the two poles of the pair. There are two standards.
+
+- The **loose** standard is met if each of the two poles has a peak of its own within one spacing. This is in
+  the spirit of the paper, which grants that its peaks are not perfectly placed.
+- The **strict** standard is met if each pole has a peak within half a spacing.
+
+Two peaks can also appear by chance. To learn how often they do, we run every experiment a second time, with the
+same noise but with one pole in place of the pair. This is the **null control**, or the *null* for short. Any pair
+that shows there is a false one. There is more than one fair way to choose that single pole, so we use two.
+
+- The **imitation** is the one pole and amplitude that best fit the pair's clean samples. It is the simplest
+  rival explanation of the same data. When we say "the null" and no more, we mean this one.
+- The **merged pole** lies at the pair's centre, weighted by the amplitudes, and has the sum of their amplitudes.
+
+We say that a method **detects** a pair if it shows the pair in most draws, while under each of the two nulls it
+shows one in fewer than half. Its lead must be more than sampling error: the 95% confidence interval of its score
+must lie above one half, and above the null's interval. Either standard will do. If it passes by the strict
+standard, we say that it also **locates** the pair.
+
+## The paper's four figures
+
+Here is how often each method shows the pair in the four cases of [Chapter 6](section6.py). Besides the paper's
+four estimates, we score the [closed form](section4.py#The-kernel-in-closed-form) of its Section 4, the
+periodogram, and [our own fit](../beyond/fit.py). The fit returns a list of poles in place of a picture, and those
+poles are scored as if they were peaks.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about two minutes", "about ten minutes"))
+NAMES = {
+    "diffusion": "Diffusion (the paper's method)",
+    "closed-form": "Closed form",
+    "empirical": "Histogram",
+    "pilot": "Pilot",
+    "gaussian": "Gaussian kernel",
+    "periodogram": "Periodogram",
+    "fit": "Our fit",
+}
+CASES = {
+    1: "Figure 1: damped pair, σ = 1",
+    2: "Figure 2: close pair, σ = 1",
+    3: "Figure 3: damped pair, σ = 3",
+    4: "Figure 4: close pair, σ = 3",
+}
+
+
+@cache
+def score(number, method, null="imitation"):
+    """Return a method's score in one of the paper's figures."""
+    count = experiments.panel_draws
+    if number == 4 and method not in PANELS:
+        count = experiments.close_call_draws
+    return experiments.score(FIGURES[number], method, count, null)
+
+
+def scoring(number, method):
+    return partial(score, number, method)
+
+
+def draw_scores(ax, scores):
+    """Draw a row for each method: the loose score, the strict score and the loose null."""
+    marks = [
+        ("loose", "two poles, loose standard", BLUE, BLUE, "o", -0.22),
+        ("strict", "two poles, strict standard", BLUE, "white", "D", 0),
+        ("null_loose", "one pole, loose standard (the null)", RED, RED, "s", 0.22),
+    ]
+    for share, label, colour, fill, marker, offset in marks:
+        places = np.arange(len(scores)) + offset
+        shares = [100 * getattr(each, share) for each in scores.values()]
+        low, high = (
+            100 * np.array([each.interval(share) for each in scores.values()]).T
+        )
+        ax.hlines(places, low, high, color=colour, alpha=0.35)
+        ax.plot(
+            shares, places, marker, color=colour, markerfacecolor=fill, label=label
+        )
+    for place in range(0, len(scores), 2):
+        ax.axhspan(place - 0.5, place + 0.5, color="#f2f2f2", zorder=0)
+    ax.set_yticks(range(len(scores)), [NAMES[method] for method in scores])
+    ax.set(xlim=(-4, 104), ylim=(len(scores) - 0.5, -0.5))
+    ax.set_xlabel("draws that show a pair (%)")
+
+
+def add_legend(figure, ax):
+    figure.legend(
+        *ax.get_legend_handles_labels(), loc="outside lower center", ncols=3
+    )
+
+
+figure, axes = plt.subplots(2, 2, figsize=(8.4, 7.4), sharex=True, sharey=True)
+for ax, (number, title) in zip(axes.flat, CASES.items(), strict=True):
+    draw_scores(ax, {method: score(number, method) for method in NAMES})
+    ax.set_title(title)
+    ax.label_outer()
+add_legend(figure, ax)
+more_draws = f"In Figure 4, the closed form, the periodogram and the fit have {experiments.close_call_draws}."
+show(
+    figure,
+    f"""A method works where its blue circle is far to the right and its orange square is far to the
+    left. The lines are 95% confidence intervals. Each score comes from {experiments.panel_draws}
+    draws. {size(more_draws, "")}""",
+    "Four charts with a row for each of seven methods, which compare its score with its null",
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+say(
+    f"""
+    The chart shows why the null matters. On the close pair, the pilot seems to do no worse as the
+    noise grows: it meets the loose standard in {score(2, "pilot").loose:.0%} of the draws at σ = 1, and in
+    {score(4, "pilot").loose:.0%} at σ = 3. But its null rises from {score(2, "pilot").null_loose:.0%} to
+    {score(4, "pilot").null_loose:.0%}. Heavier noise breaks the pilot into more lumps, and two of those
+    often fall near the poles, whether or not there is a pair to find.
+    """,
+    provided=[
+        score(4, "pilot").loose > score(2, "pilot").loose - 0.25,
+        score(4, "pilot").null_loose > score(2, "pilot").null_loose,
+    ],
+)
+
+# %% [markdown]
+r"""
+You can look at the draws one at a time below. Any single draw may mislead, so step through them and watch the
+tally. Then raise the noise, and compare the diffusion with the closed form.
+"""
+
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def cropped(density, centre, reach):
+    """Return the cells of a density that lie near a point, and the edges of those cells."""
+    across = np.abs(density.x - centre.real) < reach
+    up = np.abs(density.y - centre.imag) < reach
+    x, y = density.x[across], density.y[up]
+    dx, dy = x[1] - x[0], y[1] - y[0]
+    edges = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
+    return density.values[np.ix_(up, across)], edges
+
+
+SHOWN_DRAWS = 28
+AT_NOISE = {1: FIGURES[2], 3: FIGURES[4]}
+METHOD_NAMED = {
+    "diffusion": "diffusion",
+    "closed form": "closed-form",
+    "pilot": "pilot",
+}
+
+
+@cache
+def both_signals(level, method):
+    """Return, for the pair and for its null, the true poles and the outcome of each draw."""
+    setup = AT_NOISE[level]
+    null = setup.null()
+    signals = {}
+    for title, each, poles in [
+        ("Two poles", setup, setup.pair),
+        ("One pole", null, null.stand_in.poles[-1:]),
+    ]:
+        draws = experiments.draws(each, [method], SHOWN_DRAWS)
+        signals[title] = poles, [outcomes[method] for outcomes in draws]
+    return signals
+
+
+def one_draw(number, level, name):
+    setup = AT_NOISE[level]
+    panels, tallies = [], []
+    for title, (poles, outcomes) in both_signals(level, METHOD_NAMED[name]).items():
+        outcome = outcomes[number - 1]
+        values, view = cropped(outcome.picture, setup.pair.mean(), 4 * setup.spacing)
+        title += ": a pair shows" if outcome.loose else ": no pair shows"
+        panels.append(
+            panel(title, view, poles, values=values, dots=outcome.candidates)
+        )
+        tallies.append(sum(each.loose for each in outcomes[:number]))
+    note = f"""In the first {number} draws, two poles showed as a pair {tallies[0]} times, and one
+    pole showed as a pair {tallies[1]} times."""
+    return panels, " ".join(note.split()) if number > 1 else "This is the first draw."
+
+
 explore(
     [
-        Slider("draw", simulations.seeds(6), seed),
-        Slider("noise σ", levels, 1.0),
-        Slider("method", ESTIMATES, "diffusion"),
+        Slider("draw", range(1, SHOWN_DRAWS + 1), SHOWN_DRAWS),
+        Slider("noise σ", list(AT_NOISE), 1),
+        Slider("method", list(METHOD_NAMED), "diffusion"),
     ],
-    lambda *setting: draw.side_by_side(scores, *setting),
-    """The same noise on two poles and on one. Crosses mark the true poles, and dots the two
-    highest peaks. The cells are the paper's own.""",
+    one_draw,
+    """The close pair and its null, in the same noise. Crosses mark the true poles, and white dots
+    mark the two highest peaks. The tally uses the loose standard.""",
+    stills=[(1, 1, "diffusion"), (1, 3, "diffusion"), (1, 3, "closed form")],
 )
 
 # %% [markdown]
 r"""
-## The verdicts
+### A verdict on each figure
 
-A method **shows** a pair if, by either standard, it does so in most draws and more often than under the null
-control, both beyond sampling error. That is, the 95% interval for its share lies above one half, and above the
-null's interval. A figure *holds* if the mended algorithm shows its pair. It is *reproduced in part* if that needs
-another reading of the paper, such as its closed form.
+A figure **holds** if the diffusion, as we mended it in [Chapter 5](section5.py), detects its pair. A figure is
+**reproduced in part** if it needs one concession, and we allow two kinds. The diffusion may draw the paper's
+picture in more than three quarters of the draws, but fail against a null. Or another reading of the paper, such as
+its closed form, may detect the pair where the diffusion does not.
 """
 
-# %% tags=["hide-input", "remove-stderr"]
-if profile == "full":
-    wide = [simulations.readings(hard), simulations.densities(hard)]
-    wide = pd.concat([wide[0], wide[1].dropna(subset="fixed")])
-    scores = pd.concat([scores, wide])
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+@cache
+def varied_draws(function, number, count, null=None):
+    setup = FIGURES[number] if null is None else FIGURES[number].null(null)
+    return experiments.repeat(function, setup, count)
 
 
-def readings(case):
-    """Return every other reading and bandwidth of the paper's method that was run."""
-    densities = scores[scores.case == case].dropna(subset="density")
-    return [method for method in densities.method.unique() if method not in PANELS]
+def varied_score(function, number, count, name, null="imitation"):
+    real = varied_draws(function, number, count)
+    return score_of(real, varied_draws(function, number, count, null), name)
 
 
-def scored(number, method):
-    loose, strict = (
-        Tally.of(scores, FIGURES[number], method, s) for s in ("loose", "strict")
-    )
-    return f"{loose} loosely and {strict} strictly"
+def readings(number):
+    """Return the scoring of every other reading of the paper's method that this profile runs."""
+    found = {"closed form": scoring(number, "closed-form")}
+    if profile == "full" and FIGURES[number].sigma == 3:
+        tried = {variations.closed_form_times_draw: 100, variations.readings_draw: 40}
+        for function, count in tried.items():
+            for name in varied_draws(function, number, count)[0]:
+                found[name] = partial(varied_score, function, number, count, name)
+    return found
 
 
-def judge(number, comment, *tests, verdict):
-    case = FIGURES[number]
-    check(
-        f"figure-{number}",
-        "simulated",
-        f"""Over {simulations.verdict_draws} draws, the diffusion scores
-        {scored(number, "diffusion")}; the closed form, {scored(number, "closed-form")}.
-        {comment}""",
-        judged(scores, case, readings(case)) == verdict,
-        *tests,
-        verdict=verdict,
-    )
+def judge(number, finding, *tests, verdict):
+    reached = judged(scoring(number, "diffusion"), readings(number).values())
+    key = f"figure-{number}"
+    check(key, "simulated", finding, reached == verdict, *tests, verdict=verdict)
 
 
-first = Tally.of(scores, FIGURES[1], "diffusion")
-closed = Tally.of(scores, FIGURES[4], "closed-form")
+first, second, third, fourth = (score(number, "diffusion") for number in FIGURES)
+closed = score(4, "closed-form")
 judge(
     1,
-    "The pair beats its null, but a single damped pole often shows as two.",
-    first.null.mean() > 0.25,
-    verdict=HOLDS,
+    f"""The paper's picture is typical, since the diffusion meets the loose standard in
+    {first.loose:.0%} of the draws. But it is no evidence of two poles. A single pole gives the same
+    picture in {first.null_loose:.0%} of the draws.""",
+    first.null_loose > 0.5,
+    verdict=IN_PART,
 )
 judge(
     2,
-    "This is super-resolution, as the paper says.",
+    f"""The diffusion detects the pair. It meets the loose standard in {second.loose:.0%} of the
+    draws, against {second.null_loose:.0%} for the imitation and
+    {score(2, "diffusion", "merged").null_loose:.0%} for the merged pole. The periodogram detects and
+    locates this pair too, so the figure does not show that the method sees more than a Fourier
+    transform does.""",
+    locates(scoring(2, "periodogram")),
     verdict=HOLDS,
 )
 judge(
     3,
-    "Two peaks are common, but so they are for one pole.",
-    Tally.of(scores, FIGURES[3], "diffusion").null.mean() > 0.25,
+    f"""The diffusion meets the loose standard in {third.loose:.0%} of the draws. But one pole often
+    does so as well: in {third.null_loose:.0%} of the draws for the imitation, and in
+    {score(3, "diffusion", "merged").null_loose:.0%} for the merged pole. No other reading that we ran
+    detects the pair either.""",
     verdict=NOT_REPRODUCED,
 )
 judge(
     4,
-    "It needs the closed form and our choice of its time, and the peaks are out of place.",
-    closed.shows,
-    Tally.of(scores, FIGURES[4], "closed-form", "strict").real.mean() < 0.25,
+    f"""The diffusion meets the loose standard in only {fourth.loose:.0%} of the draws. The closed
+    form, at a time that we chose, detects the pair: it scores {closed.loose:.0%}, against
+    {closed.null_loose:.0%} for the imitation and {score(4, "closed-form", "merged").null_loose:.0%} for
+    the merged pole. It does not locate the pair, since its strict score is {closed.strict:.0%}.""",
+    fourth.loose < 0.25,
+    detects(scoring(4, "closed-form")),
+    closed.strict < 0.25,
     verdict=IN_PART,
 )
 
 # %% [markdown]
 r"""
-The paper draws three conclusions from these figures.
+### Other readings and other times (may be skipped)
 
-| It says that its method | Verdict |
-|---|---|
-| identifies both poles even in the worst case | {verdict}`worst-case` |
-| is the only one to resolve the close pair at $\sigma=3$ | {verdict}`only-method` |
-| gives good results where other methods fail (the abstract) | {verdict}`abstract` |
+The closed form has one free number, its time $t$. We use $\sigma^2/R$, which is the variance of the noise in the
+mean record. A shorter time gives sharper peaks, and it is tempting to shorten it until two of them appear. The
+null shows what is wrong with that.
 """
 
-# %% tags=["hide-input"]
-rivals = list(PANELS[:3])
-pilot = {k: Tally.of(scores, FIGURES[k], "pilot") for k in (2, 4)}
-peer = {
-    level: Tally.of(scores, Case(2, level), "hlsvdpropy, order 8") for level in (1, 3)
-}
-check(
-    "worst-case",
-    "simulated",
-    "At σ = 3 the closed form shows the close pair. No reading that we ran shows the damped one.",
-    closed.shows,
-    not showing(scores, FIGURES[3], ["diffusion", *readings(FIGURES[3])]),
-    verdict=IN_PART,
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+BRIEF = "closed form at t = 0.03 σ²"
+brief = varied_score(
+    variations.closed_form_times_draw, 4, size(32, 100), BRIEF, "merged"
 )
-check(
-    "only-method",
-    "simulated",
-    f"""The closed form shows it, and the histogram and the Gaussian kernel do not. But the paper's
-    own pilot also beats its null, with {pilot[4]}.""",
-    closed.shows and pilot[4].beats_null,
-    not showing(scores, FIGURES[4], ["empirical", "gaussian"]),
-    verdict=IN_PART,
-)
-check(
-    "abstract",
-    "simulated",
-    f"""At σ = 1 the diffusion shows the close pair, and the paper's rivals do not: their best is the
-    pilot, with {pilot[2]}. But standard methods on the mean record succeed. hlsvdpropy, asked for 8 poles, has {peer[1]} at σ = 1 and {peer[3]} at σ = 3.""",
-    showing(scores, FIGURES[2], list(PANELS)) == ["diffusion"],
-    pilot[2].real.mean()
-    >= max(Tally.of(scores, FIGURES[2], m).real.mean() for m in rivals),
-    peer[1].shows and peer[3].shows,
-    verdict=IN_PART,
-)
-
-# %% [markdown]
-r"""
-% fold: Other readings, other times and another null
-"""
-
-# %% tags=["hide-input", "remove-stderr"]
-seeds = [(each,) for each in simulations.seeds(size(16, 100))]
-brief = Tally.of(scores, FIGURES[4], "closed-form, t = 0.03 σ²")
+usual = score(4, "closed-form", "merged")
 check(
     "null-control",
     "simulated",
-    f"""At σ = 3 and t = 0.03 σ², the closed form shows the close pair in {brief} of draws. So
-    never shorten the time until two peaks appear.""",
-    brief.null.mean() > 2 * closed.null.mean() and brief.null.mean() > 0.4,
+    f"""At σ = 3 and t = 0.03 σ², the closed form shows a pair in {brief.null_loose:.0%} of the draws
+    that hold only the merged pole. At our usual time it does so in {usual.null_loose:.0%}. So never
+    shorten the time until two peaks appear.""",
+    brief.null_loose > 1.5 * usual.null_loose,
+    brief.null_loose > 0.3,
 )
-equal = once(controls.equal_energy_draw, seeds)
-say(
-    f"""
-    The null's single pole has {controls.null_energy():.1f} times the energy of the close pair, whose
-    tones partly cancel. With equal energies, the closed form's null in Figure 4 is only {rate(equal)}.
-    """,
-    provided=np.mean(equal) < closed.real.mean() / 2,
-)
+
+
+def beside_null(each):
+    return f"{each.loose:.0%} (null {each.null_loose:.0%})"
+
+
 if profile == "full":
     say(
         """
-        Each row restores a printed choice of [Chapter 5](section5), or stops the diffusion at one
-        time. "All" keeps our solver and our $E[G]$, as the printed ones give no number. The scores
-        are loose, and bold marks a pair that is shown.
+        The next table has every other reading that we tried at σ = 3, by the loose standard. Some
+        rows restore one printed choice of Chapter 5, and others stop the diffusion at a fixed time.
+        The rows called "all as printed" keep our solver and our $E[G]$, since the printed ones give
+        no number. Bold type marks a reading that detects the pair.
         """
     )
-    cells = {
-        method: [Tally.of(scores, FIGURES[k], method) for k in (3, 4)]
-        for method in readings(FIGURES[4])
-    }
+    rows = []
+    for name in readings(4):
+        cells = []
+        for number in (3, 4):
+            reading = readings(number)[name]
+            text = beside_null(reading("imitation"))
+            cells.append(f"**{text}**" if detects(reading) else text)
+        rows.append([name, *cells])
+    table(["Reading", CASES[3], CASES[4]], rows)
+
+    say(
+        "Here is every method's loose score again, this time beside the merged pole as its null."
+    )
     table(
-        ["Reading", *(heading(FIGURES[k]) for k in (3, 4))],
+        ["Method", *CASES.values()],
         [
-            [m, *(f"**{t}**" if t.shows else t for t in row)]
-            for m, row in cells.items()
+            [
+                name,
+                *(beside_null(score(number, method, "merged")) for number in CASES),
+            ]
+            for method, name in NAMES.items()
         ],
     )
 else:
     say(
         """
-        The [full profile](../reference/rebuilding) also restores each printed choice of the algorithm,
-        and stops the diffusion at ten different times. It holds the verdicts to all of those.
+        This copy was built with the quick profile, in which the closed form is the only other
+        reading. The full profile also restores each printed choice of the algorithm in turn, and
+        stops the diffusion at ten different times. It holds the verdicts to all of those.
         """
     )
 
 # %% [markdown]
 r"""
-% end
+## When does each method show a close pair?
 
-(why-the-closed-form-keeps-the-pair)=
-## Why the closed form keeps the pair
-
-Both estimates use the same maps of $\nu$, and those come from the *mean* record, whose noise is $\sqrt{10}$ times
-weaker. The diffusion uses them only to set its speed. It spreads each eigenvalue out from where the noise threw
-it, and nothing draws the mass down into a well. The closed form forgets the eigenvalue, and puts its kernel at the
-bottom of the well: the place where the mean record most wants another pole.
+The paper tries one close pair, and we have seen that its phase favours the periodogram. To be fair to every
+method, we now vary the pair. We turn the relative phase through a full circle, and we also halve and double the
+gap between the two frequencies. The rest of the paper's signal stays as it is. The region is now a square
+round the pair, whose size grows with the spacing.
 """
 
-# %% tags=["hide-input", "remove-stderr"]
-show(
-    draw.wells(seed),
-    """One draw at σ = 3. On the left, a line joins each eigenvalue (grey) to the bottom of its well
-    (blue). The closed form lights up the blue dots, and the diffusion blurs the grey ones.""",
-    "For two poles and for one: eigenvalues joined to their wells, and two estimates",
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "about a quarter of an hour"))
+GAPS = (0.005, 0.01, 0.02)
+map_draws = size(12, 24)
+mapped = size([], ["diffusion"]) + ["closed-form", "periodogram", "fit"]
+LOOKS = {
+    3: ("o", 1.0),
+    1: ("^", 0.4),
+}  # The marker and the opacity for each noise level.
+map_levels = size([3], [3, 1])
+
+
+def phases_for(method):
+    """The dearer methods get a coarser grid of phases."""
+    fine = method == "periodogram" or (profile == "full" and method != "diffusion")
+    return np.arange(0, 360, 45 if fine else 90)
+
+
+@cache
+def map_score(level, gap, method, phase):
+    return experiments.score(close_pair_setup(level, phase, gap), method, map_draws)
+
+
+def curve(level, gap, method, share="loose"):
+    scores = [map_score(level, gap, method, int(each)) for each in phases_for(method)]
+    return np.array([getattr(each, share) for each in scores])
+
+
+figure, axes = plt.subplots(
+    len(GAPS), len(mapped), figsize=(8.4, 6.8), sharex=True, sharey=True
 )
+for ax, (gap, method) in zip(axes.flat, product(GAPS, mapped), strict=True):
+    round_trip = np.append(phases_for(method), 360)  # The phase 360° is 0° again.
+    for level, (share, label, colour, line) in product(
+        map_levels,
+        [("loose", "two poles", BLUE, "-"), ("null_loose", "one pole", RED, "--")],
+    ):
+        shares = 100 * curve(level, gap, method, share)
+        marker, opacity = LOOKS[level]
+        style = {"color": colour, "alpha": opacity, "label": f"{label}, σ = {level}"}
+        ax.plot(round_trip, np.append(shares, shares[0]), marker + line, **style)
+    ax.set(xticks=[0, 90, 180, 270, 360], ylim=(-5, 105), xlabel="relative phase (°)")
+    ax.set_ylabel(f"gap {gap:g}\npair shows (%)")
+    ax.label_outer()
+for ax, method in zip(axes[0], mapped, strict=True):
+    ax.set_title(NAMES[method].partition(" (")[0])
+figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+coarse = """This copy was built with the quick profile, which leaves out the diffusion because it is
+slow, and uses a coarse grid of phases."""
+show(
+    figure,
+    f"""How often each method shows a pair, by the loose standard, in {map_draws} draws for each point.
+    A method works where its solid line is high and its dashed line is low. The gap is in cycles per
+    sample, and the Fourier limit 1/n is {1 / SIGNAL.n:.4f}. The paper's pair is the left-hand end of
+    the middle row. {size(coarse, "")}""",
+    "A grid of charts of success against relative phase, for three gaps and several methods",
+)
+
+usual_gap = {method: curve(3, 0.01, method) for method in mapped}
+say(
+    """
+    Look along the middle row, at σ = 3. The periodogram is all or nothing: it nearly always succeeds
+    at some phases, and it fails outright at others. The closed form depends much less on the phase.
+    In the bottom row the tones are farther apart than the Fourier limit, and the task is easier. In
+    the top row they are so close that the closed form mostly fails too.
+    """,
+    provided=[
+        usual_gap["periodogram"].max() > 0.9,
+        usual_gap["periodogram"].min() < 0.1,
+        usual_gap["closed-form"].min() > 0.3,
+        all(curve(3, 0.02, m).mean() > usual_gap[m].mean() for m in mapped[-2:]),
+        curve(3, 0.005, "closed-form").mean() < 0.6,
+    ],
+)
+
+# %% [markdown]
+r"""
+### Where the Fourier transform fails
+
+To separate two tones that a Fourier transform cannot is called **super-resolution**. The fair test of it is the
+paper's pair with its phase turned by 225°, so that the tones are in step at the middle of the record. We give that
+case as many draws as the paper's own figures.
+"""
+
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+@cache
+def in_step(level, method, null="imitation"):
+    setup = close_pair_setup(level, IN_STEP)
+    return experiments.score(setup, method, experiments.panel_draws, null)
+
+
+compared = {
+    1: ["diffusion", "closed-form", "pilot", "gaussian", "periodogram", "fit"],
+    3: size([], ["diffusion"]) + ["closed-form", "periodogram", "fit"],
+}
+figure, axes = row(2, 3.6, sharex=True)
+for ax, (level, methods) in zip(axes, compared.items(), strict=True):
+    draw_scores(ax, {method: in_step(level, method) for method in methods})
+    ax.set_yticklabels([NAMES[method].partition(" (")[0] for method in methods])
+    ax.set_title(f"Tones in step, σ = {level}")
+add_legend(figure, ax)
+show(
+    figure,
+    f"""The scores when the close pair's tones are in step, from {experiments.panel_draws} draws. The
+    periodogram no longer shows the pair, and the paper's kernels still do.""",
+    "Two charts in which the periodogram scores nothing, while the paper's estimates score well",
+    provided=[
+        in_step(1, "periodogram").loose < 0.1,
+        in_step(1, "diffusion").loose > 0.6,
+        in_step(3, "closed-form").loose > 0.6,
+    ],
+)
+
+if profile == "full":
+    say(
+        """
+        The length of the records and their number matter too. This table changes one of them at a
+        time, at σ = 3, and gives the loose score in 60 draws.
+        """
+    )
+    changes = [{}, {"n": 50}, {"n": 100}, {"replicates": 1}, {"replicates": 3}]
+    rows = []
+    for phase, change in product((0, IN_STEP), changes):
+        setup = close_pair_setup(3, phase, **change)
+        cells = [beside_null(experiments.score(setup, m, 60)) for m in mapped]
+        rows.append([f"{phase}°", setup.signal.n, setup.replicates, *cells])
+    table(["Phase", "Samples", "Records", *(NAMES[m] for m in mapped)], rows)
+
+# %% [markdown]
+r"""
+## The paper's conclusions
+
+The paper draws three conclusions from its figures, and we can now judge each of them.
+
+> **The paper says (Section 6)** <span data-verdict="worst-case">(checked below)</span>
+>
+> Its method identifies both poles of a pair even in the worst case, which is $\sigma=3$.
+
+> **The paper says (Section 6)** <span data-verdict="only-method">(checked below)</span>
+>
+> Of the four estimates that it compares, its own is the only one to resolve the close pair at $\sigma=3$.
+
+> **The paper says (Abstract)** <span data-verdict="abstract">(checked below)</span>
+>
+> Good results can be had even when the noise is so heavy that other methods fail.
+"""
+
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def peer_score(level, name="hlsvdpropy, order 8"):
+    """Score a standard tool, which returns poles, on the paper's close pair."""
+    setup, count = close_pair_setup(level), size(16, 100)
+    outcomes = []
+    for each in (setup, setup.null()):
+        found = experiments.repeat(variations.finders_draw, each, count, (name,))
+        outcomes.append([{name: scored(setup, poles[name])} for poles in found])
+    return score_of(*outcomes, name)
+
+
+check(
+    "worst-case",
+    "simulated",
+    """At σ = 3 the closed form detects the close pair, though it does not locate it. No reading
+    that we ran detects the damped pair.""",
+    detects(scoring(4, "closed-form")),
+    not locates(scoring(4, "closed-form")),
+    not any(map(detects, [scoring(3, "diffusion"), *readings(3).values()])),
+    verdict=IN_PART,
+)
+check(
+    "only-method",
+    "simulated",
+    f"""None of the four estimates detects the pair. The paper's own meets the loose standard in
+    {fourth.loose:.0%} of the draws, which is less often than the pilot that it is compared with. Its
+    closed form does detect the pair, but that is not one of the four. And a plain periodogram meets
+    even the strict standard in {score(4, "periodogram").strict:.0%} of the draws.""",
+    not any(detects(scoring(4, method)) for method in PANELS),
+    fourth.loose < score(4, "pilot").loose,
+    detects(scoring(4, "closed-form")),
+    locates(scoring(4, "periodogram")),
+    verdict=NOT_REPRODUCED,
+)
+peer = peer_score(3)
+check(
+    "abstract",
+    "simulated",
+    f"""On the paper's own signal, other methods do not fail. At σ = 3 the periodogram locates the close
+    pair, and hlsvdpropy, a standard tool that we asked for 8 poles, meets the loose standard in
+    {peer.loose:.0%} of the draws. But when the tones are in step, the periodogram fails, while the
+    diffusion detects the pair at σ = 1 and the closed form detects it at σ = 3. That is
+    super-resolution. It is not unique to the paper's method, since our fit also detects that pair
+    at σ = 1.""",
+    locates(scoring(4, "periodogram")),
+    beats_null(peer, "loose"),
+    max(in_step(level, "periodogram").loose for level in (1, 3)) < 0.1,
+    detects(partial(in_step, 1, "diffusion")),
+    detects(partial(in_step, 3, "closed-form")),
+    detects(partial(in_step, 1, "fit")),
+    verdict=IN_PART,
+)
+
+# %% [markdown]
+r"""
+## Why the closed form keeps the pair
+
+At $\sigma=3$ the diffusion loses the close pair and the closed form keeps it. That is surprising, because both are
+built from the same [maps of $\nu$](section5.py#Step-2:-make-a-map-of-the-residual). Those maps come from the
+*mean* record, whose noise is $\sqrt{10}$ times weaker than that of one record, so they know more than the
+eigenvalues do.
+
+The difference lies in how the maps are used. The diffusion uses a map only to set its speed. It spreads each
+eigenvalue out from wherever the noise threw it, and nothing draws the mass down into a well. The closed form
+forgets where the eigenvalue was. It puts the kernel at the bottom of the well, which is the place where the mean
+record most wants another pole.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+hard = FIGURES[4]
+hard_null = hard.null("merged")
+view = square(hard.pair.mean(), 0.2)
+figure, axes = plt.subplots(2, 3, figsize=(8, 5.6), sharex=True, sharey=True)
+for panels, name, setup, poles in [
+    (axes[0], "Two poles", hard, hard.pair),
+    (axes[1], "Merged pole", hard_null, hard_null.stand_in.poles[-1:]),
+]:
+    steps = Estimator(setup.data(seed), setup.sigma, setup.grid, seed)
+    bottoms = variations.well_bottoms(steps)
+    cloud(
+        panels[0],
+        steps.points,
+        view,
+        poles,
+        f"{name}:\nthe eigenvalues",
+        markersize=7,
+    )
+    cloud(
+        panels[1], bottoms, view, poles, "\nthe bottoms of their wells", markersize=7
+    )
+    values = steps.closed_form().values
+    draw_field(panels[2], values, setup.region, "\nthe closed form", poles, "")
+    for ax in panels:
+        ax.set(xlim=view[:2], ylim=view[2:])
+        ax.label_outer()
+show(
+    figure,
+    """One draw at σ = 3. The eigenvalues (left) are scattered whether there are two poles or one.
+    The bottoms of their wells (middle) lie closer to the poles, and many of them fall on the same
+    spot. The closed form (right) lights up those spots.""",
+    "For two poles and for one: scattered eigenvalues, gathered wells, and a heat map of the wells",
+)
+
+well_draws = size(16, 100)
 two, one = (
-    pd.DataFrame(once(controls.wells_draw, [(merged, *s) for s in seeds])).mean()
-    for merged in (False, True)
+    pd.DataFrame(experiments.repeat(variations.wells_draw, setup, well_draws)).mean()
+    for setup in (hard, hard_null)
+)
+say(
+    f"""
+    To put a number on this, we measure the typical distance from the centre of the pair. The table
+    gives it in spacings, as the mean of {well_draws} draws.
+    """
+)
+table(
+    ["Typical distance of", "Two poles", "Merged pole"],
+    [
+        ["an eigenvalue", f"{two.eigenvalues:.1f}", f"{one.eigenvalues:.1f}"],
+        ["the bottom of a well", f"{two.wells:.1f}", f"{one.wells:.1f}"],
+    ],
 )
 check(
     "closed-form",
     "simulated",
-    f"""Over {len(seeds)} draws, a typical eigenvalue lies {two.eigenvalues:.1f} spacings from the
-    pair's centre, or {one.eigenvalues:.1f} for a single pole. The wells can tell the two apart:
-    {two.wells:.1f} spacings for the pair, and {one.wells:.1f} for the single pole.""",
+    f"""At σ = 3 the eigenvalues are spread alike for two poles and for one, so they cannot tell the
+    two apart. The wells can, since they are spread {two.wells / one.wells:.1f} times as widely for
+    two poles.""",
     abs(two.eigenvalues / one.eigenvalues - 1) < 0.2,
     1.5 * one.wells < two.wells < two.eigenvalues / 1.5,
 )
 
 # %% [markdown]
 r"""
-With one pole, the wells agree on one spot. With two, no one spot can serve, so they make several peaks. Those
-say that *one pole is not enough*, but not just where the two are, so the strict score stays low.
+With one pole, the wells agree on one spot. With two poles no single spot can serve, so the wells disagree and
+make several peaks. Those peaks tell us that *one pole is not enough*, but they do not tell us just where the two
+poles are. That is why the closed form detects the pair without locating it.
 
-## The true density, and what it proves
+## What the true density can show
 
-A histogram of thousands of records is the condensed density itself.
+The paper sets out to estimate the density of the eigenvalues. We can see that density itself, by making a
+histogram of the eigenvalues of thousands of records. Does it have two peaks?
 """
 
-# %% tags=["hide-input", "remove-stderr"]
-spectra = simulations.spectra()
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+LEVELS = (0.2, 0.4, 0.7, 0.85, 1.0, 1.4, 2.0, 3.0)
+spectra = experiments.spectra(SIGNAL, LEVELS)
+damped_pair, close_pair = FIGURES[1].pair, FIGURES[2].pair
+
+close_up = Grid(square(close_pair.mean(), 2 * FIGURES[2].spacing), 60)
+figure, axes = plt.subplots(2, 3, figsize=(8, 5.2), sharex=True, sharey=True)
+for ax, level in zip(axes.flat, (0.2, 0.4, 0.7, 1.0, 2.0, 3.0), strict=True):
+    smoothed = gaussian_filter(close_up.histogram(spectra[level]), 1.5)
+    draw_field(
+        ax, smoothed, close_up.region, f"σ = {level:g}", close_pair, "", vmin=0
+    )
+    ax.locator_params(nbins=3)
+    ax.label_outer()
 show(
-    truths({s: spectra[s] for s in (0.2, 0.4, 0.7, 1.0, 2.0, 3.0)}, region=2),
-    """The close pair's peaks bend inwards and run together. By σ = 1 they are one crescent, whose
-    lumps are the noise of the simulation.""",
+    figure,
+    """The true density round the close pair. As the noise grows, the two peaks bend inwards and run
+    together. By σ = 1 they are one crescent, whose lumps are only the noise of the simulation.""",
     "Six heat maps in which two spots spread and join into a crescent",
 )
-partings = {k: {s: parting(z, PAIRS[k]) for s, z in spectra.items()} for k in PAIRS}
-lost = {k: merging_level(partings[k]) for k in PAIRS}
-redrawn = {k: resampled_levels(spectra, PAIRS[k], size(40, 200), seed) for k in PAIRS}
-ends = {
-    k: "{:.2f} to {:.2f}".format(*np.quantile(redrawn[k], [0.025, 0.975]))
-    for k in PAIRS
-}
+
+
+def loss_of(pair):
+    """Return how a pair parts at each level, the σ at which it is lost, and that σ's interval."""
+    partings = {level: parting(points, pair) for level, points in spectra.items()}
+    redrawn = resampled_levels(spectra, pair, size(40, 200), seed)
+    low, high = np.quantile(redrawn, [0.025, 0.975])
+    return partings, merging_level(partings), f"{low:.2f} to {high:.2f}"
+
+
+close_partings, close_lost, close_ends = loss_of(close_pair)
+damped_partings, damped_lost, damped_ends = loss_of(damped_pair)
 check(
     "merging",
     "simulated",
-    f"""The valley in the close pair is shallower than a tenth from σ = {lost[2]:.2f} (95% interval
-    {ends[2]}). The damped pair keeps its valley, but from σ = {lost[1]:.2f} ({ends[1]}) the peak
-    of pole 1 is over half a spacing away.""",
-    0.7 < lost[2] < 1 < lost[1] < 1.4,
-    partings[2][3.0].depth < 0.1 < partings[1][3.0].depth,
-    min(partings[k][0.4].margin for k in PAIRS) > 0.25,
+    f"""The close pair merges at σ = {close_lost:.2f} (95% interval {close_ends}). Beyond that, the
+    valley between its peaks is less than a tenth as deep as they are high. The damped pair keeps its
+    valley, but beyond σ = {damped_lost:.2f} ({damped_ends}) the peak of pole 1 is more than half a
+    spacing out of place.""",
+    0.7 < close_lost < 1 < damped_lost < 1.4,
+    close_partings[3.0].depth < 0.1 < damped_partings[3.0].depth,
+    min(close_partings[0.4].margin, damped_partings[0.4].margin) > 0.25,
 )
 
 # %% [markdown]
 r"""
-That limits any estimate which tends to the true density as records are added, such as a histogram or a Gaussian
-kernel estimate. It does not limit the paper's estimates at ten records. Their kernels also see the mean record,
-through $\nu$, and the paper's stated aim is to filter the density, and not to copy it.
+So at the paper's noise levels, the true density has one peak where the close pair is. A histogram or a Gaussian
+kernel estimate tends to the true density as records are added, so more records would never help those to show
+the pair. The paper's estimates are not bound in the same way. Their kernels also see the mean record, through
+$\nu$, and the paper's stated aim is to filter the density and not merely to copy it.
 
-## What averaging first needs
+## Why it helps to average first
 
-Noise shifts an eigenvalue as well as scattering it, and a shift does not average away. The samples have no such
-shift, so the mean of ten records is simply a record with less noise. [Our fit](../beyond/fit) works on that mean.
+Noise does not only scatter an eigenvalue. It also shifts it, as the crescent shows, and a shift does not average
+away. The samples themselves suffer no such shift, so the mean of ten records is simply one record with less noise.
+That is why the periodogram and [our fit](../beyond/fit.py) do so well: both work on the mean record.
+
+The [Cramér–Rao bound](primer.py#The-Cramér–Rao-bound) says how far this can take us. It gives each pole a disc,
+within which the best possible estimate falls in 95% of the draws. As long as the discs of two poles do not touch,
+the mean record holds enough information to keep them apart.
 """
 
-# %% tags=["hide-input", "remove-stderr"]
-fits = {level: pick(scores, Case(2, level), "fit").resolved for level in (2.0, 3.0)}
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 radii = DISC_95 * SIGNAL.cramer_rao(REPLICATES**-0.5)[2:4]
-touch = Case(2, 1).spacing / radii.sum()
+touch = FIGURES[2].spacing / radii.sum()
 check(
     "mean-record",
     "simulated",
-    f"""The Cramér–Rao discs of the close pair first touch at σ = {touch:.1f}. The fit meets the
-    strict standard in {rate(fits[2])} of draws at σ = 2, and {rate(fits[3])} at σ = 3. Brackets
-    hold 95% intervals.""",
-    touch > 2 * lost[2],
-    fits[2].mean() > 0.8,
-    fits[3].mean() > 0.55,
+    f"""The discs of the close pair first touch at σ = {touch:.1f}, while the true density has merged
+    at σ = {close_lost:.2f}. At σ = 3 our fit still meets the strict standard in
+    {score(4, "fit").strict:.0%} of the draws.""",
+    touch > 2 * close_lost,
+    score(2, "fit").strict > 0.9,
+    score(4, "fit").strict > 0.55,
 )
-unlocked = pd.DataFrame(once(controls.own_phases_draw, seeds)).mean()
+
+# %% [markdown]
+r"""
+Averaging has one condition: **the records must share their phases.** If each record starts at its own point of
+the oscillation, the signal cancels in the mean. This harms the paper's method as well, since its maps of $\nu$ use
+the mean.
+
+A standard remedy is the method called ESPRIT. It puts the Hankel matrices of all the records side by side, keeps
+their strongest singular vectors, and solves the pencil among those. It never averages, but it must be told how many
+poles there are. To test it, we give every component of every record a random phase, at $\sigma=1$.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+unlocked_draws = size(12, 100)
+unlocked = experiments.repeat(variations.own_phases_draw, FIGURES[2], unlocked_draws)
+shown = {name: [each[name].loose for each in unlocked] for name in unlocked[0]}
+table(
+    [
+        "With random phases",
+        f"Loose standard, in {unlocked_draws} draws (95% interval)",
+    ],
+    [[NAMES.get(name, name), rate(outcomes)] for name, outcomes in shown.items()],
+)
 say(
-    f"""
-    But **the records must share their phases**, or the signal cancels in the mean. Give each component
-    of each record a random phase, at $\\sigma=1$, and the fit shows the close pair in {unlocked.fit:.0%} of
-    {len(seeds)} draws, and the diffusion in {unlocked.diffusion:.0%}. ESPRIT shows it in
-    {unlocked.stacked:.0%}. That method puts the records' Hankel matrices side by side, and takes the
-    pencil within their five strongest singular vectors.
-    """,
+    "Only ESPRIT can be relied on here.",
     provided=[
-        unlocked.stacked > 0.9,
-        unlocked.stacked > unlocked.diffusion,
-        unlocked.fit < 0.5,
+        np.mean(shown["ESPRIT"]) > 0.9,
+        *(np.mean(shown[name]) < 0.9 for name in ("diffusion", "fit", "periodogram")),
     ],
 )
 
 # %% [markdown]
 r"""
-(when-to-use-it)=
 ## When should I use the paper's method?
 
-- **Use it for a picture** of where the poles are, when you have several records with the same phases and do not
-  want to choose an order. It is cleaner than a histogram or a Gaussian kernel.
-- **In heavy noise, try `method="closed-form"`.** It is quicker too. Read two peaks as a hint of two poles.
-- **For numbers with errors, use [`fit`](../beyond/fit).** Peaks are displaced, and have no error bars.
+The scores above ask whether the peaks lie near the true poles. With your own data you cannot ask that, because
+you do not know the poles. You need a rule that looks only at the records, and at a region in which you suspect two
+poles. We test four such rules.
 
-## Exercises
+1. **Any second peak.** The closed form has more than one peak in the region.
+2. **The periodogram.** It has a second peak there, with at least half the power of the first. A lower one could be
+   a sidelobe of a single tone.
+3. **The fit.** `ceapnb.fit`, told nothing, puts two or more poles in the region.
+4. **Your own null.** Fit the records with only one pole in the region, and simulate 19 sets of records from that
+   fit. Report two poles if the closed form's second peak, as a share of its first, is higher in your data than in
+   all 19. If one pole is the truth, that should happen about one time in twenty.
 
-**1.** Up to what $\sigma$ would the eigenvalues of the *mean* record keep the close pair apart?
+We try each rule at $\sigma=3$ on the close pair, on its null, and on a trap. The trap is a single tone whose
+frequency drifts from that of one pole to that of the other. Real instruments do drift, and a drifting tone is not
+one exponential.
 """
 
-# %% tags=["hide-cell"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "a few minutes"))
+advice_draws = size(10, 60)
+as_in_paper, turned = close_pair_setup(3), close_pair_setup(3, IN_STEP)
+trials = {
+    "Two poles, the paper's phase": (advice.rules_draw, as_in_paper),
+    "Two poles, in step": (advice.rules_draw, turned),
+    "One pole that imitates the first": (advice.rules_draw, as_in_paper.null()),
+    "One pole that imitates the second": (advice.rules_draw, turned.null()),
+    "One drifting tone": (advice.drifting_draw, turned),
+}
+reports = pd.DataFrame(
+    pd.DataFrame(experiments.repeat(function, setup, advice_draws)).sum()
+    for function, setup in trials.values()
+)
+RULE_NAMES = {
+    "any second peak": "Any second peak",
+    "periodogram": "The periodogram",
+    "fit": "The fit",
+    "own null": "Your own null",
+}
 say(
-    rf"""
-    The mean is a record with the noise $\sigma/\sqrt{{10}}$, so the limit moves from {lost[2]:.2f} to
-    {lost[2] * REPLICATES**0.5:.1f}. That is the idea of our
-    [resampled density](#the-resampled-density).
+    f"""
+    The table counts the draws, out of {advice_draws}, in which each rule reported two poles. A good
+    rule has high counts in the first two rows, and low counts in the others.
     """
+)
+table(
+    ["The truth", *RULE_NAMES.values()],
+    [
+        [truth, *counts]
+        for truth, counts in zip(
+            trials, reports[list(RULE_NAMES)].values, strict=True
+        )
+    ],
+)
+
+shares = reports / advice_draws
+paper_phase, tones_in_step, *_, drifting = (
+    shares.iloc[i] for i in range(len(trials))
+)
+false_alarms = shares.iloc[2:4].mean()
+say(
+    """
+    Here is our advice, in the order in which to follow it.
+
+    1. **Look at the periodogram first.** It costs nothing, and two clear peaks in it can be
+       believed. But a single peak proves nothing, because two tones that are in step give only one.
+    2. **For numbers, use `fit`.** It rarely reports a pair that is not there, and unlike the
+       periodogram it can find a pair whose tones are in step. It is the only one of these methods
+       that gives decay rates and amplitudes with their errors.
+    3. **Do not believe a second peak in the paper's pictures just because it is there.** A single
+       pole often makes one.
+    4. **If you suspect a pair that the fit does not report, run your own null on the closed form.**
+       That keeps false alarms rare, and it still detects most of the pairs that the periodogram
+       misses.
+    5. **Rule out drift before you claim a pair.** A drifting tone can pass for two poles, even when
+       you have run your own null.
+    """,
+    provided=[
+        paper_phase["periodogram"] >= 0.6,
+        tones_in_step["periodogram"] <= 0.1,
+        false_alarms[["periodogram", "fit"]].max() <= 0.1,
+        tones_in_step["fit"] >= 0.2,
+        false_alarms["any second peak"] >= 0.25,
+        false_alarms["own null"] <= 0.2,
+        tones_in_step["own null"] >= 0.5,
+        drifting["own null"] >= 0.1,
+    ],
 )
 
 # %% [markdown]
 r"""
-**2.** Figure 3 was not reproduced. Is the information there at all? Use `SIGNAL.cramer_rao` to find how many
-records at $\sigma=3$ keep the 95% discs of poles 1 and 2 from touching.
+[Your own experiment](../beyond/experiment.py#Are-two-peaks-in-my-own-data-real?) writes out the fourth piece of
+advice as code.
+
+What, then, is the paper's diffusion for? Use it when you want a *picture* of where the poles are, from several
+records that share their phases, without having to choose how many poles there are. For that purpose it is
+[cleaner than a histogram or a Gaussian kernel](section6.py#Does-it-filter-the-noise?). If your records do not share
+their phases, use ESPRIT in place of any of these methods.
+
+## Exercises
+
+**1.** In the first cell of this page, try other values of `phases`. Then work out by hand at which relative phase
+the two tones are exactly in step at the middle of the record.
 """
 
-# %% tags=["hide-cell"]
-needed = (DISC_95 * SIGNAL.cramer_rao(3.0)[:2].sum() / Case(1, 3).spacing) ** 2
-say(
-    rf"""
-    The discs shrink as $1/\sqrt R$, and it takes {np.ceil(needed):.0f} records. With the paper's ten,
-    any unbiased method must find this pair hard.
-    """,
-    provided=needed > REPLICATES,
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    gained = 360 * 0.01 * (SIGNAL.n - 1) / 2
+    say(
+        f"""
+        The second tone gains 0.01 of a cycle on the first with every sample. The middle of the record
+        is at sample {(SIGNAL.n - 1) / 2:g}, and by then it has gained {gained:.0f}°. To be in step there,
+        it must start {360 - gained:.0f}° ahead. We rounded that to {IN_STEP}°.
+        """,
+        provided=abs(360 - gained - IN_STEP) < 5,
+    )
+
+# %% [markdown]
+r"""
+**2.** Up to what $\sigma$ would the eigenvalues of the *mean* record keep the close pair apart?
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    say(
+        rf"""
+        The mean is a record whose noise is $\sigma/\sqrt{{10}}$. So the level at which the pair merges
+        moves from {close_lost:.2f} to {close_lost * REPLICATES**0.5:.1f}. That is the idea behind the
+        resampled density, which the chapter on the fit describes.
+        """
+    )
+
+# %% [markdown]
+r"""
+**3.** Figure 3 was not reproduced. Is the information there at all? Use the method `cramer_rao` of a
+`ceapnb.Signal` to find how many records at $\sigma=3$ it takes to keep the 95% discs of poles 1 and 2 from touching.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    reach = DISC_95 * SIGNAL.cramer_rao(3.0)[:2].sum()
+    needed = (reach / FIGURES[3].spacing) ** 2
+    say(
+        rf"""
+        For one record, the radii of the two discs add up to {reach:.2f}, and the spacing is only
+        {FIGURES[3].spacing:.2f}. The radii shrink as $1/\sqrt R$, so it takes {np.ceil(needed):.0f}
+        records. With the paper's ten, any unbiased method must find this pair hard.
+        """,
+        provided=needed > REPLICATES,
+    )

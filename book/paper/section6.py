@@ -8,287 +8,454 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # 6. Numerical results
 
-**Does the diffusion estimate remove the noise, and find two poles that lie closer than the Fourier
-limit?**
+**What do the paper's four figures show, and does its estimate really filter the noise?**
 
-A Fourier transform of $n$ samples blurs together frequencies less than $1/n$ apart. To separate them all
-the same is called **super-resolution**. The paper observes [its five poles](#the-papers-example) in $R=10$
-records of $n=74$ samples, with $\sigma=1$ or $\sigma=3$. The weakest amplitude is 1, so the signal-to-noise
-ratio is 1 or 1/9. The density is estimated on $64\times64$ cells, in a region round each pair.
+The paper tests its method on [one signal with five poles](introduction.py#The-paper's-example). Poles 1 and 2 die
+away quickly, and we call them the **damped pair**. Poles 3 and 4 hardly decay at all and lie very near each other,
+and we call them the **close pair**. Pole 5 is strong, but it is gone within a few samples.
+
+The signal is observed in $R=10$ records of $n=74$ samples, with noise of size $\sigma=1$ or $\sigma=3$. The weakest
+amplitude is 1, so that component has the same power as the noise in the first case, and a ninth of it in the
+second. Two pairs at two noise levels make the paper's four figures.
+
+## The experiment
+
+The paper's own figures and its random numbers were not available to us, so we make the figures again from its
+parameters. Each figure is one call of `ceapnb.run_experiment`. That function adds noise to a signal, and estimates
+the density of the eigenvalues on $64\times64$ cells in a region of the plane.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+sigma = 2.0  # The noise in the last exercise.
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %% tags=["remove-stderr"]
 import numpy as np
 
-from ceapnb.density.grid import Grid, inside
-from ceapnb.experiment.example import FIGURES, PAIRS, PANELS, REGIONS, SIGNAL, Case
-from ceapnb.experiment.study import score_peaks
-from ceapnb.noise import noise_density
-from ceapnb.plots.density import TITLES, draw_panels
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.figures.common import fields
-from ceapnb_book.page import begin, say, show
-from ceapnb_book.scoreboard import by_case, mean_and_error
-from ceapnb_book.simulations import Simulations, pick
+import ceapnb
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-sigma = 2.0  # The noise in the last exercise.
+decay_rates = np.array([0.1, 0.05, 0.0001, 0.0001, 0.3])
+frequencies = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
+poles = np.exp(-decay_rates + 2j * np.pi * frequencies)
+signal = ceapnb.Signal.of(poles, amplitudes=[6, 3, 1, 1, 20], n=74)
 
-# %% tags=["remove-cell"]
-size = begin(profile)
+region_1 = (
+    -0.8,
+    0.4,
+    -1.4,
+    -0.4,
+)  # Round the damped pair: x from, x to, y from, y to.
+region_2 = (-0.1, 0.6, 0.5, 1.3)  # Round the close pair.
+methods = ["empirical", "pilot", "gaussian", "diffusion"]
+
+
+def experiment(region, sigma):
+    return ceapnb.run_experiment(
+        signal,
+        sigma,
+        replicates=10,
+        region=region,
+        draws=1,
+        seed=seed,
+        methods=methods,
+    )
+
+
+figure_1 = experiment(region_1, sigma=1)  # To draw it, call figure_1.plot().
+figure_2 = experiment(region_2, sigma=1)
+figure_3 = experiment(region_1, sigma=3)
+figure_4 = experiment(region_2, sigma=3)
 
 # %% [markdown]
 r"""
-:::{admonition} The paper says {verdict}`close-pair`
-:class: paper
-The frequencies of components 4 and 5 are too close for 74 samples to separate by Fourier analysis.
-:::
+Each figure has four panels, which are four estimates of the same density from the same records.
 
-:::{admonition} The paper says {verdict}`regions`
-:class: paper
-One region holds components 1 and 2, the other 3 and 4. The fifth is strong and isolated.
-:::
+- The **empirical** density is a plain histogram of the eigenvalues.
+- The **pilot** is the rough first estimate of [Chapter 5](section5.py#Choosing-the-time-from-the-data).
+- The **Gaussian** kernel estimate smooths every eigenvalue alike. Its bandwidth follows the rule of
+  [Botev and others (2010)](../reference/bibliography.md).
+- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5.
+
+Colour follows the square root of the density, so that a tall peak does not hide the low ones, and each panel has its
+own scale. Remember that a figure shows only one draw of the noise. The verdict beside each comes from the many draws of
+the [next chapter](resolution.py). To write the four figures to files, run `ceapnb reproduce --out DIR`.
+
+## The damped pair
+
+> **The paper says (Figure 1)** <span data-verdict="figure-1">(checked in the next chapter)</span>
+>
+> At $\sigma=1$, the diffusion estimate shows both poles of the damped pair.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+import pandas as pd
+
+from ceapnb.density.grid import inside
+from ceapnb.experiment.drawing import draw_pictures
+from ceapnb.experiment.paper import FIGURES, PANELS, SIGNAL, paper_setup
+from ceapnb.experiment.scores import near
+from ceapnb.noise import noise_density
+from ceapnb_book.claims import CORRECTED, check
+from ceapnb_book.drawing import square
+from ceapnb_book.experiments import Experiments
+from ceapnb_book.page import begin, say, show, solution, table, warn_of_wait
+
+size = begin(profile, strict)
+experiments = Experiments(profile, seed)
+
+
+def present(result, title, caption, view=None):
+    """Show the panels of one experiment, and say what its diffusion estimate found."""
+    if not result.pictures:
+        say(f"There is nothing to draw. {' '.join(result.notes)}")
+        return
+    figure = result.plot(view)
+    figure.suptitle(f"{title}, σ = {result.sigma:g}")
+    if "diffusion" in result.scores and view is None:
+        spacing = abs(result.pair[0] - result.pair[1])
+        highest = result.pictures["diffusion"].peaks[:3]
+        count = ["none", "one", "two", "all"][
+            near(highest, result.pair, spacing).sum()
+        ]
+        caption += f""" In this draw, {count} of the diffusion's highest peaks
+        {"lies" if count in ("none", "one") else "lie"} by the pair."""
+    show(figure, caption, f"{title}: heat maps of the density of the eigenvalues")
+
+
+present(
+    figure_1,
+    "Figure 1: the damped pair",
+    """Crosses mark the true poles. The diffusion turns the scattered eigenvalues into a low ridge,
+    and stays high only near the poles. The Gaussian kernel blurs signal and noise alike.""",
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+spectra = ceapnb.pencil.eigenvalues(SIGNAL.replicates(1.0, 200, seed))
+spread = np.median(np.abs(spectra[..., None] - SIGNAL.poles).min(axis=1), axis=0)
+say(
+    f"""
+    The paper's first region holds three poles. From the left, they are poles 5, 1 and 2. Pole 5 has
+    the greatest amplitude, and yet it barely shows. The reason is that it dies within a few samples, so
+    its eigenvalue scatters {spread[4] / spread[1]:.1f} times as widely as that of pole 2. Every pole
+    contributes one eigenvalue to each record, so every peak has the same mass, and a broad peak is a
+    low one.
+    """,
+    provided=spread[4] > 1.5 * spread[1],
+)
+
+# %% [markdown]
+r"""
+> **The paper says (Figure 3)** <span data-verdict="figure-3">(checked in the next chapter)</span>
+>
+> At $\sigma=3$, it still shows both poles of the damped pair.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+present(
+    figure_3,
+    "Figure 3: the damped pair",
+    "With three times the noise, the peaks are broader and stray farther from the crosses.",
+)
+
+# %% [markdown]
+r"""
+## The close pair
+
+> **The paper says (Figure 2)** <span data-verdict="figure-2">(checked in the next chapter)</span>
+>
+> At $\sigma=1$, the diffusion estimate shows both poles of the close pair.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+present(
+    figure_2,
+    "Figure 2: the close pair",
+    "The whole of the paper's second region. What matters is the small part round the two crosses.",
+)
+if figure_2.pair.size:
+    reach = 1.8 * abs(figure_2.pair[0] - figure_2.pair[1])
+    present(
+        figure_2,
+        "Figure 2, enlarged",
+        """The same picture, enlarged until its cells can be seen. The Gaussian kernel covers both
+        poles with one hill, while the diffusion keeps the detail between them. Its bright spots
+        need not sit on the crosses, because noise shifts the eigenvalues as well as scattering them.""",
+        view=square(figure_2.pair.mean(), reach),
+    )
+
+# %% [markdown]
+r"""
+> **The paper says (Figure 4)** <span data-verdict="figure-4">(checked in the next chapter)</span>
+>
+> At $\sigma=3$, it still shows both poles of the close pair.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+present(
+    figure_4,
+    "Figure 4: the close pair",
+    "This is the hardest case. The diffusion still marks the place of the pair, but as one ridge.",
+)
+
+# %% [markdown]
+r"""
+## Two remarks on the signal
+
+A Fourier transform of $n$ samples gives each tone a peak about $1/n$ wide, in cycles per sample. So $1/n$ is the
+usual limit on how close two frequencies may be, if they are to be told apart.
+
+> **The paper says** <span data-verdict="close-pair">(checked below)</span>
+>
+> The frequencies of components 4 and 5 are closer than that limit.
+
+> **The paper says** <span data-verdict="regions">(checked below)</span>
+>
+> One region holds components 1 and 2, and the other holds 3 and 4. The fifth is strong and isolated.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 gaps = np.abs(np.diff(np.angle(SIGNAL.poles))) / (2 * np.pi)
 apart = np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min()
 check(
     "close-pair",
     "numerical",
-    f"""The close pair is components 3 and 4, which are {gaps[2]:.2f} cycles a sample apart,
-    against 1/n = {1 / SIGNAL.n:.4f}. The paper gives their frequencies, so only its numbering
-    has slipped.""",
+    f"""The close pair is components 3 and 4. Their frequencies differ by {gaps[2]:.2f}, while 1/n is
+    {1 / SIGNAL.n:.4f}. The paper quotes the right frequencies, so only its numbering has slipped.
+    The limit is a rule of thumb, however, and a Fourier transform can separate this particular pair.""",
     gaps[2] < 1 / SIGNAL.n < gaps[3],
     verdict=CORRECTED,
 )
 check(
     "regions",
     "numerical",
-    f"""Each region holds its pair. The fifth pole is the strongest, and {apart:.2f} from any
-    other. It falls within region 1, so our figures mark three poles there.""",
-    *[inside(PAIRS[number], box).all() for number, box in REGIONS.items()],
+    f"""Each region holds its pair. The fifth pole is the strongest, and its distance from any other
+    is at least {apart:.2f}. It does fall within the first region, so our figures mark three poles there.""",
+    inside(SIGNAL.poles[:2], FIGURES[1].region).all(),
+    inside(SIGNAL.poles[2:4], FIGURES[2].region).all(),
     SIGNAL.amplitudes.real.argmax() == 4 and apart > 2 * FIGURES[1].spacing,
-    bool(inside(SIGNAL.poles[4], REGIONS[1])),
+    bool(inside(SIGNAL.poles[4], FIGURES[1].region)),
 )
 
 # %% [markdown]
 r"""
-## The four figures
-
-The paper's figures and its random draw were not available to us. These are remade from its parameters
-with seed 0, and `ceapnb reproduce --out DIR` writes them to files. Each has the paper's four panels: the
-**empirical** density, which is a plain histogram of the eigenvalues; the **pilot** of [Chapter 5](section5); a
-**Gaussian** kernel estimate, whose one bandwidth follows Botev's rule {cite:p}`botev2010`; and the paper's
-**diffusion** estimate, as mended. Colour follows the square root of the density, on each panel's own scale.
-
-The [next chapter](resolution) reaches the verdicts, from many draws.
-
-### The damped pair
-
-Figure 1, at $\sigma=1$: {verdict}`figure-1`. Figure 3, at $\sigma=3$: {verdict}`figure-3`.
-"""
-
-# %% tags=["hide-input", "remove-stderr"]
-simulations = Simulations(profile, seed)
-scores = simulations.with_errors(simulations.estimates(FIGURES.values()))
-
-
-def one_draw(scores, case):
-    """Return the paper's four estimates for the first seed, by name."""
-    rows = scores[(scores.case == case) & (scores.seed == seed)]
-    return dict(rows[rows.method.isin(PANELS)].set_index("method").density)
-
-
-def present(number, caption):
-    case = FIGURES[number]
-    title = f"Figure {number}: {case}"
-    figure = draw_panels(one_draw(scores, case), case.grid.region, case.poles, title)
-    show(figure, caption, f"Four heat maps of the eigenvalue density in {case}")
-
-
-present(
-    1,
-    """Crosses mark poles 5, 1 and 2, from the left. The diffusion turns the scattered dots into a
-    low ridge and keeps its height near the poles. The Gaussian kernel blurs signal and noise alike.""",
-)
-(spectra,) = simulations.spectra([1.0]).values()
-spread = np.median(np.abs(spectra[..., None] - SIGNAL.poles).min(axis=1), axis=0)
-say(
-    f"""
-    Pole 5 has the greatest amplitude, yet barely shows. It dies within a few samples, and its
-    eigenvalue scatters {spread[4] / spread[1]:.1f} times as widely as that of pole 2. Every
-    pole's peak has the same mass, and a broad peak is a low one.
-    """,
-    provided=spread[4] > 1.5 * spread[1],
-)
-present(3, "With three times the noise, pole 2 keeps its peak and pole 1 has none.")
-
-# %% [markdown]
-r"""
-### The close pair
-
-Figure 2, at $\sigma=1$: {verdict}`figure-2`. Figure 4, at $\sigma=3$: {verdict}`figure-4`.
-"""
-
-# %% tags=["hide-input"]
-present(
-    2,
-    """Look at the two crosses. The Gaussian kernel covers both with one hill, while the diffusion
-    keeps the detail between them.""",
-)
-present(
-    4,
-    """The hardest case. The diffusion still marks the place of the pair, but no longer has a peak
-    for each pole.""",
-)
-
-# %% [markdown]
-r"""
-(does-it-filter-the-noise)=
 ## Does it filter the noise?
 
-One draw proves little, so we count over many. A **peak** has to stand out: from its top, the density must fall
-by a tenth before it can reach higher ground. A peak is **spurious** if it is farther from every pole than the
-pair's two poles are from each other.
+The diffusion's pictures look cleaner than the others. To measure that, we count their false peaks over many draws,
+and for that we need two definitions.
 
-:::{admonition} The paper says {verdict}`filtering`
-:class: paper
-The estimate filters out most of the spurious peaks of the empirical density.
-:::
+A **peak** is a maximum that stands out. From its top, the density must fall by at least a tenth before any path can
+reach higher ground. A peak is **spurious** if it is far from every pole. By "far" we mean farther than the two poles
+of the pair are from each other.
 
-:::{admonition} The paper says (Introduction) {verdict}`beats-gaussian`
-:class: paper
-It filters better than the standard Gaussian kernel.
-:::
+> **The paper says** <span data-verdict="filtering">(checked below)</span>
+>
+> The diffusion estimate filters out most of the spurious peaks of the empirical density.
+
+> **The paper says (Introduction)** <span data-verdict="beats-gaussian">(checked below)</span>
+>
+> It filters better than the standard Gaussian kernel does.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about half a minute", "a few minutes"))
+TALL = 0.25  # A peak is called tall if it reaches this share of the highest value.
+
+
+def measures(setup, density, truth):
+    """Count the spurious peaks of one picture in several ways, and find its squared error."""
+    grid, values = setup.grid, density.values
+
+    def spurious(peaks):
+        return np.sum(~near(peaks, setup.poles, setup.spacing))
+
+    is_tall = np.isin(density.peaks, grid.points[values >= TALL * values.max()])
+    return {
+        "spurious": spurious(density.peaks),
+        "tall": spurious(density.peaks[is_tall]),
+        "top at pair": near(density.peaks[:1], setup.pair, setup.spacing).any(),
+        "every maximum": spurious(grid.peaks(values)),
+        "no allowance": spurious(grid.distinct_peaks(values)),
+        "error": truth.squared_error(values),
+    }
+
+
+rows, failures = [], 0
+for number, setup in FIGURES.items():
+    truth = experiments.truth(setup)
+    for outcomes in experiments.draws(setup, PANELS, experiments.panel_draws):
+        for method, outcome in outcomes.items():
+            if outcome.picture is None:
+                failures += 1
+                continue
+            about = {"method": method, "figure": number}
+            rows.append(about | measures(setup, outcome.picture, truth))
+groups = pd.DataFrame(rows).groupby(["method", "figure"])
+means, errors = groups.mean(), groups.sem()
+
 say(
-    f"Spurious peaks in a picture: the mean of {simulations.verdict_draws} draws, with its error."
+    f"""
+    The table gives the number of spurious peaks in a picture. Each entry is the mean of
+    {experiments.panel_draws} draws, followed by its standard error.
+    """
 )
-by_case(scores, PANELS, lambda rows: mean_and_error(rows.all_spurious))
+table(
+    ["Estimate", *(f"Figure {number}" for number in FIGURES)],
+    [
+        [
+            method.capitalize(),
+            *(
+                f"{means.spurious[method, k]:.1f} ± {errors.spurious[method, k]:.1f}"
+                for k in FIGURES
+            ),
+        ]
+        for method in PANELS
+    ],
+)
+if failures:
+    say(f"{failures} pictures could not be made, and are left out.")
 
-
-# %% tags=["hide-input"]
-def means(score, method):
-    return np.array([pick(scores, c, method)[score].mean() for c in FIGURES.values()])
-
-
-left = {
-    m: means("all_spurious", m) / means("all_spurious", "empirical") for m in PANELS
-}
+histogram, gaussian, diffusion = (
+    means.loc[method] for method in ("empirical", "gaussian", "diffusion")
+)
+left = diffusion.spurious / histogram.spurious
 check(
     "filtering",
     "simulated",
-    f"""In each of the four cases it leaves at most {left["diffusion"].max():.0%} of the
-    histogram's spurious peaks. That is an easy test, since a histogram is mostly lone dots: the
-    Gaussian estimate leaves at most {left["gaussian"].max():.0%}.""",
-    left["diffusion"].max() < 0.5,
+    f"""In each of the four cases, the diffusion leaves at most {left.max():.0%} of the histogram's
+    spurious peaks. That is an easy test to pass, since a histogram is mostly lone dots.""",
+    left.max() < 0.5,
 )
-ours, theirs = (means("all_spurious", m).mean() for m in ("diffusion", "gaussian"))
-tall, their_tall = (means("spurious", m) for m in ("diffusion", "gaussian"))
-at_pair = [means("at_pair", m).mean() for m in ("diffusion", "gaussian")]
+ours, theirs = diffusion.mean(), gaussian.mean()
 check(
     "beats-gaussian",
     "simulated",
-    f"""It averages {ours:.1f} spurious peaks against the Gaussian estimate's {theirs:.1f}, and in each case
-    has fewer that reach a quarter of its top. It does not win by blurring: its top is at the pair in {at_pair[0]:.0%} of draws, against {at_pair[1]:.0%}.""",
-    ours < 0.6 * theirs,
-    (tall < their_tall).all(),
-    at_pair[0] >= at_pair[1],
-)
-
-
-def recount(method, rule):
-    rows = scores[scores.method == method].itertuples()
-    found = (
-        score_peaks(r.case, r.density, rule(r.case.grid, r.density)) for r in rows
-    )
-    return np.mean([row["all_spurious"] for row in found])
-
-
-plain = [recount(method, Grid.peaks) for method in ("diffusion", "gaussian")]
-uncorrected, grid = recount("diffusion", Grid.distinct_peaks), FIGURES[1].grid
-ripples = len(grid.peaks(noise_density(grid.points, SIGNAL.n)))
-say(
-    f"""
-    **That comparison needs the rule of a tenth.** If every maximum counts, however slight, it
-    reverses: {plain[0]:.1f} against {plain[1]:.1f}. But those are ripples. A diffusion estimate lies
-    on the ridge of $p$, which the grid samples now on its crest and now on its flank. Even $p$ itself,
-    which is perfectly round, has {ripples} such maxima in region 1. For diffusion estimates alone we
-    also judge a valley by the ridge's full height within each cell. Without that correction the
-    count is {uncorrected:.1f}.
-    """,
-    provided=[ripples > 2, plain[0] > plain[1], uncorrected < 0.6 * theirs],
+    f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
+    {theirs.spurious:.1f}. In every case it also has fewer tall ones, which reach a quarter of the
+    greatest height. It does not win by blurring everything away, because its highest peak lies by the
+    pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
+    estimate.""",
+    ours.spurious < 0.6 * theirs.spurious,
+    (diffusion.tall < gaussian.tall).all(),
+    ours["top at pair"] >= theirs["top at pair"],
 )
 
 # %% [markdown]
 r"""
-:::{admonition} We added
-:class: added
-The paper does not measure how near its estimate comes to the true density. We do, by the integrated
-squared error against a histogram of thousands of fresh records, less that histogram's own noise.
-:::
+> **We added**
+>
+> The paper does not measure how near its estimate comes to the true density, so we do. As the truth we take a
+> histogram of the eigenvalues of thousands of fresh records. We square the difference between an estimate and that
+> histogram, and integrate it over the region. From this we subtract the small part that is due to the histogram's own
+> noise.
 """
 
-# %% tags=["hide-input"]
-ratio = means("error", "diffusion") / means("error", "gaussian")
-failures = 4 * simulations.verdict_draws - np.sum(scores.method == "gaussian")
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+ratio = diffusion.error / gaussian.error
 check(
     "squared-error",
     "simulated",
-    f"""It is {ratio.mean():.2f} times the Gaussian estimate's on average. The gain is least for
-    the close pair at σ = 1, where the ratio is {ratio[1]:.2f}.""",
+    f"""On average, the diffusion's squared error is {ratio.mean():.2f} times that of the Gaussian
+    estimate. It gains least on the close pair at σ = 1, where the ratio is {ratio[2]:.2f}.""",
     ratio.mean() < 0.8,
-    ratio.argmax() == 1,
+    ratio.idxmax() == 2,
 )
-if failures:
+
+# %% [markdown]
+r"""
+So the estimate filters the noise, as the paper says. The [next chapter](resolution.py) asks whether its two peaks
+can be believed.
+
+### How much the definition of a peak matters (may be skipped)
+
+A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit circle. The centres of the
+grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
+ripples. We guard against counting those in two ways. The first is the rule that the density must fall by a tenth. The
+second applies only to diffusion estimates: in judging how deep a valley is, we use the greatest height that the ridge
+has anywhere within each cell. The table shows what each guard does to the mean number of spurious peaks.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+table(
+    ["What counts as a peak", "Diffusion", "Gaussian"],
+    [
+        [name, f"{ours[column]:.2f}", f"{theirs[column]:.2f}"]
+        for name, column in {
+            "Every maximum, however slight": "every maximum",
+            "The rule of a tenth": "no allowance",
+            "That rule, and the height of the ridge within a cell": "spurious",
+        }.items()
+    ],
+)
+grid = FIGURES[1].grid
+ripples = len(grid.peaks(noise_density(grid.points, SIGNAL.n)))
+say(
+    f"""
+    If every maximum counts, the comparison is reversed. But those maxima are ripples. Even the density
+    of pure noise, which is a perfectly smooth ring, has {ripples} of them on the grid of the first
+    region. The rule of a tenth is enough to restore the paper's conclusion, so that conclusion does not
+    depend on our second guard.
+    """,
+    provided=[
+        ripples > 2,
+        ours["every maximum"] > theirs["every maximum"],
+        ours["no allowance"] < 0.6 * theirs.spurious,
+    ],
+)
+
+# %% [markdown]
+r"""
+## Exercises
+
+**1.** Take the Fourier transform of the close pair, without any noise. Does it show two peaks, and are they in the
+right places?
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with solution():
+    fine = np.linspace(0.185, 0.225, 2001)
+    clean_pair = ceapnb.Signal.of(FIGURES[2].pair, [1, 1], SIGNAL.n).samples
+    waves = np.exp(-2j * np.pi * fine[:, None] * np.arange(SIGNAL.n))
+    spectrum = np.abs(waves @ clean_pair)
+    tops = fine[1:-1][np.diff(np.sign(np.diff(spectrum))) < 0]
     say(
-        f"The Gaussian bandwidth did not converge on {failures} draws, which are left out."
+        f"""
+        It does show two peaks, because the tones happen to cancel within the record. The next chapter
+        starts from that fact. But the peaks lie at {tops[0]:.3f} and {tops[-1]:.3f}, while the true
+        frequencies are 0.200 and 0.210. They are {np.ptp(tops) / 0.01:.1f} times too far apart, so
+        seeing two peaks is not the same as measuring two frequencies.
+        """,
+        provided=[len(tops) == 2, np.ptp(tops) > 0.012],
     )
 
 # %% [markdown]
 r"""
-So the estimate filters as the paper says. The [next chapter](resolution) asks if its two peaks can be believed.
-
-## Exercises
-
-**1.** Could a plain Fourier transform of the *noiseless* close pair show two peaks, in the right places?
+**2.** Make the figure that the paper left out, with `experiment(region_2, sigma).plot()`. The first cell of this page
+sets `sigma` between the paper's two levels. Is the result more like Figure 2 or Figure 4?
 """
 
-# %% tags=["hide-cell"]
-fine = np.linspace(0.185, 0.225, 2001)
-waves = np.exp(-2j * np.pi * fine[:, None] * np.arange(SIGNAL.n))
-spectrum = np.abs(waves @ (PAIRS[2] ** np.arange(SIGNAL.n)[:, None]).sum(axis=1))
-tops = fine[1:-1][np.diff(np.sign(np.diff(spectrum))) < 0]
-say(
-    f"""
-    It shows two, because the tones happen to cancel in the middle of the record. But they are
-    {np.ptp(tops) / 0.01:.1f} times too far apart. Two peaks are not yet two measurements.
-    """,
-    provided=[len(tops) == 2, np.ptp(tops) > 0.012],
-)
-
-# %% [markdown]
-r"""
-**2.** Make the figure that the paper left out: the close pair at $\sigma=2$. Is it more like Figure 2 or
-Figure 4?
-"""
-
-# %% tags=["hide-cell", "remove-stderr"]
-yours = Case(region=2, sigma=float(sigma))
-estimates = one_draw(simulations.estimates([yours], draws=1), yours)
-show(
-    fields(
-        {TITLES[m]: v for m, v in estimates.items()}, yours.grid.region, yours.poles
-    ),
-    f"One draw in {yours}. The next chapter's first figure has the answer for many.",
-    "Four heat maps of the eigenvalue density at your noise level",
-)
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+with solution():
+    yours = paper_setup(region=2, sigma=sigma)
+    (outcomes,) = experiments.draws(yours, PANELS, 1)
+    pictures = {name: each.picture for name, each in outcomes.items() if each.picture}
+    show(
+        draw_pictures(
+            pictures, yours.region, yours.poles, f"The close pair, σ = {sigma:g}"
+        ),
+        """This is one draw, and another seed may look different. To settle the question, give
+        run_experiment thirty draws and print its result.""",
+        "Four heat maps of the density of the eigenvalues, at your noise level",
+    )

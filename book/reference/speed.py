@@ -8,61 +8,61 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Speed
 
-Every speed here is a ratio of two times from the same run, so that it says more about the code than the
-machine. A missed target does not fail the build. The profile `quick` measures only the first rows, and
-`full` and `make bench` measure all.
+A time in seconds says as much about the machine as about the code. So every speed on this page is a ratio of two times that were measured
+in the same run. A missed target is shown, but it does not fail the build. The quick profile measures only the first rows. The full profile
+and `make bench` measure them all.
 """
 
-# %% tags=["remove-cell"]
+# %% tags=["parameters", "remove-cell"] jupyter={"source_hidden": true}
+profile = "quick"  # With "full", every row is measured.
+strict = False  # No check on this page can fail.
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 import os
 import time
 
 from ceapnb_book import bench
-from ceapnb_book.page import begin, say, table
+from ceapnb_book.page import begin, say, table, warn_of_wait
 
-# %% tags=["parameters", "remove-cell"]
-profile = "quick"
-
-# %% tags=["hide-input"]
-size = begin(profile)
+size = begin(profile, strict)
+warn_of_wait(size("about ten seconds", "several minutes"))
 table(bench.HEADER, bench.measure(repeats=size(1, 3), heavy=size(False, True)))
-say(f"Measured on {bench.machine()}.")
+say(f"These were measured on {bench.machine()}.")
 
-# %% tags=["remove-input"]
-say(
-    """
-    On two cores, `make book` aims to run the notebooks in three minutes and `make test` to take two and a half,
-    once `.venv` is set up. Both print their time.
-    """
-)
 if began := os.environ.get("CEAPNB_BUILD_BEGAN"):
     minutes = (time.time() - float(began)) / 60
     say(
-        f"Running all the notebooks of this {profile} build took {minutes:.1f} minutes."
+        f"On that machine, running all the notebooks in the {profile} profile took {minutes:.1f} minutes."
     )
 
 # %% [markdown]
 r"""
-## Method
+## How each row is measured
 
-| Row | How it is measured |
+| Row | Method |
 |---|---|
-| Diffusion and closed-form estimates | One call of `estimate_density` for region 1 at $\sigma=1$, with $64^2$ cells and $R=10$. The baseline forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once per record, for the R factors only. Each side's best time counts. |
-| Ten times the replicates | A kernel takes one factorisation in a small cluster and two in a large one. So linear growth shows as 10 to 15 times, and quadratic growth would show as 100. |
-| `fit` and its peers | The median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own rank. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
-| A tone and a pendulum | The simulated records of [Measured signals](../beyond/measured), in low-pass noise. The baseline has the order given, and learns the noise too. |
-| 50 lines | Random frequencies, amplitudes from 1 to 5 and unit white noise. hlsvdpropy takes a full singular value decomposition. |
-| A band | Three lines in complex white noise. harminv {cite:p}`mandelshtam1997` is run as a program, so its time includes reading the samples as text. |
-| Long records | The paper's signal with more samples, $R=10$, and no order given. |
-| Memory | The peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
-| Two workers | Draws of the density study, on workers that are already started. |
+| Diffusion and closed-form estimates | We time one call of `estimate_density` on the paper's first region, with $\sigma=1$, ten records and $64\times64$ cells. The baseline is the plainest way to make only the pilot's factorisations. It forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once for each record. The best time of each side counts. |
+| Ten times the replicates | A kernel takes one factorisation in a small group, and two in a large one. So work that grows in step with the records shows as a ratio of 10 to 15, and work that grew with their square would show as 100. |
+| `fit` and its peers | We take the median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own order. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
+| A tone and a pendulum | These are simulated records in low-pass noise, whose lines are [not quite exponential](../beyond/measured.py#Lines-that-are-not-quite-exponential). The baseline is our own fit with the order given, which still has to learn the noise. |
+| 50 lines | The lines have random frequencies and amplitudes from 1 to 5, in white noise of size 1. hlsvdpropy takes a full singular value decomposition. |
+| A band | Three lines lie in complex white noise. harminv ([Mandelshtam and Taylor, 1997](bibliography.md)) is run as a program, so its time includes reading the samples as text. |
+| Long records | This is the paper's signal with more samples, in ten records, with no order given. |
+| Memory | This is the peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
+| Two workers | We time draws of the paper's experiment, on workers that have already been started. |
 
-Both sides of every ratio use one BLAS thread. More gain nothing on matrices this small, so `fit` and
-`estimate_density` set that limit while they run.
-The docstrings of `density` and `fitting` say where the speed comes from, and the tests compare each fast form
-with its literal one.
+Both sides of every ratio use one thread for their linear algebra. More threads gain nothing on matrices this small, so `fit` and
+`estimate_density` set that limit themselves while they run. The docstrings of the packages `ceapnb.density` and `ceapnb.fitting` say where the
+speed comes from, and the tests compare each fast form with its literal one.
 """
