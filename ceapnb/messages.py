@@ -18,7 +18,7 @@ facts, so pass it as a part of another `Message` instead.
 """
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self
 
 
@@ -67,6 +67,32 @@ def option(name: str, value: object = None) -> Message:
         mention = worded(python=f"{name}={value}", command=f"{flag} {value}")
     mention.options = (name,)
     return mention
+
+
+def joined(separator: str, parts: Iterable[str]) -> Message:
+    """Join parts as `str.join` does, and keep their facts."""
+    pieces: list[str] = []
+    for part in parts:
+        pieces += [separator, part]
+    return Message(*pieces[1:])
+
+
+def edited(message: str, edit: Callable[[str], str]) -> Message:
+    """Apply an edit, such as the escaping of control characters, to both wordings."""
+    result = worded(python=edit(message), command=edit(for_command(message)))
+    if isinstance(message, Message):
+        result.options = message.options
+        result.frequencies = message.frequencies
+    return result
+
+
+def message_of(said: object) -> Message:
+    """Return what an error or a warning says, with its facts. `str` would lose them."""
+    if isinstance(said, BaseException) and len(said.args) == 1:
+        said = said.args[0]
+    if isinstance(said, Message):
+        return said
+    return Message(str(said))
 
 
 def for_command(said: object) -> str:

@@ -151,3 +151,8 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         "--time-axis", type=int, choices=(0, 1), help="0: time runs down; 1: along each row"
     )
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
+    group.add_argument(
+        "--linear",
+        action="store_true",
+        help="take the numbers as they are, even if their unit seems to be decibels",
+    )

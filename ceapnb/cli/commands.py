@@ -13,7 +13,6 @@ from ceapnb.cli import documents, output
 from ceapnb.cli.wording import in_flags
 from ceapnb.density.grid import around
 from ceapnb.reading import read_samples
-from ceapnb.reading.meaning import NO_STEP, agree
 from ceapnb.results import Fit, Samples
 from ceapnb.zoom import zoom
 
@@ -101,17 +100,19 @@ def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
 
 
 def _read(arguments: Namespace) -> Samples:
-    """Read the files, and let --dt have the last word. Warn of any doubt about the step."""
-    options = ("columns", "variable", "time_axis", "decimal", "channel")
-    samples = read_samples(arguments.files, **{name: getattr(arguments, name) for name in options})
-    if arguments.dt is not None:
-        dt, doubts = checks.positive("dt", arguments.dt), []
-        if samples.time_unit == "s" and not samples.doubts and not agree(dt, samples.dt or dt):
-            doubts.append(f"--dt {dt:g} replaces the file's time step, {samples.dt:g}")
-        description = samples.description.replace(NO_STEP, f"dt = {dt:g} s (from --dt)")
-        samples = Samples(samples.data, dt, description, "s", samples.start, tuple(doubts))
+    """Read the files, and warn of any doubt about them."""
+    samples = read_samples(
+        arguments.files,
+        columns=arguments.columns,
+        variable=arguments.variable,
+        time_axis=arguments.time_axis,
+        decimal=arguments.decimal,
+        channel=arguments.channel,
+        dt=arguments.dt,
+        linear=arguments.linear,
+    )
     for doubt in samples.doubts:
-        warnings.warn(doubt, checks.DataWarning, stacklevel=1)
+        warnings.warn(checks.DataWarning(doubt), stacklevel=1)
     return samples
 
 

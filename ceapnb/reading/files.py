@@ -2,15 +2,20 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 
-from ceapnb.reading import roles
+from ceapnb import checks
+from ceapnb.messages import Message, edited, joined, message_of, option, worded
+from ceapnb.reading import roles, units
+from ceapnb.reading.clock import Timing, agree
 from ceapnb.reading.containers import open_sheet
-from ceapnb.reading.meaning import agree, interpret
-from ceapnb.reading.sheet import Options, check_size
+from ceapnb.reading.meaning import Reading, interpret
+from ceapnb.reading.refusals import check_size
+from ceapnb.reading.sheet import Options
 from ceapnb.results import Samples
 from ceapnb.tables import printable
 
@@ -25,6 +30,8 @@ def read_samples(
     time_axis: int | None = None,
     decimal: str | None = None,
     channel: str | int | None = None,
+    dt: float | None = None,
+    linear: bool = False,
 ) -> Samples:
     """Read evenly spaced samples from text, NumPy, MATLAB, HDF5, WAV, spreadsheet or NMR files.
 
@@ -42,6 +49,9 @@ def read_samples(
         time_axis: 0 if time runs down the rows, 1 if it runs along each row.
         decimal: the decimal mark of a text file, `"."` or `","`.
         channel: the column to read, by its name or by its number among the channels, from 1.
+        dt: the time between samples, in seconds. It replaces the file's, with a doubt if the
+            two differ.
+        linear: take the numbers as they are, even if their unit seems to be decibels.
 
     Raises:
         ValueError: for a file that is ambiguous, damaged or too large, and for a bad cell,
@@ -56,48 +66,129 @@ def read_samples(
         ...     read_samples(file)
         Samples(replicates=1, n=3, dt=0.002)
     """
-    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(one) for one in path]
+    if isinstance(path, str | os.PathLike):
+        path = [path]
+    paths = [Path(one) for one in path]
     if not paths:
         raise ValueError("no file was given")
+    _check_options(time_axis, decimal, channel)
+    options = Options(
+        columns=None if columns is None else roles.parse(columns),
+        variable=variable,
+        time_axis=time_axis,
+        decimal=decimal,
+        channel=channel,
+        dt=None if dt is None else checks.positive("dt", dt),
+        linear=checks.flag("linear", linear),
+    )
+
+    readings = _read_each(paths, options)
+    _check_alike(readings, paths)
+    readings = [_in_unit(reading, readings[0].unit) for reading in readings]
+    if options.dt is not None:
+        readings = [_with_step(reading, options.dt) for reading in readings]
+    return _samples(readings)
+
+
+def _check_options(time_axis: object, decimal: object, channel: object) -> None:
     if time_axis not in (None, 0, 1):
-        raise ValueError(f"time_axis must be 0 or 1, not {time_axis!r}")
+        raise ValueError(Message(option("time_axis"), f" must be 0 or 1, not {time_axis!r}"))
     if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+        raise ValueError(Message(option("decimal"), f" must be '.' or ',', not {decimal!r}"))
     if isinstance(channel, bool) or not isinstance(channel, str | Integral | None):
-        raise ValueError(f"channel must be a name or a number from 1, not {channel!r}")
-    given = None if columns is None else roles.parse(columns)
-    options, parts = Options(given, variable, time_axis, decimal, channel), []
-    for one in paths:
-        label = "standard input" if str(one) == "-" else None
+        raise ValueError(
+            Message(option("channel"), f" must be a name or a number from 1, not {channel!r}")
+        )
+
+
+def _read_each(paths: Sequence[Path], options: Options) -> list[Reading]:
+    """Read the files one by one, and put a file's path in front of its refusal."""
+    readings = []
+    total_bytes = 0
+    for path in paths:
+        piped = str(path) == "-"
         try:
             with np.errstate(all="ignore"):  # What overflows is refused by the checks that follow.
-                parts.append(interpret(open_sheet(one, options), options, label or one.name))
-            check_size(sum(part.data.nbytes for part in parts), "the samples so far")
+                sheet = open_sheet(path, options)
+                reading = interpret(sheet, options, "standard input" if piped else path.name)
+            total_bytes += reading.data.nbytes
+            check_size(total_bytes, "the samples so far")
         except ValueError as error:
-            raise ValueError(printable(f"{label or one}: {error}")) from None
-    return _joined(parts, paths) if len(parts) > 1 else parts[0]
+            refusal = Message("standard input" if piped else str(path), ": ", message_of(error))
+            raise ValueError(edited(refusal, printable)) from None
+        readings.append(reading)
+    return readings
 
 
-def _joined(parts: Sequence[Samples], paths: Sequence[Path]) -> Samples:
-    """Stack the files' records, which must be alike."""
-    first = parts[0].data
-    timed = next((part for part in parts if part.dt is not None), parts[0])
-    dt, unit = timed.dt, timed.time_unit
-    for part, path in zip(parts, paths, strict=True):
-        if part.data.shape[1] != first.shape[1]:
+def _first_timing(readings: Sequence[Reading]) -> Timing:
+    """Return the timing of the first file that gives a step."""
+    timings = [reading.timing for reading in readings]
+    return next((timing for timing in timings if timing.dt is not None), timings[0])
+
+
+def _check_alike(readings: Sequence[Reading], paths: Sequence[Path]) -> None:
+    """Refuse files that cannot be replicates of one signal."""
+    first = readings[0].data
+    earlier = _first_timing(readings)
+    for reading, path in zip(readings, paths, strict=True):
+        if reading.data.shape[1] != first.shape[1]:
             raise ValueError(
-                f"{path} has {part.data.shape[1]} samples and {paths[0]} has {first.shape[1]}; "
+                f"{path} has {reading.data.shape[1]} samples and {paths[0]} has {first.shape[1]}; "
                 "replicates must have the same length"
             )
-        if part.data.dtype != first.dtype:
+        if reading.data.dtype != first.dtype:
             raise ValueError(f"one of {paths[0]} and {path} is real and the other complex")
-        if (
-            dt is not None
-            and part.dt is not None
-            and (part.time_unit != unit or not agree(part.dt, dt))
-        ):
-            raise ValueError(f"{path} has the time step dt = {part.dt:g}, an earlier file {dt:g}")
-    description = "\n".join(part.description for part in parts)
-    start = max(part.start for part in parts)
-    doubts = tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
-    return Samples(np.vstack([part.data for part in parts]), dt, description, unit, start, doubts)
+        timing = reading.timing
+        if timing.dt is None or earlier.dt is None:
+            continue
+        if timing.unit != earlier.unit or not agree(timing.dt, earlier.dt):
+            raise ValueError(
+                f"{path} has the time step dt = {timing.dt:g}, an earlier file {earlier.dt:g}"
+            )
+
+
+def _in_unit(reading: Reading, unit: str) -> Reading:
+    """Bring a file in mV, say, to the unit of the first file, so that they can be averaged."""
+    factor = units.conversion(reading.unit, unit)
+    if factor == 1:
+        return reading
+    notes = [*reading.notes, f"converted from {reading.unit} to {unit}"]
+    return replace(reading, data=factor * reading.data, unit=unit, notes=notes)
+
+
+def _with_step(reading: Reading, dt: float) -> Reading:
+    """Put the caller's step in place of the file's. That settles every doubt on the file's."""
+    own = reading.timing
+    unit_was_assumed = own.step is not None and own.step.assumed == "seconds"
+    trusted = own.unit == "s" and not own.doubts and not unit_was_assumed
+    doubts: tuple[str, ...] = ()
+    if trusted and own.dt is not None and not agree(dt, own.dt):
+        given = option("dt", float(f"{dt:g}"))
+        doubts = (Message(given, f" replaces the file's time step, {own.dt:g}"),)
+    note = Message(f"dt = {dt:g} s (", worded(python="as given", command="from --dt"), ")")
+    return replace(reading, timing=Timing(dt, note, doubts=doubts))
+
+
+def _samples(readings: Sequence[Reading]) -> Samples:
+    data = readings[0].data
+    if len(readings) > 1:
+        data = np.vstack([reading.data for reading in readings])
+    timing = _first_timing(readings)
+    doubts: list[str] = []
+    for reading in readings:
+        doubts += [*reading.doubts, *reading.timing.doubts]
+    return Samples(
+        data=data,
+        dt=timing.dt,
+        description=joined("\n", map(_description, readings)),
+        time_unit=None if timing.dt is None else printable(timing.unit),
+        start=max(reading.start for reading in readings),
+        doubts=tuple(edited(doubt, printable) for doubt in dict.fromkeys(doubts)),
+    )
+
+
+def _description(reading: Reading) -> Message:
+    notes = [*reading.notes, reading.timing.note]
+    if reading.start:
+        notes.append(f"the digital filter delays the signal to sample {reading.start}")
+    return edited(Message(reading.label, ": ", joined("; ", notes)), printable)

@@ -1,155 +1,224 @@
 """What stands above the data in a table: titles, settings, column names and units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise, takewhile
-from typing import NamedTuple
 
-from ceapnb.reading import names
-from ceapnb.reading.cells import looks_like_data
-from ceapnb.reading.dialect import Dialect
-from ceapnb.reading.units import seconds, stated_steps
+from ceapnb.reading import names, settings, units
+from ceapnb.reading.cells import Row, looks_like_data
+from ceapnb.reading.dialect import Dialect, Pattern
+from ceapnb.reading.footer import last_sample_row
+from ceapnb.reading.sheet import Setting
+from ceapnb.reading.steps import states_step
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|-*|[mkuµμn]?(v|volts?|a|amps?|amperes?|pa|n|g|m|w|hz)|a\.?u\.?|counts?|sequence|%|°.|db\w*|\S+/\S+",
+_MOST_HEADER_ROWS = 2000
+_MOST_SETTING_CELLS = 200  # A row of settings is short. A row of data may have millions.
+_UNIT_CELL = re.compile(
+    r"[(\[].*[)\]]|-*|[mkuµμn]?(v|volts?|a|amps?|amperes?|pa|n|g|m|w|hz)|a\.?u\.?|counts?"
+    r"|sequence|%|°.|db\w*|\S+/\S+",
     re.IGNORECASE,
 )
+_CUT_THOUSANDS = re.compile(r"(?<![\d.])(\d{1,3}), (\d{3})(?= ?[^\W\d])")
+_WORD_AND_NUMBER = re.compile(r"[^\W\d]+ [-+]?\d+[.,]\d\S*")
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-def captioned_settings(rows: Sequence[Row], comments: Sequence[Row]) -> list[str]:
-    """Return the leading rows that are settings, each standing alone under a comment.
+def captioned_settings(rows: Sequence[Row], comments: Sequence[Row]) -> tuple[list[Setting], int]:
+    """Return the settings that each stand alone under a comment, and how many rows they take.
 
     Samples may have comments between them too, so one of these must state a step or the length.
     """
     captions = {row.line: " ".join(row.cells) for row in comments}
-    alone = list(takewhile(lambda row: {row.line - 1, row.line + 1} <= captions.keys(), rows))
-    settings = [f"{captions[row.line - 1]} = {row.cells[0]}" for row in alone]
+
+    def between_comments(row: Row) -> bool:
+        return row.line - 1 in captions and row.line + 1 in captions
+
+    alone = list(takewhile(between_comments, rows))
+    found = settings.parse(f"{captions[row.line - 1]} = {row.cells[0]}" for row in alone)
     length = len(rows) - len(alone)
-    counted = any(row.cells[0] == str(length) for row in alone)
-    return settings if length > 4 * len(alone) and (counted or stated_steps(settings)) else []
+    are_few = length > 4 * len(alone)
+    states_length = any(row.cells[0] == str(length) for row in alone)
+    if are_few and (states_length or states_step(found)):
+        return found, len(alone)
+    return [], 0
 
 
-def first_data_row(rows: Sequence[Row], pattern: tuple[bool, ...], dialect: Dialect) -> int:
+def first_data_row(rows: Sequence[Row], pattern: Pattern, dialect: Dialect) -> int:
     """Find where the data start. A damaged first row is data too, and must not pass as a title."""
-
-    def labelled(i: int) -> bool:
-        """Tell whether a word stands where the row's first number should."""
-        cell = "".join(rows[i].cells[:1]) if i >= 0 and pattern[0] else ""
-        return (
-            bool(re.search(r"[^\W\d]{2}", cell))
-            and not dialect.is_number(cell)
-            and not looks_like_data(cell)
-        )
-
-    def meant_as_data(i: int) -> bool:
-        cells = rows[i].cells
-        if stated_steps(settings_in([rows[i]], dialect)) and labelled(i):
-            return False
-        if len(pattern) == 1 and len(cells) <= 1:
-            text = "".join(cells)
-            word_and_number = re.fullmatch(r"[^\W\d]+ [-+]?\d+[.,]\d\S*", text)
-            return bool(dialect.is_number(text) or looks_like_data(text) or word_and_number)
-        if (
-            not cells
-            or (pattern[0] and names.role(cells[0]))
-            or (i and _are_units(cells, rows[i - 1].cells, dialect))
-        ):
-            return False
-        if labelled(i) and (
-            labelled(i - 1) and any(dialect.pattern(rows[i - 1].cells)) or cells[0][-1] in ":="
-        ):
-            return False  # It ends a block of settings.
-        wanted = [cell for cell, numeric in zip(cells, pattern, strict=False) if numeric and cell]
-        likely = [dialect.is_number(cell) or looks_like_data(cell) for cell in wanted]
-        if len(cells) == len(pattern) or (len(cells) > len(pattern) and dialect.delimiter != " "):
-            return any(likely) and 2 * sum(likely) >= len(likely)
-        return len(cells) < len(pattern) and likely[:1] == [True]
-
-    fitting = [i for i, row in enumerate(rows[:2000]) if dialect.pattern(row.cells) == pattern]
+    top = rows[:_MOST_HEADER_ROWS]
+    fitting = [i for i, row in enumerate(top) if dialect.pattern(row.cells) == pattern]
     if not fitting:
         raise ValueError("no rows of numbers were found near the top of the file")
-    if pattern[:2] == (False, True) and not any(rows[-1].cells[:1]):
+    if pattern[:2] == (False, True) and not any(last_sample_row(rows).cells[:1]):
         # The data are indented by an empty cell, where a setting has its name.
         fitting = [i for i in fitting if not rows[i].cells[0]] or fitting
-    # A bare number among the settings is not the start, if column names still follow.
-    named = [
-        i
-        for i in fitting
-        if i
-        and i - 1 not in fitting[: fitting.index(i)][-1:]
-        and _telling(rows[i - 1].cells)
-        and not any(dialect.pattern(rows[i - 1].cells))
-    ]
-    first = named[0] if named and fitting.index(named[0]) < 3 else fitting[0]
-    while first and meant_as_data(first - 1):
+
+    # A bare number or two among the settings is not the start, if column names still follow.
+    under_names = (i for i in fitting[:3] if i > 0 and _is_row_of_names(rows[i - 1].cells, dialect))
+    first = next(under_names, fitting[0])
+    while first > 0 and _meant_as_data(rows, first - 1, pattern, dialect):
         first -= 1
     return first
 
 
+def _is_row_of_names(cells: list[str], dialect: Dialect) -> bool:
+    return not any(dialect.pattern(cells)) and _read_as_names(cells)
+
+
+def _meant_as_data(rows: Sequence[Row], i: int, pattern: Pattern, dialect: Dialect) -> bool:
+    """Tell whether the row just above the data is a damaged row of them."""
+    cells = rows[i].cells
+    above = rows[i - 1].cells if i > 0 else []
+    labelled = pattern[0] and _starts_with_word(cells, dialect)
+    if labelled and states_step(settings_in([rows[i]], dialect)):
+        return False
+    if len(pattern) == 1 and len(cells) <= 1:
+        text = "".join(cells)
+        return _may_be_number(text, dialect) or bool(_WORD_AND_NUMBER.fullmatch(text))
+    if not cells:
+        return False
+    if pattern[0] and names.role(cells[0]):
+        return False
+    if i > 0 and _are_units(cells, above, dialect):
+        return False
+    if labelled:
+        below_a_setting = _starts_with_word(above, dialect) and any(dialect.pattern(above))
+        if below_a_setting or cells[0][-1] in ":=":
+            return False  # It ends a block of settings.
+
+    in_number_columns = [cell for cell, wanted in zip(cells, pattern, strict=False) if wanted]
+    likely = [_may_be_number(cell, dialect) for cell in in_number_columns if cell]
+    if len(cells) < len(pattern):
+        return bool(likely) and likely[0]
+    if len(cells) > len(pattern) and dialect.delimiter == " ":
+        return False  # It is a sentence.
+    return any(likely) and 2 * sum(likely) >= len(likely)
+
+
+def _may_be_number(cell: str, dialect: Dialect) -> bool:
+    return dialect.is_number(cell) or looks_like_data(cell)
+
+
+def _starts_with_word(cells: list[str], dialect: Dialect) -> bool:
+    if not cells:
+        return False
+    return bool(re.search(r"[^\W\d]{2}", cells[0])) and not _may_be_number(cells[0], dialect)
+
+
 def column_names(
+    above: Sequence[Row],
+    comments: Sequence[Row],
+    width: int,
+    dialect: Dialect,
+    unit_columns: Collection[int] = (),
+) -> list[str] | None:
+    """Return the names: from the last rows above the data, or else from a comment.
+
+    Where spaces separate the cells, the columns that hold units usually have no names.
+    """
+    found = _names(above, comments, width, dialect)
+    if not unit_columns or dialect.delimiter != " ":
+        return found
+    if found and all(settings.owner_of(found[j]) is not None for j in unit_columns):
+        return found
+    fewer = _names(above, comments, width - len(unit_columns), dialect)
+    if fewer is None:
+        return found
+    remaining = iter(fewer)
+    return ["" if j in unit_columns else next(remaining, "") for j in range(width)]
+
+
+def _names(
     above: Sequence[Row], comments: Sequence[Row], width: int, dialect: Dialect
 ) -> list[str] | None:
-    """Return the names: from the last rows above the data, or else from a comment."""
-    before, last = [[], [], *(row.cells for row in above)][-2:]
+    last = above[-1].cells if above else []
+    before = above[-2].cells if len(above) > 1 else []
     if len(before) >= width and _are_units(last[:width], before[:width], dialect):
-        units = [unit.strip("()[]-") for unit in [*last[:width], *[""] * len(before)]]
-        return [f"{name} ({u})" if u else name for name, u in zip(before, units, strict=False)]
-    listed = any(dialect.pattern(before)) and any(dialect.pattern(last)) and not names.role(last[0])
-    if len(last) == width and not listed and not stated_steps(settings_in(above[-1:], dialect)):
-        return last
+        return _with_units(before, last[:width])
+
+    if len(last) == width:
+        both_have_numbers = any(dialect.pattern(before)) and any(dialect.pattern(last))
+        in_list_of_settings = both_have_numbers and not names.role(last[0])
+        if not in_list_of_settings and not states_step(settings_in(above[-1:], dialect)):
+            return last
     # A header is wider than the data if its last columns are mostly empty.
     if len(last) > width and dialect.delimiter != " " and not any(dialect.pattern(last[:width])):
         return last
-    fitting = (row.cells for row in reversed(comments) if len(row.cells) == width)
-    return next(filter(_telling, fitting), None)
+
+    fitting = [row.cells for row in comments if len(row.cells) == width]
+    for titles, below in reversed(list(pairwise([*fitting, []]))):
+        if _read_as_names(titles):
+            all_units = bool(below) and all(units.is_known(cell.strip("()[]")) for cell in below)
+            return _with_units(titles, below) if all_units else titles
+    return None
 
 
-def settings_in(rows: Sequence[Row], dialect: Dialect) -> list[str]:
-    """Return rows as lines of text. A number with a word above it makes a line of its own too."""
+def _with_units(titles: list[str], unit_cells: list[str]) -> list[str]:
+    """Put each unit in brackets after the name above it."""
+    joined = list(titles)
+    for j, cell in enumerate(unit_cells):
+        if unit := cell.strip("()[]-"):
+            joined[j] = f"{titles[j]} ({unit})"
+    return joined
+
+
+def settings_in(rows: Sequence[Row], dialect: Dialect) -> list[Setting]:
+    """Return the settings in rows of cells. A value may stand beside its name, or under it."""
+    rows_of_cells = [row.cells[:_MOST_SETTING_CELLS] for row in rows]
+    lines = [_as_line(cells, dialect) for cells in rows_of_cells]
+    for upper, lower in pairwise(rows_of_cells):
+        has_own_values = any(dialect.pattern(upper)) or any(":" in c or "=" in c for c in upper)
+        if not has_own_values:
+            lines += _pair_up(upper, lower, dialect)
+    return settings.parse(lines)
+
+
+def _as_line(cells: list[str], dialect: Dialect) -> str:
     joint = {" ": " ", ",": ", "}.get(dialect.delimiter, "; ")
-    lines = [joint.join(filter(None, row.cells)).replace('"', "") for row in rows]
+    line = joint.join(filter(None, cells)).replace('"', "")
     if dialect.delimiter == ",":  # There, 44,100 Hz has been cut in two.
-        lines = [
-            re.sub(r"(?<![\d.])(\d{1,3}), (\d{3})(?= ?[^\W\d])", r"\1\2", line) for line in lines
-        ]
-    for upper, lower in pairwise(rows):
-        if not any(dialect.pattern(upper.cells)) and not any(
-            ":" in c or "=" in c for c in upper.cells
-        ):
-            pairs = zip(upper.cells, lower.cells, strict=False)
-            lines += [f"{key} = {cell}" for key, cell in pairs if dialect.is_number(cell)]
+        line = _CUT_THOUSANDS.sub(r"\1\2", line)
+    return line
+
+
+def _pair_up(keys: list[str], values: list[str], dialect: Dialect) -> list[str]:
+    """Return a line for each name that has a number, or the unit that it asks for, under it."""
+    lines = []
+    has_numbers = any(dialect.pattern(values))
+    for key, value in zip(keys, values, strict=False):
+        is_unit = has_numbers and settings.owner_of(key) is not None
+        is_quantity = re.fullmatch(rf"{units.NUMBER} ?[^\W\d][\w/]*", value)
+        if dialect.is_number(value) or is_unit or is_quantity:
+            lines.append(f"{key} = {value}")
     return lines
 
 
-def _telling(cells: list[str]) -> bool:
+def _read_as_names(cells: list[str]) -> bool:
     """Tell whether cells read as column names, and not as the words of a sentence."""
-    roles = [names.role(cell) for cell in cells if len(cell.split()) <= 3]
-    numbered = len(cells) > 1 and names.kinship(cells) is not None
-    with_units = len(cells) > 1 and bool(seconds(names.unit_of(cells[0]) or ""))
-    return numbered or with_units or "im" in roles or roles[:1] == ["time"]
+    roles = [names.role(cell) for cell in cells[:_MOST_SETTING_CELLS] if len(cell.split()) <= 3]
+    if "im" in roles or roles[:1] == ["time"]:
+        return True
+    if len(cells) < 2:
+        return False
+    starts_with_time = bool(units.seconds(names.unit_of(cells[0]) or ""))
+    return starts_with_time or names.kinship(cells) is not None
 
 
 def _are_units(cells: list[str], titles: list[str], dialect: Dialect) -> bool:
     """Tell whether a row holds the units of the names above it."""
-    if (
-        len(titles) < len(cells)
-        or any(dialect.pattern(titles))
-        or any(map(names.is_plainly_time, cells))
-    ):
+    if not cells or len(titles) < len(cells):
         return False
-    if any(dialect.is_number(cell) and cell != "1" for cell in cells[: len(titles)][:2]):
+    if any(dialect.pattern(titles)) or any(map(names.is_plainly_time, cells)):
         return False
-    known = [bool(seconds(cell.strip("()[]")) or _UNIT.fullmatch(cell)) for cell in cells]
-    timed = names.role("".join(titles[:1])) == "time" and not any(map(names.role, cells[1:]))
-    return bool(cells) and (
-        2 * sum(known) > len(known)
-        or timed
-        and any(known)
-        or any(seconds(c.strip("()[]")) for c in cells)
-        and any(map(names.role, titles))
-    )
+    if any(dialect.is_number(cell) and cell != "1" for cell in cells[:2]):  # 1 means no unit.
+        return False
+
+    of_time = [bool(units.seconds(cell.strip("()[]"))) for cell in cells]
+    of_other = [bool(_UNIT_CELL.fullmatch(cell)) for cell in cells]
+    known = sum(map(any, zip(of_time, of_other, strict=True)))
+    if 2 * known > len(cells):
+        return True
+    # Fewer known units will do where the row above is clearly the one with the names.
+    under_time = names.role(titles[0]) == "time" and not any(map(names.role, cells[1:]))
+    if under_time and known:
+        return True
+    return any(of_time) and any(map(names.role, titles))

@@ -2,89 +2,127 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ceapnb.reading.units import plain, seconds
 
-_WORDS = re.compile(r"[A-Z]?[a-zμ]+|[A-Z]+(?![a-z])")
-_BRACKETS = re.compile(r"[(\[{<]\s*([^()\[\]]*?)\s*[)\]}>]")
-_TIME = {
-    "t",
-    "time",
-    "times",
-    "timestamp",
-    "zeit",
-    "temps",
-    "tiempo",
-    "tempo",
-    "время",
-    "時間",
-    "时间",
-}
-_COUNTED = "index idx sample samples point points pts no nr row sequence tick ticks "
-_COUNTED += "bin bins ch chan channel channels frame frames"
-_INDEX = {"k", "n", "i", "unnamed", *_COUNTED.split()}
-_REPLICATES = re.compile(r"run|rep|trial|scan|shot|sweep|record|transient|measurement|take|fid")
-_CHANNELS = re.compile(
-    r"(ch|chan|channel|kanal|c|col|column|var|ai|in|input|dev|probe|sensor|mic|axis|coil|detector"
-    r"|v|volts?|voltage|current|acc\w*)$"
+
+def vocabulary(words: str) -> frozenset[str]:
+    """Return the set of the words in a text."""
+    return frozenset(words.split())
+
+
+TIME_WORDS = vocabulary("t time times timestamp zeit temps tiempo tempo время 時間 时间")
+_COUNTED = vocabulary(
+    "index idx sample samples point points pts no nr row sequence tick ticks "
+    "bin bins ch chan channel channels frame frames"
 )
+_INDEX = _COUNTED | {"k", "n", "i", "unnamed"}
+
+BRACKETS = re.compile(r"[(\[{<]\s*([^()\[\]]*?)\s*[)\]}>]")
+_CAMEL_WORDS = re.compile(r"[A-Z]?[a-zμ]+|[A-Z]+(?![a-z])")
+_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_TEMPERATURE_UNIT = re.compile(r"°? ?[KCF]|deg ?[CF]")
+_REPLICATES = re.compile(r"run|rep|trial|scan|shot|sweep|record|transient|measurement|take|fid")
+_INPUTS = re.compile(
+    r"ch|chan|channel|kanal|c|col|column|var|ai|in|input|dev|probe|sensor|mic|axis|coil|detector"
+    r"|v|volts?|voltage|current|acc\w*"
+)
+_LONGEST_NAME = 500  # Beyond this a cell is prose, and searching all of it would be slow.
 
 
-def words(name: str) -> list[str]:
-    """Split a name at its symbols, and where a capital follows a small letter."""
-    name = plain(name)
+def words(name: str | None) -> list[str]:
+    """Split a name at its symbols. Then add the parts that capitals mark, as in `timeMs`."""
+    name = plain((name or "")[:_LONGEST_NAME])
     whole = re.findall(r"[^\W\d_]+", name.lower())
-    return whole + [word.lower() for word in _WORDS.findall(name) if len(word) > 1]
+    parts = [word.lower() for word in _CAMEL_WORDS.findall(name) if len(word) > 1]
+    return whole + parts
+
+
+def spaced(name: str) -> str:
+    """Spell `SampleRate`, `sample_rate` and `Sample-rate` alike, as "sample rate"."""
+    name = _CAMEL_JOINT.sub(" ", name)
+    return re.sub(r"[_\s-]+", " ", name).lower().strip(" .")
 
 
 def stem(name: str | None) -> str:
     """Return a name without what it has in brackets."""
-    return _BRACKETS.sub("", plain(name or "")).strip()
+    return BRACKETS.sub("", plain((name or "")[:_LONGEST_NAME])).strip()
 
 
+@lru_cache(maxsize=4096)
 def role(name: str | None) -> str | None:
     """Return "time", "re" or "im" if the name suggests it."""
-    parts = words(name or "")
+    parts = words(name)
+    if not parts:
+        return None
     if any(word == "im" or re.fullmatch(r"imag(in.*)?", word) for word in parts):
         return "im"
-    if re.fullmatch(r"°? ?[KCF]|deg ?[CF]", unit_of(name) or ""):
-        return None  # A temperature.
-    if _TIME.intersection(parts[:1]) or _TIME.intersection(parts) - {"t"} and "t" not in parts:
+    if _TEMPERATURE_UNIT.fullmatch(unit_of(name) or ""):
+        return None
+    if parts[0] in TIME_WORDS:
+        return "time"
+    # Later in a name, a lone t is an argument, as in "v(t)".
+    if TIME_WORDS.intersection(parts) and "t" not in parts:
         return "time"
     if any(word in ("re", "real", "realteil") for word in parts):
         return "re"
-    spelt_out = parts and seconds(parts[0]) and (len(parts[0]) > 2 or parts[0] == "ms")
-    return "time" if spelt_out and parts[0] not in ("min", "second") else None
+    return "time" if _only_means_time(parts[0]) else None
+
+
+def _only_means_time(word: str) -> bool:
+    """Tell whether a word, such as "seconds", is a unit of time that has no other meaning."""
+    if word in ("min", "second"):
+        return False
+    spelt_out = len(word) > 2 or word == "ms"
+    return spelt_out and bool(seconds(word))
 
 
 def is_plainly_time(name: str | None) -> bool:
     """Tell whether a name is a word for time, with a unit at most."""
+    if role(name) != "time":
+        return False
     first, *rest = re.split(r"[\s_/]+", stem(name).lower())
-    return role(name) == "time" and first in _TIME and all(w == "in" or seconds(w) for w in rest)
+    return first in TIME_WORDS and all(word == "in" or seconds(word) for word in rest)
 
 
 def is_index(name: str | None) -> bool:
-    """Tell whether the name, or its unit, is that of a row counter."""
-    counted = (unit_of(name) or "").lower() in _COUNTED.split()
-    return counted or (
-        name is not None and _INDEX.issuperset(words(name)[:1]) and role(name) != "time"
-    )
+    """Tell whether the name, or its unit, is that of a row counter. An empty heading may be."""
+    if name is None:
+        return False
+    if (unit_of(name) or "").lower() in _COUNTED:
+        return True
+    return _INDEX.issuperset(words(name)[:1]) and role(name) != "time"
 
 
+@lru_cache(maxsize=4096)
 def unit_of(name: str | None) -> str | None:
-    """Return the unit that a name gives, known or not. Brackets come before any other word."""
-    groups = [group for group in _BRACKETS.findall(plain(name or "")) if group.strip("-")]
-    if known := [group for group in groups if seconds(group)]:
-        return known[-1]
-    before, mark, after = re.split(r"(/|(?:^| )in |$)", stem(name), maxsplit=1)
-    if mark and after.strip():
-        return after.strip()
-    parts = words(before)
-    # After a bare t, one letter is as likely a subscript: t_d is a delay, and not in days.
-    timed = [w for w in parts if seconds(w) and (w != "d" or "t" not in parts)]
-    timed = timed if _TIME.intersection(parts) else [w for w in timed if w == parts[-1]]
-    counted = [w for w in parts[1:] if w in _COUNTED.split() and parts[0] in _TIME]
-    return next(iter(timed + counted + groups[::-1]), None)
+    """Return the unit that a name gives, known or not. A unit of time in brackets comes first."""
+    name = plain((name or "")[:_LONGEST_NAME])
+    bracketed = [group for group in BRACKETS.findall(name) if group.strip("-")]
+    for group in reversed(bracketed):
+        if seconds(group):
+            return group
+
+    before, *after = re.split(r"/|(?:^| )in ", stem(name), maxsplit=1)  # "t/ms", or "t in ms".
+    if after and after[0].strip():
+        return after[0].strip()
+    if unit := _unit_among(words(before)):
+        return unit
+    return bracketed[-1] if bracketed else None
+
+
+def _unit_among(parts: list[str]) -> str | None:
+    """Return the word that is a unit of time, as in `time_ms`, or a count, as in `time_ticks`."""
+    if not TIME_WORDS.intersection(parts):
+        return parts[-1] if parts and seconds(parts[-1]) else None
+    for word in parts:
+        subscript = word == "d" and "t" in parts  # t_d is a delay, and not in days.
+        if seconds(word) and not subscript:
+            return word
+    if parts[0] in TIME_WORDS:
+        return next((word for word in parts[1:] if word in _COUNTED), None)
+    return None
 
 
 def kinship(names: Sequence[str | None]) -> str | None:
@@ -92,15 +130,12 @@ def kinship(names: Sequence[str | None]) -> str | None:
 
     Names that are the same, or unrelated, or those of an instrument's inputs give None.
     """
-    stems = {re.sub(r"\d+", "", name or "").lower() for name in names}
-    parts = words(stem(stems.pop()))
-    if (
-        stems
-        or not parts
-        or any(map(_CHANNELS.match, parts[:1]))
-        and not any(map(_REPLICATES.match, parts))
-    ):
+    unnumbered = {re.sub(r"\d+", "", name or "").lower() for name in names}
+    if len(unnumbered) != 1:
         return None
-    if any(map(_REPLICATES.match, parts)):
+    parts = words(stem(unnumbered.pop()))
+    if any(_REPLICATES.match(word) for word in parts):
         return "replicates"
+    if not parts or _INPUTS.fullmatch(parts[0]):
+        return None
     return "numbered" if len(set(names)) == len(names) else None

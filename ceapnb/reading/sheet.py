@@ -1,23 +1,12 @@
 """What every container is reduced to: columns of numbers, and the settings written beside them."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
 
 import numpy as np
 
 from ceapnb.arrays import Complex, Index
-
-MOST_BYTES = 2**28
-"""The largest file, and the most memory that its samples may take: 8 bytes each, or 16."""
-MOST_TEXT_BYTES = 2**26
-
-
-class Refusal(ValueError):
-    """Our own word on a file, which passes through `damage_reported`."""
+from ceapnb.reading import names
 
 
 @dataclass(frozen=True)
@@ -29,94 +18,116 @@ class Options:
     time_axis: int | None = None
     decimal: str | None = None
     channel: str | int | None = None
+    dt: float | None = None
+    linear: bool = False
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. If a cell in it is not a number, `fault` says where, and it holds NaN."""
+    """One column of numbers.
+
+    Attributes:
+        values: the numbers, with NaN for any cell that is not one.
+        name: its heading, or the name of its field.
+        fault: where its first bad cell is. That matters only if the column is used.
+        wordy: whether it holds words, or nothing, as a column of remarks does.
+        dated: whether it held dates or clock times, which are now seconds from the first.
+        role: what the container says that it is. That may be "time", "record" for a row of a
+            matrix of replicates, or "channel" for a track that must not be averaged.
+        array_name: the name of the array that it is a row of.
+        unit: a unit that is stated apart from the name, as in its cells or an attribute.
+        filler: whether a user would not count it, as it is empty or holds only units.
+    """
 
     values: Complex
     name: str | None = None
     fault: str | None = None
     wordy: bool = False
-    """Whether it holds words, or nothing, as a column of remarks does."""
     dated: bool = False
-    """Whether it held dates or clock times, which are now seconds from the first."""
     role: str | None = None
-    """What the container says that it is, if it says."""
-    label: str = ""  # The name and unit of the array that it is a row of.
+    array_name: str = ""
+    unit: str = ""
+    filler: bool = False
 
     @classmethod
     def of(
-        cls, values: Complex, name: str | None = None, role: str | None = None, label: str = ""
+        cls,
+        values: Complex,
+        name: str | None = None,
+        role: str | None = None,
+        array_name: str = "",
+        unit: str = "",
     ) -> "Column":
         """Make a column of stored numbers."""
         finite = np.isfinite(values)
-        fault = (
-            None
-            if finite.all()
-            else f"sample {finite.argmin()} is NaN, infinite or marked as missing"
-        )
+        fault = None
+        if not finite.all():
+            fault = f"sample {finite.argmin()} is NaN, infinite or marked as missing"
         kind = complex if np.iscomplexobj(values) else float
-        return cls(values.astype(kind, copy=False), name, fault, role=role, label=label)
+        values = values.astype(kind, copy=False)
+        return cls(values, name, fault, role=role, array_name=array_name, unit=unit)
+
+    @property
+    def title(self) -> str:
+        """What the file calls it."""
+        return self.name or self.array_name
+
+    @property
+    def stated_unit(self) -> str:
+        """Its unit, whether that is stated apart or in the name."""
+        return self.unit or names.unit_of(self.title) or ""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A named value that stands beside the samples, such as a rate or the name of a unit.
+
+    Attributes:
+        name: as the file spells it.
+        value: a number or a text. It is None where the file has one that cannot be read.
+        unit: the unit that is written with the value, if any.
+        distance: how far from the samples it is stored. Nearer settings overrule farther ones.
+        exact: whether the format keeps the time step in this very field. Its digits are then all
+            kept, and time stamps may not contradict it.
+        stray_from: the group or sheet that it comes from, if that may describe something else.
+    """
+
+    name: str
+    value: float | str | None
+    unit: str = ""
+    distance: int = 0
+    exact: bool = False
+    stray_from: str = ""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The columns of one file, and what is known about them."""
+    """The columns of one file, and what is known about them.
+
+    Attributes:
+        columns: all of them, with any time stamps.
+        notes: phrases for the description, on how the columns were found.
+        settings: what stands beside them.
+        lines: the line of each sample, in a table.
+        start: the samples by which the instrument's filter delays the signal.
+        blanks_are_safe: False where a cell with an error looks like an empty one.
+        doubts: reasons why these may not be the right samples.
+        step_doubts: reasons why the time step may be wrong. Giving `dt` settles them.
+        last_rows_doubt: why the last rows may not be samples. A column of times settles it.
+    """
 
     columns: Sequence[Column]
     notes: Sequence[str]
-    settings: Sequence[str] = ()
-    """Lines such as "Sample rate: 48 kHz"."""
-    dt: float | None = None
-    """The step that one of them states, with all its digits, where it is a field of the file."""
+    settings: Sequence[Setting] = ()
     lines: Index | None = None
-    """The line of each sample, in a table."""
     start: int = 0
-    """The samples by which the instrument's filter delays the signal."""
-    blanks_are_safe: bool = True  # False where a cell with an error looks like an empty one.
+    blanks_are_safe: bool = True
+    doubts: Sequence[str] = ()
+    step_doubts: Sequence[str] = ()
+    last_rows_doubt: str = ""
 
     def place(self, index: int) -> str:
-        return f"sample {index}" if self.lines is None else f"line {self.lines[index]}"
-
-
-def option(name: str, value: object) -> str:
-    """Spell an option for both of its audiences. The command line keeps only the flag."""
-    typed = f'"{value}"' if " " in str(value) else value
-    return f"{name}={value!r} (--{name.replace('_', '-')} {typed})"
-
-
-def check_size(size: int, what: str, limit: int = MOST_BYTES) -> None:
-    if size > limit:
-        raise Refusal(
-            f"{what} would take {size / 2**20:,.0f} MiB, over the limit of {limit // 2**20} MiB; "
-            "save fewer samples, as .npy: --band can then fit 16,777,216 of them, and --stop "
-            "keeps a part"
-        )
-
-
-def library(name: str, extra: str) -> ModuleType:
-    """Import what an adapter needs, or say how to install it."""
-    try:
-        return import_module(name)
-    except ImportError:
-        package = name.replace("_", "-")
-        raise ValueError(
-            f'this kind of file needs the {extra} extra: run pip install ".[{extra}]" in '
-            f"ceapnb's folder, or pip install {package}"
-        ) from None
-
-
-@contextmanager
-def damage_reported(kind: str) -> Iterator[None]:
-    """Put one plain sentence in place of a library's own errors, panics and warnings."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (Refusal, MemoryError, KeyboardInterrupt):
-        raise
-    except BaseException:
-        raise Refusal(
-            f"cannot read this {kind}: it is damaged, cut short, or of a variant that is not known"
-        ) from None
+        """Say where a sample is in the file."""
+        if self.lines is None:
+            return f"sample {index}"
+        return f"line {self.lines[index]}"

@@ -1,108 +1,181 @@
 """From rows of cells, out of a text file or a spreadsheet, to named columns and settings."""
 
-import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
-from ceapnb.arrays import Complex
-from ceapnb.reading.cells import looks_like_data
-from ceapnb.reading.dialect import Dialect
-from ceapnb.reading.header import Row, captioned_settings, column_names, first_data_row, settings_in
-from ceapnb.reading.sheet import Column, Sheet, option
-from ceapnb.reading.stamps import elapsed, is_stamp, split_stamps
+from ceapnb.arrays import Index, Real
+from ceapnb.messages import Message, option
+from ceapnb.reading import footer, header
+from ceapnb.reading.cells import Row, looks_like_data
+from ceapnb.reading.columns import ColumnReader, attach_units, unit_columns, unit_holders
+from ceapnb.reading.dialect import Dialect, Pattern
+from ceapnb.reading.sheet import Column, Setting, Sheet
 
-_CHUNK = 2**14  # Rows held as text at one time.
-_REMARKS = re.compile(r"note|comment|remark|label|annot|marker|event|status|bemerk|komment", re.I)
+TOP_ROWS = 2**14  # Enough to hold any header, and to judge the columns by.
+_ROWS_BESIDE = 100  # Settings that stand beside the data end within so many rows.
+_LONGEST_QUOTE = 50
+
+
+class Numbers(NamedTuple):
+    """Rows that have been read already, as each cell is a plain number, and their lines."""
+
+    lines: Index
+    values: Real
+
+
+Block = list[Row] | Numbers
+"""A stretch of a table. A long file comes in many, so that its cells are never all held as text."""
 
 
 def read_table(
-    rows: Iterator[Row],
-    pattern: tuple[bool, ...],
+    top: list[Row],
+    rest: Iterable[Block],
+    pattern: Pattern,
     dialect: Dialect,
     comments: Sequence[Row],
     time_axis: int | None,
-    notes: list[str],
 ) -> Sheet:
-    """Read rows that mostly have numbers where `pattern` says. Time runs down unless told not."""
-    top = list(islice(rows, _CHUNK))
-    captioned = captioned_settings(top, comments)
-    top = top[len(captioned) :]
-    first, width = first_data_row(top, pattern, dialect), len(pattern)
-    above, body = top[:first], top[first:]
+    """Read rows that mostly have numbers where `pattern` says. Time runs down unless told not.
+
+    `top` has the header and at least `TOP_ROWS` rows, or else the whole table.
+    """
+    captioned, taken = header.captioned_settings(top, comments)
+    top = top[taken:]
+    first = header.first_data_row(top, pattern, dialect)
+    above = top[:first]
+    body = top[first:]
     comments = [row for row in comments if row.line < body[0].line]
-    settings = captioned + settings_in([*comments, *above], dialect)
-    if time_axis == 1 or (time_axis is None and len(body) == 1 and width > 2):
-        columns = [_along(row, width, dialect) for row in chain(body, rows)]
-        return Sheet(columns, [*notes, "time along each row"], settings)
+    settings = captioned + header.settings_in([*comments, *above], dialect)
 
-    header = column_names(above, comments, width, dialect)
-    if time_axis is None and sum(pattern) > len(body) and header is None:
+    width = len(pattern)
+    likely_units = unit_columns(body, pattern, dialect)
+    is_one_long_row = len(body) == 1 and width > 2
+    if time_axis == 1 or (time_axis is None and is_one_long_row):
+        columns = list(_records_along_rows(chain([body], rest), width, dialect))
+        return Sheet(columns, ["time along each row"], settings)
+
+    titles = header.column_names(above, comments, width, dialect, likely_units)
+    if time_axis is None and titles is None and sum(pattern) > len(body):
         raise ValueError(
-            f"there are {len(body)} rows and {width} columns; give {option('time_axis', 1)} "
-            f"if each row is a record, or {option('time_axis', 0)} if each column is"
+            Message(
+                f"there are {len(body)} rows and {width} columns; give ",
+                option("time_axis", 1),
+                " if each row is a record, or ",
+                option("time_axis", 0),
+                " if each column is",
+            )
         )
-    margin = pattern.index(True)  # Some instruments write their settings beside the first rows.
-    beside = [Row(row.line, row.cells[:margin]) for row in body[:100] if margin > 1]
-    aside = margin if beside and not any(body[-1].cells[:margin]) else 0
-    readers = [_Reader(name, dialect, j < aside) for j, name in enumerate(header or [None] * width)]
-    notes, lines = [*notes, f"data from line {body[0].line}"], []
-    while body:
-        _check_widths(body, 0 if header else width, len(readers))
-        lines.append(np.array([row.line for row in body]))
-        cells = zip_longest(*(row.cells for row in body), [""] * len(readers), fillvalue="")
-        for reader, column in zip(readers, cells, strict=True):
-            reader.add(column[:-1], lines[-1])
-        body = list(islice(rows, _CHUNK))
-    columns = [reader.column() for reader in readers]
-    settings += settings_in(beside, dialect) if aside else []
-    return Sheet(columns, notes, settings, lines=np.concatenate(lines))
+    table = _Table(titles, pattern, dialect, likely_units)
+    sheet = table.read(body, rest)
+    sheet = replace(sheet, settings=[*settings, *sheet.settings])
+    return _with_margin_as_settings(sheet, body, pattern, dialect)
 
 
-def _along(row: Row, width: int, dialect: Dialect) -> Column:
-    _check_widths([row], width, width)
-    named = not (dialect.is_number(row.cells[0]) or looks_like_data(row.cells[0]))
-    reader = _Reader(row.cells[0] if named else None, dialect)
-    reader.add(row.cells[named:], np.full(width, row.line))
-    return reader.column()
+class _Table:
+    """Reads the body of a table whose time runs down the rows."""
+
+    def __init__(
+        self, titles: list[str] | None, pattern: Pattern, dialect: Dialect, likely_units: set[int]
+    ) -> None:
+        self._pattern = pattern
+        self._dialect = dialect
+        # Under names, a short row has empty cells. Without them, one cannot tell which it lacks.
+        self._fewest_cells = 0 if titles else len(pattern)
+        named: Sequence[str | None] = titles or [None] * len(pattern)
+        self._holders = unit_holders(named, likely_units, pattern)
+        self._readers = [
+            ColumnReader(name, dialect, holds_units=j in self._holders)
+            for j, name in enumerate(named)
+        ]
+        self._lines: list[Index] = []
+
+    def read(self, body: list[Row], rest: Iterable[Block]) -> Sheet:
+        last: Block = body
+        for block in rest:
+            self._add(last)
+            last = block
+        below = self._add_up_to_footer(last)
+
+        lines = np.concatenate(self._lines)
+        columns = [reader.column(lines) for reader in self._readers]
+        settings = attach_units(columns, self._readers, self._holders, lines)
+        notes = [f"data from line {body[0].line}"]
+        if below.note:
+            notes.append(below.note)
+        return Sheet(columns, notes, settings, lines, last_rows_doubt=below.doubt)
+
+    def _add_up_to_footer(self, last: Block) -> footer.Footer:
+        if isinstance(last, Numbers):
+            self._add(last)
+            return footer.Footer()
+        cut = len(last) - footer.rows_to_hold_back(len(last))
+        self._add(last[:cut])
+        tail = last[cut:]
+        so_far = [reader.values() for reader in self._readers[: len(self._pattern)]]
+        found = footer.find(so_far, np.concatenate(self._lines), tail, self._pattern, self._dialect)
+        self._add(tail[: len(tail) - found.rows])
+        return found
+
+    def _add(self, block: Block) -> None:
+        if isinstance(block, Numbers):
+            lines = block.lines
+            for reader, values in zip(self._readers, block.values.T, strict=False):
+                reader.add_numbers(values)
+            for reader in self._readers[block.values.shape[1] :]:
+                reader.add([""] * len(lines), lines)
+        elif block:
+            _check_widths(block, self._fewest_cells, len(self._readers))
+            lines = np.array([row.line for row in block])
+            filled = list(zip_longest(*(row.cells for row in block), fillvalue=""))
+            for reader, cells in zip_longest(self._readers, filled):
+                reader.add(cells or [""] * len(block), lines)
+        else:
+            return
+        self._lines.append(lines)
+
+
+def _with_margin_as_settings(
+    sheet: Sheet, body: list[Row], pattern: Pattern, dialect: Dialect
+) -> Sheet:
+    """Some instruments write their settings to the left of the first rows of data."""
+    margin = pattern.index(True)
+    ends_above_last_row = not any(footer.last_sample_row(body).cells[:margin])
+    if margin < 2 or not ends_above_last_row:  # A setting needs a cell for its name and its value.
+        return sheet
+    beside = [Row(row.line, row.cells[:margin]) for row in body[:_ROWS_BESIDE]]
+    settings: list[Setting] = [*sheet.settings, *header.settings_in(beside, dialect)]
+    columns = [replace(column, wordy=True) for column in sheet.columns[:margin]]
+    return replace(sheet, columns=[*columns, *sheet.columns[margin:]], settings=settings)
+
+
+def _records_along_rows(blocks: Iterable[Block], width: int, dialect: Dialect) -> Iterator[Column]:
+    """Yield each row as a column. A word at its start is its name."""
+    for block in blocks:
+        if isinstance(block, Numbers):
+            yield from map(Column, block.values)
+            continue
+        _check_widths(block, width, width)
+        for row in block:
+            name, *cells = row.cells
+            if dialect.is_number(name) or looks_like_data(name):
+                reader = ColumnReader(None, dialect)
+                cells = row.cells
+            else:
+                reader = ColumnReader(name, dialect)
+            lines = np.full(len(cells), row.line)
+            reader.add(cells, lines)
+            yield reader.column(lines)
 
 
 def _check_widths(rows: Sequence[Row], least: int, most: int) -> None:
-    for line, cells in rows:
-        if not least <= len(cells) <= most:
-            shown = " ".join(cells)
-            shown = shown if len(shown) < 50 else shown[:47] + "..."
-            raise ValueError(f"line {line}: expected {most} cells, found {len(cells)}: {shown!r}")
-
-
-class _Reader:
-    """Turns one column's cells into numbers, a stretch at a time."""
-
-    def __init__(self, name: str | None, dialect: Dialect, aside: bool = False) -> None:
-        self._name, self._dialect, self._aside = name, dialect, aside
-        self._parts: list[Complex] = []
-        self._fault: str | None = None
-        self._dated, self._numbers, self._words = False, 0, 0
-
-    def add(self, cells: Sequence[str], lines: Sequence[int] | Complex) -> None:
-        if not self._parts:
-            self._dated = 2 * sum(map(is_stamp, cells[:9])) > len(cells[:9])
-        values = split_stamps(cells) if self._dated else self._dialect.numbers(cells)
-        self._parts.append(values)
-        bad = np.flatnonzero(~np.isfinite(values.reshape(len(cells), -1)).all(axis=1))
-        words = sum(bool(cells[i]) and not looks_like_data(cells[i]) for i in bad.tolist())
-        self._words += words
-        self._numbers += sum(map(bool, cells)) - words
-        if bad.size and not self._fault:
-            cell, kind = cells[bad[0]], "full date or time" if self._dated else "finite number"
-            trouble = f"{cell[:40]!r} is not a {kind}" if cell else "a cell is empty"
-            self._fault = f"line {lines[bad[0]]}: {trouble}"
-
-    def column(self) -> Column:
-        values = np.concatenate(self._parts)
-        titled = bool(self._fault and _REMARKS.match(self._name or ""))
-        wordy = self._aside or titled or self._words >= 2 * self._numbers
-        return Column(
-            elapsed(values) if self._dated else values, self._name, self._fault, wordy, self._dated
-        )
+    for line, cells, _ in rows:
+        if least <= len(cells) <= most:
+            continue
+        shown = " ".join(cells[:_LONGEST_QUOTE])
+        if len(shown) >= _LONGEST_QUOTE:
+            shown = shown[: _LONGEST_QUOTE - 3] + "..."
+        raise ValueError(f"line {line}: expected {most} cells, found {len(cells)}: {shown!r}")

@@ -1,57 +1,64 @@
-"""Units of time and of rate, and the time step that a file's settings state."""
+"""Units: of time, of rate, and of the things that are measured."""
 
 import re
-import sys
 import unicodedata
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Collection
+from functools import lru_cache
 
-_PREFIXES = {"": 1.0, "milli": 1e-3, "micro": 1e-6, "nano": 1e-9, "pico": 1e-12, "femto": 1e-15}
-_LETTERS = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
-_OTHERS = {
-    1.0: "sekunden secondes segundos 秒 с сек",
-    1e-3: "millis 毫秒 мс",
-    1e-6: "micros 微秒 мкс",
-    60.0: "min mins minute minutes",
-    3600.0: "h hr hrs hour hours",
+NUMBER = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+"""The pattern of a number with no sign, and with either decimal mark."""
+
+_PREFIXES = {
+    "f": 1e-15,
+    "p": 1e-12,
+    "n": 1e-9,
+    "u": 1e-6,
+    "μ": 1e-6,
+    "m": 1e-3,
+    "c": 1e-2,
+    "k": 1e3,
+    "M": 1e6,
+    "G": 1e9,
+}
+_TIME_SPELLINGS = {
+    1e-15: "fs fsec fsecs femtosec femtosecs femtosecond femtoseconds",
+    1e-12: "ps psec psecs picosec picosecs picosecond picoseconds",
+    1e-9: "ns nsec nsecs nanosec nanosecs nanosecond nanoseconds nanosekunden",
+    1e-6: "us usec usecs μs μsec μsecs micros microsec microsecs microsecond microseconds "
+    "mikrosekunden 微秒 мкс",
+    1e-3: "ms msec msecs millis millisec millisecs millisecond milliseconds millisekunden "
+    "millisecondes 毫秒 мс",
+    1.0: "s sec secs second seconds sek sekunde sekunden secondes segundos 秒 с сек",
+    60.0: "min mins minute minutes minuten",
+    3600.0: "h hr hrs hour hours stunden",
     86400.0: "d day days",
     604800.0: "wk week weeks",
     31557600.0: "yr yrs year years",
 }
-_SECONDS = (
-    {p + s: k for p, k in _PREFIXES.items() for s in ("sec", "secs", "second", "seconds")}
-    | {p + s: k for p, k in _LETTERS.items() for s in ("s", "sec", "secs")}
-    | {word: size for size, words in _OTHERS.items() for word in words.split()}
-)
-_NUMBER = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_SCALED = re.compile(
-    rf"(?:in )?[x×*]? ?(?:10 ?(?:\^|\*\*|(?=-))[({{]?([-+]?\d+)[)}}]?|({_NUMBER}))?"
-    r" ?[*·]? ?(\w+)\.?"
-)
-_RATE = re.compile(r"([kKMG]?)(?:hz|hertz|sps|(?:s|sa|samples?|pts|points)/s(?:ec(?:ond)?)?)", re.I)
-_PER_SAMPLE = re.compile(r"(.*?) ?(?:/|per) ?(?:ch|chan|channel|bin|sample|sa|pt|point)", re.I)
+_SECONDS = {word: size for size, words in _TIME_SPELLINGS.items() for word in words.split()}
 
-_OF_TIME = r"(?:(?:time|sampl\w*|x|horizontal|acquisition|data|scan|log\w*|channel) ?)"
-_RATES = r"sampl\w* ?(?:rate|freq\w*)|fs|sr|srate|abtast(?:rate|frequenz)|spectral width"
-_STEPS = r"dt|delta ?[tx]|δt|x ?inc\w*|increment|dwell(?: time)?"
-_KEYS = {  # Pattern: (power of the value that gives the step, whether its unit may be left out).
-    _RATES: (-1, True),
-    rf"{_OF_TIME}?rate": (-1, False),
-    rf"{_STEPS}|{_OF_TIME}+(?:step|interval|period|increment|spacing)": (1, True),
-    r"step|interval|bin width|time (?:calibration|resolution|per \w+)": (1, False),
-}
-_SETTING = re.compile(
-    r"([^\W\d][\w ./-]*?)\s*(?:[(\[]([^)\]]*)[)\]])?"  # A key, perhaps with its unit,
-    rf"[\s:=,;|]+({_NUMBER})(?![\d:.])"  # a number,
-    r"[\s,;|]*[(\[]?((?:[^\W\d][\w/]*(?: per \w+)?)?)(?!\w|\s*[:=])"  # and perhaps a unit.
+_SCALED_UNIT = re.compile(
+    r"(?:in )?[x×*]? ?"
+    rf"(?:10 ?(?:\^|\*\*|(?=-))[({{]?(?P<power>[-+]?\d+)[)}}]?|(?P<factor>{NUMBER}))?"
+    r" ?[*·]? ?(?P<word>\w+)\.?"
 )
-_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
-_TEMPERATURE_STEP = re.compile(r"(d|[Dd]elta[ _]?|Δ)T")
+_ORIGIN = re.compile(r" (?:since|after|from|relative to) .*")  # As in "seconds since 2020-01-01".
 
+_RATE_PREFIXES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9, "giga": 1e9}
+_RATE = re.compile(
+    r"(?P<prefix>kilo|mega|giga|[kmg]|) ?"
+    r"(?:hz|hertz|sps|(?:s|sa|samples?|pts|points|1|) ?(?:/|per ) ?(?P<per>\w+))"
+    r"|(?P<inverse>[^\W\d]+) ?(?:\^|\*\*)?-1",
+    re.IGNORECASE,
+)
 
-class Step(NamedTuple):
-    seconds: float
-    source: str
+_SYMBOLS = "V A W Pa N g m T G K Hz Ω F H J S C L M eV bar rad Oe ohm Ohm ε"
+_MEASURES = re.compile(
+    rf"[{''.join(_PREFIXES)}]?(?:{'|'.join(_SYMBOLS.split())})(?:rms|pp|pk|dc|ac|DC|AC)?"
+    r"(?:/\w+(?:\^\d)?)?"
+    r"|(?i:(?:milli|micro)?(?:volts?|amps?|amperes?|watts?|teslas?)|gauss|counts?|cps|ppm|psi"
+    r"|a\.?u\.?|deg|lsb|db\w*)|%|°.?"
+)
 
 
 def plain(text: str) -> str:
@@ -59,47 +66,64 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
 
 
+@lru_cache(maxsize=4096)
 def seconds(unit: str) -> float | None:
     """Return the size of a unit of time, such as "ms" or "10^-3 s", or None if it is not one."""
-    parts = _SCALED.fullmatch(plain(unit).lower())
-    if not parts or parts[3] not in _SECONDS:
+    parts = _SCALED_UNIT.fullmatch(_ORIGIN.sub("", plain(unit).lower()))
+    if not parts or parts["word"] not in _SECONDS:
         return None
-    return (
-        float(f"1e{parts[1] or 0}")
-        * float((parts[2] or "1").replace(",", "."))
-        * _SECONDS[parts[3]]
-    )
+    power_of_ten = float(f"1e{parts['power'] or 0}")
+    factor = float((parts["factor"] or "1").replace(",", "."))
+    return power_of_ten * factor * _SECONDS[parts["word"]]
 
 
-def _hertz(unit: str) -> float | None:
-    if parts := _RATE.fullmatch(unit):
-        return {"": 1, "k": 1e3, "K": 1e3, "m": 1e-3, "M": 1e6, "g": 1e9, "G": 1e9}[parts[1]]
-    return None
-
-
-def stated_steps(settings: Iterable[str]) -> list[Step]:
-    """Return every step or rate among lines of settings. One in an unknown unit is no step."""
-    found = (setting for line in settings for setting in _SETTING.findall(plain(line[:500])))
-    steps = (_step(name, number, before or after) for name, before, number, after in found)
-    return [step for step in steps if step]
-
-
-def _step(name: str, number: str, unit: str) -> Step | None:
-    key = re.sub(r"[_\s-]+", " ", _CAMEL_JOINT.sub(" ", name)).lower().strip(" .")
-    last = re.split("[_ ]", name)[-1]
-    if not unit and " " in key and (seconds(last) or _hertz(last)):  # As in dt_ms.
-        key, unit = key.rpartition(" ")[0].removesuffix(" in"), last
-    known = (rule for pattern, rule in _KEYS.items() if re.fullmatch(pattern, key))
-    power, optional = next(known, (0, False))
-    if per_sample := _PER_SAMPLE.fullmatch(unit or key):
-        power, optional, unit = 1, False, per_sample[1]
-    if not unit and optional and not _TEMPERATURE_STEP.fullmatch(name.strip()):
-        size, assumed = 1.0, f", taken to be in {'seconds' if power > 0 else 'hertz'}"
-    else:
-        size, assumed = (seconds(unit) if power > 0 else _hertz(unit)) or 0, ""
-    if power < 0:  # In 44,100 the comma marks thousands, and in 0,125 decimals.
-        number = re.sub(r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2", number)
-    value = float(number.replace(",", ".")) * size
-    if not power or not sys.float_info.min < value < float("inf"):
+def hertz(unit: str) -> float | None:
+    """Return the size of a unit of rate, such as "kHz" or "1/ms", or None if it is not one."""
+    unit = plain(unit)
+    parts = _RATE.fullmatch(unit)
+    if not parts:
         return None
-    return Step(float(f"{value**power:.12g}"), f"from {name.strip()!r}{assumed}")
+    period = seconds(parts["per"] or parts["inverse"] or "s")
+    if not period:
+        return None
+    if parts["prefix"] == "m":
+        # In "mHz" the m is milli. In "mhz" it may be a mega that has lost its capital.
+        return None if unit.islower() else 1e-3 / period
+    return _RATE_PREFIXES[(parts["prefix"] or "").lower()] / period
+
+
+def is_known(unit: str) -> bool:
+    """Tell whether a word is a common unit of anything."""
+    return bool(seconds(unit) or _MEASURES.fullmatch(plain(unit)))
+
+
+@lru_cache(maxsize=4096)
+def bases(unit: str) -> dict[str, float]:
+    """Return the units that this one may be a multiple of, with the factor for each.
+
+    "mV" may be a unit in its own right, or a thousandth of "V". A lone "m" may be a metre, or
+    a thousandth of a plain number, as circuit simulators write it.
+    """
+    unit = plain(unit)
+    found = {unit: 1.0}
+    if unit[:1] in _PREFIXES:
+        found[unit[1:]] = _PREFIXES[unit[0]]
+    if size := seconds(unit):
+        found["s"] = size
+    return found
+
+
+def common_base(units: Collection[str]) -> str | None:
+    """Return a unit that all of these are multiples of, or None if there is none."""
+    shared = set.intersection(*(set(bases(unit)) for unit in units))
+    return max(sorted(shared), key=len, default=None)
+
+
+def conversion(unit: str, target: str) -> float:
+    """Return the factor from one known unit to another of its kind, such as mV to V. Else 1."""
+    if not (is_known(unit) and is_known(target)):
+        return 1.0
+    base = common_base([unit, target])
+    if not base:
+        return 1.0
+    return bases(unit)[base] / bases(target)[base]

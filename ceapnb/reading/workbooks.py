@@ -1,121 +1,162 @@
 """The adapter for spreadsheets. Each sheet becomes rows of text, and is then read as text is."""
 
-import io
 import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from ceapnb.reading.cells import tidy
+from ceapnb.reading import names
+from ceapnb.reading.cells import Row, tidy
+from ceapnb.reading.choice import SETTINGS_WORDS, SUBSTANTIAL, Candidate, choose
 from ceapnb.reading.dialect import Dialect, usual_pattern
-from ceapnb.reading.header import Row, settings_in
-from ceapnb.reading.meaning import pick
-from ceapnb.reading.sheet import Options, Sheet, check_size, damage_reported, library
+from ceapnb.reading.header import settings_in
+from ceapnb.reading.refusals import damage_reported, library
+from ceapnb.reading.sheet import Column, Options, Setting, Sheet
+from ceapnb.reading.steps import states_step
 from ceapnb.reading.table import read_table
+from ceapnb.reading.timing import is_ramp
+from ceapnb.reading.units import seconds
+from ceapnb.reading.workbook_sizes import checked_content
 
-_CELL_BYTES = 32  # The library holds a sheet as a full rectangle, however few cells are filled.
-_FEWEST_ROWS = 4  # Beside a longer table, fewer rows of numbers than this are a note.
-_EXCEL_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_OPEN_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(\s[^>]*|/|)>")
+_FIRST_ROWS = 300  # These show whether a sheet has a time axis, and hold any settings.
+
+
+class _Worksheet:
+    """One sheet's rows, and the pattern of numbers that most of them have."""
+
+    def __init__(self, name: str, grid: list[list[Any]], hidden: bool, decimal: str) -> None:
+        self.name = name
+        self.hidden = hidden
+        self.rows = _rows(grid, decimal)
+        spread = self.rows[:: 1 + len(self.rows) // _FIRST_ROWS]
+        self.dialect = Dialect("\t", decimal).with_units_of([row.cells for row in spread])
+        self.pattern, self.count = usual_pattern(self.dialect, (row.cells for row in self.rows))
+
+    def read(self, time_axis: int | None, most_rows: int | None = None) -> Sheet:
+        rows = [self._split_off_note(row) for row in self.rows[:most_rows]]
+        sheet = read_table(rows, [], self.pattern, self.dialect, [], time_axis)
+        notes = [Row(row.line, list(row.note)) for row in rows if row.note]
+        return replace(sheet, settings=[*sheet.settings, *settings_in(notes, self.dialect)])
+
+    def _split_off_note(self, row: Row) -> Row:
+        """A note to the right of the data cannot have pushed a cell out of place, as in text."""
+        width = len(self.pattern)
+        if len(row.cells) <= width:
+            return row
+        if self.dialect.pattern(row.cells[: width + 1]) != (*self.pattern, False):
+            return row
+        return Row(row.line, row.cells[:width], tuple(row.cells[width:]))
+
+    def lists_settings(self) -> bool:
+        """Tell whether each row is a lone number with a name of its own in front."""
+        if sum(self.pattern) != 1:
+            return False
+        margin = self.pattern.index(True)
+        keys = {re.sub(r"\d", "", "".join(row.cells[:margin])) for row in self.rows}
+        return margin > 0 and 2 * len(keys) > len(self.rows)
+
+    def as_candidate(self, compared: bool) -> Candidate:
+        """Describe the sheet. Its first rows are read only if it is to be `compared`."""
+        candidate = Candidate(self.name, f"({self.count} rows)", self.count, hidden=self.hidden)
+        if not compared:
+            return candidate
+        candidate = replace(candidate, lists_settings=self.lists_settings())
+        try:
+            top = self.read(time_axis=0, most_rows=_FIRST_ROWS)
+        except ValueError:
+            return candidate
+        return replace(
+            candidate,
+            has_stamps=_has_time_axis(top.columns),
+            has_step=states_step(top.settings),
+            labelled=any(column.wordy and not column.filler for column in top.columns),
+        )
 
 
 def spreadsheet(path: Path, options: Options) -> Sheet:
+    """Read the one sheet that holds the signal, or the one that `variable` names."""
     calamine = library("python_calamine", "spreadsheets")
-    dialect = Dialect("\t", options.decimal or ".")
     with damage_reported("spreadsheet"):
-        content, errors_show = _with_errors_as_text(path)
+        content, errors_show = checked_content(path)
         book = calamine.load_workbook(content)
         grids = {name: book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
-    tables = {name: list(_rows(grid, dialect)) for name, grid in grids.items()}
-    found = {
-        name: usual_pattern(dialect, (row.cells for row in rows)) for name, rows in tables.items()
+        visible = calamine.SheetVisibleEnum.Visible
+        hidden = {about.name for about in book.sheets_metadata if about.visible != visible}
+    worksheets = {
+        name: _Worksheet(name, grid, name in hidden, options.decimal or ".")
+        for name, grid in grids.items()
     }
-    longest = max((count for _, count in found.values()), default=0)
-    sizes = {
-        name: f"({count} rows)"
-        for name, (pattern, count) in found.items()
-        if count
-        and (
-            options.variable
-            or count == longest
-            or count >= _FEWEST_ROWS
-            and not _lists_settings(tables[name], pattern)
-        )
-    }
-    chosen = pick("sheet of numbers", sizes, options.variable)
-    rows, pattern = tables[chosen], found[chosen][0]
-    # A note to the right of the data cannot have pushed a cell out of place, as it can in text.
-    notes = {
-        line: Row(line, cells[len(pattern) :])
-        for line, cells in rows
-        if cells[len(pattern) :] and dialect.pattern(cells[: len(pattern) + 1]) == (*pattern, False)
-    }
-    body = (Row(line, cells[: len(pattern)] if line in notes else cells) for line, cells in rows)
-    sheet = read_table(body, pattern, dialect, [], options.time_axis, [f"sheet {chosen!r}"])
-    settings = [*sheet.settings, *settings_in(list(notes.values()), dialect)]
-    return replace(sheet, settings=settings, blanks_are_safe=errors_show)
+
+    with_numbers = [worksheet for worksheet in worksheets.values() if worksheet.count]
+    compared = len(with_numbers) > 1 and options.variable is None
+    candidates = [worksheet.as_candidate(compared) for worksheet in with_numbers]
+    choice = choose("sheet of numbers", candidates, options.variable)
+    sheet = worksheets.pop(choice.key).read(options.time_axis)
+
+    settings = list(sheet.settings)
+    for other in worksheets.values():
+        settings += _settings_for_others(other)
+    return replace(
+        sheet,
+        notes=[f"sheet {choice.key!r}", *choice.notes, *sheet.notes],
+        settings=settings,
+        doubts=choice.doubts,
+        blanks_are_safe=errors_show,
+    )
 
 
-def _lists_settings(rows: list[Row], pattern: tuple[bool, ...]) -> bool:
-    """Tell whether each row is a lone number with a name of its own in front."""
-    keys = [re.sub(r"\d", "", "".join(row.cells[: pattern.index(True)])) for row in rows]
-    return sum(pattern) == 1 and 2 * len(set(keys)) > len(keys)
+def _settings_for_others(worksheet: _Worksheet) -> list[Setting]:
+    """Return a sheet's settings, unless it has a table of its own that they belong to."""
+    called_so = not SETTINGS_WORDS.isdisjoint(names.words(worksheet.name))
+    has_table = worksheet.count >= SUBSTANTIAL and not worksheet.lists_settings()
+    if has_table or _has_heading_of_time(worksheet.rows):
+        return []
+    found = settings_in(worksheet.rows[:_FIRST_ROWS], worksheet.dialect)
+    stray_from = "" if called_so else worksheet.name
+    return [replace(setting, distance=1, stray_from=stray_from) for setting in found]
 
 
-def _with_errors_as_text(path: Path) -> tuple[io.BytesIO, bool]:
-    """Check a workbook's size, and retype cells such as #N/A, which the library would leave blank.
-
-    The binary formats allow neither, and come back as they are, with False.
-    """
-    original = io.BytesIO(path.read_bytes())
-    if not original.getvalue().startswith(b"PK"):
-        return original, False
-    copy, cells = io.BytesIO(), 0
-    with zipfile.ZipFile(original) as archive, zipfile.ZipFile(copy, "w") as retyped:
-        check_size(sum(member.file_size for member in archive.infolist()), "unpacked, it")
-        for name in dict.fromkeys(archive.namelist()):
-            part = archive.read(name)
-            if name.startswith("xl/worksheets/") and name.endswith(".xml") or name == "content.xml":
-                cells += _excel_cells(part) + _open_cells(part)
-                part = re.sub(rb"""\st=["']e["']""", b' t="str"', part)
-                part = part.replace(b' office:string-value=""', b"")
-            retyped.writestr(name, part)
-    check_size(_CELL_BYTES * cells, "its cells")
-    return io.BytesIO(copy.getvalue()), bool(cells)
+def _has_heading_of_time(rows: Sequence[Row]) -> bool:
+    """Tell whether a row of names has one such as "Time (ms)", which is about that sheet only."""
+    for row in rows[:_FIRST_ROWS]:
+        has_digits = any(re.match(r"[-+]?\d", cell) for cell in row.cells)
+        if not has_digits and any(map(names.is_plainly_time, row.cells[:SUBSTANTIAL])):
+            return True
+    return False
 
 
-def _excel_cells(sheet: bytes) -> int:
-    places = _EXCEL_CELL.findall(sheet) or [(b"", b"0")]
-    last = max((letters for letters, _ in places), key=lambda letters: (len(letters), letters))
-    columns = sum((letter - 64) * 26**k for k, letter in enumerate(last[::-1]))
-    return columns * max(int(row) for _, row in places)
+def _has_time_axis(columns: Sequence[Column]) -> bool:
+    """Tell whether a table has a column of even times, and something beside it."""
+    numeric = [column for column in columns if not column.wordy]
+    if len(numeric) < 2:
+        return False
+    for column in numeric:
+        says_time = column.dated or names.role(column.name) == "time" or seconds(column.stated_unit)
+        unnamed_first = column is numeric[0] and not column.name
+        could_be = says_time or (unnamed_first and len(column.values) >= SUBSTANTIAL)
+        if could_be and is_ramp(column.values):
+            return True
+    return False
 
 
-def _open_cells(content: bytes) -> int:
-    """Count OpenDocument's cells as far as the last that is filled. One tag may stand for many."""
-    cells = row = column = rows = columns = 0
-    for kind, attributes in _OPEN_TAG.findall(content):
-        count = int(next(iter(re.findall(rb"""-repeated=["'](\d+)""", attributes)), 1))
-        if not kind:
-            cells, row, rows, columns = cells + rows * columns, 0, 0, 0
-        row, column = (row + count, 0) if kind == b"-row" else (row, column + count)
-        if b"office:" in attributes or b"formula" in attributes:
-            rows, columns = row, max(columns, column)
-    return cells + rows * columns
-
-
-def _rows(grid: list[list[Any]], dialect: Dialect) -> Iterator[Row]:
-    def text(value: Any) -> str:
-        if isinstance(value, timedelta):
-            minutes, seconds = divmod(value.total_seconds(), 60)
-            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-        if isinstance(value, float):
-            return repr(value).replace(".", dialect.decimal)
-        return " ".join(tidy(str(value)).split())
-
+def _rows(grid: list[list[Any]], decimal: str) -> list[Row]:
+    rows = []
     for line, values in enumerate(grid, 1):
-        if cells := "\t".join(map(text, values)).rstrip("\t"):
-            yield Row(line, cells.split("\t"))
+        cells = [_as_text(value, decimal) for value in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(line, cells))
+    return rows
+
+
+def _as_text(value: Any, decimal: str) -> str:
+    if isinstance(value, float):
+        return repr(value).replace(".", decimal)
+    if isinstance(value, timedelta):
+        minutes, second = divmod(value.total_seconds(), 60)
+        hours, minute = divmod(minutes, 60)
+        return f"{hours:.0f}:{minute:02.0f}:{second:09.6f}"
+    return " ".join(tidy(str(value)).split())

@@ -23,7 +23,8 @@ class Samples:
         time_unit: `"s"`, or the file's own word for a unit that is not a known one of time.
             It is None where there is no `dt`.
         start: the samples by which the instrument's filter delays the signal. Pass it to `fit`.
-        doubts: sentences on why `dt` may be wrong or missing. The commands give them as warnings.
+        doubts: sentences on why `dt` or the samples may be wrong. The commands give them as
+            warnings.
     """
 
     data: Complex
@@ -40,14 +41,15 @@ class Samples:
         return draw_records(self.data, self.dt, self.time_unit or "s")
 
     def __str__(self) -> str:
-        return self.description
+        return str(self.description)
 
     def __repr__(self) -> str:
         return f"Samples(replicates={len(self.data)}, n={self.data.shape[1]}, dt={self.dt})"
 
     def _repr_html_(self) -> str:
         kind = "real" if np.isrealobj(self.data) else "complex"
-        row = [*map(str, self.data.shape), kind, "not given" if self.dt is None else f"{self.dt:g}"]
+        step = "not given" if self.dt is None else f"{self.dt:g}"
+        row = [*map(str, self.data.shape), kind, step]
         header = ["replicates", "samples", "kind", "dt"]
         notes = [*self.description.splitlines(), *(f"Doubt: {doubt}." for doubt in self.doubts)]
         return Table("Samples", header, [row], notes)._repr_html_()
