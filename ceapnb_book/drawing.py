@@ -1,4 +1,4 @@
-"""Pictures of the plane that many chapters use."""
+"""Pieces of pictures that many chapters use. Each chapter draws its own figures from them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,22 +11,14 @@ from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.density.grid import Grid, Region
-from ceapnb.experiment.example import PAIRS
+from ceapnb.density.grid import Region
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, crosses, plane
 
-PAIR_NAMES = {1: "Pair 1–2", 2: "Pair 3–4"}
-
 
 def square(centre: complex, reach: float) -> Region:
+    """Return the square that reaches equally far from its centre in all four directions."""
     return (centre.real - reach, centre.real + reach, centre.imag - reach, centre.imag + reach)
-
-
-def close_up(region: int, cells: int = 40) -> Grid:
-    """Return a grid round one of the paper's pairs, 2.6 spacings wide."""
-    pair = PAIRS[region]
-    return Grid(square(pair.mean(), 1.3 * abs(pair[0] - pair[1])), cells)
 
 
 def row(count: int, height: float = 3.4, **options: Any) -> tuple[Figure, list[Axes]]:
@@ -41,8 +33,12 @@ def fields(
 ) -> Figure:
     """Draw densities, by title, two to a row or three in one."""
     across = 2 if len(panels) == 4 else len(panels)
-    down, shape = len(panels) // across, (region[3] - region[2]) / (region[1] - region[0])
-    size = (8, down * (0.8 + 6.2 * shape / across)) if across > 1 else (5, 0.6 + 3.6 * shape)
+    down = len(panels) // across
+    shape = (region[3] - region[2]) / (region[1] - region[0])
+    if across == 1:
+        size = (5, 0.6 + 3.6 * shape)
+    else:
+        size = (8, down * (0.8 + 6.2 * shape / across))
     figure, axes = plt.subplots(down, across, figsize=size, squeeze=False, sharex=True, sharey=True)
     scale = {"vmin": 0, "vmax": max(map(np.max, panels.values()))} if one_scale else {}
     for ax, (title, values) in zip(axes.flat, panels.items(), strict=True):
