@@ -15,7 +15,9 @@ from ceapnb.density.grid import Grid, around
 from ceapnb.fitting.diagnostics import doubts
 from ceapnb.fitting.solve import NOISES, Request, solve
 from ceapnb.fitting.window import clipping, signal_window
+from ceapnb.messages import Message, option
 from ceapnb.model import scatter
+from ceapnb.pencil import USE_FIT
 from ceapnb.results import Density, Fit
 from ceapnb.results.density import density_from
 from ceapnb.results.fit import fit_from
@@ -26,6 +28,11 @@ MOST_BAND_SAMPLES = 2**24
 MOST_ORDER = 256
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
+
+NARROW_THE_BAND = Message("give a narrower ", option("band"), ", or give ", option("stop"))
+SHORTEN_THE_RECORD = Message(
+    "give ", option("stop"), " or a narrow ", option("band"), ", or filter and decimate the record"
+)
 
 
 def fit(
@@ -85,7 +92,7 @@ def fit(
     records = checks.records(data)
     dt, noise = checks.positive("dt", dt), checks.one_of("noise", noise, NOISES)
     if not 1 / checks.SANE_STEP < dt < checks.SANE_STEP:
-        raise ValueError(f"dt must lie between 1e-100 and 1e100, not {dt:g}")
+        raise ValueError(Message(option("dt"), f" must lie between 1e-100 and 1e100, not {dt:g}"))
     total, real = records.shape[1], np.isrealobj(records)
     first, last = checks.window(start, stop, total)
     constant = checks.flag("constant", constant)
@@ -127,26 +134,37 @@ def _check_request(request: Request, records: Complex, first: int) -> None:
     if request.noise == "poisson":
         checks.counts(records, first)
         if request.sigma is not None:
-            raise ValueError("Poisson counts set their own noise; leave out sigma")
+            raise ValueError(
+                Message("Poisson counts set their own noise; leave out ", option("sigma"))
+            )
     if request.noise.startswith("colo") and request.weighted:
-        raise ValueError("a sigma for each sample describes independent noise; leave out noise")
+        raise ValueError(
+            Message(
+                "a sigma for each sample describes independent noise; leave out ", option("noise")
+            )
+        )
     short = request.short_band(records.shape[1], np.isrealobj(records))
     if short is None:
-        remedy = "give stop or a narrow band, or filter and decimate the record"
-        checks.length(records, MOST_FIT_SAMPLES, "a fit of a whole record", remedy)
+        checks.length(records, MOST_FIT_SAMPLES, "a fit of a whole record", SHORTEN_THE_RECORD)
         return
-    checks.length(records, MOST_BAND_SAMPLES, "a band", "give stop")
+    checks.length(records, MOST_BAND_SAMPLES, "a band", Message("give ", option("stop")))
     if short.size > MOST_FIT_SAMPLES:
         raise ValueError(
-            f"the band and its margins hold {short.size:,} Fourier bins, over the limit of "
-            f"{MOST_FIT_SAMPLES:,}; give a narrower band, or give stop"
+            Message(
+                f"the band and its margins hold {short.size:,} Fourier bins, over the limit of "
+                f"{MOST_FIT_SAMPLES:,}; ",
+                NARROW_THE_BAND,
+            )
         )
 
 
 def _check_order(order: int | None, n: int) -> None:
     if order is not None and order > n // 2:
         raise ValueError(
-            f"order {order} is above n/2: {n} samples determine at most {n // 2} poles"
+            Message(
+                option("order"),
+                f" {order} is above n/2: {n} samples determine at most {n // 2} poles",
+            )
         )
     checks.whole("order", order or 0, 0, MOST_ORDER)
 
@@ -235,7 +253,13 @@ def _residual_noise(records: Complex) -> float:
     solution = solve(records, Request())
     if solution.sigma <= 1e-12 * np.abs(records).max():
         raise ValueError(
-            "the data show no noise, so the Hankel pencil is singular; use fit, or give sigma "
-            "with method='resampled'"
+            Message(
+                "the data show no noise, so the Hankel pencil is singular; ",
+                USE_FIT,
+                ", or give ",
+                option("sigma"),
+                " with ",
+                option("method", "resampled"),
+            )
         )
     return solution.sigma

@@ -4,6 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ceapnb.arrays import Complex
+from ceapnb.messages import Message, worded
+
+USE_FIT = worded(python="use fit", command="use ceapnb fit")
 
 
 def hankel(data: Complex) -> Complex:
@@ -29,8 +32,12 @@ def eigenvalues(data: Complex) -> Complex:
     singular_values = np.linalg.svd(matrix[..., :half], compute_uv=False)
     if np.any(singular_values[..., -1] <= 4 * np.finfo(float).eps * singular_values[..., 0]):
         raise ValueError(
-            f"the Hankel pencil is singular: a record holds fewer than {half} independent "
-            "components, as constant or noiseless data do; use fit for such data"
+            Message(
+                f"the Hankel pencil is singular: a record holds fewer than {half} independent "
+                "components, as constant or noiseless data do; ",
+                USE_FIT,
+                " for such data",
+            )
         )
     companion = np.zeros((*matrix.shape[:-1], half), np.result_type(data, float))
     companion[..., 1:, :-1] = np.eye(half - 1)

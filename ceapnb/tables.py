@@ -6,6 +6,8 @@ from html import escape
 
 import numpy as np
 
+from ceapnb.messages import Message, worded
+
 
 def printable(text: str) -> str:
     """Spell out any character that a terminal would act on."""
@@ -41,13 +43,19 @@ class Table:
     def _folded(self) -> Sequence[Sequence[str]]:
         return () if self.shown is None else self.rows[self.shown :]
 
-    def __str__(self) -> str:
+    def text(self) -> Message:
+        """Return the whole table as text, which can also be worded for the command line."""
         grid = [self.header, *self.rows[: self.shown]] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        body = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
         if self._folded:
-            body.append(f"... and {len(self._folded)} weaker rows; table(all_rows=True) has all")
-        return "\n".join([self.title, *body, *self.notes])
+            unfold = worded(python="table(all_rows=True)", command="--all")
+            lines.append(Message(f"... and {len(self._folded)} weaker rows; ", unfold, " has all"))
+        lines += self.notes
+        return Message(self.title, *(Message("\n", line) for line in lines))
+
+    def __str__(self) -> str:
+        return str(self.text())
 
     def _repr_html_(self) -> str:
         def row(cells: Sequence[str], tag: str) -> str:

@@ -10,6 +10,7 @@ from ceapnb import api, checks
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import around
 from ceapnb.fitting.band import Band, Frame
+from ceapnb.messages import Message
 from ceapnb.results import Density, Fit
 from ceapnb.tables import Table
 
@@ -79,7 +80,7 @@ def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:
     band = Band.around(low, high, records.shape[1], np.isrealobj(records))
     frame = band.frame if band else Frame()
     records = np.array([band.shorten(record) for record in records]) if band else records
-    remedy = "that is the band with its margins, so give a narrower band, or give stop"
+    remedy = Message("that is the band with its margins, so ", api.NARROW_THE_BAND)
     checks.length(records, api.MOST_DENSITY_SAMPLES, "a density", remedy)
     arc = np.exp(frame.shrink(2j * np.pi * np.linspace(low, high, 50)))
     density = api.estimate_density(

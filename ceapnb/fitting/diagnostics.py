@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ceapnb.arrays import Complex
+from ceapnb.fitting.advice import THE_ORDER
 from ceapnb.fitting.criterion import PLAIN, STRONG
 from ceapnb.fitting.envelope import THRONG
 from ceapnb.fitting.lines import crowds
 from ceapnb.fitting.noises import burg
 from ceapnb.fitting.problem import Candidate
 from ceapnb.fitting.solution import Solution, frame_of
+from ceapnb.messages import Message, option
 
 _ADVICE = "so the errors are unreliable and some poles may be false or missing"
 _IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
@@ -24,42 +26,60 @@ _PEAKED = 8  # Times the power at both ends of the spectrum. A filter's ripple s
 _ENOUGH_TO_LEARN = 200  # Fewer samples of noise give its colour or scale too roughly to trust.
 
 
-def named(frequency: float) -> str:
-    """Return the words by which a doubt names a mode."""
-    return f"frequency {frequency:.6g}"
-
-
-def _listed(theta: Complex, solution: Solution, dt: float) -> str:
+def _listed(theta: Complex, solution: Solution, dt: float) -> Message:
     """Name log-poles by their frequencies. A real oscillation is named once."""
     angles = np.angle(np.exp(theta))
     angles = np.unique(np.abs(angles) if np.isrealobj(solution.mean) else angles)
-    texts = [named(angle / (2 * np.pi * dt)) for angle in angles]
-    return ", ".join(texts[:6]) + f" and {len(texts) - 6} more" * bool(texts[6:])
+    frequencies = angles[:6] / (2 * np.pi * dt)
+    names = ", ".join(f"frequency {frequency:.6g}" for frequency in frequencies)
+    if len(angles) > len(frequencies):
+        names += f" and {len(angles) - len(frequencies)} more"
+    return Message(names, frequencies=frequencies.tolist())
 
 
 def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[str]:
     """Yield a sentence for each assumption that clearly fails."""
     found, problem, theta = solution.found, solution.found.problem, np.log(solution.poles)
     if np.isnan(solution.variance):
-        yield "the model has as many unknowns as samples, so its errors need sigma to be given"
+        yield Message(
+            "the model has as many unknowns as samples, so its errors need ",
+            option("sigma"),
+            " to be given",
+        )
     for late in set() if problem.band else set(found.model.modes.theta[solution.glitches].real > 0):
-        which, option = ("last samples", "stop") if late else ("first sample", "start")
-        yield f"a mode that only fits the {which} was ignored; give {option} to choose the samples"
+        which, end = ("last samples", "stop") if late else ("first sample", "start")
+        yield Message(
+            f"a mode that only fits the {which} was ignored; give ",
+            option(end),
+            " to choose the samples",
+        )
     if lines := _listed(theta[solution.departures > 0], solution, dt):
-        yield (
-            f"the shape of the line at {lines} departs from an exponential, by up to "
+        yield Message(
+            "the shape of the line at ",
+            lines,
+            " departs from an exponential, by up to "
             f"{float(f'{100 * solution.departures.max():.2g}'):g}%; its frequency and decay are "
-            "averages, and their errors show how much they wander; give the order to split it"
+            "averages, and their errors show how much they wander; give ",
+            THE_ORDER,
+            " to split it",
         )
     if band and _spills(solution, band):
-        yield "a strong line lies on the band's edge or reaches beyond it; give a wider band"
+        yield Message(
+            "a strong line lies on the band's edge or reaches beyond it; give a wider ",
+            option("band"),
+        )
     if problem.order is None and not problem.criterion.exact(found.model):
         yield from _too_many(found)
     if problem.criterion.negligible(found.model):
         return
     overdamped = (theta.imag > 0) & (theta.imag < -theta.real) & np.isrealobj(solution.mean)
     if lines := _listed(theta[overdamped], solution, dt):
-        yield f"the mode at {lines} dies before it swings, and may be two decays; try decays_only"
+        yield Message(
+            "the mode at ",
+            lines,
+            " dies before it swings, and may be two decays; try ",
+            option("decays_only"),
+        )
     misfits = list(_misfit(found))  # A close call means little if the model does not fit at all.
     rivals = [rival for rival in found.rivals if not misfits or rival.deviance]
     yield from [*(_other_account(solution, rival, dt) for rival in rivals), *misfits]
@@ -71,19 +91,27 @@ def _too_many(found: Candidate) -> Iterator[str]:
     model, n = found.model, len(found.residual)
     frail = (model.losses < PLAIN * found.variance) | (model.prominence < _IMITATED)
     if found.cut_short:
-        yield (
-            f"the search stopped at {model.order} poles with more still to find, {_ADVICE}; give "
-            "a band with fewer lines, or the order"
+        yield Message(
+            f"the search stopped at {model.order} poles with more still to find, {_ADVICE}; "
+            "give a ",
+            option("band"),
+            " with fewer lines, or ",
+            THE_ORDER,
         )
     elif model.order >= 2 * THRONG and not found.sparing:
-        yield (
+        yield Message(
             f"it took {model.order} poles to fit {n} samples, which is how filtered noise looks, "
-            f"{_ADVICE}; give the order, or a band within the filter's range"
+            f"{_ADVICE}; give ",
+            THE_ORDER,
+            ", or a ",
+            option("band"),
+            " within the filter's range",
         )
     elif frail.any() and any(len(c) >= THRONG and frail[c].any() for c in crowds(model.modes, n)):
-        yield (
+        yield Message(
             "many poles crowd together, and may describe one line whose shape departs from an "
-            "exponential, so do not read them one by one; give the order"
+            "exponential, so do not read them one by one; give ",
+            THE_ORDER,
         )
 
 
@@ -103,21 +131,29 @@ def _other_account(solution: Solution, rival: Candidate, dt: float) -> str:
     """Describe an account that the record does not rule out."""
     ours, theirs = solution.found.problem, rival.problem
     if theirs.noise.lags != ours.noise.lags:
-        return (
+        return Message(
             "coloured noise with fewer poles explains the record almost as well, so some poles "
-            "may be false; give noise, if you know its kind"
+            "may be false; give ",
+            option("noise"),
+            ", if you know its kind",
         )
     if changed := set(ours.bends) ^ set(theirs.bends):
         bend = changed.pop()
         line = _listed(frame_of(rival).restore(np.array([bend.theta])), solution, dt)
-        return (
-            f"at {line}, {len(bend.crowd)} close lines and one line whose shape departs from an "
-            "exponential fit about equally well; give the order, if you know which it is"
+        return Message(
+            "at ",
+            line,
+            f", {len(bend.crowd)} close lines and one line whose shape departs from an "
+            "exponential fit about equally well; give ",
+            THE_ORDER,
+            ", if you know which it is",
         )
     lifetimes = ", ".join(f"{t:.3g}" for t in sorted(-dt / rival.model.modes.theta.real))
-    return (
+    return Message(
         "the background was held constant, but it slopes: left free, it gives the lifetimes "
-        f"{lifetimes}, so the errors shown are too small; a later stop would settle it"
+        f"{lifetimes}, so the errors shown are too small; a later ",
+        option("stop"),
+        " would settle it",
     )
 
 
@@ -128,9 +164,11 @@ def _misfit(found: Candidate) -> Iterator[str]:
         yield f"the residual is not white ({colour}), {_ADVICE}"
     rows = problem.mapped(problem.contrasts.T).T
     if found.unaligned:
-        yield (
+        yield Message(
             "the noise between replicates is not white: they differ in size, phase or frequency, "
-            "so their mean loses signal; align them, or give channel to fit one"
+            "so their mean loses signal; align them, or give ",
+            option("channel"),
+            " to fit one",
         )
     elif colour := _colour_in(rows, 0):
         yield f"the noise between replicates is not white ({colour}), {_ADVICE}"
@@ -177,17 +215,22 @@ def _noise_limits(solution: Solution, dt: float) -> Iterator[str]:
         )
         return
     if problem.order is None and problem.count == 1 and _may_hide_a_line(found):
-        yield (
+        yield Message(
             "most of the record was taken for noise, but a line whose frequency wanders looks the "
-            "same; if you expect such a line, give the order and say that the noise is white"
+            "same; if you expect such a line, give ",
+            THE_ORDER,
+            " and say that the noise is white",
         )
     power = problem.noise.spectrum(np.linspace(0, np.pi, 64))
     red = problem.band is None and power[0] > _RED * np.median(power)
     slow = red & (np.abs(theta) < max(_SLOW_RATE, _SLOW_TURN / n)) & (gains < STRONG)
     if problem.order is None and (lines := _listed(theta[slow | (gains < PLAIN)], solution, dt)):
-        yield (
-            f"the mode at {lines} may be a hump, a burst or a slow drift of the noise; "
-            "replicates, or a band that leaves it out, would settle it"
+        yield Message(
+            "the mode at ",
+            lines,
+            " may be a hump, a burst or a slow drift of the noise; replicates, or a ",
+            option("band"),
+            " that leaves it out, would settle it",
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
+from ceapnb.fitting.advice import THE_ORDER
 from ceapnb.fitting.band import Band
 from ceapnb.fitting.choice import from_one_record, from_replicates
 from ceapnb.fitting.counts import Counts, look_like_counts
@@ -15,6 +16,7 @@ from ceapnb.fitting.noises import WHITE, Noise
 from ceapnb.fitting.problem import Candidate, Problem
 from ceapnb.fitting.projection import Modes
 from ceapnb.fitting.solution import Solution, read_off
+from ceapnb.messages import Message
 
 NOISES = ("auto", "white", "coloured", "colored", "poisson")
 
@@ -55,7 +57,9 @@ def solve(data: Complex, request: Request) -> Solution:
     def attempt(order: int | None) -> Solution:
         found = _best(replace(problem, order=order), data, request, unit)
         if order not in (None, found.model.order):
-            raise ValueError(f"the data do not hold {order} distinct modes; lower the order")
+            raise ValueError(
+                Message(f"the data do not hold {order} distinct modes; lower ", THE_ORDER)
+            )
         return read_off(found, mean, unit, request.band, keep_all=request.order is not None)
 
     if request.band is None or request.order is None:
@@ -65,7 +69,9 @@ def solve(data: Complex, request: Request) -> Solution:
         if not (missing := request.order - len(solution.poles)):
             return solution
         solution = attempt(min(solution.found.model.order + missing, len(problem.y) // 2 - 2))
-    raise ValueError(f"the band does not hold {request.order} poles; leave out the order")
+    raise ValueError(
+        Message(f"the band does not hold {request.order} poles; leave out ", THE_ORDER)
+    )
 
 
 def _posed(data: Complex, request: Request) -> tuple[Problem, float]:

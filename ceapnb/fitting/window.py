@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
 from ceapnb.arrays import Complex, Real
+from ceapnb.messages import Message, option
 
 _FEWEST = 12  # Samples that must remain.
 _RUN = 4  # Samples that make a stretch, of padding or of quiet.
@@ -19,18 +20,27 @@ def signal_window(records: Complex, first: int, front: bool, back: bool) -> tupl
     The records begin at sample `first`.
     """
     record = records.mean(axis=0) if len(records) > 1 else records[0]
-    stop, cuts = len(record) - (padding(record) if back else 0), []
+    stop = len(record) - (padding(record) if back else 0)
+    cuts: list[str] = []
     start = padding(record[:stop][::-1]) if front else 0
     start += lead_in(record[start:stop]) if front else 0
     if start:
         cuts.append(
-            f"the signal starts at sample {first + start}, so the lead-in before it was left out "
-            "and amplitudes refer to that sample; give start to choose for yourself"
+            Message(
+                f"the signal starts at sample {first + start}, so the lead-in before it was left "
+                "out and amplitudes refer to that sample; give ",
+                option("start"),
+                " to choose for yourself",
+            )
         )
     if stop < len(record):
         cuts.append(
-            f"the signal ends at sample {first + stop}, so the constant padding from there on "
-            "was left out; give stop to choose for yourself"
+            Message(
+                f"the signal ends at sample {first + stop}, so the constant padding from there on "
+                "was left out; give ",
+                option("stop"),
+                " to choose for yourself",
+            )
         )
     return slice(first + start, first + stop), cuts
 
@@ -45,8 +55,12 @@ def clipping(records: Complex, first: int) -> list[str]:
             clipped |= at_top & (below.size > 1 and at_top.sum() >= _PILE * below.max())
     where = first + np.flatnonzero(clipped.any(axis=0))
     return [
-        f"the record seems to be clipped in {len(where)} samples, which breeds false poles; the "
-        f"last is sample {last}, so give start {last + 1} or later"
+        Message(
+            f"the record seems to be clipped in {len(where)} samples, which breeds false poles; "
+            f"the last is sample {last}, so give ",
+            option("start"),
+            f" {last + 1} or later",
+        )
         for last in where[-1:]
     ]
 

@@ -10,6 +10,7 @@ from ceapnb.arrays import Complex, Real
 from ceapnb.fitting.remarks import noise_curves, noise_kind, noise_note
 from ceapnb.fitting.solution import Solution
 from ceapnb.fitting.solve import Request
+from ceapnb.messages import Message, worded
 from ceapnb.results.listing import tabulate
 from ceapnb.tables import Table
 
@@ -151,7 +152,8 @@ class Fit:
     def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
         """Tabulate the modes, most prominent first. Long tables are cut unless `all_rows`."""
         unit = self._unit(unit)
-        notes = [*self._notes(unit), *self.notes, *(f"Doubt: {doubt}." for doubt in self.doubts)]
+        doubts = [Message("Doubt: ", doubt, ".") for doubt in self.doubts]
+        notes = [*self._notes(unit), *self.notes, *doubts]
         return tabulate(
             components(self), self._title(), notes, unit, len(self.mean) * self.dt, all_rows
         )
@@ -187,7 +189,8 @@ class Fit:
         if self.band:
             yield f"Only frequencies from {self.band[0]:g} to {self.band[1]:g} are listed."
         if unit == "sample":
-            yield "No dt was given, or dt = 1, so time is counted in samples."
+            aside = worded(python=", or dt = 1", command=" (--dt)")
+            yield Message("No dt was given", aside, ", so time is counted in samples.")
 
     def _unit(self, unit: str | None) -> str:
         return unit or ("sample" if self.dt == 1 else "unit of dt")

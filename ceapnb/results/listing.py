@@ -1,14 +1,13 @@
 """The table of a fit's components."""
 
-import re
-
 import numpy as np
 
 from ceapnb.arrays import Real
-from ceapnb.fitting.diagnostics import named
+from ceapnb.messages import Message
 from ceapnb.tables import Table, with_error
 
 _LEADING_ROWS = 10
+_SAME_FREQUENCY = 1e-6  # A doubt names a frequency to six digits.
 _CRITICAL_Q = 0.5  # Below this a mode dies before it swings, and has a lifetime to quote.
 
 
@@ -43,8 +42,12 @@ def tabulate(
         measured = map(quoted, ("frequency", "decay_rate", "amplitude"))
         return [*measured, f"{mode['phase']:z.3f}", *derived, share]
 
-    mentioned = re.findall(r"frequency [-+.e\d]*\d", " ".join(notes))
-    doubted = [k + 1 for k, mode in enumerate(modes) if named(mode["frequency"]) in mentioned]
+    named = np.array(Message(*notes).frequencies)
+    doubted = [
+        k + 1
+        for k, mode in enumerate(modes)
+        if np.isclose(named, mode["frequency"], rtol=_SAME_FREQUENCY, atol=0).any()
+    ]
     shown = max([_LEADING_ROWS, *doubted])
     folded = not all_rows and len(modes) > shown + 2
     rows = [cells(mode) for mode in modes]

@@ -9,6 +9,7 @@ from scipy.signal import lfilter, square
 
 import ceapnb
 from ceapnb.fitting.window import clipping
+from ceapnb.messages import for_command
 from ceapnb.model import white_noise
 from ceapnb_book.peers import quiet_fit
 
@@ -130,3 +131,13 @@ def test_a_doubt_is_said_once_where_both_streams_meet(tmp_path):
     command = [sys.executable, "-m", "ceapnb", "fit", path, "--constant"]
     run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     assert run.stdout.count("lead-in") == 1 and "Order 3" in run.stdout
+
+
+def test_a_table_and_its_doubts_have_a_wording_for_the_command_line():
+    lines = np.exp(np.outer(K, -0.01 + 0.2j * np.arange(1, 16))).sum(axis=1)
+    result = quiet_fit(np.append(np.zeros(60), lines))
+    (doubt,) = result.doubts
+    assert doubt.options == ("start",) and "give start to" in doubt
+    assert "table(all_rows=True)" in str(result) and "--" not in str(result)
+    command = for_command(result.table().text())
+    assert "give --start to" in command and "--all has" in command and "(--dt)" in command
