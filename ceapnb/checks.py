@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ceapnb import arrays
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import Region
+from ceapnb.messages import Message, option, worded
 
 SANE_STEP = 1e100  # A time step beyond this, or its inverse, would overflow the rates.
 
@@ -44,8 +45,11 @@ def records(data: ArrayLike) -> Complex:
     array = array.real.astype(float) if real else array.astype(complex)
     if _looks_transposed(array):
         _warn(
-            f"data was read as {len(array)} replicates of {array.shape[1]} samples, with time "
-            "along axis 1, but time seems to run along axis 0; if it does, pass data.T"
+            Message(
+                f"data was read as {len(array)} replicates of {array.shape[1]} samples, with time "
+                "along axis 1, but time seems to run along axis 0; if it does, ",
+                worded(python="pass data.T", command="give --time-axis 0"),
+            )
         )
     return array
 
@@ -60,7 +64,8 @@ def _looks_transposed(array: Complex) -> bool:
     if count == 1 or not array.any():
         return False
     scaled = array / np.abs(array).max()
-    along_time, along_replicates = count * scaled.mean(axis=0).var(), n * scaled.mean(axis=1).var()
+    along_time = count * scaled.mean(axis=0).var()
+    along_replicates = n * scaled.mean(axis=1).var()
     if count > n:
         return bool(n < 8 or along_time < 2 * along_replicates)
     return bool(min(count, n) >= 16 and along_replicates > 5 * along_time)
@@ -71,8 +76,15 @@ def length(data: Complex, limit: int, purpose: str, remedy: str = "") -> int:
     n = data.shape[1]
     if n > limit:
         remedy = remedy or f"keep the first {limit:,}, or filter and decimate the record"
-        raise ValueError(f"{n:,} samples exceed the limit of {limit:,} for {purpose}; {remedy}")
+        trouble = f"{n:,} samples exceed the limit of {limit:,} for {purpose}; "
+        raise ValueError(Message(trouble, remedy))
     return n
+
+
+def _refusal(name: str, trouble: str) -> ValueError:
+    """Return the refusal of an argument. A phrase, such as "each method", has no flag."""
+    subject = option(name) if name.isidentifier() else name
+    return ValueError(Message(subject, " ", trouble))
 
 
 def positive(name: str, value: Any) -> float:
@@ -80,30 +92,30 @@ def positive(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise ValueError(f"{name} must be a positive, finite number, not {value!r}")
+        raise _refusal(name, f"must be a positive, finite number, not {value!r}")
     return float(value)
 
 
 def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     """Return an integer in a range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+        raise _refusal(name, f"must be a whole number of at least {least}, not {value!r}")
     if most is not None and int(value) > most:
-        raise ValueError(f"{name} is {value}, over the limit of {most}; use {most} or less")
+        raise _refusal(name, f"is {value}, over the limit of {most}; use {most} or less")
     return int(value)
 
 
 def flag(name: str, value: Any) -> bool:
     """Return True or False."""
     if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, not {value!r}")
+        raise _refusal(name, f"must be True or False, not {value!r}")
     return bool(value)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     """Return one of the allowed names."""
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        raise _refusal(name, f"must be one of {', '.join(choices)}, not {value!r}")
     return value
 
 
@@ -112,16 +124,16 @@ def rectangle(region: Any) -> Region:
     try:
         x_min, x_max, y_min, y_max = (float(edge) for edge in region)
     except (TypeError, ValueError):
-        raise ValueError(
-            f"region must be four numbers (x_min, x_max, y_min, y_max), not {region!r}"
+        raise _refusal(
+            "region", f"must be four numbers (x_min, x_max, y_min, y_max), not {region!r}"
         ) from None
     edges = (x_min, x_max, y_min, y_max)
     if not all(abs(edge) <= 1e6 for edge in edges):
-        raise ValueError(f"region must be finite and within ±1e6, not {edges}")
+        raise _refusal("region", f"must be finite and within ±1e6, not {edges}")
     if x_min > x_max or y_min > y_max:
-        raise ValueError(f"region {edges} is inverted; give it as (x_min, x_max, y_min, y_max)")
+        raise _refusal("region", f"{edges} is inverted; the order is x_min, x_max, y_min, y_max")
     if min(x_max - x_min, y_max - y_min) < 1e-12:
-        raise ValueError(f"region {edges} is empty: it has no area")
+        raise _refusal("region", f"{edges} is empty: it has no area")
     return edges
 
 
@@ -129,28 +141,41 @@ def window(start: Any, stop: Any, n: int) -> tuple[int, int]:
     """Return the ends of a slice that holds at least two of n samples."""
     for name, value in (("start", start), ("stop", stop)):
         if value is not None and (isinstance(value, bool) or not isinstance(value, Integral)):
-            raise ValueError(f"{name} must be a whole sample number, not {value!r}")
+            raise _refusal(name, f"must be a whole sample number, not {value!r}")
     first, last, _ = slice(start, stop).indices(n)
     if last - first < 2:
-        ends = f"start {0 if start is None else start} to stop {n if stop is None else stop}"
-        raise ValueError(f"the window from {ends} is empty, or a single sample; the record has {n}")
+        raise ValueError(
+            Message(
+                "the window from ",
+                option("start", 0 if start is None else start),
+                " to ",
+                option("stop", n if stop is None else stop),
+                f" is empty, or a single sample; the record has {n}",
+            )
+        )
     return first, last
 
 
 def sigmas(sigma: Any, n: int, first: int, last: int) -> float | arrays.Real | None:
     """Return one noise level, or one for each sample of the window."""
-    if sigma is None or not np.ndim(sigma):
-        return None if sigma is None else positive("sigma", sigma)
+    if sigma is None:
+        return None
+    if not np.ndim(sigma):
+        return positive("sigma", sigma)
     values = np.asarray(sigma)
     if values.dtype.kind not in "iuf" or values.shape not in [(n,), (last - first,)]:
-        raise ValueError(
-            f"sigma must be one real number, or one for each of the {n} samples, "
-            f"not an array of shape {values.shape} and type {values.dtype}"
+        raise _refusal(
+            "sigma",
+            f"must be one real number, or one for each of the {n} samples, "
+            f"not an array of shape {values.shape} and type {values.dtype}",
         )
-    values = values[first:last] if len(values) == n else values
-    if (bad := np.flatnonzero(~(np.isfinite(values) & (values > 0)))).size:
-        raise ValueError(
-            f"sigma must be positive and finite, but is {values[bad[0]]} at sample {first + bad[0]}"
+    if len(values) == n:
+        values = values[first:last]
+    bad = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
+    if bad.size:
+        raise _refusal(
+            "sigma",
+            f"must be positive and finite, but is {values[bad[0]]} at sample {first + bad[0]}",
         )
     return values.astype(float)
 
@@ -160,10 +185,10 @@ def band(ends: Any, dt: float, real: bool) -> tuple[float, float]:
     try:
         low, high = (float(end) for end in ends)
     except (TypeError, ValueError):
-        raise ValueError(f"band must be two frequencies (low, high), not {ends!r}") from None
+        raise _refusal("band", f"must be two frequencies (low, high), not {ends!r}") from None
     if not low < high:
-        raise ValueError(
-            f"band must run from a lower frequency to a higher, not from {low:g} to {high:g}"
+        raise _refusal(
+            "band", f"must run from a lower frequency to a higher, not from {low:g} to {high:g}"
         )
     if max(-low, high) * dt > 0.5 + 1e-6:
         raise ValueError(

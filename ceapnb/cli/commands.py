@@ -4,14 +4,14 @@ import sys
 import warnings
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ceapnb import api, checks
 from ceapnb.cli import documents, output
-from ceapnb.cli.wording import in_flags
 from ceapnb.density.grid import around
+from ceapnb.messages import for_command, message_of
 from ceapnb.reading import read_samples
 from ceapnb.results import Fit, Samples
 from ceapnb.zoom import zoom
@@ -20,70 +20,106 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class _Drawn(NamedTuple):
+    """A density as a figure, as the fields of its JSON, and as text."""
+
+    figure: "Figure"
+    fields: dict[str, Any]
+    text: str
+
+
 def fit(arguments: Namespace) -> None:
-    files = arguments.files
-    image = None if arguments.plot is None else output.image_path(arguments.plot, files, "fit")
+    image = None
+    if arguments.plot is not None:
+        image = output.image_path(arguments.plot, arguments.files, "fit")
     samples = _read(arguments)
-    options = {
-        name: getattr(arguments, name) for name in ("order", "noise", "decays_only", "constant")
-    }
+    unit = samples.time_unit or "sample"
     with warnings.catch_warnings(record=True) as caught:
-        result, unit = _fit(samples, arguments, **options), samples.time_unit or "sample"
-    repeated = result.doubts if output.share_a_screen() and not arguments.json else ()
-    for warning in (w for w in caught if str(w.message) not in repeated):  # The table has those.
-        warnings.warn(warning.message, stacklevel=1)
+        result = _fit(
+            samples,
+            arguments,
+            order=arguments.order,
+            noise=arguments.noise,
+            decays_only=arguments.decays_only,
+            constant=arguments.constant,
+        )
+
+    # The table ends with the fit's doubts, and one screen need not show them twice.
+    table_is_beside_warnings = output.share_a_screen() and not arguments.json
+    for warning in caught:
+        if not (table_is_beside_warnings and message_of(warning.message) in result.doubts):
+            warnings.warn(warning.message, stacklevel=1)
+
     if image:
         _save(result.plot(unit=unit), image)
+    description = for_command(samples.description)
     if arguments.json:
-        doubts = [in_flags(doubt) for doubt in (*result.doubts, *samples.doubts)]
-        about = {"input": samples.description, "dt": samples.dt, "time_unit": unit}
-        print(documents.dumps("fit", **about, warnings=doubts, **documents.fit_fields(result)))
+        doubts = [for_command(doubt) for doubt in (*result.doubts, *samples.doubts)]
+        about = {"input": description, "dt": samples.dt, "time_unit": unit, "warnings": doubts}
+        print(documents.dumps("fit", **about, **documents.fit_fields(result)))
     else:
-        print(samples, in_flags(str(result.table(unit=unit, all_rows=arguments.all))), sep="\n")
+        print(description)
+        print(for_command(result.table(unit=unit, all_rows=arguments.all).text()))
 
 
 def density(arguments: Namespace) -> None:
     image = output.image_path(arguments.plot, arguments.files, "density")
     samples = _read(arguments)
-    options = {name: getattr(arguments, name) for name in ("grid", "seed", "bandwidth")}
-    several = len(samples.data) > 1 or arguments.bandwidth != "plug-in"
-    options["method"] = arguments.method or ("diffusion" if several else "resampled")
-    options["progress"] = sys.stderr.isatty()
     checks.whole("grid", arguments.grid, 8, api.MOST_GRID)  # Before the fit, which takes time.
+    options = {
+        "method": arguments.method or _default_method(samples, arguments),
+        "grid": arguments.grid,
+        "seed": arguments.seed,
+        "bandwidth": arguments.bandwidth,
+        "progress": sys.stderr.isatty(),
+    }
     draw = _band_density if arguments.band else _plain_density
-    figure, fields, text = draw(samples, arguments, options)
-    _save(figure, image)
-    print(
-        documents.dumps("density", input=samples.description, **fields)
-        if arguments.json
-        else f"{samples}\n{text}"
-    )
+    drawn = draw(samples, arguments, options)
+
+    _save(drawn.figure, image)
+    description = for_command(samples.description)
+    if arguments.json:
+        print(documents.dumps("density", input=description, **drawn.fields))
+    else:
+        print(description)
+        print(drawn.text)
 
 
-Drawn = tuple["Figure", dict[str, Any], str]
+def _default_method(samples: Samples, arguments: Namespace) -> str:
+    """One record has too few eigenvalues for the diffusion, unless a bandwidth asks for it."""
+    if len(samples.data) == 1 and arguments.bandwidth == "plug-in":
+        return "resampled"
+    return "diffusion"
 
 
-def _plain_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> Drawn:
-    start = samples.start if arguments.start is None else arguments.start
-    data = samples.data[:, slice(*checks.window(start, arguments.stop, samples.data.shape[1]))]
-    remedy = "give stop or a narrow band, or filter and decimate the record"
-    checks.length(data, api.MOST_DENSITY_SAMPLES, "a density", remedy)
-    sigma, region, poles = arguments.sigma, arguments.region, np.empty(0, complex)
+def _plain_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> _Drawn:
+    first, last = checks.window(_start(samples, arguments), arguments.stop, samples.data.shape[1])
+    data = samples.data[:, first:last]
+    checks.length(data, api.MOST_DENSITY_SAMPLES, "a density", api.SHORTEN_THE_RECORD)
+    sigma = arguments.sigma
+    region = arguments.region
+    poles = np.empty(0, complex)
     if region is None:
         fitted = _fit(samples, arguments)
-        poles, sigma, region = fitted.poles, fitted.sigma or None, around(fitted.poles)
+        poles = fitted.poles
+        region = around(poles)
+        sigma = fitted.sigma or None
         data = samples.data[:, fitted.start : fitted.stop]
+
     result = api.estimate_density(data, region, sigma=sigma, **options)
-    text = f"{result}" + "\nCrosses mark the fitted poles." * bool(poles.size)
-    return result.plot(poles=poles), documents.density_fields(result), text
+    text = str(result)
+    if poles.size:
+        text += "\nCrosses mark the fitted poles."
+    return _Drawn(result.plot(poles=poles), documents.density_fields(result), text)
 
 
-def _band_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> Drawn:
+def _band_density(samples: Samples, arguments: Namespace, options: dict[str, Any]) -> _Drawn:
     if arguments.region:
         raise ValueError("--band sets what is drawn, so leave out --region")
     result = zoom(samples.data, _fit(samples, arguments), **options)
     unit = samples.time_unit or "sample"
-    return result.plot(unit), documents.zoom_fields(result), str(result.table(unit))
+    text = for_command(result.table(unit).text())
+    return _Drawn(result.plot(unit), documents.zoom_fields(result), text)
 
 
 def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
@@ -91,12 +127,19 @@ def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
         samples.data,
         dt=samples.dt or 1.0,
         sigma=arguments.sigma,
-        start=samples.start or None if arguments.start is None else arguments.start,
+        start=_start(samples, arguments),
         stop=arguments.stop,
         band=arguments.band,
         progress=sys.stderr.isatty(),
         **options,
     )
+
+
+def _start(samples: Samples, arguments: Namespace) -> int | None:
+    """Return the first sample to use. None leaves the fit to look for a lead-in."""
+    if arguments.start is not None:
+        return int(arguments.start)
+    return samples.start or None
 
 
 def _read(arguments: Namespace) -> Samples:

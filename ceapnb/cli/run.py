@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 from ceapnb.checks import DataWarning
 from ceapnb.cli.arguments import parser
-from ceapnb.cli.wording import in_flags
+from ceapnb.messages import for_command
 from ceapnb.tables import printable
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"ceapnb: {kind}: {printable(in_flags(' '.join(str(message).split())))}", file=sys.stderr)
+    one_line = " ".join(for_command(message).split())
+    print(f"ceapnb: {kind}: {printable(one_line)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

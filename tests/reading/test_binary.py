@@ -54,7 +54,7 @@ def test_the_one_array_of_samples_is_found(save, arrays, dt):
 
 def test_several_arrays_need_a_name(save):
     path = save(water=DATA[0], fid=DATA[1])
-    with pytest.raises(ValueError, match="--variable"):
+    with pytest.raises(ValueError, match="variable="):
         read_samples(path)
     with pytest.raises(ValueError, match="no variable 'fit'"):
         read_samples(path, variable="fit")
@@ -62,7 +62,7 @@ def test_several_arrays_need_a_name(save):
 
 
 def test_a_tall_matrix_needs_its_time_axis(save):
-    with pytest.raises(ValueError, match="--time-axis 0"):
+    with pytest.raises(ValueError, match="time_axis=0"):
         read_samples(save(fid=DATA.T))
     assert np.array_equal(read_samples(save(fid=DATA.T), time_axis=0).data, DATA)
 
@@ -76,7 +76,7 @@ def test_a_tall_matrix_needs_its_time_axis(save):
         ({"fid": DATA, "dt": -1}, "positive"),
         ({"fid": np.where(TIME == 2, np.nan, TIME)}, "sample 4 is NaN"),
         ({"fid": np.ones((2, 3, 4))}, "shape"),
-        ({"fid": DATA.real[:2]}, "--columns"),
+        ({"fid": DATA.real[:2]}, "columns="),
         ({"gain": 3}, "no plain numeric array"),
     ],
 )

@@ -84,7 +84,7 @@ def test_a_blank_row_is_refused_where_it_could_be_an_error():
 @pytest.mark.parametrize("hidden", ["", "short"])
 def test_two_tables_in_a_workbook_need_a_name(lead, hidden):
     path = workbook(hidden, short=TABLE[:7], long=[lead + row for row in TABLE])
-    with pytest.raises(ValueError, match="'short'.*'long'.*--variable short"):
+    with pytest.raises(ValueError, match="'short'.*'long'.*variable='short'"):
         read_samples(path)
     assert np.array_equal(read_samples(path, variable="long").data, [V])
 
@@ -231,9 +231,9 @@ def test_names_that_only_look_like_decibels(read, name):
 
 
 def test_messages_offer_the_remedy(read):
-    with pytest.raises(ValueError, match="--columns value,time"):
+    with pytest.raises(ValueError, match="columns='value,time'"):
         read("\n".join(f"{V[k]},{T[k]}" for k in K))
-    with pytest.raises(ValueError, match="uneven.*resample.*--columns skip,value"):
+    with pytest.raises(ValueError, match="uneven.*resample.*columns='skip,value'"):
         read("\n".join(["t,v", *(f"{T[k] + (k > 9)},{V[k]}" for k in K)]))
 
 

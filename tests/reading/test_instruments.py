@@ -129,7 +129,7 @@ def test_an_unknown_unit_is_never_seconds_or_hertz(read, tmp_path, capsys, name,
 def test_channels_are_not_averaged(read, names):
     three = names in ("x,y,z", "")
     content = rows(names and f"t,{names}", "{t},{v},{w}" + ",{v}" * three)
-    with pytest.raises(ValueError, match=r"pick one of 1.*2.*--channel 1"):
+    with pytest.raises(ValueError, match=r"pick one of 1.*2.*channel=1"):
         read(content)
     assert np.array_equal(read(content, channel=2).data, [W])
 
@@ -187,7 +187,7 @@ def test_hdf5_is_read_as_stored_with_its_groups_and_attributes(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file["run/signal"], file["other/signal"], file["other/time"] = records, V, 0.5 * K
         file["run"].attrs["sample_rate"], file["other/time"].attrs["units"] = 250, "ms"
-    with pytest.raises(ValueError, match="--variable other/signal"):
+    with pytest.raises(ValueError, match="variable='other/signal'"):
         read_samples(tmp_path / "a.h5")
     samples = read_samples(tmp_path / "a.h5", variable="run/signal")
     assert np.array_equal(samples.data, records) and samples.dt == 0.004
@@ -347,7 +347,7 @@ def test_rigol_with_a_counter(fitted):
 
 
 def test_rigol_with_two_probes(fitted, reference_data):
-    with pytest.raises(ValueError, match="--channel 1"):
+    with pytest.raises(ValueError, match="channel=1"):
         read_samples(reference_data / "instruments/rigol_DS1052E.csv")
     document, _ = fitted("rigol_DS1052E.csv", "--channel", "2", "--order", "3")
     assert document["dt"] == pytest.approx(2e-9) and "1 real record of 8192" in document["input"]
