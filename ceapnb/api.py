@@ -12,9 +12,11 @@ from ceapnb import checks
 from ceapnb.arrays import Complex
 from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid, around
-from ceapnb.fitting.diagnostics import doubts
-from ceapnb.fitting.solve import NOISES, Request, solve
-from ceapnb.fitting.window import clipping, signal_window
+from ceapnb.fitting.posing.request import Request
+from ceapnb.fitting.posing.window import signal_window
+from ceapnb.fitting.report.clipping import clipping
+from ceapnb.fitting.report.doubts import doubts
+from ceapnb.fitting.solve import NOISES, solve
 from ceapnb.messages import Message, option
 from ceapnb.model import scatter
 from ceapnb.pencil import USE_FIT
@@ -120,7 +122,7 @@ def fit(
         )
         _check_order(request.order, kept.stop - kept.start)
         solution = solve(records[:, kept], request)
-        if not solution.found.problem.criterion.complete(solution.found.model):
+        if not solution.found.within_rounding:
             cuts += clipping(records[:, kept], kept.start)
         result = fit_from(
             solution, request, dt, kept.start, [*cuts, *doubts(solution, request.band, dt)]

@@ -9,7 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 from ceapnb import api, checks
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import around
-from ceapnb.fitting.band import Band, Frame
+from ceapnb.fitting.posing.band import Band, Frame
 from ceapnb.messages import Message
 from ceapnb.results import Density, Fit
 from ceapnb.tables import Table

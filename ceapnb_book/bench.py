@@ -23,7 +23,7 @@ from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL
 from ceapnb.experiment.study import Finder, density_draw
 from ceapnb.experiment.truth import simulated_truth
-from ceapnb.fitting.columns import synthesis
+from ceapnb.fitting.posing.exponentials import synthesis
 from ceapnb.model import Signal, white_noise
 from ceapnb.pencil import hankel
 from ceapnb.tables import Table

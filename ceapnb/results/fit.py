@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
-from ceapnb.fitting.remarks import noise_curves, noise_kind, noise_note
-from ceapnb.fitting.solution import Solution
-from ceapnb.fitting.solve import Request
+from ceapnb.fitting.posing.request import Request
+from ceapnb.fitting.report.remarks import noise_curves, noise_kind, noise_note
+from ceapnb.fitting.report.solution import Solution
 from ceapnb.messages import Message, worded
 from ceapnb.results.listing import tabulate
 from ceapnb.tables import Table
@@ -225,7 +225,9 @@ def components(result: Fit) -> dict[str, Real]:
     return {name: column[shown] for name, column in columns.items()}
 
 
-def fit_from(solution: Solution, request: Request, dt: float, start: int, doubts: list[str]) -> Fit:
+def fit_from(
+    solution: Solution, request: Request, dt: float, start: int, doubts: list[Message]
+) -> Fit:
     """Give a solution the caller's unit of time."""
     (by_amplitude, by_decay, by_angle), band = solution.errors, request.band
     levels, spectrum = noise_curves(solution)

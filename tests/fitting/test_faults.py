@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter, square
 
 import ceapnb
-from ceapnb.fitting.window import clipping
+from ceapnb.fitting.report.clipping import clipping
 from ceapnb.messages import for_command
 from ceapnb.model import white_noise
 from ceapnb_book.peers import quiet_fit
@@ -37,7 +37,7 @@ def test_clipping_is_named_with_a_start_that_cures_it(limits):
     ids=["rounded", "a steady tone", "counts", "a square wave"],
 )
 def test_what_is_not_clipped(record):
-    assert not clipping(record[None] * 1.0, 0)
+    assert not list(clipping(record[None] * 1.0, 0))
 
 
 def test_a_rise_in_the_last_samples_gets_a_word_and_no_share():

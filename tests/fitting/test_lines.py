@@ -8,8 +8,11 @@ from scipy.signal import lfilter
 import ceapnb
 from ceapnb.experiment.example import PAIRS, SIGNAL
 from ceapnb.experiment.scores import resolved
-from ceapnb.fitting.lines import review
-from ceapnb.fitting.solve import Request, solve
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.line_contest import PAIR, contest
+from ceapnb.fitting.posing.problem import Problem
+from ceapnb.fitting.posing.request import Request
+from ceapnb.fitting.solve import solve
 from ceapnb.model import white_noise
 from ceapnb_book import measurements
 from ceapnb_book.measurements import scored, summary
@@ -92,20 +95,16 @@ def test_a_faint_voigt_line_keeps_its_pair_and_names_the_other_account():
     assert result.order == 2 and "2 close lines and one line" in result.doubts[0]
 
 
-def test_a_line_gives_way_once_its_crowd_fits_better():
-    """The shape is learnt on a Gaussian, and the record is then swapped for the crowd's own sum."""
+def test_a_line_gives_way_once_its_cluster_fits_better():
+    """The shape is learnt on a Gaussian, and the record is then swapped for its cluster's sum."""
     record = recorded(SHAPES["Gaussian"] * np.exp(1j * K), "complex")[0]
     bent = solve(record[None], Request()).found
-    (bend,) = bent.problem.bends
-    shapes = np.exp(np.outer(K, bend.crowd))
-    crowd = shapes @ np.linalg.lstsq(shapes, bent.problem.y + bend.seen)[0]
-    quiet = type(bent.problem)(
-        crowd - bend.seen + 1e-7 * white_noise(K.shape, 2),
-        contrasts=np.empty((0, len(K))),
-        bends=(bend,),
-    )
-    undone = review(quiet.refit(bent.model.modes), 2, wander=True)
-    assert not undone.problem.bends and undone.model.order == len(bend.crowd)
+    (line,) = bent.problem.bent_lines
+    shapes = np.exp(np.outer(K, line.cluster))
+    cluster = shapes @ np.linalg.lstsq(shapes, bent.problem.as_recorded().y)[0]
+    quiet = Problem(cluster + 1e-7 * white_noise(K.shape, 2)).with_bent_lines((line,))
+    undone = contest(Candidate.fitted(quiet, bent.model.modes), PAIR, may_wander=True)
+    assert not undone.problem.bent_lines and undone.model.order == len(line.cluster)
 
 
 def test_a_blend_is_split_where_no_other_start_finds_the_pair():

@@ -10,10 +10,12 @@ from scipy.signal import butter, filtfilt, lfilter
 
 import ceapnb
 from ceapnb.experiment.example import SIGNAL
-from ceapnb.fitting.band import Band
-from ceapnb.fitting.columns import anchors, triangle
-from ceapnb.fitting.noises import Noise, learn
-from ceapnb.fitting.view import View
+from ceapnb.fitting.least_squares.factors import plain_factor, r_factor
+from ceapnb.fitting.noise.learning import learn
+from ceapnb.fitting.posing.band import Band
+from ceapnb.fitting.posing.exponentials import anchors
+from ceapnb.fitting.posing.problem import Problem
+from ceapnb.fitting.posing.whitening import Noise
 from ceapnb.model import white_noise
 from ceapnb_book import measurements
 from ceapnb_book.measurements import scored, summary
@@ -54,13 +56,13 @@ def test_every_fast_factor_matches_a_qr_of_the_mapped_columns(seed, n, scaled, r
     noise = Noise(0.4 * np.tanh(real_noise(seed % 4, seed)) * 1j, scale)
     matrix = noise.whiten(np.column_stack([plain_columns(THETA, n, degree), y]))
     expected, lengths = np.abs(np.linalg.qr(matrix, mode="r")), np.linalg.norm(matrix, axis=0)
-    found = np.abs(View(y, noise).triangle(THETA, degree, rough))
+    found = np.abs(r_factor(Problem(y, noise), THETA, degree, rough))
     assert_allclose(found / lengths, expected / lengths, atol=1e-9)
 
 
 def test_a_rough_factor_falls_back_where_it_would_lose_digits():
     y = plain_columns(THETA, 900, 0).sum(axis=1) + 1e-9 * white_noise((900,), 0)
-    assert abs(triangle(y, THETA, rough=True)[-1, -1]) == pytest.approx(3e-8, rel=0.1)
+    assert abs(plain_factor(y, THETA, rough=True)[-1, -1]) == pytest.approx(3e-8, rel=0.1)
 
 
 def test_a_bands_columns_are_those_of_the_record_cut_down():

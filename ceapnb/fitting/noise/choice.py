@@ -1,0 +1,42 @@
+"""Send a problem to the fit that suits its noise."""
+
+from ceapnb.arrays import Complex
+from ceapnb.fitting.noise.counts import Counts, look_like_counts
+from ceapnb.fitting.noise.one_record import fit_one_record
+from ceapnb.fitting.noise.replicates import fit_replicates
+from ceapnb.fitting.order.background import with_background
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.search import Search
+from ceapnb.fitting.posing.problem import Problem
+from ceapnb.fitting.posing.request import Request
+
+
+def best_candidate(problem: Problem, request: Request, data: Complex, unit: float) -> Candidate:
+    """Fit under the noise that was asked for, or else under the noise that is found.
+
+    The problem is that of the records `data`, divided by `unit`.
+    """
+    if _are_counts(data, request):
+        return Counts(per_unit=unit * problem.replicates).fit(problem)
+
+    must_be_coloured = request.noise in ("coloured", "colored")
+    if request.weighted or request.noise == "white":
+        found = Search(problem).finish()
+    elif problem.replicates > 1:
+        found = fit_replicates(problem, must_be_coloured)
+    else:
+        found = fit_one_record(problem, must_be_coloured)
+
+    found = found.polished()
+    if problem.decays_only:
+        return with_background(found, Candidate.polished)
+    return found
+
+
+def _are_counts(data: Complex, request: Request) -> bool:
+    if request.noise == "poisson":
+        return True
+    # A σ states the noise, and the short record of a band no longer holds counts.
+    if request.noise != "auto" or request.sigma is not None or request.band is not None:
+        return False
+    return look_like_counts(data)

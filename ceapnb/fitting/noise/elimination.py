@@ -1,0 +1,34 @@
+"""Backward elimination of faint modes, with the noise learnt afresh each time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.penalties import EVIDENCE, STRONG
+
+
+def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Candidate:
+    """Drop the faintest mode for as long as a noise that is learnt without it does better.
+
+    A false pole hides the noise that made it, and so looks real under its own model of the noise.
+    `relearn` refits a candidate under the noise that its residual shows.
+    """
+    found = relearn(found)
+    if found.problem.order is not None:
+        return found
+    while True:
+        modes = found.model.modes
+        losses = np.where(modes.theta == 0, np.inf, found.model.losses)  # A constant is kept.
+        if losses.min(initial=np.inf) > STRONG * found.variance:
+            return found
+
+        model = found.criterion.descend(modes.without(int(losses.argmin())))
+        smaller = relearn(replace(found, model=model, cut_short=False))
+        # A lead counts the plain penalties, but under a learnt noise a mode must bring more.
+        dropped = found.model.order - smaller.model.order
+        surcharge = EVIDENCE * ((found.criterion.penalty_factor - 1) * dropped)
+        if found.lead_over(smaller) > surcharge:
+            return found
+        found = smaller

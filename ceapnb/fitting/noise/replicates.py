@@ -1,0 +1,49 @@
+"""Fit several records, whose differences hold the noise and no signal."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ceapnb.arrays import Complex
+from ceapnb.fitting.noise.learning import FEWEST_SAMPLES, learn
+from ceapnb.fitting.noise.one_record import fit_one_record
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.penalties import CLEAR
+from ceapnb.fitting.order.search import Search
+from ceapnb.fitting.posing.problem import Problem
+
+
+def fit_replicates(problem: Problem, must_be_coloured: bool) -> Candidate:
+    """Learn the noise from the differences, and search once under it."""
+    contrasts = problem.whiten(problem.contrasts.T).T
+    may_vary = problem.level is None  # One σ for all the samples says that the noise is even.
+    noise = learn(contrasts, 0, must_be_coloured, may_vary)
+
+    # Replicates that differ in size or phase leave their lines in the differences. Those look like
+    # a colour, which would then hide the same lines in the mean.
+    stray_lines = np.empty(0, complex)
+    if noise.lags and len(problem.y) >= FEWEST_SAMPLES:
+        stray_lines = _lines_in_differences(problem)
+    if stray_lines.size:
+        contrasts = _without_lines(problem, contrasts, stray_lines)
+        removed_unknowns = 2 * len(stray_lines) * len(contrasts)
+        noise = learn(contrasts, removed_unknowns, must_be_coloured, may_vary)
+
+    level = problem.level if noise.white else None  # A colour is measured, and its level with it.
+    found = Search(replace(problem, contrasts=contrasts).under(noise, level)).finish()
+    return replace(found, unaligned=bool(stray_lines.size))
+
+
+def _lines_in_differences(problem: Problem) -> Complex:
+    """Return the log-poles of the clear lines in the largest difference."""
+    largest = problem.contrasts[np.linalg.norm(problem.contrasts, axis=1).argmax()]
+    alone = Problem(largest / np.abs(largest).max(), band=problem.band)
+    found = fit_one_record(alone, must_be_coloured=False)
+    return found.model.modes.theta[found.model.losses > CLEAR * found.variance]
+
+
+def _without_lines(problem: Problem, contrasts: Complex, theta: Complex) -> Complex:
+    """Project the lines, and small shifts of them, out of each difference."""
+    basis = np.linalg.qr(problem.whiten(problem.columns(theta))).Q
+    contrasts = contrasts - contrasts @ basis.conj() @ basis.T
+    return contrasts.real if problem.real else contrasts

@@ -1,0 +1,110 @@
+"""The search for the order under one model of the noise.
+
+It runs the `stepwise` selection of modes. Now and then, and at the end, it holds the
+`line_contest` between clusters of poles and bent lines. If that changes the candidate, the
+selection begins again from the winner.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ceapnb.fitting.least_squares.modes import Modes
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.clusters import LARGE_CLUSTER
+from ceapnb.fitting.order.line_contest import PAIR, contest
+from ceapnb.fitting.order.stepwise import Stepwise
+from ceapnb.fitting.posing.problem import Problem
+
+MOST_CHOSEN = 64
+"""The highest order that the search picks by itself."""
+
+_LONG_RECORD = 4096
+"""Samples. A bent line that is tried too soon can swallow true neighbours that have yet to be
+found. So in a shorter record, where poles are cheap to look for, it is tried later."""
+
+_LATE_CLUSTER = 12  # The size that a cluster must reach there, while the selection still runs.
+_EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
+_GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
+_MOST_RESTARTS = 24  # A bent line takes one or two.
+_WANDERING_TERMS = 20  # A line that needs more terms is wandering at random.
+_ROOM_BESIDE_WANDERING = 16
+"""Further poles to look for, once a wandering line has been found. A record with such a line is
+not a sum of exponentials, and would take poles without end."""
+
+
+class Search:
+    """A search that can be paused. `found` is its best candidate, and `most` its limit in poles."""
+
+    def __init__(
+        self, problem: Problem, seed: Modes | None = None, most: int = MOST_CHOSEN
+    ) -> None:
+        self.most = most
+        self._restarts = 0
+        self._is_long = len(problem.y) > _LONG_RECORD
+        self._early_cluster = LARGE_CLUSTER if self._is_long else _LATE_CLUSTER
+        self._begin(problem, seed)
+
+    def finish(self) -> Candidate:
+        """Search until nothing improves."""
+        return self.run_while(lambda found: True)
+
+    def run_while(self, worth_going_on: Callable[[Candidate], bool]) -> Candidate:
+        """Search until nothing improves, or pause once the candidate so far fails the test."""
+        while not self.done:
+            self._step()
+            if not worth_going_on(self.found) and not self.done:
+                break
+            if self._contest_is_due():
+                self._hold_contest()
+        return self.found
+
+    def _begin(self, problem: Problem, seed: Modes | None) -> None:
+        self._selection = Stepwise(problem, seed, self.most)
+        self.found = Candidate(problem, self._selection.model)
+        self.done = False
+        self._order_of_next_contest = float(self._early_cluster)
+
+    def _step(self) -> None:
+        self._selection.step()
+        self.done = self._selection.done
+        problem = self.found.problem
+        model = self._selection.model
+        # One place short of the limit, there is no room for a conjugate pair.
+        at_limit = problem.order is None and model.order >= self.most - 1
+        self.found = Candidate(problem, model, cut_short=at_limit)
+        problem.report(model.order)
+
+    def _contest_is_due(self) -> bool:
+        problem = self.found.problem
+        if problem.order is not None or problem.decays_only:
+            return False  # The caller has asked for poles.
+        if self._restarts == _MOST_RESTARTS:
+            return False
+        if self.done:
+            return True
+        # An exact fit has stopped growing, and the selection has yet to drop its idle poles.
+        return self.found.model.order >= self._order_of_next_contest and not self.found.exact
+
+    def _hold_contest(self) -> None:
+        """Let bent lines compete with the clusters, and begin again if any of them wins."""
+        found = self.found
+        self._order_of_next_contest = _GROWTH * found.model.order
+        if found.cut_short and found.problem.bent_lines:
+            return  # A search that has run out of room beside a bent line would run out again.
+
+        if not self.done:
+            smallest_cluster = self._early_cluster
+        elif found.exact:
+            smallest_cluster = _EXACT_CLUSTER
+        else:
+            smallest_cluster = PAIR
+        winner = contest(found, smallest_cluster, may_wander=self.done or self._is_long)
+        if winner.problem is found.problem:
+            self.found = replace(found, rivals=winner.rivals)
+            return
+
+        wanders = any(line.terms > _WANDERING_TERMS for line in winner.problem.bent_lines)
+        if wanders and not self.done:
+            self.most = min(self.most, winner.model.order + _ROOM_BESIDE_WANDERING)
+        self._restarts += 1
+        self._begin(winner.problem, winner.model.modes)

@@ -1,0 +1,176 @@
+"""Signs that the data break the fit's assumptions. Each becomes a sentence: a doubt.
+
+Those about the modes are here, and those about the noise are in `noise_doubts`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ceapnb.fitting.advice import THE_ORDER, UNRELIABLE
+from ceapnb.fitting.order.candidate import Candidate
+from ceapnb.fitting.order.clusters import LARGE_CLUSTER, clusters
+from ceapnb.fitting.order.line_contest import disputed_lines
+from ceapnb.fitting.order.penalties import CLEAR
+from ceapnb.fitting.report.naming import named
+from ceapnb.fitting.report.noise_doubts import limits_of_learnt_noise, misfits
+from ceapnb.fitting.report.solution import Solution
+from ceapnb.messages import Message, option
+
+_IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
+_MANY_POLES = 10  # Fewer are a fair description of even a very short record.
+
+
+def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[Message]:
+    """Yield a sentence for each assumption that clearly fails."""
+    found = solution.found
+    if np.isnan(solution.variance):
+        cause = "the model has as many unknowns as samples"
+        yield Message(cause, ", so its errors need ", option("sigma"), " to be given")
+    yield from _ignored_glitches(solution)
+    yield from _bent_lines(solution, dt)
+    if band is not None and _band_cuts_a_line(solution, band):
+        cause = "a strong line lies on the band's edge or reaches beyond it"
+        yield Message(cause, "; give a wider ", option("band"))
+    if found.problem.order is None and not found.exact:
+        yield from _too_many_poles(found)
+
+    # The rest are judged by the noise, and a record may have none.
+    if found.criterion.negligible(found.model):
+        return
+    yield from _overdamped_modes(solution, dt)
+    misfit_doubts = list(misfits(found))
+    for rival in found.rivals:
+        # A close call means little if the model does not fit at all. But a background of counts
+        # that was held level may be the very cause of the misfit.
+        if not misfit_doubts or rival.deviance is not None:
+            yield _close_call(solution, rival, dt)
+    yield from misfit_doubts
+    if found.problem.noise.unknowns:
+        yield from limits_of_learnt_noise(solution, dt)
+
+
+def _ignored_glitches(solution: Solution) -> Iterator[Message]:
+    if solution.found.problem.band is not None:
+        return  # There they are the tails of lines outside the band, as is to be expected.
+    rates = solution.found.model.modes.theta[solution.glitches].real
+    ends = []
+    if (rates <= 0).any():
+        ends.append(("first sample", option("start")))
+    if (rates > 0).any():
+        ends.append(("last samples", option("stop")))
+    for samples, remedy in ends:
+        cause = f"a mode that only fits the {samples} was ignored"
+        yield Message(cause, "; give ", remedy, " to choose the samples")
+
+
+def _bent_lines(solution: Solution, dt: float) -> Iterator[Message]:
+    bent = solution.departures > 0
+    if not bent.any():
+        return
+    per_cent = float(f"{100 * solution.departures.max():.2g}")
+    yield Message(
+        "the shape of the line at ",
+        named(np.log(solution.poles[bent]), solution, dt),
+        f" departs from an exponential, by up to {per_cent:g}%; its frequency and decay are "
+        "averages, and their errors show how much they wander; give ",
+        THE_ORDER,
+        " to split it",
+    )
+
+
+def _band_cuts_a_line(solution: Solution, band: tuple[float, float]) -> bool:
+    """Tell whether a clear mode that is not listed overlaps the band, or fills an empty one."""
+    found = solution.found
+    if not solution.listed.size and found.problem.band is not None:
+        return bool(np.mean(np.abs(found.problem.y) ** 2) > 2 * found.variance)
+
+    theta = found.problem.frame.restore(found.model.modes.theta)
+    angles = np.abs(theta.imag) if np.isrealobj(solution.mean) else np.angle(np.exp(theta))
+    beyond_edge = np.abs(angles - 2 * np.pi * np.mean(band)) - np.pi * np.ptp(band)
+    reaches_in = (beyond_edge > 0) & (beyond_edge < np.abs(theta.real) / 2)
+    is_clear = found.model.losses > CLEAR * found.variance
+    return bool(np.any(is_clear & reaches_in))
+
+
+def _too_many_poles(found: Candidate) -> Iterator[Message]:
+    """Say if the number of poles itself suggests that they are not all real."""
+    order = found.model.order
+    if found.cut_short:
+        yield Message(
+            f"the search stopped at {order} poles with more still to find, {UNRELIABLE}; give a ",
+            option("band"),
+            " with fewer lines, or ",
+            THE_ORDER,
+        )
+    elif order >= _MANY_POLES and not found.parsimonious:
+        yield Message(
+            f"it took {order} poles to fit {len(found.residual)} samples, which is how filtered "
+            f"noise looks, {UNRELIABLE}; give ",
+            THE_ORDER,
+            ", or a ",
+            option("band"),
+            " within the filter's range",
+        )
+    elif _has_doubtful_cluster(found):
+        yield Message(
+            "many poles crowd together, and may describe one line whose shape departs from an "
+            "exponential, so do not read them one by one; give ",
+            THE_ORDER,
+        )
+
+
+def _has_doubtful_cluster(found: Candidate) -> bool:
+    """Tell whether a large cluster holds a pole that is faint, or that the others can imitate."""
+    model = found.model
+    doubtful = (model.losses < CLEAR * found.variance) | (model.prominence < _IMITATED)
+    if not doubtful.any():
+        return False
+    groups = clusters(model.modes, len(found.residual))
+    return any(len(group) >= LARGE_CLUSTER and doubtful[group].any() for group in groups)
+
+
+def _overdamped_modes(solution: Solution, dt: float) -> Iterator[Message]:
+    if np.iscomplexobj(solution.mean):
+        return
+    theta = np.log(solution.poles)
+    overdamped = (theta.imag > 0) & (theta.imag < -theta.real)
+    if overdamped.any():
+        yield Message(
+            "the mode at ",
+            named(theta[overdamped], solution, dt),
+            " dies before it swings, and may be two decays; try ",
+            option("decays_only"),
+        )
+
+
+def _close_call(solution: Solution, rival: Candidate, dt: float) -> Message:
+    """Describe a candidate that the record does not rule out."""
+    found = solution.found
+    if rival.problem.noise.lags != found.problem.noise.lags:
+        return Message(
+            "coloured noise with fewer poles explains the record almost as well, so some poles "
+            "may be false; give ",
+            option("noise"),
+            ", if you know its kind",
+        )
+
+    disputed = disputed_lines(found, rival)
+    if disputed:
+        line = disputed.pop()
+        return Message(
+            "at ",
+            named(rival.problem.frame.restore(np.array([line.theta])), solution, dt),
+            f", {len(line.cluster)} close lines and one line whose shape departs from an "
+            "exponential fit about equally well; give ",
+            THE_ORDER,
+            ", if you know which it is",
+        )
+
+    lifetimes = ", ".join(f"{t:.3g}" for t in sorted(-dt / rival.model.modes.theta.real))
+    return Message(
+        "the background was held constant, but it slopes: left free, it gives the lifetimes "
+        f"{lifetimes}, so the errors shown are too small; a later ",
+        option("stop"),
+        " would settle it",
+    )
