@@ -1,10 +1,11 @@
-"""Plant each slip of book/slips.toml in a copy of the project, and see if a notebook objects.
+"""Plant each slip of book/slips/ in a copy of the project, and see if a notebook objects.
 
 Run by `make slips`. A slip counts as caught only if a check or a guarded sentence fails. A
 crash proves nothing about the checks.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -33,9 +34,18 @@ class Slip:
 
 
 def listed(root: Path) -> list[Slip]:
-    return [
-        Slip(**entry) for entry in tomllib.loads((root / "book/slips.toml").read_text())["slips"]
-    ]
+    slips = []
+    for path in sorted((root / "book/slips").glob("*.toml")):
+        slips += [Slip(**entry) for entry in tomllib.loads(path.read_text())["slips"]]
+    return slips
+
+
+def made_strict(notebook: str) -> str:
+    """Set the parameter `strict` in a notebook's text, so that a false check stops it."""
+    changed, count = re.subn("^strict = False", "strict = True", notebook, flags=re.MULTILINE)
+    if count != 1:
+        raise ValueError("a notebook must have one line that begins `strict = False`")
+    return changed
 
 
 def outcome(root: Path, slip: Slip, shared: str = "") -> str:
@@ -49,9 +59,10 @@ def outcome(root: Path, slip: Slip, shared: str = "") -> str:
         path.write_text(path.read_text().replace(slip.old, slip.new))
         reuse = "" if slip.path.startswith("ceapnb/") else shared
         settings = {"PYTHONPATH": folder, "MPLBACKEND": "agg", "CEAPNB_SHARED": reuse}
-        script = f"import runpy; runpy.run_path('book/{slip.notebook}.py')"
+        notebook = Path(folder, f"book/{slip.notebook}.py")
+        notebook.write_text(made_strict(notebook.read_text()))
         run = subprocess.run(
-            [sys.executable, "-c", script],
+            [sys.executable, notebook],
             cwd=folder,
             env=os.environ | settings,
             capture_output=True,
