@@ -15,6 +15,10 @@ bibtex_bibfiles: [book/references.bib]
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+# Jupyter Book would put its own address here. `make book REPOSITORY=...` gives ours.
+repository:
+  url: ""
+
 html:
   use_multitoc_numbering: false
 

@@ -4,6 +4,7 @@ The result replaces _build/html only when every step has passed.
 """
 
 import argparse
+import ast
 import os
 import re
 import shutil
@@ -23,6 +24,8 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
 from ceapnb_book import PROFILES, downloads
+from ceapnb_book.address import Address
+from ceapnb_book.links import dead_links
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
@@ -74,24 +77,55 @@ def parameters(
             )
         for source, values in declared.items():
             if name in values:
-                is_text = isinstance(values[name], str)
-                chosen[source][name] = text if is_text else _value(text)
+                chosen[source][name] = _value(name, text, values[name])
     return chosen
 
 
 def _words(settings: str) -> list[str]:
-    """Split at spaces. A quote counts only where it opens a value, so O'Brien is a name."""
-    found = re.findall(r"""(?:\w+=)?(?:"[^"]*"|'.*?'(?!\S))|\S+""", settings)
+    """Split at spaces, except within quotes or a list.
+
+    A quote counts only where it opens a value, so O'Brien is a name.
+    """
+    quoted = r"""(?:\w+=)?(?:"[^"]*"|'.*?'(?!\S))"""
+    listed = r"\w+=\[[^=]*\](?!\S)"
+    found = re.findall(rf"{quoted}|{listed}|\S+", settings)
     return [re.sub(r"""^(\w+=)?(["'])(.*)\2$""", r"\1\3", word) for word in found]
 
 
-def _value(text: str) -> Any:
+def _value(name: str, text: str, default: Any) -> Any:
+    """Read a setting. The notebook's default says whether it is text, or must be a list."""
+    if isinstance(default, str):
+        return text
+    if text.lower() == "none":
+        return None
+    if isinstance(default, list | tuple) or text.startswith("["):
+        return _list(name, text)
     for kind in (int, float):
         try:
             return kind(text)
         except ValueError:
             continue
-    return {"none": None, "true": True, "false": False}.get(text.lower(), text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _list(name: str, text: str) -> list[Any]:
+    """Read a list as Python writes it. The brackets may be left out."""
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        raise BuildError(
+            f"cannot read {text!r} as a list; write it as in {name}=[1, 0.9+0.1j]"
+        ) from None
+    return _for_papermill(value if isinstance(value, list | tuple) else [value])
+
+
+def _for_papermill(value: Any) -> Any:
+    """papermill passes only what JSON holds, so a complex number goes as a string."""
+    if isinstance(value, list | tuple):
+        return [_for_papermill(entry) for entry in value]
+    if isinstance(value, complex):
+        return str(value).strip("()")
+    return value
 
 
 def executed(source: Path) -> Path:
@@ -180,7 +214,7 @@ def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
                 raise
 
 
-def render(sources: list[Path]) -> None:
+def render(sources: list[Path], address: Address) -> None:
     """Stage the pages with the executed notebooks, and run Sphinx with warnings as errors."""
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree(
@@ -198,6 +232,7 @@ def render(sources: list[Path]) -> None:
     shutil.copy(ROOT / "_toc.yml", STAGE)
     config = yaml.safe_load((ROOT / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"
+    config["sphinx"]["config"]["ceapnb_repository"] = address.repository
     (STAGE / "_config.yml").write_text(yaml.safe_dump(config))
 
     tool = Path(sys.executable).with_name("jupyter-book")
@@ -207,11 +242,14 @@ def render(sources: list[Path]) -> None:
         raise BuildError(
             f"{run.stderr}\nSphinx failed; the messages above name the page"
         )
+    site = STAGE / "_build" / "html"
+    if dead := dead_links(site):
+        raise BuildError("\n".join(dead))
     for name, notebook in runs.items():
-        download = STAGE / "_build" / "html" / "_sources" / f"{name}.ipynb"
-        nbformat.write(downloads.for_download(notebook, name), download)
+        download = downloads.for_download(notebook, f"{name}.py", address)
+        nbformat.write(download, site / "_sources" / f"{name}.ipynb")
     shutil.rmtree(BUILD / "html", ignore_errors=True)
-    (STAGE / "_build" / "html").rename(BUILD / "html")
+    site.rename(BUILD / "html")
 
 
 def main() -> int:
@@ -223,7 +261,13 @@ def main() -> int:
     parser.add_argument(
         "--set", default="", help='notebook parameters, as "name=value name=value"'
     )
+    parser.add_argument("--repository", default="", help="the repository's address")
+    parser.add_argument("--site", default="", help="the published book's address")
     arguments = parser.parse_args()
+    try:
+        address = Address.of(arguments.repository, arguments.site)
+    except ValueError as error:
+        parser.error(str(error))
     start = time.perf_counter()
     try:
         sources = notebooks()
@@ -240,7 +284,7 @@ def main() -> int:
         ]
         execute_all(parameters(never_run, arguments.profile, "") | chosen)
         shutil.rmtree(SHARED, ignore_errors=True)
-        render(list(sources.values()))
+        render(list(sources.values()), address)
     except BuildError as error:
         uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         print(f"error: {uncoloured}", file=sys.stderr)

@@ -11,21 +11,20 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from docutils.nodes import make_id
 from nbformat import NotebookNode
 
+from ceapnb_book.address import Address
+
+# Markdown allows pairs of brackets in a link's text, and pairs of parentheses in its target.
 _LINK_TO_A_FILE = re.compile(
-    r"\[(?P<text>[^\[\]]+)\]\((?P<page>[\w./-]+)\.(?P<kind>py|md)(?:#(?P<heading>[^)\s]+))?\)"
+    r"\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])+)\]"
+    r"\((?P<file>[\w./-]+\.(?:py|md))(?:#(?P<heading>(?:[^()\s]|\([^()\s]*\))+))?\)"
 )
 
 
 def staged_links(markdown: str) -> str:
     """Point the links to notebooks at their executed copies."""
-    return _LINK_TO_A_FILE.sub(_staged, markdown)
-
-
-def _staged(link: re.Match[str]) -> str:
-    return link[0].replace(f"]({link['page']}.py", f"]({link['page']}.ipynb")
+    return re.sub(r"(\]\([\w./-]+)\.py(?=[#)])", r"\1.ipynb", markdown)
 
 
 def for_page(notebook: NotebookNode) -> NotebookNode:
@@ -33,21 +32,28 @@ def for_page(notebook: NotebookNode) -> NotebookNode:
     return _with_markdown(notebook, staged_links)
 
 
-def for_download(notebook: NotebookNode, page: str, site: str = "") -> NotebookNode:
-    """Return the copy that a reader downloads from `page`, such as "book/paper/primer".
+def for_download(notebook: NotebookNode, file: str, address: Address) -> NotebookNode:
+    """Return the copy that a reader downloads. Its source is `file`, as "book/paper/primer.py".
 
-    Its links lead to the book at the address `site`. With no address, they become plain text.
+    Its links lead back to the book. If the book has no address, they become plain text.
     """
 
     def outside(link: re.Match[str]) -> str:
-        if not site:
-            return link["text"]
-        target = posixpath.normpath(posixpath.join(posixpath.dirname(page), link["page"]))
-        anchor = f"#{make_id(link['heading'])}" if link["heading"] else ""
-        return f"[{link['text']}]({site}/{target}.html{anchor})"
+        linked = posixpath.normpath(posixpath.join(posixpath.dirname(file), link["file"]))
+        if target := address.page(linked, link["heading"] or ""):
+            return f"[{link['text']}]({target})"
+        return link["text"]
 
     download = _with_markdown(notebook, lambda text: _LINK_TO_A_FILE.sub(outside, text))
     set_parameters(download, {"profile": "quick"})  # Nobody should start an hour's run unawares.
+    how_to_install = download.cells[0]
+    if address.repository:
+        how_to_install.source += (
+            "\n\n*If you have no copy of the repository, run "
+            f'`pip install "ceapnb[book] @ git+{address.repository}"` instead.*'
+        )
+    if home := address.page(file):
+        how_to_install.source += f"\n\n*This notebook is [a chapter of the book]({home}).*"
     return download
 
 

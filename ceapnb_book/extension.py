@@ -6,6 +6,9 @@ and the build stops if it is not true. On the built page it gives way to a badge
 the deciding check. The directives `{claims}` and `{findings}` tabulate all the checks.
 
 The build also stops at any mathematics, in a box with a verdict, that no check has evaluated.
+
+If the setting `ceapnb_repository` holds an address, each page links to its source there, and each
+notebook offers Binder.
 """
 
 import json
@@ -22,6 +25,7 @@ from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
 from ceapnb_book import markup
+from ceapnb_book.address import Address
 from ceapnb_book.claims import CLAIMS, FINDINGS, VERDICTS, badge
 from ceapnb_book.formulas import is_generated
 from ceapnb_book.page import CHECKED_BELOW
@@ -157,9 +161,30 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
         node.replace_self(nodes.raw("", html, format="html"))
 
 
+def _add_buttons(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
+) -> None:
+    """The theme has such buttons, but they would name the executed copy and not the source."""
+    address = Address(app.config.ceapnb_repository)
+    if not address.repository or doctree is None:
+        return
+
+    def add(label: str, tooltip: str, icon: str, url: str) -> None:
+        button = {"type": "link", "label": label, "tooltip": tooltip, "icon": icon, "url": url}
+        context["header_buttons"].append(button)
+
+    is_notebook = context["page_source_suffix"] != ".md"
+    file = f"{page}.py" if is_notebook else f"{page}.md"
+    add("source", "Show the source of this page", "fas fa-code", address.source(file))
+    if is_notebook:
+        add("binder", "Run this page on Binder", "fas fa-rocket", address.binder(file))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("claims", ClaimsDirective)
     app.add_directive("findings", ClaimsDirective)
+    app.add_config_value("ceapnb_repository", "", "html")
+    app.connect("html-page-context", _add_buttons, priority=900)
     app.connect("doctree-read", _read, priority=900)
     app.connect("env-updated", _audit)
     app.connect("doctree-resolved", _resolve)

@@ -5,6 +5,7 @@ The notebooks use nothing that JupyterLab cannot show. On the built pages:
 - a quotation that opens with a bold "The paper says", "We changed" or "We added" becomes a box;
 - a display that ends in `\\tag{3b}` gets that number, and "(3b)" in any text links to it;
 - a section whose heading ends in "(may be skipped)" starts folded;
+- a heading can also be reached by the name that JupyterLab gives it;
 - a run of folded cells shares one link to its code;
 - a figure gets the text for screen readers that its caption carries.
 """
@@ -38,6 +39,7 @@ def dress(app: Sphinx, doctree: nodes.document) -> None:
     _make_boxes(doctree)
     app.env.metadata[app.env.docname]["equations"] = _number_equations(doctree)
     _mark_cited_equations(doctree)
+    _add_jupyter_anchors(doctree)
     _give_alt_texts(doctree)
     _join_folded_code(doctree)
     _fold_skippable_sections(doctree)
@@ -93,6 +95,14 @@ def _mark_cited_equations(doctree: nodes.document) -> None:
             # Equal texts compare as equal, so look for this very one.
             (place,) = [k for k, child in enumerate(text.parent.children) if child is text]
             text.parent[place : place + 1] = pieces
+
+
+def _add_jupyter_anchors(doctree: nodes.document) -> None:
+    """The links in a downloaded notebook use these names. Sphinx writes an id unescaped."""
+    for section in doctree.findall(nodes.section):
+        anchor = section.get("slug", "")
+        if anchor and anchor not in doctree.ids and not set(anchor) & set('"<>&'):
+            section["ids"].append(anchor)
 
 
 def _give_alt_texts(doctree: nodes.document) -> None:
