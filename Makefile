@@ -6,33 +6,55 @@ PYTHON ?= $(shell for p in python3.11 python3 python3.14 python3.13 python3.12; 
 PROFILE = quick
 ONLY =
 SET =
+REPOSITORY =
+SITE =
 
+unknown := $(filter-out PYTHON PROFILE ONLY SET REPOSITORY SITE,$(foreach name,$(.VARIABLES),\
+	$(if $(findstring command line,$(origin $(name))),$(name))))
+ifneq ($(unknown),)
+$(error unknown parameter $(unknown); make takes PROFILE, ONLY, SET, REPOSITORY, SITE and PYTHON)
+endif
+
+# An active conda environment is used if it holds this very checkout and the book's tools, as one
+# made from environment.yml does. Any other, such as conda's base, is left alone.
+HOLDS_THE_BOOK := -I -c 'import os, ceapnb_book, jupyter_book; \
+	print(os.path.samefile(ceapnb_book.__path__[0], "ceapnb_book"))'
+ifeq ($(if $(CONDA_PREFIX),$(shell "$$CONDA_PREFIX/bin/python" $(HOLDS_THE_BOOK) 2>/dev/null)),True)
+BIN := "$(CONDA_PREFIX)/bin"
+READY :=
+else
+BIN := .venv/bin
+READY := .venv/.ready
 # A .venv whose Python has gone, or is too old, is made anew.
 ifneq ($(shell .venv/bin/python $(NEW_ENOUGH) 2>/dev/null && echo sound),sound)
 .PHONY: .venv/.ready
 endif
-
-unknown := $(filter-out PYTHON PROFILE ONLY SET,$(foreach name,$(.VARIABLES),\
-	$(if $(findstring command line,$(origin $(name))),$(name))))
-ifneq ($(unknown),)
-$(error unknown parameter $(unknown); make takes PROFILE, ONLY, SET and PYTHON)
 endif
 
-BIN := .venv/bin
-READY := .venv/.ready
+# `make pdf` prints the last build, unless there is none or it is asked for a particular one.
+FRESH_BOOK := $(if $(wildcard _build/html/index.html),,book) \
+	$(if $(findstring command line,$(foreach name,PROFILE ONLY SET,$(origin $(name)))),book)
+
 # Through the environment, so that quotes and spaces in a path reach the build untouched.
 export CEAPNB_SET := $(value SET)
 
-.PHONY: book test slips lint lab bench picture pins clean help
+.PHONY: book pdf test slips released lint lab bench picture pins clean help
 
 book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fit, SET="seed=1")
-	$(BIN)/python book/build.py --profile "$(PROFILE)" --only "$(ONLY)" --set "$$CEAPNB_SET"
+	$(BIN)/python book/build.py --profile "$(PROFILE)" --only "$(ONLY)" --set "$$CEAPNB_SET" \
+		--repository "$(REPOSITORY)" --site "$(SITE)"
+
+pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromium
+	$(BIN)/python -m ceapnb_book.pdf
 
 test: $(READY) ## Run the tests
 	$(BIN)/pytest -n 2 --dist worksteal
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)
 	$(BIN)/python -m ceapnb_book.slips $(ONLY)
+
+released: $(READY) ## Run the notebooks of every release on today's package
+	$(BIN)/python -m ceapnb_book.releases $(ONLY)
 
 lint: $(READY) ## Run ruff on all code, mypy on the source, and check the workflow
 	$(BIN)/ruff check .
@@ -41,9 +63,9 @@ lint: $(READY) ## Run ruff on all code, mypy on the source, and check the workfl
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 lab: $(READY) ## Open the notebooks in JupyterLab
-	mkdir -p .venv/share/jupyter/lab/settings
-	cp book/lab-settings.json .venv/share/jupyter/lab/settings/overrides.json
-	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter lab book
+	mkdir -p _build/lab
+	cp book/lab-settings.json _build/lab/overrides.json
+	PATH="$$(cd $(BIN) && pwd):$$PATH" jupyter lab book --LabApp.app_settings_dir="$(CURDIR)/_build/lab"
 
 bench: $(READY) ## Measure the speed ratios
 	$(BIN)/python -m ceapnb_book.bench
@@ -61,7 +83,7 @@ clean: ## Remove what the build made
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1	/p' Makefile
 
-$(READY): requirements.txt pyproject.toml
+.venv/.ready: requirements.txt pyproject.toml
 	@$(PYTHON) $(NEW_ENOUGH) || { echo "ceapnb needs Python 3.11 or later, and $(PYTHON) is not" \
 		"that; name one, as in make PYTHON=python3.13" >&2; exit 1; }
 	test -e $@ && $(BIN)/python $(NEW_ENOUGH) || $(PYTHON) -m venv --clear .venv

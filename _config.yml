@@ -41,7 +41,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_class_signature: separated
     default_role: code
-    numfig: false
+    math_numfig: false  # An equation has the number that its \tag gives it.
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]

@@ -124,7 +124,7 @@ def _for_papermill(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_for_papermill(entry) for entry in value]
     if isinstance(value, complex):
-        return str(value).strip("()")
+        return str(value + 0).strip("()")  # Adding 0 turns -0 into 0.
     return value
 
 

@@ -11,6 +11,7 @@ The notebooks use nothing that JupyterLab cannot show. On the built pages:
 """
 
 import re
+from collections.abc import Sequence
 from html import unescape
 
 from docutils import nodes
@@ -63,13 +64,30 @@ def link_equations(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 def _make_boxes(doctree: nodes.document) -> None:
     for quote in list(doctree.findall(nodes.block_quote)):
-        heading = quote.children[0]
-        voices = [kind for words, kind in VOICES.items() if heading.astext().startswith(words)]
-        if "data-verdict" in heading.astext():
+        opening = quote.children[0]
+        voices = [kind for words, kind in VOICES.items() if opening.astext().startswith(words)]
+        if "data-verdict" in opening.astext():
             voices = ["paper"]  # Only the paper's statements get verdicts.
-        if voices:
-            title = nodes.title("", "", *heading.children)
-            quote.replace_self(nodes.admonition("", title, *quote.children[1:], classes=voices))
+        if not voices:
+            continue
+        length = _length_of_title(opening.children)
+        box = nodes.admonition("", nodes.title("", "", *opening.children[:length]), classes=voices)
+        rest = nodes.paragraph("", "", *opening.children[length:])
+        if rest.astext().strip():
+            box.append(rest)
+        box.extend(quote.children[1:])
+        quote.replace_self(box)
+
+
+def _length_of_title(parts: Sequence[nodes.Node]) -> int:
+    """A box's title ends with its verdict or, if it has none, with its bold words."""
+    for place, part in enumerate(parts):
+        if part.astext().startswith("<span data-verdict"):
+            return place + 3  # The opening tag, the text and the end.
+    for place, part in enumerate(parts):
+        if isinstance(part, nodes.strong):
+            return place + 1
+    return len(parts)
 
 
 def _number_equations(doctree: nodes.document) -> list[str]:

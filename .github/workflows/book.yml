@@ -13,6 +13,9 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      pages: read
     env:
       CEAPNB_BROWSER: google-chrome # The runner has it, and Ubuntu's chromium is a snap.
     steps:
@@ -22,9 +25,22 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: bash .ci/run
-      - run: make book PROFILE=full # Only its verdicts are firm enough to publish.
+      - id: pages
         if: github.event_name == 'push'
+        uses: actions/configure-pages@v5
+      - name: Build the full profile, whose verdicts alone are firm enough to publish
+        if: github.event_name == 'push'
+        env:
+          REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+          SITE: ${{ steps.pages.outputs.base_url }}
+        run: |
+          make book PROFILE=full REPOSITORY="$REPOSITORY" SITE="$SITE"
+          make pdf
+          cp _build/ceapnb.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
