@@ -5,11 +5,13 @@ The notebooks use nothing that JupyterLab cannot show. On the built pages:
 - a quotation that opens with a bold "The paper says", "We changed" or "We added" becomes a box;
 - a display that ends in `\\tag{3b}` gets that number, and "(3b)" in any text links to it;
 - a section whose heading ends in "(may be skipped)" starts folded;
+- a heading can also be reached by the name that JupyterLab gives it;
 - a run of folded cells shares one link to its code;
 - a figure gets the text for screen readers that its caption carries.
 """
 
 import re
+from collections.abc import Sequence
 from html import unescape
 
 from docutils import nodes
@@ -38,6 +40,7 @@ def dress(app: Sphinx, doctree: nodes.document) -> None:
     _make_boxes(doctree)
     app.env.metadata[app.env.docname]["equations"] = _number_equations(doctree)
     _mark_cited_equations(doctree)
+    _add_jupyter_anchors(doctree)
     _give_alt_texts(doctree)
     _join_folded_code(doctree)
     _fold_skippable_sections(doctree)
@@ -61,13 +64,30 @@ def link_equations(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 def _make_boxes(doctree: nodes.document) -> None:
     for quote in list(doctree.findall(nodes.block_quote)):
-        heading = quote.children[0]
-        voices = [kind for words, kind in VOICES.items() if heading.astext().startswith(words)]
-        if "data-verdict" in heading.astext():
+        opening = quote.children[0]
+        voices = [kind for words, kind in VOICES.items() if opening.astext().startswith(words)]
+        if "data-verdict" in opening.astext():
             voices = ["paper"]  # Only the paper's statements get verdicts.
-        if voices:
-            title = nodes.title("", "", *heading.children)
-            quote.replace_self(nodes.admonition("", title, *quote.children[1:], classes=voices))
+        if not voices:
+            continue
+        length = _length_of_title(opening.children)
+        box = nodes.admonition("", nodes.title("", "", *opening.children[:length]), classes=voices)
+        rest = nodes.paragraph("", "", *opening.children[length:])
+        if rest.astext().strip():
+            box.append(rest)
+        box.extend(quote.children[1:])
+        quote.replace_self(box)
+
+
+def _length_of_title(parts: Sequence[nodes.Node]) -> int:
+    """A box's title ends with its verdict or, if it has none, with its bold words."""
+    for place, part in enumerate(parts):
+        if part.astext().startswith("<span data-verdict"):
+            return place + 3  # The opening tag, the text and the end.
+    for place, part in enumerate(parts):
+        if isinstance(part, nodes.strong):
+            return place + 1
+    return len(parts)
 
 
 def _number_equations(doctree: nodes.document) -> list[str]:
@@ -93,6 +113,14 @@ def _mark_cited_equations(doctree: nodes.document) -> None:
             # Equal texts compare as equal, so look for this very one.
             (place,) = [k for k, child in enumerate(text.parent.children) if child is text]
             text.parent[place : place + 1] = pieces
+
+
+def _add_jupyter_anchors(doctree: nodes.document) -> None:
+    """The links in a downloaded notebook use these names. Sphinx writes an id unescaped."""
+    for section in doctree.findall(nodes.section):
+        anchor = section.get("slug", "")
+        if anchor and anchor not in doctree.ids and not set(anchor) & set('"<>&'):
+            section["ids"].append(anchor)
 
 
 def _give_alt_texts(doctree: nodes.document) -> None:
