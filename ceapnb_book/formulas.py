@@ -6,6 +6,7 @@ while the check tests another.
 
 Sums and products are written `sum(term for k in span(first, last))`. Operators such as
 `integral` and `E` mean different things on different pages, so the caller passes them in.
+`derivative(f, 2, u)` is f″(u): one number gives both the primes shown and the derivative taken.
 """
 
 import ast
@@ -27,6 +28,11 @@ x, y = sp.symbols("x y", real=True)
 
 def _either(symbolic: Any, numerical: Any) -> Any:
     return lambda v: symbolic(v) if isinstance(v, sp.Basic | sp.MatrixBase) else numerical(v)
+
+
+def _derivative(function: Any, order: int, point: sp.Expr) -> sp.Expr:
+    variable = sp.Dummy()
+    return function(variable).diff(variable, order).subs(variable, point)
 
 
 _FUNCTIONS: dict[str, tuple[str, Any]] = {
@@ -53,6 +59,7 @@ _FUNCTIONS: dict[str, tuple[str, Any]] = {
     "sum": (r"\sum", sum),
     "prod": (r"\prod", math.prod),
     "span": ("", lambda first, last: range(first, last + 1)),
+    "derivative": ("", _derivative),
     "integral": (r"\int #", None),
     "E": (r"E\!\left[#\right]", None),
     "Var": (r"\operatorname{Var}@", None),
@@ -67,9 +74,9 @@ _FUNCTIONS: dict[str, tuple[str, Any]] = {
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 _LETTER = r"(\\(hat|tilde|mathcal) ?)?(\\[A-Za-z]+|[A-Za-z])"
-_SYMBOL = _LETTER + r"(_\w|_\{(\\rm )?\w+\})?(\^\*|\^\{\(j\)\})?'*"
+_SYMBOL = _LETTER + r"(_\w|_\{(\\rm )?\w+\})?(\^\*|\^\{\(j\)\})?"
 NAME = re.compile(rf"{_SYMBOL}([(\[]{_SYMBOL}[)\]])?")
-"""TeX that only names a thing, as h(z) does. It holds no sign, power or factor to get wrong."""
+"""TeX that only names a thing, as h(z) does. It has no sign, power or prime to get wrong."""
 
 EVALUATED: set[str] = set()
 """The TeX of each formula that has been evaluated, and in which only names were typed as TeX."""
@@ -127,6 +134,9 @@ class Formula:
             case ast.Call(ast.Name(name), [ast.GeneratorExp(term, loops)]):
                 signs = "".join(_FUNCTIONS[name][0] + self._limits(loop) for loop in loops)
                 return f"{signs} {put(term, _PRODUCT)}", _PRODUCT
+            case ast.Call(ast.Name("derivative"), [function, ast.Constant(int(order)), point]):
+                primes = "'" * order
+                return f"{put(function)}{primes}({put(point)})", _ATOM
             case ast.UnaryOp(sign, operand):
                 return "+-"[isinstance(sign, ast.USub)] + put(operand, _PRODUCT), _SUM
             case ast.Call(ast.Name(name), arguments):

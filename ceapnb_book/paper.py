@@ -9,6 +9,9 @@ from ceapnb_book.formulas import Formula, x, y
 FOUR_SAMPLES = Signal.of([0.8 * np.exp(0.5j), 0.7 * np.exp(-2j)], [1, 1.5], n=4)
 """Our example for Sections 1 and 2, small enough for the exact density."""
 
+SIX_SAMPLES = Signal.of([*FOUR_SAMPLES.poles, 0.9 * np.exp(2.3j)], [1, 1.5, 0.8j], n=6)
+"""The same with a third pole. At n = 4 alone a wrong exponent could pass, as P = n - 2 there."""
+
 TWO_SAMPLES = Formula(
     "h(z)",
     "exp(-rho * abs(z - xi)**2 / (1 + abs(z)**2))"

@@ -1,6 +1,7 @@
 """Tests of a formula against numbers: exact ones, and simulated ones."""
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -14,6 +15,17 @@ def rational(rng: np.random.Generator) -> sp.Expr:
     """Draw a complex number with rational parts, for arithmetic that has no rounding."""
     parts = [sp.Rational(int(rng.integers(-99, 99)), int(rng.integers(1, 30))) for _ in range(2)]
     return parts[0] + sp.I * parts[1]
+
+
+def gaussian_rule(variables: int, nodes: int) -> tuple[Complex, Real]:
+    """Return points (variables, count) and weights for a mean over circular noise with σ = 1.
+
+    It is the Gauss-Hermite rule, which is exact for a polynomial of degree below twice `nodes`.
+    """
+    places, weights = np.polynomial.hermite.hermgauss(nodes)
+    choices = np.transpose(list(product(range(nodes), repeat=2 * variables)))
+    points = places[choices[:variables]] + 1j * places[choices[variables:]]
+    return points, weights[choices].prod(axis=0) / np.pi**variables
 
 
 def goodness_of_fit(points: Complex, density: Callable[[Complex], Real]) -> float:

@@ -8,6 +8,13 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # A primer: four ideas
@@ -16,173 +23,278 @@ The paper takes four ideas for granted: complex noise, kernel estimates, smoothi
 the best precision that noise allows. This page gives each a picture. Skip those that you know.
 """
 
-# %% tags=["hide-input"]
-import numpy as np
-from scipy.linalg import expm
-from scipy.stats import norm
-
-from ceapnb.model import DISC_95, Signal, white_noise
-from ceapnb.pencil import eigenvalues
-from ceapnb_book.figures import primer as draw
-from ceapnb_book.page import begin, say, show
-from ceapnb_book.peers import fitted_poles
-
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-
-# %% tags=["remove-cell"]
-size = begin(profile)
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+profile = "quick"  # This page is the same in both profiles.
+strict = False  # With True, a check that fails stops the notebook.
 
 # %% [markdown]
 r"""
-(complex-gaussian-noise)=
 ## Complex Gaussian noise
 
 Many instruments record two numbers at each instant, and treat them as one complex number. Its noise
 $\epsilon$ is **circular** if the real and imaginary parts are independent Gaussians of equal
-variance. Turning the plane then changes nothing. We write $\sigma^2$ for $E|\epsilon|^2$, so each
-part has the variance $\sigma^2/2$, and the density of $\epsilon$ is
-
-$$
-\frac{1}{\pi\sigma^2}\,e^{-|\epsilon|^2/\sigma^2} .
-$$
-
-Noise is **white** if its samples are independent and alike, and *coloured* if neighbours are
-correlated. The paper's noise is circular and white.
+variance. Turning the plane then changes nothing. We write $\sigma^2$ for the mean of $|\epsilon|^2$, so
+each part has the variance $\sigma^2/2$. This is how to draw such noise.
 """
 
-# %% tags=["hide-input"]
-circular = white_noise((2000,), seed)
-lopsided = np.exp(0.5j) * (1.35 * circular.real + 0.42j * circular.imag)
-show(
-    draw.noises({"Circular": circular, "Not circular": lopsided}),
-    f"""Two noises with σ = 1. A disc of radius {DISC_95:.2f} σ holds 95% of circular
-    noise. The book's error discs are all drawn to this rule.""",
-    "A round cloud of points and a slanted oval one, each with the same circle",
-)
-held = np.mean(np.abs(white_noise((100_000,), seed)) < DISC_95)
-say(
-    f"Of 100,000 draws of circular noise, {held:.1%} fell within that disc.",
-    provided=abs(held - 0.95) < 0.005,
-)
+# %%
+import numpy as np
+from scipy.linalg import expm
+from scipy.stats import norm
+
+sigma = 1.0
+rng = np.random.default_rng(seed)
+noise = sigma * (rng.normal(size=2000) + 1j * rng.normal(size=2000)) / np.sqrt(2)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+import sympy as sp
+
+from ceapnb.model import DISC_95, Signal, white_noise
+from ceapnb.pencil import eigenvalues
+from ceapnb.plots.style import BLUE, GREY
+from ceapnb_book.drawing import cloud, discs, row, square
+from ceapnb_book.formulas import Formula, displayed
+from ceapnb_book.page import begin, say, show
+from ceapnb_book.peers import fitted_poles
+
+begin(profile, strict)
+
+
+def show_the_noise():
+    lopsided = np.exp(0.5j) * (1.35 * noise.real + 0.42j * noise.imag)
+    views = {"Circular": noise, "Not circular": lopsided}
+    figure, axes = row(2, 3.6, sharex=True, sharey=True)
+    for ax, (title, values) in zip(axes, views.items(), strict=True):
+        ax.plot(values.real, values.imag, ".", color=BLUE, markersize=2)
+        discs(ax, 0j, DISC_95 * sigma)
+        ax.set(title=title, xlabel="real part", aspect="equal")
+    axes[0].set_ylabel("imaginary part")
+
+    held = np.mean(np.abs(white_noise((100_000,), seed)) < DISC_95)
+    squared = np.abs(noise) ** 2
+    show(
+        figure,
+        f"""Two noises with σ = {sigma:g}. A disc of radius {DISC_95:.2f} σ holds 95% of circular
+        noise. The book's error discs are all drawn to this rule.""",
+        "A round cloud of points and a slanted oval one, each with the same circle",
+        provided=[
+            abs(held - 0.95) < 0.005,
+            np.isclose(squared.mean(), sigma**2, rtol=5 / np.sqrt(noise.size)),
+        ],
+    )
+
+
+def state_the_density():
+    density = Formula(
+        r"f(\epsilon)", "1 / (pi * sigma**2) * exp(-abs(epsilon)**2 / sigma**2)"
+    )
+    level, radius = sp.symbols("sigma r", positive=True)
+    ring = 2 * sp.pi * radius * density(epsilon=radius, sigma=level)
+    mass = sp.integrate(ring, (radius, 0, sp.oo))
+    mean_square = sp.integrate(radius**2 * ring, (radius, 0, sp.oo))
+    say(
+        f"""
+        The density of circular noise is a round bell:
+
+        {displayed(density)}
+        """,
+        provided=[mass == 1, mean_square == level**2],
+    )
+
+
+show_the_noise()
+state_the_density()
 
 # %% [markdown]
 r"""
-(kernel-estimates-and-their-bandwidth)=
+Noise is **white** if its samples are independent and alike, and *coloured* if neighbours are
+correlated. The paper's noise is circular and white.
+
 ## Kernel estimates and their bandwidth
 
 We have a few points from an unknown density, and want to draw it. A
 **kernel estimate** puts a small bump, the *kernel*, on each point and averages the bumps. The width
-of the bump is the **bandwidth**.
+of the bump is the **bandwidth**. Here we draw points from a density that has a sharp peak beside a broad
+one, and put a Gaussian bump on each.
+"""
 
+# %%
+count = 60
+bandwidths = [0.05, 0.2, 0.6]
+
+x, dx = np.linspace(-4, 4, 201, retstep=True)
+truth = 0.4 * norm.pdf(x, -1.5, 0.12) + 0.6 * norm.pdf(x, 1, 0.9)
+points = np.random.default_rng(seed).choice(x, count, p=truth / truth.sum())
+
+
+def kernel_estimate(bandwidth):
+    return norm.pdf(x, points[:, None], bandwidth).mean(axis=0)
+
+
+estimates = [kernel_estimate(bandwidth) for bandwidth in bandwidths]
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def beside_the_truth(titles, curves):
+    figure, axes = row(len(curves), 2.8, sharey=True)
+    for ax, title, curve in zip(axes, titles, curves, strict=True):
+        ax.fill_between(x, truth, color=GREY, alpha=0.3, linewidth=0, label="truth")
+        ax.plot(x, curve, color=BLUE, label="estimate")
+        ax.plot(points, 0 * points, "|", color="black")
+        ax.set(title=title, xlabel="x", ylim=(-0.05, 1.3 * truth.max()))
+    axes[0].set_ylabel("density")
+    axes[-1].legend()
+    return figure
+
+
+def best_bandwidth(where):
+    trials = np.geomspace(0.02, 2, 30)
+    errors = [np.sum((kernel_estimate(w) - truth)[where] ** 2) for w in trials]
+    return trials[np.argmin(errors)]
+
+
+show(
+    beside_the_truth([f"Bandwidth {width:g}" for width in bandwidths], estimates),
+    f"""Estimates from {len(points)} points, which the ticks mark. No single bandwidth suits both
+    peaks: the sharp one needs a narrow kernel, and the broad one a wide kernel.""",
+    "Estimates of a two-peaked density, from ragged to too flat",
+    provided=best_bandwidth(x > -0.7) > 1.5 * best_bandwidth(x < -0.7),
+)
+
+# %% [markdown]
+r"""
 A narrow kernel follows the accidents of this one sample: the estimate has a high *variance*. A wide
 one flattens real features, whichever sample it is given: the estimate has a high *bias*. The usual
 score counts both. It is the **mean integrated squared error**, or MISE: square the difference between
 estimate and truth, integrate it, and average over samples.
-"""
 
-# %% tags=["hide-input"]
-rng, x = np.random.default_rng(seed), np.linspace(-4, 4, 201)
-step = x[1] - x[0]
-truth = 0.4 * norm.pdf(x, -1.5, 0.12) + 0.6 * norm.pdf(x, 1, 0.9)
-points = rng.choice(x, 60, p=truth / truth.sum())
-widths = {f"Bandwidth {w}": w for w in (0.05, 0.2, 0.6)}
-fixed = {k: norm.pdf(x, points[:, None], w).mean(axis=0) for k, w in widths.items()}
-show(
-    draw.estimates(x, truth, points, fixed),
-    """Sixty points (ticks), from a sharp peak beside a broad one. No single bandwidth
-    suits both peaks.""",
-    "Three estimates of a two-peaked density: ragged, a compromise, and too flat",
-)
-
-# %% [markdown]
-r"""
-(smoothing-as-diffusion)=
 ## Smoothing as diffusion
 
 Put a drop of ink at each point and wait. Each drop spreads into a Gaussian whose variance grows in
 step with the time. So a Gaussian kernel estimate is the solution of the heat equation
-$h_t = h_{xx}$, started from the data, and **the bandwidth is a time**.
+$h_t = h_{xx}$, started from the data, and **the bandwidth is a time**. Here $h$ is the density of the
+ink, and a subscript stands for a derivative.
 
-Botev, Grotowski and Kroese {cite:p}`botev2010` saw what this view offers. Nothing forces the ink to
-spread equally fast everywhere. Let it move slowly where the density has fine detail and quickly where
-it has none, and one time serves both. Their equation has the form
+[Botev, Grotowski and Kroese (2010)](../reference/bibliography.md) saw what this view offers. Nothing forces
+the ink to spread equally fast everywhere. Let it move slowly where the density has fine detail and quickly
+where it has none, and one time serves both. Their equation has the form
 
-$$
-h_t = \big(a\,(h/p)_x\big)_x .
-$$
+$$ h_t = \big(a\,(h/p)_x\big)_x . $$
 
 Here $a/p$ is the local **speed** of diffusion, and $p$ is the shape in which the ink would settle if
 we waited for ever. The paper carries this equation to the complex plane, and derives $a$ and $p$ from
 the problem itself.
+
+Let us try it with $p=1$. On our grid of $x$, a matrix $D$ takes the slope between neighbours. The equation
+becomes $h_t=-D^T\operatorname{diag}(a)\,D\,h$, and a matrix exponential solves it.
 """
 
-# %% tags=["hide-input"]
-slope = np.diff(np.eye(len(x)), axis=0) / step
-drops = np.mean(x == points[:, None], axis=0) / step
-middles = x[1:] - step / 2
-speeds = {
-    "The same speed everywhere": np.ones(len(middles)),
-    "Slow near x = −1.5": np.where(np.abs(middles + 1.5) < 0.5, 0.02, 1),
-}
-inks = {k: expm(-0.12 * slope.T * a @ slope) @ drops for k, a in speeds.items()}
-even, adapted = (np.sum((ink - truth) ** 2) * step for ink in inks.values())
-show(
-    draw.estimates(x, truth, points, inks),
-    "The same points, diffused for the same time, with p constant.",
-    "Two estimates; the one with a slow zone keeps the sharp peak",
-)
-say(
-    f"""
-    The slow zone brings the integrated squared error down from {even:.2f} to {adapted:.2f}.
-    But we placed it by looking at the truth. A real method must find it from the data.
-    """,
-    provided=adapted < even / 2,
-)
+# %%
+time = 0.12
+slow_speed = 0.02
+slow_place = -1.5
+
+drops = np.mean(x == points[:, None], axis=0) / dx
+D = np.diff(np.eye(len(x)), axis=0) / dx
+
+
+def diffuse(a, t):
+    return expm(-t * D.T @ np.diag(a) @ D) @ drops
+
+
+between = x[1:] - dx / 2
+even = diffuse(np.ones(len(between)), time)
+slowed = diffuse(np.where(abs(between - slow_place) < 0.5, slow_speed, 1), time)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_slow_zone():
+    titles = [
+        "The same speed everywhere",
+        f"Speed {slow_speed:g} near x = {slow_place:g}",
+    ]
+    # After a time t at speed 1, a drop has the variance 2t. The ends of the grid reflect it.
+    heat = diffuse(np.ones(len(between)), 0.08)
+    is_gaussian = np.allclose(heat[25:-25], kernel_estimate(0.4)[25:-25], atol=0.01)
+    show(
+        beside_the_truth(titles, [even, slowed]),
+        "The same points, diffused for the same time. On the left this is a Gaussian kernel estimate.",
+        "Two estimates; the one with a slow zone keeps the sharp peak",
+        provided=is_gaussian,
+    )
+    before, after = (np.sum((ink - truth) ** 2) * dx for ink in (even, slowed))
+    say(
+        f"""
+        The slow zone brings the integrated squared error down from {before:.2f} to {after:.2f}.
+        But we placed it by looking at the truth. A real method must find it from the data.
+        """,
+        provided=after < before / 2,
+    )
+
+
+show_the_slow_zone()
 
 # %% [markdown]
 r"""
-(the-cramer-rao-bound)=
 ## The Cramér–Rao bound
 
 How well could *any* method do? If a small change in a parameter hardly changes the signal, noise will
-hide that change from every method. The **Cramér–Rao bound** makes this exact. No unbiased estimate has
-a root-mean-square error below
+hide that change from every method. The **Cramér–Rao bound** makes this exact. It speaks of *unbiased*
+estimates, which are right on average. None of them has a root-mean-square error below
 
-$$
-\frac{\sigma}{\text{the change in the signal per unit change in the parameter}} ,
-$$
+$$ \frac{\sigma}{\text{sensitivity}} . $$
 
-where we count only that part of the change which the other parameters cannot imitate. That last clause
-is why two close frequencies are hard: each can imitate the other.
+The *sensitivity* is the length of the change in the signal, per unit change in the parameter. In it we
+count only that part of the change which the other parameters cannot imitate. That is why two close
+frequencies are hard: each can imitate the other.
 
-Below, the parameter is the complex number $\xi$ in the signal $\xi^k$, for $k=0,\dots,19$. It is
-called a *pole*. We estimate it from many noisy records, in two ways that the next pages explain.
+Below, the parameter is the complex number $\xi$ in the signal $c\,\xi^k$, where $k$ counts the samples. It
+is called a *pole*, and the amplitude $c$ is unknown too. We estimate the pole from many noisy records, in
+two ways. *Least squares* looks for the signal that lies nearest to the record. The other way takes an
+eigenvalue of a matrix, as [the next page](introduction.py) explains.
 """
 
-# %% tags=["hide-input"]
-signal = Signal.of([0.9 * np.exp(1j)], [1], n=20)
-(pole,), (limit,) = signal.poles, signal.cramer_rao(0.15)
-records = signal.replicates(0.15, 200, seed)
-spectra = eigenvalues(records)
-found = {
-    "Least squares": np.hstack([fitted_poles(d, order=1) for d in records]),
-    "The nearest eigenvalue": spectra[range(200), np.abs(spectra - pole).argmin(1)],
-}
-errors = [np.sqrt(np.mean(np.abs(z - pole) ** 2)) for z in found.values()]
-best, other = np.array(errors) / limit
-show(
-    draw.bound(pole, found, limit),
-    """Estimates of one pole from 200 records. The disc would hold 95% of them if their
-    errors were Gaussian and as small as the bound allows. Crosses mark true poles, here
-    and throughout the book.""",
-    "Two clouds of estimates round a pole; the first just fills the disc",
-)
-say(
-    f"""
-    Least squares has {best:.2f} times the least possible error, and the eigenvalue
-    {other:.2f} times. A method near 1 leaves nothing to be gained.
-    """,
-    provided=0.85 < best < 1.15 < other,
-)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_bound(level=0.15, repeats=200):
+    signal = Signal.of([0.9 * np.exp(1j)], [1], n=20)
+    (pole,) = signal.poles
+    (limit,) = signal.cramer_rao(level)
+    records = signal.replicates(level, repeats, seed)
+    spectra = eigenvalues(records)
+    nearest = np.abs(spectra - pole).argmin(axis=1)
+    found = {
+        "Least squares": np.hstack([fitted_poles(d, order=1) for d in records]),
+        "The nearest eigenvalue": spectra[range(repeats), nearest],
+    }
+
+    figure, axes = row(2, 3.6)
+    for ax, (title, guesses) in zip(axes, found.items(), strict=True):
+        cloud(ax, guesses, square(pole, 5 * limit), [pole], title, markersize=3)
+        discs(ax, pole, DISC_95 * limit)
+
+    # The sensitivity as the text defines it: a change of amplitude imitates part of the change.
+    change = np.arange(signal.n) * signal.samples / pole
+    imitated = signal.samples * np.vdot(signal.samples, change)
+    sensitivity = np.linalg.norm(change - imitated / np.sum(abs(signal.samples) ** 2))
+    show(
+        figure,
+        f"""Estimates of one pole from {repeats} records of {signal.n} samples. The disc would hold
+        95% of them if their errors were Gaussian and as small as the bound allows. Crosses mark
+        true poles, here and throughout the book.""",
+        "Two clouds of estimates round a pole; the first just fills the disc",
+        provided=np.isclose(limit, level / sensitivity),
+    )
+    best, other = (np.sqrt(np.mean(abs(z - pole) ** 2)) / limit for z in found.values())
+    say(
+        f"""
+        The error of least squares is {best:.2f} times the bound, which is 1 to within the scatter of
+        so few records. So no unbiased method could do noticeably better. The error of the eigenvalue
+        is {other:.2f} times the bound.
+        """,
+        provided=0.85 < best < 1.15 < other,
+    )
+
+
+show_the_bound()

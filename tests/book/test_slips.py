@@ -48,10 +48,17 @@ def test_a_formula_is_typeset_with_the_brackets_that_it_needs(text, tex):
 
 def test_only_a_formula_that_was_evaluated_and_has_no_typed_mathematics_counts():
     used, unused = Formula("q_1", "prod(k for k in span(2, n))"), Formula("q_2", "n")
-    spliced = [Formula("-q", "n"), Formula("q", "n", {"n": "n^2"})]
-    assert [formula(n=4) for formula in (used, *spliced)] == [24, 4, 4]
+    spliced = [Formula("-q", "n"), Formula("q", "n", {"n": "n^2"}), Formula("q'", "n")]
+    assert [formula(n=4) for formula in (used, *spliced)] == [24, 4, 4, 4]
     assert is_generated(str(used), EVALUATED)
     assert not any(is_generated(str(formula), EVALUATED) for formula in (unused, *spliced))
+
+
+@pytest.mark.parametrize(("order", "tex", "value"), [(1, "f'(u)", 75), (2, "f''(u)", 30)])
+def test_a_derivative_shows_as_many_primes_as_it_takes(order, tex, value):
+    formula = Formula("", f"derivative(f, {order}, u)")
+    assert str(formula) == tex
+    assert formula(f=lambda v: v**3, u=5) == value
 
 
 @given(st.complex_numbers(max_magnitude=3))
