@@ -34,7 +34,7 @@ CLAIMS = {
     "plug-in": ("Section 5, bandwidth", "The printed estimates give the optimal time."),
     "collocation": ("Section 5, solver", "Collocation with RK45 is fast and stable."),
     "pilot": ("Section 6, pilot", "The printed β suits the pilot density."),
-    "close-pair": ("Section 6, close pair", "Components 4 and 5 need super-resolution."),
+    "close-pair": ("Section 6, close pair", "Components 4 and 5 are closer than 1/n."),
     "regions": ("Section 6, regions", "Each region holds a pair; the fifth pole is isolated."),
     "filtering": ("Section 6, filtering", "The estimate removes most spurious peaks."),
     "beats-gaussian": ("Section 6, comparison", "It filters better than the Gaussian kernel."),
@@ -43,7 +43,7 @@ CLAIMS = {
     "figure-3": ("Figure 3", "At σ = 3 it shows both poles of the damped pair."),
     "figure-4": ("Figure 4", "At σ = 3 it shows both poles of the close pair."),
     "worst-case": ("Section 6, worst case", "It finds both poles of a pair even at σ = 3."),
-    "only-method": ("Section 6, super-resolution", "Of four estimates, it alone does so for 3–4."),
+    "only-method": ("Section 6, sole success", "Of four estimates, it alone shows the close pair."),
 }
 """Key: (name, what the paper claims), in the paper's order."""
 

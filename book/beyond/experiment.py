@@ -38,9 +38,8 @@ n = 60  # Samples in a record.
 sigma = 1.0  # The noise of one record.
 replicates = 10  # Records in one draw of the noise.
 
-region = (
-    None  # (x from, x to, y from, y to). None is a square round the closest pair.
-)
+# A region is (x from, x to, y from, y to). None is a square round the closest pair.
+region = None
 draws = 12  # How often the experiment is repeated. More draws give surer scores.
 seed = 0  # Another number draws other noise.
 profile = "quick"  # This page is the same in both profiles.

@@ -67,7 +67,7 @@ The column headed *energy* is the mode's share of the signal. The modes that mat
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.experiment.scores import match, recovered
 from ceapnb.experiment.signals import random_trial
-from ceapnb.fitting.criterion import EVIDENCE
+from ceapnb.fitting.order.penalties import EVIDENCE
 from ceapnb.model import DISC_95, white_noise
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY
@@ -260,8 +260,6 @@ But one mean record gives only one eigenvalue for each pole, and that is too few
 
 # %%
 region = (0.1, 0.45, 0.8, 1.12)
-    1.0, 10, seed
-)
 diffusion = ceapnb.estimate_density(records, region)
 resampled = ceapnb.estimate_density(records, region, method="resampled")
 from_one = ceapnb.estimate_density(records[0], region, method="resampled")

@@ -51,9 +51,8 @@ lines = ceapnb.Signal.of(poles, amplitudes=[4, 4, 4], n=512).samples
 
 rng = np.random.default_rng(seed)
 shocks = 0.4 * (rng.normal(size=len(lines)) + 1j * rng.normal(size=len(lines)))
-noise = lfilter(
-    [1], [1, -0.8], shocks
-)  # Each sample is 0.8 of the last, plus a shock.
+# Each sample of the noise is 0.8 of the last, plus a shock.
+noise = lfilter([1], [1, -0.8], shocks)
 
 as_white = ceapnb.fit(lines + noise, noise="white")
 as_found = ceapnb.fit(lines + noise)

@@ -148,9 +148,8 @@ for ax, (region, title) in zip(axes, PAIRS.items(), strict=True):
         levels = (1.0, 3.0) if method in ("resampled", "diffusion") else LEVELS
         outcomes = [np.array(resolved(method, region, level)) for level in levels]
         share, low, high = 100 * np.array([confidence(each) for each in outcomes]).T
-        places = np.array(levels) + 0.025 * (
-            i - len(drawn) / 2
-        )  # So that no marker is hidden.
+        # Shift each method a little, so that no marker is hidden.
+        places = np.array(levels) + 0.025 * (i - len(drawn) / 2)
         style = {"marker": "osD^v<>"[i], "color": f"C{i}", "linewidth": 1.2}
         ax.plot(places, share, label=method, **style)
         ax.vlines(places, low, high, color=f"C{i}", alpha=0.35, linewidth=1)

@@ -487,10 +487,8 @@ warn_of_wait(size("about half a minute", "about a quarter of an hour"))
 GAPS = (0.005, 0.01, 0.02)
 map_draws = size(12, 24)
 mapped = size([], ["diffusion"]) + ["closed-form", "periodogram", "fit"]
-LOOKS = {
-    3: ("o", 1.0),
-    1: ("^", 0.4),
-}  # The marker and the opacity for each noise level.
+# The marker and the opacity for each noise level.
+LOOKS = {3: ("o", 1.0), 1: ("^", 0.4)}
 map_levels = size([3], [3, 1])
 
 

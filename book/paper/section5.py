@@ -367,9 +367,8 @@ D = sparse.vstack([along_x, along_y])
 
 def kernel(zeta, speed, t, steps=12):
     a = (p * speed).ravel()
-    a_face = 2 / (
-        (D != 0) @ (1 / a)
-    )  # Each row of D touches the two cells of a face.
+    # Each row of D touches the two cells of one face.
+    a_face = 2 / ((D != 0) @ (1 / a))
     K = D.T @ sparse.diags(a_face) @ D
     system = splu((sparse.diags(p.ravel()) + t / steps * K).tocsc())
 

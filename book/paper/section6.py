@@ -52,12 +52,8 @@ frequencies = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
 poles = np.exp(-decay_rates + 2j * np.pi * frequencies)
 signal = ceapnb.Signal.of(poles, amplitudes=[6, 3, 1, 1, 20], n=74)
 
-region_1 = (
-    -0.8,
-    0.4,
-    -1.4,
-    -0.4,
-)  # Round the damped pair: x from, x to, y from, y to.
+# A region is (x from, x to, y from, y to).
+region_1 = (-0.8, 0.4, -1.4, -0.4)  # Round the damped pair.
 region_2 = (-0.1, 0.6, 0.5, 1.3)  # Round the close pair.
 methods = ["empirical", "pilot", "gaussian", "diffusion"]
 
