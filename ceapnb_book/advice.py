@@ -23,7 +23,7 @@ CELLS = 32
 """A coarse grid is enough to compare the heights of two peaks, and it is quick."""
 
 SIDELOBE_LIMIT = 1 / 2
-"""A single tone has sidelobes with a twentieth of its power, and noise may lift one. A second
+"""Noise and other tones can lift a sidelobe until it passes for a peak. So in this rule, a second
 peak of the periodogram counts only if it has this share of the power of the first."""
 
 

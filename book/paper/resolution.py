@@ -124,6 +124,10 @@ The periodogram has one real handicap. It looks only along the unit circle, so i
 decay rates**. That costs it nothing on the close pair, which hardly decays. It does cost it on the paper's
 damped pair, whose poles lie well inside the circle.
 
+The small bumps on either side of a peak are called **sidelobes**. They come from cutting the tone off at the
+end of the record, and anyone who reads a periodogram knows to ignore them. So do we. We count a peak only if it
+is well above the sidelobes that a higher peak would have there.
+
 ## What counts as showing a pair
 
 One picture proves little, because other noise would give another picture. So we repeat each experiment many
@@ -391,7 +395,7 @@ judge(
 )
 judge(
     4,
-    f"""The diffusion meets the loose standard in only {fourth.loose:.0%} of the draws. The closed
+    f"""The diffusion fails, since it meets the loose standard in {fourth.loose:.0%} of the draws. The closed
     form, at a time that we chose, detects the pair: it scores {closed.loose:.0%}, against
     {closed.null_loose:.0%} for the imitation and {score(4, "closed-form", "merged").null_loose:.0%} for
     the merged pole. It does not locate the pair, since its strict score is {closed.strict:.0%}.""",
@@ -541,17 +545,28 @@ show(
 usual_gap = {method: curve(3, 0.01, method) for method in mapped}
 say(
     """
-    Look along the middle row, at σ = 3. The periodogram is all or nothing: it nearly always succeeds
-    at some phases, and it fails outright at others. The closed form depends much less on the phase.
+    Look along the middle row, at σ = 3. The periodogram is all or nothing. It nearly always succeeds
+    at some phases, and it fails outright over about half of the circle. The closed form has weak
+    phases too, but they are different ones. It does well just where the periodogram fails. Our fit
+    shows the pair in at least some of the draws at every phase, and its null stays near zero.
+
     In the bottom row the tones are farther apart than the Fourier limit, and the task is easier. In
-    the top row they are so close that the closed form mostly fails too.
+    the top row they are so close that every method mostly fails.
+
+    The periodogram's null is high at some points. There a sidelobe of the single tone lies near one
+    of the two poles, and the noise and the other tones lift it enough to be counted. So a small
+    second peak in a periodogram should not be trusted either.
     """,
     provided=[
         usual_gap["periodogram"].max() > 0.9,
-        usual_gap["periodogram"].min() < 0.1,
-        usual_gap["closed-form"].min() > 0.3,
+        0.3 < np.mean(usual_gap["periodogram"] < 0.1) < 0.7,
+        usual_gap["closed-form"][phases_for("closed-form") >= 180].min() > 0.6,
+        usual_gap["closed-form"].min() < 0.7,
+        usual_gap["fit"].min() > 0.2,
+        curve(3, 0.01, "fit", "null_loose").max() < 0.1,
+        curve(3, 0.01, "periodogram", "null_loose").max() > 0.5,
         all(curve(3, 0.02, m).mean() > usual_gap[m].mean() for m in mapped[-2:]),
-        curve(3, 0.005, "closed-form").mean() < 0.6,
+        all(curve(3, 0.005, m).mean() < 0.5 for m in mapped),
     ],
 )
 
@@ -888,15 +903,15 @@ poles. We test four such rules.
 
 1. **Any second peak.** The closed form has more than one peak in the region.
 2. **The periodogram.** It has a second peak there, with at least half the power of the first. A lower one could be
-   a sidelobe of a single tone.
+   a sidelobe that the noise has lifted.
 3. **The fit.** `ceapnb.fit`, told nothing, puts two or more poles in the region.
 4. **Your own null.** Fit the records with only one pole in the region, and simulate 19 sets of records from that
    fit. Report two poles if the closed form's second peak, as a share of its first, is higher in your data than in
    all 19. If one pole is the truth, that should happen about one time in twenty.
 
-We try each rule at $\sigma=3$ on the close pair, on its null, and on a trap. The trap is a single tone whose
-frequency drifts from that of one pole to that of the other. Real instruments do drift, and a drifting tone is not
-one exponential.
+We try each rule at $\sigma=3$ on the close pair, on its null, and on two traps. The first trap is the null at the
+phase 90°, whose sidelobe fooled the periodogram above. The second is a single tone whose frequency drifts from that
+of one pole to that of the other. Real instruments do drift, and a drifting tone is not one exponential.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -906,8 +921,12 @@ as_in_paper, turned = close_pair_setup(3), close_pair_setup(3, IN_STEP)
 trials = {
     "Two poles, the paper's phase": (advice.rules_draw, as_in_paper),
     "Two poles, in step": (advice.rules_draw, turned),
-    "One pole that imitates the first": (advice.rules_draw, as_in_paper.null()),
-    "One pole that imitates the second": (advice.rules_draw, turned.null()),
+    "One pole that imitates the first pair": (advice.rules_draw, as_in_paper.null()),
+    "One pole that imitates the second pair": (advice.rules_draw, turned.null()),
+    "One pole with a high sidelobe": (
+        advice.rules_draw,
+        close_pair_setup(3, 90).null(),
+    ),
     "One drifting tone": (advice.drifting_draw, turned),
 }
 reports = pd.DataFrame(
@@ -940,13 +959,13 @@ shares = reports / advice_draws
 paper_phase, tones_in_step, *_, drifting = (
     shares.iloc[i] for i in range(len(trials))
 )
-false_alarms = shares.iloc[2:4].mean()
+false_alarms = shares.iloc[2:5].mean()
 say(
     """
     Here is our advice, in the order in which to follow it.
 
-    1. **Look at the periodogram first.** It costs nothing, and two clear peaks in it can be
-       believed. But a single peak proves nothing, because two tones that are in step give only one.
+    1. **Look at the periodogram first.** It costs nothing, and two peaks of similar height are seldom
+       false. But a single peak proves nothing, because two tones that are in step give only one.
     2. **For numbers, use `fit`.** It rarely reports a pair that is not there, and unlike the
        periodogram it can find a pair whose tones are in step. It is the only one of these methods
        that gives decay rates and amplitudes with their errors.
@@ -961,7 +980,7 @@ say(
     provided=[
         paper_phase["periodogram"] >= 0.6,
         tones_in_step["periodogram"] <= 0.1,
-        false_alarms[["periodogram", "fit"]].max() <= 0.1,
+        false_alarms[["periodogram", "fit"]].max() <= 0.15,
         tones_in_step["fit"] >= 0.2,
         false_alarms["any second peak"] >= 0.25,
         false_alarms["own null"] <= 0.2,

@@ -339,8 +339,8 @@ check(
     "beats-gaussian",
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
-    {theirs.spurious:.1f}. In every case it also has fewer tall ones, which reach a quarter of the
-    greatest height. It does not win by blurring everything away, because its highest peak lies by the
+    {theirs.spurious:.1f}. Its lead varies from figure to figure, but in all four it has fewer
+    tall ones, which reach a quarter of the greatest height. It does not win by blurring everything away, because its highest peak lies by the
     pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
     estimate.""",
     ours.spurious < 0.6 * theirs.spurious,

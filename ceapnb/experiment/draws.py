@@ -40,4 +40,6 @@ def run_draws(
     """
     jobs = [delayed(_alone)(function, task) for task in tasks]
     results = Parallel(workers, return_as="generator")(jobs)
-    return list(tqdm(results, "draws", len(jobs), leave=False, disable=not progress, mininterval=1))
+    # The bar appears only after a second, so that quick runs leave no flicker.
+    bar = tqdm(results, "draws", len(jobs), leave=False, disable=not progress, delay=1)
+    return list(bar)

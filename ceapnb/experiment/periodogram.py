@@ -11,6 +11,11 @@ PADDING = 64
 """The record is padded with zeros to this many times its length. That adds no information, but
 it traces the spectrum finely enough that the mesh does not limit where a peak is placed."""
 
+SIDELOBE_MARGIN = 2
+"""A tone that is cut off after n samples has small false peaks on both sides, called sidelobes.
+Anyone who reads a periodogram ignores those, and so do we. Noise can lift a sidelobe, so a peak
+counts only if its modulus is this many times what a higher peak could have leaked there."""
+
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:
@@ -19,8 +24,8 @@ class Periodogram:
     Attributes:
         frequencies: in cycles per sample, from -1/2 up to 1/2.
         power: the squared modulus at each frequency, divided by the number of samples.
-        peaks: the peaks that stand out, highest first, as points of the unit circle. They give
-            frequencies and no decay rates.
+        peaks: the peaks that stand out and are not sidelobes, highest first, as points of the
+            unit circle. They give frequencies and no decay rates.
     """
 
     frequencies: Real
@@ -43,4 +48,17 @@ def periodogram(records: Complex) -> Periodogram:
     places, _ = find_peaks(power[loop], prominence=VALLEY * power[loop])
     tops = loop[places]
     tops = tops[np.argsort(-power[tops], kind="stable")]
+    tops = tops[_not_sidelobes(frequencies[tops], np.sqrt(power[tops]), n)]
     return Periodogram(frequencies, power, np.exp(2j * np.pi * frequencies[tops]))
+
+
+def _not_sidelobes(frequencies: Real, moduli: Real, n: int) -> list[int]:
+    """Return the indices of the peaks that no higher one explains. They are given highest first."""
+    kept: list[int] = []
+    for i, frequency in enumerate(frequencies):
+        # At a distance f from a tone, its transform is at most 1/(n sin πf) of its peak.
+        distances = frequency - frequencies[kept]
+        leaks = moduli[kept] / (n * np.abs(np.sin(np.pi * distances)))
+        if np.all(moduli[i] > SIDELOBE_MARGIN * leaks):
+            kept.append(i)
+    return kept

@@ -46,7 +46,12 @@ def spectrum_peaks(records):
         if max(valleys) <= 0.9 * power[i]:
             tops.append(i)
     tops.sort(key=lambda i: -power[i])
-    return [np.exp(2j * np.pi * i / len(power)) for i in tops]
+    kept = []
+    for i in tops:
+        widths = [records.shape[1] * np.sin(np.pi * (i - j) / len(power)) for j in kept]
+        if all(power[i] > 4 * power[j] / width**2 for j, width in zip(kept, widths, strict=True)):
+            kept.append(i)
+    return [np.exp(2j * np.pi * i / len(power)) for i in kept]
 
 
 def offered(method, records):
@@ -197,3 +202,10 @@ def test_the_periodogram_of_a_tone_peaks_at_its_frequency_with_the_power_n(frequ
     spectrum = periodogram(np.array([tone, tone]))
     assert abs(spectrum.peaks[0] - tone[1]) < 2 * np.pi / (64 * 50)
     assert spectrum.power.max() == pytest.approx(50, rel=1e-3)
+    assert len(spectrum.peaks) == 1  # Its sidelobes are not peaks.
+
+
+def test_a_weak_tone_far_from_a_strong_one_is_not_taken_for_its_sidelobe():
+    tones = np.exp(2j * np.pi * np.array([0.1, 0.35]))
+    spectrum = periodogram(Signal.of(tones, [10, 1], 50).samples[None])
+    assert_allclose(spectrum.peaks[:2], tones, atol=0.02)

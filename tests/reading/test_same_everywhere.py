@@ -83,7 +83,9 @@ class Saved:
 
     @property
     def extra_sheets(self):
-        return {name: [["height"], *values[:, None].tolist()] for name, values in self.extras.items()}
+        return {
+            name: [["height"], *values[:, None].tolist()] for name, values in self.extras.items()
+        }
 
 
 def text(delimiter, decimal=".", setting="# {} = {}", encoding="utf-8"):
