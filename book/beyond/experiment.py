@@ -184,7 +184,8 @@ observed = second_peak(records)
 # %% [markdown]
 r"""
 **Second, build the simpler signal.** We fit the records, and lower the number of poles until at most one is left in the
-region. The poles outside the region stay in the signal.
+region. The poles outside the region stay in the signal. When you run this cell, the fit may warn that it has left something
+unexplained. That is to be expected, since we have taken a pole away from it.
 """
 
 

@@ -59,7 +59,8 @@ result
 # %% [markdown]
 r"""
 Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
-The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$.
+The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
+and a dash stands there when the data do not show whether the mode fades at all.
 The column headed *energy* is the mode's share of the signal. The modes that matter most to the fit come first.
 """
 

@@ -122,12 +122,9 @@ def present(result, title, caption, view=None):
     figure.suptitle(f"{title}, σ = {result.sigma:g}")
     if "diffusion" in result.scores and view is None:
         spacing = abs(result.pair[0] - result.pair[1])
-        highest = result.pictures["diffusion"].peaks[:3]
-        count = ["none", "one", "two", "all"][
-            near(highest, result.pair, spacing).sum()
-        ]
-        caption += f""" In this draw, {count} of the diffusion's highest peaks
-        {"lies" if count in ("none", "one") else "lie"} by the pair."""
+        count = near(result.pictures["diffusion"].peaks, result.pair, spacing).sum()
+        peaks = "1 peak" if count == 1 else f"{count} peaks"
+        caption += f" In this draw, the diffusion has {peaks} near the pair."
     show(figure, caption, f"{title}: heat maps of the density of the eigenvalues")
 
 
@@ -163,7 +160,7 @@ r"""
 present(
     figure_3,
     "Figure 3: the damped pair",
-    "With three times the noise, the peaks are broader and stray farther from the crosses.",
+    "With three times the noise, the ridge along the unit circle is higher, and pole 1 is hard to see.",
 )
 
 # %% [markdown]
