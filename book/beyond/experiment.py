@@ -112,13 +112,18 @@ result = ceapnb.run_experiment(signal, sigma, replicates, region, draws, seed)
 r"""
 ### The pictures
 
-`result.plot()` draws what each method made of the first draw.
+`result.plot()` draws what each method made of the first draw. Unless you have chosen a region, we enlarge the part
+round the closest pair.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+close_up = None  # With None, the whole region is drawn.
+if region is None and result.pair.size:
+    close_up = square(result.pair.mean(), 2 * abs(result.pair[0] - result.pair[1]))
+
 if result.pictures:
     show(
-        result.plot(),
+        result.plot(close_up),
         """The first draw, as each method sees it. The periodogram has no decay rates, so it is drawn
         against frequency, and dashed lines mark the true frequencies. The fit gives a dot for each pole
         that it finds, and a disc that should hold the true pole in 95% of the draws.""",

@@ -60,7 +60,7 @@ result
 r"""
 Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
 The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
-and a dash stands there when the data do not show whether the mode fades at all.
+and a dash stands there when the mode does not clearly fade, or does not oscillate.
 The column headed *energy* is the mode's share of the signal. The modes that matter most to the fit come first.
 """
 
@@ -132,7 +132,8 @@ variance = paper_fit.sigma**2 / len(paper_records)
 moved = np.abs(paper_fit.poles - setup.pair[0]).argmin(keepdims=True)
 (well,), _ = nu_fields(mean, paper_fit.poles, moved, setup.grid.points)
 orders = np.arange(1, 9)
-least = [nu(mean, fitted_poles(paper_records, order)) for order in orders]
+least = [np.sum(np.abs(mean) ** 2)]  # With no pole, the whole record is left over.
+least += [nu(mean, fitted_poles(paper_records, order)) for order in orders]
 gains = -np.diff(least) / variance
 penalty = EVIDENCE + np.log(SIGNAL.n)
 
@@ -141,7 +142,7 @@ title, label = "One pole moves, and the rest stay", "ν / noise variance"
 draw_field(
     left, well / variance, setup.region, title, SIGNAL.poles, label, cmap="viridis"
 )
-right.semilogy(orders[1:], gains, "o", color=BLUE, label="gain of that pole")
+right.semilogy(orders, gains, "o", color=BLUE, label="gain of that pole")
 right.axhline(penalty, color=GREY, linestyle="--", label="penalty")
 right.set(
     xlabel="order", ylabel="noise variances", title="Is the next pole worth it?"
@@ -152,7 +153,7 @@ show(
     """On the left, ν has a narrow, dark well at a true pole. On the right, each of the five true poles
     gains far more than the penalty, and further poles gain less.""",
     "A heat map of the residual with one dark well, and the gain of each order against a threshold",
-    provided=[gains[:4].min() > penalty, gains[4:].max() < penalty],
+    provided=[gains[:5].min() > penalty, gains[5:].max() < penalty],
 )
 say(
     rf"""
