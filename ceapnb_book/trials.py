@@ -37,3 +37,14 @@ def goodness_of_fit(points: Complex, density: Callable[[Complex], Real]) -> floa
     shares = (values * grid.cell_area for values in (grid.histogram(points), means))
     seen, expected = (len(points) * np.append(share, 1 - share.sum()) for share in shares)
     return float(stats.chisquare(seen, expected).pvalue) if expected.min() > 0 else 0.0
+
+
+def matches_histogram(density: Real, points: Complex, grid: Grid) -> bool:
+    """Tell whether a density differs from a histogram by little more than chance would make it.
+
+    A count scatters by about its square root. The density is taken at the centres of the cells,
+    and not averaged over them, so we allow a further hundredth of the mass.
+    """
+    counts_per_density = points.size * grid.cell_area
+    chance = grid.integral(np.sqrt(np.abs(density) / counts_per_density))
+    return grid.integral(np.abs(density - grid.histogram(points))) < chance + 0.01

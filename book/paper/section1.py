@@ -8,97 +8,95 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # 1. The condensed density: two samples
 
 **Exactly how are the eigenvalues of a noisy pencil distributed?**
 
-The smallest case shows the whole story. With two samples there is one pole $\xi$, the clean signal is
-$(c, c\xi)$, and the one eigenvalue is the ratio $d_1/d_0$. This page derives its density. Play with the
-answer first.
+The smallest case shows the whole story. With two samples there is one pole $\xi$, and the clean signal is
+$(c, c\xi)$. The matrices of [the pencil](introduction.py#Without-noise,-the-poles-are-eigenvalues) are then
+single numbers, so its one eigenvalue is the ratio $d_1/d_0$ of the noisy samples. This page derives the density
+of that ratio. Play with the answer first.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+sigma = 0.4  # The noise in the exercise.
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 import numpy as np
 import sympy as sp
 
+from ceapnb import Signal, residual
 from ceapnb.density.grid import Grid
-from ceapnb.model import Signal
-from ceapnb.residual import nu
+from ceapnb.plots.style import BLUE, GREY, RED
 from ceapnb.theory.exact import Square, density_two, plane_rule
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import check
+from ceapnb_book.drawing import fields, row, square
 from ceapnb_book.explorer import Slider, explore_live
-from ceapnb_book.figures import section1 as draw
-from ceapnb_book.formulas import Formula, derived, displayed, x, y
-from ceapnb_book.page import begin, say, show, states
+from ceapnb_book.formulas import Formula, derived, displayed
+from ceapnb_book.page import begin, say, show, solution, states
 from ceapnb_book.paper import TWO_SAMPLES, exponent_and_factor
-from ceapnb_book.trials import goodness_of_fit, rational
+from ceapnb_book.trials import goodness_of_fit, matches_histogram, rational
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-sigma = 0.4  # The noise in the last exercise.
+size = begin(profile, strict)
 
-# %% tags=["remove-cell"]
-size = begin(profile)
-rng = np.random.default_rng(seed)
 
-# %% tags=["hide-input"]
-# The derivation, which "The density for two samples" explains below.
-a, b, u, w = sp.symbols("a b u w", real=True)
-c, sd = sp.symbols("c sigma", positive=True)
-z, xi, amplitude = x + sp.I * y, a + sp.I * b, u + sp.I * w
-misfit = sp.Matrix([amplitude - c, amplitude * z - c * xi])
-exponent = sp.Poly((misfit.H * misfit)[0].expand() / sd**2, u, w)
+def explore_the_density():
+    x, y, a, b, level = sp.symbols("x y a b sigma", real=True)
+    places = np.linspace(-1.5, 1.5, 61).round(2)
+    noises = [float(f"{noise:.2g}") for noise in np.geomspace(0.05, 5, 41)]
+    explore_live(
+        [
+            Slider("Re ξ", places, 0.6),
+            Slider("Im ξ", places, 0.5),
+            Slider("σ", noises, 0.5),
+        ],
+        TWO_SAMPLES(z=x + sp.I * y, xi=a + sp.I * b, rho=1 / level**2),
+        [x, y, a, b, level],
+        "The density of d₁/d₀, with c = 1",
+        (-2, 2, -2, 2),
+        """Move the pole, and raise σ. The density spreads, drifts towards the origin, and ends as
+        a round hill that has forgotten the pole. Colour follows the square root of the density.""",
+        stills=[(0.6, 0.5, noise) for noise in (0.16, 0.5, 5)],
+    )
 
-A, (B, C, E) = sp.Symbol("A", positive=True), sp.symbols("B C E", real=True)
-bell, line = sp.exp(-A * u**2 - B * u), (u, -sp.oo, sp.oo)
-plain, squared = (sp.integrate(u**k * bell, line).rewrite(sp.erf) for k in (0, 2))
-plain, squared = sp.simplify(plain), sp.simplify(squared)
-integral = sp.simplify(squared * plain.subs(B, C) + plain * squared.subs(B, C))
 
-terms = {A: u**2, B: u, C: w, E: 1}
-ours = {name: sp.factor(exponent.coeff_monomial(t)) for name, t in terms.items()}
-h_derived = (integral * sp.exp(-E)).subs(ours) / (sp.pi * sd**2) ** 2
-power, height = map(sp.factor, exponent_and_factor(h_derived))
-
-# %% tags=["hide-input"]
-places = np.linspace(-1.5, 1.5, 61).round(2)
-noises = [float(f"{level:.2g}") for level in np.geomspace(0.05, 5, 41)]
-explore_live(
-    [
-        Slider("Re ξ", places, 0.6),
-        Slider("Im ξ", places, 0.5),
-        Slider("σ", noises, 0.5),
-    ],
-    (height * sp.exp(power)).subs(c, 1),
-    [x, y, a, b, sd],
-    "The density of d₁/d₀, with c = 1",
-    (-2, 2, -2, 2),
-    """Move the pole, and raise σ. The density spreads, drifts towards the origin, and
-    ends as a round hill that has forgotten the pole. Colour follows the square root of the density.""",
-)
+explore_the_density()
 
 # %% [markdown]
 r"""
-The method has three steps, and they are the same for any number of samples.
+We know the density of the samples, because they are the signal plus Gaussian noise. The paper gets from there
+to the density of an eigenvalue in three steps, which are the same for any number of samples.
 
-1. Almost any $n = 2P$ samples can be written exactly as $d_k = \sum_j \gamma_j\zeta_j^k$ with $P$
-   terms, and the $\zeta_j$ are then the pencil's eigenvalues. So **change variables**, from the samples
-   $d$, whose density we know, to the amplitudes $\gamma$ and the eigenvalues $\zeta$.
-2. **Complete the square** in $\gamma$.
-3. **Integrate out** everything except one eigenvalue, $z$.
+1. **Change variables.** Almost any $n = 2P$ samples can be written exactly as a sum of $P$ exponentials,
+   $d_k = \sum_j \gamma_j\zeta_j^k$. The $\zeta_j$ are then the eigenvalues of the pencil, and the $\gamma_j$ are
+   their amplitudes. So we may use these $2P$ numbers as our variables, in place of the samples.
+2. **Complete the square** in the amplitudes, so that they have a plain Gaussian weight.
+3. **Integrate out** everything except one eigenvalue, which we call $z$.
+
+We take the first two steps for any $P$, and the third for two samples.
 
 ## The change of variables
 
-A change of variables stretches volumes, and a density must be multiplied by the stretch. For complex
-variables that is $|J|^2$, where $J$ is the determinant of the complex derivatives. The paper writes
+A change of variables stretches volumes, and a density must be multiplied by the stretch. Make a matrix of the
+derivatives of the samples with respect to the new variables. Its determinant $J$ is called the **Jacobian**.
+For complex variables the stretch is $|J|^2$, because each of them has two real directions. The paper writes
 $J$ under an integral over complex variables, and $|J|^2$ once it has passed to real ones.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 jacobian = Formula("J", "(-1)**P * W**4 * prod(gamma[j] for j in span(1, P))")
 differences = Formula(
     "W", "prod(zeta[i] - zeta[j] for j in span(2, P) for i in span(1, j - 1))"
@@ -107,254 +105,439 @@ states(
     "jacobian",
     "The paper says (Section 1)",
     rf"""
-    For two samples the Jacobian is $\gamma$. Otherwise it is
+    For two samples the Jacobian is $\gamma$. For more samples it is
 
-    {displayed(jacobian, differences, label="jacobian")}
+    {displayed(jacobian, differences, number="1a")}
     """,
 )
 
-# %% [markdown]
-r"""
-$W$ vanishes when two eigenvalues meet, so **eigenvalues repel each other**. That will matter for close
-poles. The sign of $J$ depends on the order in which the variables are listed, and drops out of
-$|J|^2$. For $n=4$, SymPy differentiates as follows.
-"""
 
-
-# %%
 def derivatives(P):
     """Return the matrix of derivatives, and the paper's determinant for it."""
-    gamma, zeta = sp.symbols(f"gamma_1:{P + 1}"), sp.symbols(f"zeta_1:{P + 1}")
+    gamma = sp.symbols(f"gamma_1:{P + 1}")
+    zeta = sp.symbols(f"zeta_1:{P + 1}")
     d = sp.Matrix(2 * P, P, lambda k, j: zeta[j] ** k) * sp.Matrix(gamma)
     matrix = d.jacobian([v for j in range(P) for v in (zeta[j], gamma[j])])
     W = differences(P=P, zeta=dict(enumerate(zeta, 1)))
     return matrix, jacobian(P=P, gamma=dict(enumerate(gamma, 1)), W=W)
 
 
-four, printed_four = derivatives(2)
+def check_the_jacobian():
+    two, _ = derivatives(1)
+    four, printed_four = derivatives(2)
+    six, printed_six = derivatives(3)
+    say(
+        f"""
+        For four samples, SymPy takes the derivatives and finds
 
-# %% tags=["hide-input"]
-say(displayed(derived("J", sp.factor(four.det()))))
-six, printed_six = derivatives(3)
-symbols = list(sp.ordered(six.free_symbols))
-points = [{v: sp.re(rational(rng)) for v in symbols} for _ in range(5)]
-check(
-    "jacobian",
-    "symbolic",
-    """It is an identity for n = 4, and for n = 2 up to sign. For n = 6 it is exact at
-    five random rational points.""",
-    same(-derivatives(1)[0].det(), sp.Symbol("gamma_1")),
-    same(four.det(), printed_four),
-    *[six.subs(point).det() == printed_six.subs(point) for point in points],
-)
+        {displayed(derived("J", sp.factor(four.det())))}
+        """
+    )
+    rng = np.random.default_rng(seed)
+    symbols = list(sp.ordered(six.free_symbols))
+    points = [{v: sp.re(rational(rng)) for v in symbols} for _ in range(5)]
+    check(
+        "jacobian",
+        "symbolic",
+        f"""It is an identity for n = 4, and for n = 2 up to its sign. For n = 6 it is exact at
+        {len(points)} random rational points.""",
+        same(-two.det(), sp.Symbol("gamma_1")),
+        same(four.det(), printed_four),
+        *[six.subs(point).det() == printed_six.subs(point) for point in points],
+    )
+
+
+check_the_jacobian()
 
 # %% [markdown]
 r"""
+The sign of $J$ depends on the order in which the variables are listed, and it drops out of $|J|^2$. What matters
+is $W$, the product of the differences between the eigenvalues. It vanishes when two of them meet, and so does the
+density. In other words, **eigenvalues repel each other**. That will matter for close poles.
+
 ## Completing the square
 
-Collect the columns $v(\zeta_j) = (1,\zeta_j,\dots,\zeta_j^{n-1})$ in a matrix $V$, so that
-$d=V\gamma$. The Gaussian density of the data then has the exponent $-\|V\gamma - s\|^2/\sigma^2$. The
-two lemmas that follow are Pythagoras's theorem for this triangle.
+Collect the columns $v(\zeta_j) = (1,\zeta_j,\dots,\zeta_j^{n-1})$ in a matrix $V$, so that the data are
+$d=V\gamma$. The noise is then $V\gamma-s$, where $s$ is the clean signal. By
+[the density of the noise](primer.py#Complex-Gaussian-noise), the data have the density
+$e^{-\|V\gamma - s\|^2/\sigma^2}/(\pi\sigma^2)^n$.
+
+Hold the eigenvalues still, and let the amplitudes vary. The vectors $V\gamma$ fill a flat subspace, which the
+figure draws as a line. One choice of amplitudes, which we call $\mu$, comes nearest to the signal. Lemma 1.1 is
+Pythagoras's theorem for the triangle that results. In it, $H$ stands for the conjugate transpose.
 """
 
-# %% tags=["hide-input"]
-show(
-    draw.right_angle(),
-    """With the best amplitudes, μ, given poles come as near to the signal as they can.
-    The squared distance that remains is ν.""",
-    "A right-angled triangle between the signal, its projection and another model",
-)
-gram, best = Formula("Q", "H(V) @ V"), Formula(r"\mu", "inv(Q) @ H(V) @ s")
-square = Formula(
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_triangle():
+    figure, (ax,) = row(1, 2.2)
+    ax.plot([-1, 6], [0, 0], color=GREY)
+    line = "all that these eigenvalues can make"
+    ax.text(6, -0.15, line, ha="right", va="top", color=GREY)
+    ax.plot([3, 3], [0, 2], color=RED, linewidth=2)
+    ax.text(3.1, 1, "√ν", color=RED, fontsize=12)
+    ax.plot([3, 0, 3], [2, 0, 0], "o-", color=BLUE)
+    ax.plot([2.75, 2.75, 3], [0, 0.25, 0.25], color=GREY, linewidth=0.8)
+    corners = {"Vγ": (-0.3, 0.15), "Vμ": (3.1, 0.15), "s, the signal": (3.1, 2)}
+    for name, place in corners.items():
+        ax.text(*place, name, fontsize=12)
+    ax.set(aspect="equal", ylim=(-0.6, 2.4))
+    ax.axis("off")
+    show(
+        figure,
+        """With the best amplitudes, μ, the given eigenvalues come as near to the signal as they
+        can. The squared distance that remains is ν.""",
+        "A right-angled triangle between the signal, its projection and another model",
+    )
+
+
+show_the_triangle()
+
+gram = Formula("Q", "H(V) @ V")
+best = Formula(r"\mu", "inv(Q) @ H(V) @ s")
+pythagoras = Formula(
     "", "equal(norm(V @ gamma - s)**2, H(gamma - mu) @ Q @ (gamma - mu) + nu)"
 )
 remainder = Formula(r"\nu", "H(s) @ s - H(mu) @ Q @ mu")
 states(
     "lemma-1.1",
-    "Lemma 1.1",
+    "The paper says (Lemma 1.1)",
     f"""
     With ${gram}$ and ${best}$,
 
-    {displayed(square, remainder, label="square", stacked=True)}
+    {displayed(pythagoras, remainder, number="1b", stacked=True)}
     """,
 )
 states(
-    "lemma-1.2", "Lemma 1.2", r"$\nu$ is zero when the $\zeta_j$ are the true poles."
-)
-
-# %% [markdown]
-r"""
-**The function $\nu$ drives the rest of the book.** It scores any set of poles by how much of the signal
-they leave unexplained. At the true poles $s=Vc$, and nothing is left. This is its *first form*: it depends on
-all $P$ eigenvalues, and on the clean signal.
-
-% fold: Checking the two lemmas
-
-To check {eq}`square` for $n=4$, we first leave $\mu$ free. The two sides then differ by a multiple of
-$Q\mu-V^Hs$, which the lemma's $\mu$ makes zero.
-"""
-
-# %%
-zeta = sp.symbols("zeta_1:3")
-gamma, mu, s = (sp.Matrix(sp.symbols(n)) for n in ("gamma_1:3", "mu_1:3", "s_0:4"))
-V = sp.Matrix(4, 2, lambda k, j: zeta[j] ** k)
-Q = gram(V=V)
-
-rest = sp.Matrix([remainder(s=s, mu=mu, Q=Q)])
-left, right = square(V=V, s=s, gamma=gamma, mu=mu, Q=Q, nu=rest)
-cross = gamma.H * (Q * mu - V.H * s)
-difference = sp.expand(left - (right + cross + cross.H)[0])
-
-# %% tags=["hide-input"]
-poles, samples = rng.normal(size=(2, 2)) @ [1, 1j], rng.normal(size=(4, 2)) @ [1, 1j]
-columns = poles ** np.arange(4)[:, None]
-numbers = {"V": columns, "Q": gram(V=columns), "s": samples}
-numbers["mu"] = best(**numbers)
-check(
-    "lemma-1.1",
-    "symbolic",
-    "For n = 4 both sides are the same polynomial, and the package computes the same ν.",
-    difference == 0,
-    np.allclose(numbers["mu"], np.linalg.lstsq(columns, samples)[0]),
-    np.isclose(nu(samples, poles), remainder(**numbers)),
-    np.isclose(Square.complete(samples, *poles).nu, remainder(**numbers)),
-)
-check(
     "lemma-1.2",
-    "symbolic",
-    "With s = Vc the best amplitudes are c, and ν cancels identically.",
-    sp.expand(remainder(s=V * gamma, mu=gamma, Q=Q)) == 0,
-    np.allclose(best(**numbers | {"s": columns @ [1, 2]}), [1, 2]),
-    nu(Signal.of(poles, [1, 2], 4).samples, poles) < 1e-20,
+    "The paper says (Lemma 1.2)",
+    r"$\nu$ is zero when the $\zeta_j$ are the true poles.",
 )
+
+
+def in_symbols(P):
+    """Return V, Q and the amplitudes γ for P unknown eigenvalues."""
+    zeta = sp.symbols(f"zeta_1:{P + 1}")
+    V = sp.Matrix(2 * P, P, lambda k, j: zeta[j] ** k)
+    return V, V.H * V, sp.Matrix(sp.symbols(f"gamma_1:{P + 1}"))
+
+
+def is_an_identity(P):
+    """With μ left free, the sides differ by a multiple of Qμ - Vᴴs, which the best μ makes zero."""
+    V, Q, gamma = in_symbols(P)
+    mu = sp.Matrix(sp.symbols(f"mu_1:{P + 1}"))
+    s = sp.Matrix(sp.symbols(f"s_0:{2 * P}"))
+    nu = sp.Matrix([remainder(s=s, mu=mu, Q=Q)])
+    left, right = pythagoras(V=V, s=s, gamma=gamma, mu=mu, Q=Q, nu=nu)
+    cross = gamma.H * (Q * mu - V.H * s)
+    return sp.expand(left - (right + cross + cross.H)[0]) == 0
+
+
+def cancels_at_the_poles(P):
+    V, Q, amplitudes = in_symbols(P)
+    return sp.expand(remainder(s=V * amplitudes, mu=amplitudes, Q=Q)) == 0
+
+
+def in_numbers(P):
+    """Return the tests of Lemma 1.1 and those of Lemma 1.2, at P random eigenvalues."""
+    draws = np.random.default_rng(seed).normal(size=(4 * P, 2)) @ [1, 1j]
+    zeta, gamma, s = np.split(draws, [P, 2 * P])
+    V = zeta ** np.arange(2 * P)[:, None]
+    Q = gram(V=V)
+    mu = best(V=V, Q=Q, s=s)
+    nu = remainder(s=s, mu=mu, Q=Q)
+    first = [
+        np.allclose(mu, np.linalg.lstsq(V, s)[0]),
+        np.isclose(*pythagoras(V=V, s=s, gamma=gamma, mu=mu, Q=Q, nu=nu)),
+        np.isclose(residual.nu(s, zeta), nu),
+    ]
+    if P == 2:
+        first.append(np.isclose(Square.complete(s, *zeta).nu, nu))
+    clean = Signal.of(zeta, gamma, 2 * P).samples
+    second = [
+        np.allclose(best(V=V, Q=Q, s=clean), gamma),
+        residual.nu(clean, zeta) < 1e-24 * np.vdot(clean, clean).real,
+    ]
+    return all(first), all(second)
+
+
+def check_the_lemmas():
+    first, second = zip(*map(in_numbers, (1, 2, 3)), strict=True)
+    check(
+        "lemma-1.1",
+        "symbolic",
+        """For n = 2 and 4, both sides are the same polynomial. For those sizes and for n = 6 they
+        agree at a random point, where the package computes the same ν.""",
+        is_an_identity(1),
+        is_an_identity(2),
+        *first,
+    )
+    check(
+        "lemma-1.2",
+        "symbolic",
+        """At the true poles the best amplitudes are the true ones. Then ν cancels identically for
+        n = 2 and 4, and it vanishes at a random point for n = 6.""",
+        cancels_at_the_poles(1),
+        cancels_at_the_poles(2),
+        *second,
+    )
+
+
+check_the_lemmas()
 
 # %% [markdown]
 r"""
-% end
+**The function $\nu$ drives the rest of the book.** It scores any set of eigenvalues by how much of the signal
+they leave unexplained. At the true poles the signal itself lies on the line, and nothing is left. This is the
+first of [three forms](section5.py#The-three-forms-of-the-residual) of $\nu$. It depends on all $P$ eigenvalues,
+and on the clean signal.
 
 ## The density for two samples
 
-For $n=2$ one integral is left: the density of the data at $d = (\gamma,\gamma z)$, times
-$|J|^2 = |\gamma|^2$, over all $\gamma = u + iw$. A common phase does not change $d_1/d_0$, so we take $c$
-real. The exponent is a quadratic, $A(u^2+w^2) + Bu + Cw + E$, and SymPy can integrate that.
+With two samples the data are $d = (\gamma,\gamma z)$, so $V$ is the single column $(1,z)$, and $Q$ and $\mu$ are
+plain numbers. We multiply the density of the data by the stretch $|J|^2=|\gamma|^2$, split its exponent by (1b),
+and integrate over the one amplitude:
+
+$$ h(z) = \frac{e^{-\nu/\sigma^2}}{(\pi\sigma^2)^2} \int |\gamma|^2\, e^{-Q\,|\gamma-\mu|^2/\sigma^2}\, d\gamma . $$
+
+The integral runs over the whole complex plane, and it is easiest in rings round $\mu$. On the ring of radius
+$r$ the exponential is constant, and $|\gamma|^2$ has the mean $|\mu|^2+r^2$. That leaves one integral over $r$,
+which SymPy can do. We write $z=x+iy$ and $\xi=a+ib$. We also take $c$ to be real, because turning both samples
+through the same angle does not change their ratio.
 """
 
-# %% tags=["hide-input"]
-general = r"\iint (u^2+w^2)\,e^{-A(u^2+w^2)-Bu-Cw}\,du\,dw"
-say(displayed(derived(general, integral)))
-say(r"Putting in our coefficients, with $z=x+iy$ and $\xi=a+ib$, gives")
-q = sp.Symbol("q")
-tidy = {x**2 + y**2 + 1: q}
-offset = sp.Symbol("|z-\\xi|^2")
-exponent_shown = sp.cancel(power / ((x - a) ** 2 + (y - b) ** 2)) * offset
-factor_shown = sp.collect(sp.numer(height).expand(), [c, sd]) / sp.denom(height)
-factor_shown = factor_shown.subs(tidy)
-shown = derived("F", factor_shown), derived("g", sp.factor(exponent_shown).subs(tidy))
-say(displayed(r"h=F\,e^{g},\qquad q=1+x^2+y^2", *shown, stacked=True))
+# %%
+import numpy as np
+import sympy as sp
+
+x, y, a, b = sp.symbols("x y a b", real=True)
+c, sd, r = sp.symbols("c sigma r", positive=True)
+
+
+def squared(number):
+    return sp.factor(sp.expand(number * sp.conjugate(number)))
+
+
+V = sp.Matrix([1, x + sp.I * y])
+s = sp.Matrix([c, c * (a + sp.I * b)])
+
+Q = sp.expand((V.H * V)[0])
+mu = (V.H * s)[0] / Q
+nu = sp.factor(squared(s[0]) + squared(s[1]) - Q * squared(mu))
+
+m, q = sp.symbols("m q", positive=True)  # These stand for |μ|² and Q in the integral.
+ring = 2 * sp.pi * r * (m + r**2) * sp.exp(-q * r**2 / sd**2)
+integral = sp.integrate(ring, (r, 0, sp.oo)).subs({m: squared(mu), q: Q})
+h = integral * sp.exp(-nu / sd**2) / (sp.pi * sd**2) ** 2
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 snr_formula = Formula(r"\rho", "abs(c)**2 / sigma**2")
 states(
     "lemma-1.3",
-    "Lemma 1.3",
+    "The paper says (Lemma 1.3)",
     rf"""
-    With the signal-to-noise ratio ${snr_formula}$, this is
+    With the signal-to-noise ratio ${snr_formula}$, the density for two samples is
 
-    {displayed(TWO_SAMPLES, label="two-samples")}
+    {displayed(TWO_SAMPLES, number="1c")}
     """,
 )
 
-# %% tags=["hide-input"]
-h_printed = TWO_SAMPLES(z=z, xi=xi, rho=snr_formula(c=c, sigma=sd))
-agree = list(map(same, (power, height), exponent_and_factor(h_printed)))
 
-# %% tags=["hide-input"]
-pole = 0.6 + 0.5j
-nodes, weights = plane_rule(120)
-check(
-    "lemma-1.3",
-    "symbolic",
-    "SymPy's integral has the printed exponent and factor, and the package agrees.",
-    same(exponent.as_expr(), (A * (u**2 + w**2) + B * u + C * w + E).subs(ours)),
-    *agree,
-    np.allclose(TWO_SAMPLES(z=nodes, xi=pole, rho=4), density_two(nodes, pole, 4)),
-)
+def as_printed():
+    """Return (1c) in the symbols of the cell above."""
+    return TWO_SAMPLES(
+        z=x + sp.I * y, xi=a + sp.I * b, rho=snr_formula(c=c, sigma=sd)
+    )
+
+
+def check_the_integral():
+    # The text takes two steps by hand: it splits the exponent, and averages over a ring.
+    u, w, angle = sp.symbols("u w phi", real=True)
+    gamma = u + sp.I * w
+    misfit = V * gamma - s
+    on_a_ring = squared(gamma + r * (sp.cos(angle) + sp.I * sp.sin(angle)))
+    places = 8  # So many equal steps give the exact mean of a wave of low degree.
+    steps = [on_a_ring.subs(angle, 2 * sp.pi * j / places) for j in range(places)]
+
+    our_exponent, our_factor = exponent_and_factor(h)
+    exponent, factor = exponent_and_factor(as_printed())
+    nodes, _ = plane_rule(120)
+    check(
+        "lemma-1.3",
+        "symbolic",
+        """SymPy's integral has the printed exponent and the printed factor, and the package gives
+        the same values.""",
+        same((misfit.H * misfit)[0], squared(Q * gamma - Q * mu) / Q + nu),
+        same(sum(steps) / places, squared(gamma) + r**2),
+        same(our_exponent, exponent),
+        same(our_factor, factor),
+        *[
+            np.allclose(
+                TWO_SAMPLES(z=nodes, xi=xi, rho=rho), density_two(nodes, xi, rho)
+            )
+            for xi, rho in [(0.6 + 0.5j, 4), (-1.2 + 0.1j, 0.3)]
+        ],
+    )
+
+
+check_the_integral()
 
 # %% [markdown]
 r"""
-The exponent in {eq}`two-samples` is $-\nu/\sigma^2$, and it pulls the eigenvalue towards the pole. Of
-the two terms after it, the first belongs to the signal and the second to the noise.
+The exponent in (1c) is $-\nu/\sigma^2$, and it pulls the eigenvalue towards the pole. Of the two terms in the
+bracket, the first belongs to the signal and the second to the noise.
 
+## A test against data
+
+Algebra can be right and still answer the wrong question. So let us make many noisy pairs of samples, divide the
+second by the first, and set the histogram of those ratios beside SymPy's formula.
+"""
+
+# %%
+pole = 0.6 + 0.5j
+amplitude = 1.0
+noise_level = 0.7  # This is σ.
+count = 200_000
+
+rng = np.random.default_rng(seed)
+noise = (rng.normal(size=(2, count)) + 1j * rng.normal(size=(2, count))) / np.sqrt(2)
+d0 = amplitude + noise_level * noise[0]
+d1 = amplitude * pole + noise_level * noise[1]
+ratios = d1 / d0
+
+formula = sp.lambdify([x, y, a, b, c, sd], h, "numpy")
+
+
+def density(z):
+    return formula(z.real, z.imag, pole.real, pole.imag, abs(amplitude), noise_level)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_histogram():
+    centre = complex(np.median(ratios.real), np.median(ratios.imag))
+    view = Grid(square(centre, 2 * np.median(abs(ratios - centre))), 40)
+    exact = density(view.points)
+    panels = {"SymPy's formula": exact, "The histogram": view.histogram(ratios)}
+    show(
+        fields(panels, view.region, [pole], one_scale=True),
+        f"""The density of d₁/d₀ at σ = {noise_level:g}, from the formula and from {len(ratios):,}
+        simulated ratios. The two agree to within the scatter of the counts. The cross marks the
+        pole.""",
+        "Two matching heat maps, each with one hill",
+        provided=matches_histogram(exact, ratios, view),
+    )
+
+
+def check_against_data(pole=0.6 + 0.5j, level=0.7):
+    d = Signal.of([pole], [1], n=2).replicates(level, size(50_000, 400_000), seed)
+    found = d[:, 1] / d[:, 0]
+    snr = snr_formula(c=1, sigma=level)
+    p_right = goodness_of_fit(found, lambda z: density_two(z, pole, snr))
+    p_wrong = goodness_of_fit(found, lambda z: density_two(z, pole, 1.1 * snr))
+    nodes, weights = plane_rule(120)
+    masses = [weights @ density_two(nodes, pole, rho) for rho in (0.01, 1, 30)]
+    say(
+        r"""
+        The eye is easily satisfied, so we also use Pearson's $\chi^2$ test. It compares the count in
+        each cell of the plane with the count that the formula predicts. Its *p-value* is the chance
+        of so large a mismatch if the formula is right, and a tiny one would condemn the formula.
+        """
+    )
+    check(
+        "lemma-1.3",
+        "simulated",
+        f"""Its mass is 1 to nine decimals. At σ = {level:g} it fits {len(d):,} simulated ratios
+        (p-value {p_right:.2f}), while the same test rejects a ρ that is 10% too large.""",
+        np.allclose(masses, 1, rtol=0, atol=1e-9),
+        p_right > 1e-3 > p_wrong,
+    )
+
+
+show_the_histogram()
+check_against_data()
+
+# %% [markdown]
+r"""
 ## Light noise and heavy noise
 
-As $\sigma\to\infty$, $\rho$ falls to zero and the pole is forgotten. As $\sigma\to0$ we zoom in on the
-pole, with $z = \xi+\sigma(u+iw)$. SymPy takes both limits.
+The live figure showed the density spreading as the noise grew. Formula (1c) tells us where that journey begins
+and where it ends.
 """
 
-# %%
-heavy = h_printed.subs(c, 0)
-zoom = {x: a + sd * u, y: b + sd * w}
-zoomed = [sp.cancel(part.subs(zoom)).subs(sd, 0) for part in (power, sd**2 * height)]
-light = sp.factor(zoomed[1]) * sp.exp(sp.factor(zoomed[0]))
 
-# %% tags=["hide-input"]
-limits = derived(r"h\to p", heavy), r"\sigma^2h\to" + sp.latex(light)
-say(displayed(*limits, stacked=True))
-r = sp.Symbol("r", positive=True)
-ring = 2 * sp.pi * r * light.subs({u: r, w: 0})
-check(
-    "lemma-1.3",
-    "symbolic",
-    """In heavy noise it depends on |z| alone. In light noise it is a round Gaussian of
-    unit mass, whose width shrinks with σ.""",
-    same(heavy, heavy.subs({x: sp.sqrt(x**2 + y**2), y: 0}, simultaneous=True)),
-    same(
-        zoomed[0], zoomed[0].subs({u: sp.sqrt(u**2 + w**2), w: 0}, simultaneous=True)
-    ),
-    sp.integrate(sp.factor(ring), (r, 0, sp.oo)).equals(1),
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def check_the_limits():
+    u, w = sp.symbols("u w", real=True)
+    exponent, factor = exponent_and_factor(as_printed())
+    heavy = as_printed().subs(c, 0)
+
+    def zoomed(part):
+        near_the_pole = part.subs({x: a + sd * u, y: b + sd * w})
+        return sp.factor(sp.factor(near_the_pole).subs(sd, 0))
+
+    light_exponent = zoomed(exponent)
+    signal_term = sd**2 * (
+        factor - heavy
+    )  # The other term vanishes once it is scaled by σ².
+    light = zoomed(sp.factor(signal_term)) * sp.exp(light_exponent)
+    say(
+        rf"""
+        In heavy noise $\rho$ falls to zero, and the pole is forgotten. What is left is the
+        **pure-noise density**, which we call $p$:
+
+        {displayed(derived("p", heavy))}
+
+        In light noise the peak grows narrow and tall, so we zoom in on it as $\sigma$ falls. We put
+        $z = \xi+\sigma(u+iw)$, and multiply the density by $\sigma^2$ to keep its mass. The limit is
+
+        {displayed(sp.latex(light))}
+        """
+    )
+
+    def is_round(expression, first, second):
+        turned = {first: sp.sqrt(first**2 + second**2), second: 0}
+        return same(expression, expression.subs(turned, simultaneous=True))
+
+    rings = sp.factor(2 * sp.pi * r * light.subs({u: r, w: 0}))
+    check(
+        "lemma-1.3",
+        "symbolic",
+        """In heavy noise it depends on |z| alone. In light noise it is a round Gaussian of unit
+        mass, whose width shrinks with σ.""",
+        is_round(heavy, x, y),
+        is_round(light_exponent, u, w),
+        same(sp.integrate(rings, (r, 0, sp.oo)), 1),
+    )
+
+
+check_the_limits()
 
 # %% [markdown]
 r"""
-So the density starts as a point mass at the pole, and ends as the **pure-noise density** $p$.
-[Chapter 3](section3) will describe the journey between them as a diffusion.
-
-Last, a test against data. We simulate $d_1/d_0$, count the results in cells of the plane, and compare
-with the formula by Pearson's $\chi^2$ test. A small p-value would mean that the formula is wrong.
-"""
-
-# %%
-d = Signal.of([pole], [1], n=2).replicates(0.7, size(50_000, 400_000), rng)
-ratios, snr = d[:, 1] / d[:, 0], 1 / 0.7**2
-p_right = goodness_of_fit(ratios, lambda z: density_two(z, pole, snr))
-p_wrong = goodness_of_fit(ratios, lambda z: density_two(z, pole, 1.1 * snr))
-
-# %% tags=["hide-input"]
-masses = [weights @ density_two(nodes, pole, snr) for snr in (0.01, 1, 30)]
-check(
-    "lemma-1.3",
-    "simulated",
-    f"""Its mass is 1 to nine decimals. It fits {len(d):,} simulated ratios (p-value
-    {p_right:.2f}), while the same test rejects a ρ that is 10% too large.""",
-    np.allclose(masses, 1, rtol=0, atol=1e-9),
-    p_right > 1e-3 > p_wrong,
-)
-
-# %% [markdown]
-r"""
-The next page takes the same three steps with more samples. It needs $W$, $Q$, $\mu$ and $\nu$.
+So the density starts as a point mass at the pole, and it ends as $p$. [Chapter 3](section3.py) will describe the
+journey between them as a diffusion. First, [the next page](section1b.py) takes the same three steps with more
+samples. It needs $W$, $Q$, $\mu$ and $\nu$.
 
 ## An exercise
 
-Is the peak of {eq}`two-samples` at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$.
+Is the peak of (1c) at the pole? Find it for $\xi=1$, $c=1$ and $\sigma=0.4$. The solution takes its noise from
+`sigma`, at the top of this page.
 """
 
-# %% tags=["hide-cell"]
-view = Grid((-0.2, 1.2, -0.7, 0.7), 701)
-(peak,) = view.peaks(density_two(view.points, 1, snr=1 / sigma**2))
-say(
-    f"""
-    At σ = {sigma:g} the peak is at {peak.real:.2f}. The factor after the exponential favours
-    small $|z|$, so noise pulls the peak inwards. Even with one pole, a peak of the density is a
-    biased estimate of it.
-    """,
-    provided=peak.real < 1.001,
-)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def find_the_peak():
+    places = np.linspace(-0.5, 1.5, 20_001)
+    peak = places[density_two(places, 1, snr=1 / sigma**2).argmax()]
+    say(
+        f"""
+        The pole is real, so by symmetry we look along the real axis. At σ = {sigma:g} the peak is at
+        {peak:.3f}. The bracket in (1c) favours small $|z|$, so noise pulls the peak inwards. Even with
+        one pole, a peak of the density is a biased estimate of it.
+        """,
+        provided=peak < 1,
+    )
+
+
+with solution():
+    find_the_peak()

@@ -8,116 +8,321 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # 1, continued: more samples
 
 **What changes when a record has several eigenvalues?**
 
-The density gets a peak for each pole, and its formula keeps one integral for each of the other
-eigenvalues. For $n=4$ there is one other, so a computer can do the integral.
+The density gets a peak for each pole. Its formula is no longer closed, because we must integrate over each of
+the other eigenvalues. With four samples there is only one other, so a computer can do the integral, and on this
+page we do it. Then we look at the two extremes, very light noise and noise alone.
 
-Later chapters look at one peak at a time. We write **$h^{(j)}$ for the part of $P\,h$ near the pole
-$\xi_j$**. In light noise it has mass 1, as each record puts one eigenvalue there.
+## The amplitudes integrate out
+
+We continue with the three steps of [the last page](section1.py). By (1b), the amplitudes $\gamma$ have a Gaussian
+weight. It is centred on the best amplitudes $\mu$, and has the covariance $\sigma^2Q^{-1}$. The Jacobian (1a)
+brings in the product of all the $|\gamma_i|^2$. So, apart from a known factor, the integral over the amplitudes
+is just the mean of that product, which we call $f$.
+
+The paper works with real and imaginary parts. In those coordinates $Q$ becomes a real $2P\times2P$ matrix
+$\tilde Q$. Its determinant is called $D$, and equals $(\det Q)^2$.
 """
 
-# %% tags=["hide-input"]
-from functools import partial
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+sigma = 0.4  # The noise in the first exercise.
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from functools import partial, reduce
+from itertools import permutations
+from math import factorial
 
 import numpy as np
 import sympy as sp
 from scipy import stats
 
+from ceapnb import Signal, pencil
 from ceapnb.density.grid import Grid
-from ceapnb.experiment.truth import simulated_spectra
-from ceapnb.model import Signal
+from ceapnb.experiment.true_density import simulated_spectra
+from ceapnb.model import white_noise
 from ceapnb.noise import noise_density
+from ceapnb.plots.style import BLUE, RED
 from ceapnb.theory.exact import Square, density_four, density_two, plane_rule
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.figures import section1 as draw
-from ceapnb_book.figures.common import fields
+from ceapnb_book.drawing import fields, row, square
 from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show, states, table
-from ceapnb_book.paper import FOUR_SAMPLES as signal
-from ceapnb_book.trials import goodness_of_fit, rational
-
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-sigma = 0.4  # The noise in the last exercise.
-
-# %% tags=["remove-cell"]
-size = begin(profile)
-rng = np.random.default_rng(seed)
-
-# %% tags=["hide-input"]
-view, rule = Grid((-1.5, 1.5, -1.5, 1.5), 40), plane_rule(40)
-exact = partial(density_four, samples=signal.samples, sigma=0.7, rule=rule)
-spectra = simulated_spectra(signal, 0.7, size(100_000, 400_000), seed)
-panels = {"The formula": exact(view.points), "Simulated": view.histogram(spectra)}
-show(
-    fields(panels, view.region, signal.poles, one_scale=True),
-    f"""The condensed density for two poles, n = 4 and σ = 0.7: by the formula of this
-    page, and from {len(spectra):,} simulated pencils.""",
-    "Two matching heat maps, each with one peak near each of two poles",
+from ceapnb_book.page import begin, box, say, show, solution, states, table
+from ceapnb_book.paper import FOUR_SAMPLES, SIX_SAMPLES
+from ceapnb_book.trials import (
+    gaussian_rule,
+    goodness_of_fit,
+    matches_histogram,
+    rational,
 )
 
-# %% [markdown]
-r"""
-## The amplitudes integrate out
+size = begin(profile, strict)
 
-By {eq}`square`, the amplitudes $\gamma$ have a Gaussian weight, centred on the best amplitudes $\mu$
-and with covariance $\sigma^2Q^{-1}$. The Jacobian {eq}`jacobian` brings the factor
-$\prod|\gamma_i|^2$. So the integral over $\gamma$ is just the mean of that product, which we call $f$.
-
-The paper works in real coordinates. There $Q$ becomes a $2P\times2P$ matrix $\tilde Q$, with the
-determinant $D = (\det Q)^2$.
-"""
-
-# %% tags=["hide-input"]
-integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * sqrt(D))")
 outer = Formula("h(z)", "integral(g * exp(-nu / sigma**2))")
+integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * sqrt(D))")
 mean_product = Formula("f", "E(prod(abs(gamma[i])**2 for i in span(1, P)))")
 states(
     "lemma-1.4",
-    "Lemma 1.4",
+    "The paper says (Lemma 1.4)",
     rf"""
-    Set one of the $\zeta_j$ to $z$, and integrate over the others. Then
+    Set one of the eigenvalues $\zeta_j$ to $z$, and integrate over the others. Then
 
-    {displayed(outer, integrand, mean_product, label="integral", stacked=True)}
+    {displayed(outer, integrand, mean_product, number="1d", stacked=True)}
     """,
 )
 
 # %% [markdown]
 r"""
-Each factor has a plain meaning. $e^{-\nu/\sigma^2}$ favours eigenvalues that explain the signal,
-$|W|^8$ keeps them apart, and $f$ favours those with large amplitudes. Divided by $P!$, for a reason
-given below, this is the formula that the figure draws.
+Each factor has a plain meaning. The exponential favours eigenvalues that explain the signal, $|W|^8$ keeps
+them apart, and $f$ favours those with large amplitudes.
 
-## The mean is a polynomial in the noise
+> **We changed**
+>
+> **The printed density must be divided by $P!$.** Listing the $P$ exponentials in another order gives the same
+> data, so the integral visits each set of data $P!$ times. A constant factor moves no peak.
 
-Without noise $\gamma=\mu$, and $f=\prod|\mu_i|^2$. Each amplitude that the noise supplies in place of
-the signal brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$, whose first term rules in
-light noise and whose last rules in heavy noise. That is all that later chapters need of Lemma 1.5
-{verdict}`lemma-1.5`.
+## The density for four samples
 
-% fold: Lemma 1.5, and the algebra of the paper's appendix
+With four samples there are two eigenvalues, $z$ and one other, $\zeta$. Then $W=z-\zeta$, and $Q$ is a $2\times2$
+matrix that we can invert by hand. Write $C$ for the covariance $\sigma^2Q^{-1}$ of the two amplitudes. Their mean
+product is
 
-SymPy gets $f$ by differentiating the Gaussian's generating function. We take $P=2$, write $C$ for
-$Q^{-1}$, and call the coefficients of $1$, $\sigma^2$ and $\sigma^4$ $f_0$, $f_1$ and $f_2$.
+$$ f = (|\mu_1|^2+C_{11})(|\mu_2|^2+C_{22}) + |C_{12}|^2 + 2\operatorname{Re}(\bar\mu_1 C_{12}\,\mu_2). $$
+
+The first term is what we would get if the amplitudes were independent, and the rest comes from their
+correlation.
+
+The other eigenvalue may lie anywhere in the plane. To reach all of it with a finite sum, we put
+$\zeta=e^{i\varphi}\tan\theta$, and take equal steps in the two angles. With 40 steps in each, the sum is good for
+$\sigma$ above about 0.3. Lighter noise makes sharper peaks, which need more steps.
 """
 
 # %%
-sd = sp.Symbol("sigma", positive=True)
-m, t, t_bar = (sp.Matrix(sp.symbols(f"{name}_1:3")) for name in ("mu", "t", "tbar"))
-C = sp.Matrix(2, 2, sp.symbols("C_11 C_12 C_21 C_22"))
-generating = sp.exp((t_bar.T * m + m.H * t + sd**2 * t_bar.T * C * t)[0])
-f = generating.diff(*t, *t_bar).subs(dict.fromkeys([*t, *t_bar], 0)).expand()
-parts = [f.coeff(sd, 2 * k) for k in range(3)]
+import numpy as np
 
-# %% tags=["hide-input"]
-say(displayed(*(derived(f"f_{k}", parts[k]) for k in range(3)), stacked=True))
+poles = np.array([0.8 * np.exp(0.5j), 0.7 * np.exp(-2j)])
+amplitudes = np.array([1, 1.5])
+noise_level = 0.7  # This is σ.
+steps = 40
+
+k = np.arange(4)
+s = poles ** k[:, None] @ amplitudes
+
+middles = (np.arange(steps) + 0.5) / steps
+theta, phi = np.meshgrid(middles * np.pi / 2, middles * 2 * np.pi)
+zeta = (np.tan(theta) * np.exp(1j * phi)).ravel()
+areas = (np.tan(theta) / np.cos(theta) ** 2).ravel() * (np.pi / steps) ** 2
+v2 = zeta[:, None] ** k  # The second column of V, for every ζ at once.
+Q22 = np.sum(abs(v2) ** 2, axis=1)
+
+
+def density(z, sigma):
+    v1 = z**k
+    Q11 = np.sum(abs(v1) ** 2)
+    Q12 = v2 @ v1.conj()
+    det = Q11 * Q22 - abs(Q12) ** 2
+
+    q1, q2 = v1.conj() @ s, v2.conj() @ s  # The two entries of Vᴴs.
+    mu1 = (Q22 * q1 - Q12 * q2) / det
+    mu2 = (Q11 * q2 - Q12.conj() * q1) / det
+    nu = np.sum(abs(s) ** 2) - (q1.conj() * mu1 + q2.conj() * mu2).real
+
+    C11, C22, C12 = (sigma**2 * entry / det for entry in (Q22, Q11, -Q12))
+    f = (abs(mu1) ** 2 + C11) * (abs(mu2) ** 2 + C22)
+    f += abs(C12) ** 2 + 2 * (mu1.conj() * C12 * mu2).real
+
+    g = f * abs(z - zeta) ** 8 / ((np.pi * sigma**2) ** 2 * det)
+    return areas @ (g * np.exp(-nu / sigma**2)) / 2  # The 2 is P!.
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_density():
+    view = Grid(square(0j, max(1.5, 1.5 * np.abs(poles).max())), 40)
+    by_hand = np.vectorize(density)(view.points, noise_level)
+    noise = white_noise((size(50_000, 400_000), len(s)), seed)
+    spectra = pencil.eigenvalues(s + noise_level * noise)
+    panels = {"The formula": by_hand, "The histogram": view.histogram(spectra)}
+    some = view.points[::8, ::8]
+    by_package = density_four(some, s, noise_level, plane_rule(max(steps, 40)))
+    show(
+        fields(panels, view.region, poles, one_scale=True),
+        f"""The condensed density for four samples at σ = {noise_level:g}, from the code above and
+        from the eigenvalues of {len(spectra):,} simulated pencils. The two agree to within the
+        scatter of the counts. Crosses mark the poles.""",
+        "Two matching heat maps, each with one peak near each pole",
+        provided=[
+            matches_histogram(by_hand, spectra, view),
+            np.allclose(by_hand[::8, ::8], by_package, atol=0.01 * by_hand.max()),
+        ],
+    )
+
+
+show_the_density()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# The checks keep to two signals of their own, whatever has been typed above. They use two sizes,
+# because a wrong exponent can be right at one: with four samples, P equals n - 2.
+EXAMPLES = (FOUR_SAMPLES, SIX_SAMPLES)
+LEVEL = 0.7
+RULE = plane_rule(40)
+COARSE_RULE = plane_rule(16)  # Enough to compare two formulas on the same points.
+EXACT_MEANS = {P: gaussian_rule(P, P + 1) for P in (2, 3)}
+exact_density = partial(density_four, samples=FOUR_SAMPLES.samples, sigma=LEVEL)
+
+
+def parts_of(zeta, samples):
+    """Return what the formulas need to know at the eigenvalues ζ."""
+    V = np.asarray(zeta) ** np.arange(len(samples))[:, None]
+    Q = V.conj().T @ V
+    mu = np.linalg.solve(Q, V.conj().T @ samples)
+    real_Q = np.block([[Q.real, -Q.imag], [Q.imag, Q.real]])
+    return {
+        "n": len(samples),
+        "P": len(zeta),
+        "s": samples,
+        "V": V,
+        "Q": Q,
+        "real_Q": real_Q,
+        "D": np.linalg.det(real_Q),
+        "mu": mu,
+        "nu": np.sum(abs(V @ mu - samples) ** 2),
+        "W": np.linalg.det(np.vander(zeta)),
+    }
+
+
+def amplitude_rule(parts, level):
+    """Return amplitudes and weights that give the Gaussian mean in f without error."""
+    points, weights = EXACT_MEANS[parts["P"]]
+    root = level * np.linalg.cholesky(np.linalg.inv(parts["Q"]))
+    return parts["mu"][:, None] + root @ points, weights
+
+
+def exact_f(parts, level):
+    gamma, weights = amplitude_rule(parts, level)
+    return mean_product(gamma=dict(enumerate(gamma, 1)), P=parts["P"], E=weights.dot)
+
+
+def g_of_the_lemma(parts, level):
+    return integrand(f=exact_f(parts, level), sigma=level, **parts)
+
+
+def printed_sum(g_of, points, weights, samples, level):
+    """Evaluate (1d) as printed, as a weighted sum over lists of eigenvalues."""
+    all_parts = [parts_of(point, samples) for point in points]
+    g = np.array([g_of(parts, level) for parts in all_parts])
+    nu = np.array([parts["nu"] for parts in all_parts])
+    return outer(g=g, nu=nu, sigma=level, integral=np.asarray(weights).dot)
+
+
+def over_the_package(g_of, z, level=LEVEL):
+    """For four samples, divide the printed density at z by the package's."""
+    others, weights = COARSE_RULE
+    points = [(z, other) for other in others]
+    printed = printed_sum(g_of, points, weights, FOUR_SAMPLES.samples, level)
+    return printed / density_four(z, FOUR_SAMPLES.samples, level, COARSE_RULE)
+
+
+def jacobian_matrices(zeta, gamma):
+    """Differentiate the samples by ζ and then by γ, for each column of amplitudes."""
+    k = np.arange(2 * len(zeta))[:, None]
+    by_zeta = gamma.T[:, None] * k * zeta ** (k - 1)
+    return np.concatenate([by_zeta, np.broadcast_to(zeta**k, by_zeta.shape)], axis=2)
+
+
+def agrees_with_first_principles(g_of, example):
+    """Integrate the density of the data, times |J|², over the amplitudes at one point ζ."""
+    zeta = example.poles + 0.2j
+    parts = parts_of(zeta, example.samples)
+    gamma, weights = amplitude_rule(parts, LEVEL)
+    noise = parts["V"] @ gamma - example.samples[:, None]
+    of_the_data = stats.norm.pdf([noise.real, noise.imag], scale=LEVEL / np.sqrt(2))
+    stretch = abs(np.linalg.det(jacobian_matrices(zeta, gamma))) ** 2
+    of_the_rule = stats.multivariate_normal(
+        np.append(parts["mu"].real, parts["mu"].imag),
+        LEVEL**2 / 2 * np.linalg.inv(parts["real_Q"]),
+    ).pdf(np.vstack([gamma.real, gamma.imag]).T)
+    expected = weights @ (of_the_data.prod(axis=(0, 1)) * stretch / of_the_rule)
+    printed = printed_sum(g_of, [zeta], [1], example.samples, LEVEL)
+    return np.isclose(printed, expected, rtol=1e-8, atol=0)
+
+
+def masses_of_the_orderings(example, level=1e-3):
+    """In light noise, integrate (1d) over all the eigenvalues, near each ordering of the poles."""
+    P = len(example.poles)
+    J = jacobian_matrices(example.poles, example.amplitudes[:, None])[0]
+    root = level * np.linalg.cholesky(np.linalg.inv(J.conj().T @ J)[:P, :P])
+    points, weights = gaussian_rule(P, 2)
+    unweighted = weights * np.pi**P * np.exp(np.sum(abs(points) ** 2, axis=0))
+    volumes = unweighted * abs(np.linalg.det(root)) ** 2
+    near = example.poles + (root @ points).T
+    return {
+        order: printed_sum(
+            g_of_the_lemma, near[:, order], volumes, example.samples, level
+        )
+        for order in permutations(range(P))
+    }
+
+
+ORDERINGS = [masses_of_the_orderings(example) for example in EXAMPLES]
+TEST_PLACES = np.array([FOUR_SAMPLES.poles[0], 0.2 - 0.1j])
+
+
+def check_the_integral():
+    factors = [over_the_package(g_of_the_lemma, z) for z in TEST_PLACES]
+    spectra = simulated_spectra(FOUR_SAMPLES, LEVEL, size(100_000, 400_000), seed)
+    # The two eigenvalues of a pencil are not independent, so the test takes one of each.
+    one_each = np.random.default_rng(seed).permuted(spectra, axis=1)[:, 0]
+    p_value = goodness_of_fit(one_each, partial(exact_density, rule=RULE))
+
+    parts = parts_of(TEST_PLACES, FOUR_SAMPLES.samples)
+    records = FOUR_SAMPLES.replicates(LEVEL, 100_000, seed)
+    fitted = np.linalg.lstsq(parts["V"], records.T)[0]
+    sampled_f = mean_product(gamma=dict(enumerate(fitted, 1)), P=2, E=np.mean)
+    four, six = (sum(masses.values()) for masses in ORDERINGS)
+    check(
+        "lemma-1.4",
+        "simulated",
+        f"""For n = 4 and 6, it is what a direct integral over the amplitudes gives. But its mass
+        is P!, which in light noise we measure as {four:.2f} and {six:.2f}. For n = 4 it is
+        {np.mean(factors):.4f} times a density that fits a simulation (p-value {p_value:.2f}).""",
+        np.allclose(factors, 2, rtol=1e-5),
+        p_value > 1e-3,
+        np.isclose(sampled_f, exact_f(parts, LEVEL), rtol=0.03),
+        np.isclose(parts["D"], abs(np.linalg.det(parts["Q"])) ** 2),
+        np.allclose([four, six], [factorial(2), factorial(3)], rtol=1e-3),
+        *[agrees_with_first_principles(g_of_the_lemma, each) for each in EXAMPLES],
+        verdict=CORRECTED,
+    )
+
+
+check_the_integral()
+
+# %% [markdown]
+r"""
+## The mean is a polynomial in the noise
+
+To see what happens in light and in heavy noise, we need to know how $f$ depends on $\sigma$. Without noise the
+amplitudes are exactly $\mu$, so $f$ is the product of the $|\mu_i|^2$. Each amplitude that the noise supplies in
+place of the signal brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$. Its first term rules in light
+noise, and its last term rules in heavy noise. That is all that later chapters need of the next lemma.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 polynomial = Formula(
     "f", "sum(beta[k] * sigma**(2 * k) / (2**k * D**(n - k)) for k in span(0, P))"
 )
@@ -125,115 +330,246 @@ hats = {"Q": r"\hat Q", "q": r"\tilde q", "real_Q": r"\tilde Q"}
 adjugate = Formula(r"\hat Q", "D * inv(real_Q)", hats)
 projections = Formula("q", "H(V) @ s")
 form = Formula("F_i", "T(q) @ Q @ A_i @ Q @ q", hats)
+first_beta = Formula(r"\beta_0", "prod(F[i] for i in span(1, P))")
 states(
     "lemma-1.5",
-    "Lemma 1.5",
+    "The paper says (Lemma 1.5)",
     rf"""
-    The $\beta_k$ below are positive polynomials, and only the last does not depend on the
-    signal. The first is the product of the $F_i$.
+    The mean $f$ is the sum
 
-    {displayed(polynomial, form)}
+    {displayed(polynomial)}
 
-    Here ${adjugate}$, $\tilde q$ is ${projections}$ in real coordinates, and $A_i$ picks out
-    the two coordinates of $\gamma_i$.
+    Each $\beta_k$ is a positive polynomial in the real and imaginary parts of the eigenvalues. The
+    last is the only one that does not depend on the signal. The first is
+
+    {displayed(first_beta, form)}
+
+    Here ${adjugate}$. The vector $\tilde q$ lists the real parts of ${projections}$ and then its
+    imaginary parts. The diagonal matrix $A_i$ has ones in the two places that belong to $\gamma_i$,
+    and zeros elsewhere.
     """,
 )
 
 # %% [markdown]
 r"""
-In our $f_2$ no $\mu$ appears, and so no signal. It is the *permanent* of $C$: a determinant with every
-sign made a plus.
+### Why the lemma is true (may be skipped)
 
-No coefficient can be negative, for any $P$. Write $\gamma = \mu + \sigma e$, and sort $\prod\gamma_i$
-by its degree in $e$. The parts are uncorrelated, because $e$ is circular. So the coefficient of
-$\sigma^{2k}$ is the mean square of the part of degree $k$. All but the last are zero when there is no
-signal, so "positive" has its usual sense for polynomials: never negative.
-
-The paper's appendix works the case $P=2$. Its coefficients are
+Let us first see the polynomial for two eigenvalues. SymPy finds the mean of a product of Gaussian variables by
+differentiating their generating function. We write $K$ for $Q^{-1}$, and we call the coefficients of $1$,
+$\sigma^2$ and $\sigma^4$ by the names $f_0$, $f_1$ and $f_2$.
 """
 
-# %% tags=["hide-input"]
-trace = Formula("T_i", "tr(A_i @ Q)", hats)
-betas = [
-    Formula(r"\beta_0", "F_1 * F_2"),
-    Formula(r"\beta_1", "F_1 * T_2 + F_2 * T_1 + 4 * F_12"),
-    Formula(r"\beta_2", "T_1 * T_2 + 2 * T_12"),
-]
-say(displayed(*betas, stacked=True))
-both = Formula("A_{12}", "A_1 @ Q @ A_2", hats)
-say(displayed(trace, both))
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+SIGMA = sp.Symbol("sigma", positive=True)
+MEANS = sp.Matrix(sp.symbols("mu_1:3"))
+INVERSE = sp.Matrix(2, 2, sp.symbols("K_11 K_12 K_21 K_22"))
 
 
-# %% tags=["hide-input"]
-def coefficients(Q, q, hat_of):
-    """Return D and the β's, from the real and imaginary parts of Q and Vᴴs."""
-    real_Q = np.block([[Q[0], -Q[1]], [Q[1], Q[0]]])
-    hat, real_q = hat_of(real_Q), np.concatenate(q)
-    A = {"1": np.diag([1, 0, 1, 0]), "2": np.diag([0, 1, 0, 1])}
-    A["12"] = both(A_1=A["1"], Q=hat, A_2=A["2"])
-    known = {f"F_{i}": form(q=real_q, Q=hat, A_i=A[i]) for i in A}
-    known |= {f"T_{i}": trace(Q=hat, A_i=A[i]) for i in A}
-    return (real_Q @ hat)[0, 0], [beta(**known) for beta in betas]
+def f_in_symbols():
+    t = sp.Matrix(sp.symbols("t_1:3"))
+    t_bar = sp.Matrix(sp.symbols("tbar_1:3"))
+    exponent = t_bar.T * MEANS + MEANS.H * t + SIGMA**2 * t_bar.T * INVERSE * t
+    derivative = sp.exp(exponent[0]).diff(*t, *t_bar)
+    return derivative.subs(dict.fromkeys([*t, *t_bar], 0)).expand()
 
 
-def moment(D, beta, sigma):
-    return polynomial(beta=beta, sigma=sigma, D=D, P=2, n=4)
-
-
-# %% tags=["hide-input"]
-def exactly():
-    """Compare the paper's f with SymPy's and the package's, at one rational point."""
-    point = [rational(rng) for _ in range(6)]
-    V = sp.Matrix(4, 2, lambda k, j: point[j] ** k).expand()
-    Q, q = (V.H * V).expand(), (V.H * sp.Matrix(point[2:])).expand()
-    inverse = Q.adjugate() / Q.det().expand()
-    known = dict(zip([*C, *m], [*inverse, *(inverse * q).expand()], strict=True))
-    split = [[np.array(part).squeeze() for part in M.as_real_imag()] for M in (Q, q)]
-    found = coefficients(*split, lambda M: np.array(sp.Matrix(M).adjugate()))
-    printed, numbers = moment(*found, sd), np.array(point, complex)
-    package = Square.complete(numbers[2:], *numbers[:2]).moment(3.0)
-    derivation = f.xreplace(known).expand()
-    in_package = np.isclose(package, float(printed.subs(sd, 3)))
-    return same(printed, derivation) and in_package
-
-
-def hat_of(matrix):
-    return adjugate(D=np.linalg.det(matrix), real_Q=matrix)
-
-
-def numerically(z, zeta, samples):
-    V = np.array([z, zeta]) ** np.arange(4)[:, None]
-    Q, q = V.conj().T @ V, projections(V=V, s=samples)
-    return coefficients((Q.real, Q.imag), (q.real, q.imag), hat_of)
-
-
-draws = rng.normal(size=(100, 6, 2)) @ [1, 1j]
-with_signal = np.array([numerically(*v[:2], v[2:])[1] for v in draws])
-without = np.array([numerically(*v[:2], 0 * v[2:])[1] for v in draws])
-check(
-    "lemma-1.5",
-    "symbolic",
-    """For n = 4, f is quadratic in σ² and equals the paper's sum in exact arithmetic. At
-    100 random points every β is positive, and only the last ignores the signal.""",
-    sp.degree(f, sd) == 4,
-    *[exactly() for _ in range(3)],
-    with_signal.min() > 0,
-    not without[:, :2].any(),
-    np.allclose(with_signal[:, 2], without[:, 2], atol=0),
+symbolic_f = f_in_symbols()
+say(
+    displayed(
+        *(derived(f"f_{k}", symbolic_f.coeff(SIGMA, 2 * k)) for k in range(3)),
+        stacked=True,
+    )
 )
 
 # %% [markdown]
 r"""
-The appendix drops the factors 4 and 2 in its next line. That slip leaves the lemma untouched.
+No $\mu$ appears in $f_2$, and so that coefficient does not know the signal.
 
-% end
+No coefficient can be negative, however many eigenvalues there are. To see why, write $\gamma = \mu + \sigma e$,
+where $e$ is circular noise. Multiply out the product of the $\gamma_i$, and gather the terms that have the same
+number $k$ of factors from $e$. Because $e$ is circular, parts with different $k$ are uncorrelated. So the
+coefficient of $\sigma^{2k}$ in $f$ is the mean square of one part. All but the last are zero when there is no
+signal, so the lemma's "positive" must be read as "never negative".
 
-## The density itself
+The paper's appendix takes another road, which is a recursion on the number of factors. In real coordinates the
+amplitudes have a mean $\tilde\mu$ and the covariance $\Sigma=\sigma^2\tilde Q^{-1}/2$. The idea is to take the first
+factor $|\gamma_1|^2$ out of the product, together with any others with which it is correlated.
 
-Below, $\beta_k$ is that polynomial's coefficient of $\sigma^{2k}$, up to a known factor.
+Choose a list of $i$ of the other factors, in any order. The list may be empty. Put the first factor into the
+list after $k$ of its members, and multiply the matrices $A$ of the whole list, with a $\Sigma$ between each and
+the next. Call that product $M_k$. For example, the list $(3,2)$ gives $M_0=A_1\Sigma A_3\Sigma A_2$ and
+$M_1=A_3\Sigma A_1\Sigma A_2$. Then $f$ is a sum over all such lists, and each list adds
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+term_of_a_list = Formula(
+    "",
+    "2**i * f_rest * (tr(M[0] @ Sigma) + sum(T(mu) @ M[k] @ mu for k in span(0, i)))",
+    {"mu": r"\tilde\mu", "f_rest": r"f_{\rm rest}"},
+)
+trace = Formula("T_i", "tr(A_i @ Q)", hats)
+both = Formula("A_{12}", "A_1 @ Q @ A_2", hats)
+worked_betas = [
+    Formula(r"\beta_0", "F_1 * F_2"),
+    Formula(r"\beta_1", "F_1 * T_2 + F_2 * T_1 + 4 * F_12"),
+    Formula(r"\beta_2", "T_1 * T_2 + 2 * T_12"),
+]
+say(
+    rf"""
+    {displayed(term_of_a_list)}
+
+    Here $f_{{\rm rest}}$ is the mean product of the factors that were not chosen, which we find by
+    the same rule. It is 1 if none is left. Every $\Sigma$ brings one factor $\sigma^2$, so the result is
+    a polynomial in $\sigma^2$. For two eigenvalues, the recursion gives
+
+    {displayed(*worked_betas, stacked=True)}
+
+    Here ${trace}$. To get $F_{{12}}$ and $T_{{12}}$, put ${both}$ in the place of $A_i$.
+    """
+)
+
+
+def selector(i, P):
+    """Return the matrix A that picks out the two real coordinates of amplitude i."""
+    return np.diag(np.tile(np.arange(1, P + 1) == i, 2).astype(int))
+
+
+def by_recursion(factors, mean, covariance):
+    """Return the mean of the product of |γ_i|² over the given i, by the appendix's recursion."""
+    if not factors:
+        return 1
+    first, *others = factors
+    total = 0
+    for i in range(len(others) + 1):
+        for chosen in permutations(others, i):
+            M = []
+            for k in range(i + 1):
+                order = [*chosen[:k], first, *chosen[k:]]
+                A = [selector(j, len(mean) // 2) for j in order]
+                M.append(reduce(lambda left, right: left @ covariance @ right, A))
+            rest = [j for j in others if j not in chosen]
+            f_rest = by_recursion(rest, mean, covariance)
+            total += term_of_a_list(
+                i=i, M=M, mu=mean, Sigma=covariance, f_rest=f_rest
+            )
+    return total
+
+
+def hat_and_q(parts):
+    q = projections(**parts)
+    return adjugate(**parts), np.append(q.real, q.imag)
+
+
+def betas_by_recursion(parts):
+    """With the mean Q̂q̃ and the covariance tQ̂, the recursion gives the sum of β_k t^k."""
+    hat, q = hat_and_q(parts)
+    P, D = parts["P"], parts["D"]
+    nodes = np.arange(P + 1)
+    values = [by_recursion(range(1, P + 1), hat @ q, t * hat) for t in D * nodes]
+    return np.polynomial.polynomial.polyfit(nodes, values, P) / D**nodes
+
+
+def betas_as_worked(hat, q):
+    A = {"1": selector(1, 2), "2": selector(2, 2)}
+    A["12"] = both(A_1=A["1"], Q=hat, A_2=A["2"])
+    known = {f"F_{i}": form(q=q, Q=hat, A_i=A[i]) for i in A}
+    known |= {f"T_{i}": trace(Q=hat, A_i=A[i]) for i in A}
+    return [beta(**known) for beta in worked_betas]
+
+
+def betas_of(parts):
+    if parts["P"] == 2:
+        return betas_as_worked(*hat_and_q(parts))
+    return betas_by_recursion(parts)
+
+
+def agrees_exactly(rng):
+    """Compare the paper's f with SymPy's and the package's, at one rational point."""
+    point = [rational(rng) for _ in range(6)]
+    V = sp.Matrix(4, 2, lambda k, j: point[j] ** k).expand()
+    Q = (V.H * V).expand()
+    q = (V.H * sp.Matrix(point[2:])).expand()
+    inverse = Q.adjugate() / Q.det().expand()
+    values = [*inverse, *(inverse * q).expand()]
+    ours = symbolic_f.xreplace(dict(zip([*INVERSE, *MEANS], values, strict=True)))
+
+    real, imaginary = Q.as_real_imag()
+    real_Q = sp.Matrix(sp.BlockMatrix([[real, -imaginary], [imaginary, real]]))
+    real_q = np.array(sp.Matrix.vstack(*q.as_real_imag())).ravel()
+    beta = betas_as_worked(np.array(real_Q.adjugate()), real_q)
+    printed = polynomial(beta=beta, sigma=SIGMA, D=real_Q.det(), P=2, n=4)
+
+    numbers = np.array(point, complex)
+    package = Square.complete(numbers[2:], *numbers[:2]).moment(3.0)
+    in_package = np.isclose(package, float(printed.subs(SIGMA, 3)))
+    return same(printed, ours.expand()) and in_package
+
+
+def recursion_is_right(example):
+    parts = parts_of(example.poles + 0.2j, example.samples)
+    P = parts["P"]
+    beta = betas_by_recursion(parts)
+    hat, q = hat_and_q(parts)
+    F = {i: form(q=q, Q=hat, A_i=selector(i, P)) for i in range(1, P + 1)}
+    mean = np.append(parts["mu"].real, parts["mu"].imag)
+    covariance = LEVEL**2 * np.linalg.inv(parts["real_Q"]) / 2
+    means = [
+        by_recursion(range(1, P + 1), mean, covariance),
+        polynomial(beta=beta, sigma=LEVEL, **parts),
+    ]
+    return (
+        np.allclose(means, exact_f(parts, LEVEL))
+        and np.isclose(beta[0], first_beta(F=F, P=P))
+        and np.allclose(beta, betas_of(parts))
+    )
+
+
+def only_the_last_ignores_the_signal(zeta, samples):
+    with_signal = np.array(betas_of(parts_of(zeta, samples)))
+    without = np.array(betas_of(parts_of(zeta, 0 * samples)))
+    only_the_last = np.arange(len(zeta) + 1) == len(zeta)
+    is_positive = with_signal.min() > 0
+    return is_positive and np.allclose(
+        without / with_signal, only_the_last, atol=1e-7
+    )
+
+
+def check_the_polynomial():
+    rng = np.random.default_rng(seed)
+    for_four = [(draw[:2], draw[2:]) for draw in white_noise((100, 6), rng)]
+    for_six = [
+        (SIX_SAMPLES.poles + 0.3 * draw[:3], draw[3:])
+        for draw in white_noise((10, 9), rng)
+    ]
+    check(
+        "lemma-1.5",
+        "symbolic",
+        f"""For n = 4, f is quadratic in σ² and equals the paper's sum in exact arithmetic. For
+        n = 4 and 6, the recursion and the sum both give the Gaussian mean. At
+        {len(for_four + for_six)} random points of those sizes every β is positive, and only the
+        last ignores the signal.""",
+        sp.degree(symbolic_f, SIGMA) == 4,
+        *[agrees_exactly(rng) for _ in range(3)],
+        *map(recursion_is_right, EXAMPLES),
+        all(only_the_last_ignores_the_signal(*point) for point in for_four + for_six),
+    )
+
+
+check_the_polynomial()
+
+# %% [markdown]
+r"""
+The appendix has two slips of the pen here, and neither touches the lemma. When it writes out the powers of
+$\sigma$ in a list's term, it counts $i$ factors, although with the first there are $i+1$. And in its example for
+two eigenvalues, it drops the numbers 4 and 2 between one line and the next.
+
+## The density as a series
+
+We can now put the polynomial back into (1d). That shows how the whole integrand depends on the noise, which
+is what [Chapter 2](section2.py) needs.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 series = Formula(
     "g",
     "sum(sigma**(2 * k - n) * beta[k] * abs(W)**8"
@@ -241,261 +577,381 @@ series = Formula(
 )
 states(
     "corollary-1.6",
-    "Corollary 1.6",
+    "The paper says (Corollary 1.6)",
     f"""
-    Putting Lemma 1.5 into {{eq}}`integral` gives
+    The density is the integral (1d), with
 
-    {displayed(series, label="series")}
+    {displayed(series, number="1e")}
     """,
 )
 
-# %% [markdown]
-r"""
-We evaluate both forms of $g$ as displayed. The whole density should have mass 1.
-"""
+
+def g_of_the_series(parts, level):
+    return series(beta=betas_of(parts), sigma=level, **parts)
 
 
-# %% tags=["hide-input"]
-def as_printed(z, sigma):
-    """Return the integral of Lemma 1.4, and that of Corollary 1.6."""
-    (others, weights), forms = rule, []
-    for zeta in others:
-        D, beta = numerically(z, zeta, signal.samples)
-        known = {"W": z - zeta, "sigma": sigma, "D": D, "P": 2, "n": 4}
-        lemma = integrand(f=moment(D, beta, sigma), **known)
-        forms.append([lemma, series(beta=beta, **known)])
-    nu = Square.complete(signal.samples, z, others).nu
-    return outer(g=np.array(forms), nu=nu[:, None], sigma=sigma, integral=weights.dot)
+def check_the_series():
+    factors = [over_the_package(g_of_the_series, z) for z in TEST_PLACES]
+    nodes, weights = plane_rule(41)
+    mass = weights @ exact_density(nodes, rule=RULE)
+    check(
+        "corollary-1.6",
+        "numerical",
+        f"""For n = 4 and 6, the series is what a direct integral over the amplitudes gives. It
+        too must be divided by P!. As printed, the density for n = 4 has the mass
+        {mass * np.mean(factors):.4f}.""",
+        np.allclose(factors, 2, rtol=1e-5),
+        abs(mass - 1) < 5e-5,
+        *[agrees_with_first_principles(g_of_the_series, each) for each in EXAMPLES],
+        verdict=CORRECTED,
+    )
 
 
-# %% tags=["hide-input"]
-places = np.array([signal.poles[0], 0.2 - 0.1j])
-lemma, corollary = np.array([as_printed(z, 0.7) for z in places]).T / exact(places)
-nodes, weights = plane_rule(41)
-mass = weights @ exact(nodes)
-one_each = spectra[np.arange(len(spectra)), rng.integers(2, size=len(spectra))]
-p_four = goodness_of_fit(one_each, exact)
-V = places ** np.arange(4)[:, None]
-noisy = np.linalg.lstsq(V, signal.replicates(0.7, 100_000, seed).T)[0]
-sampled_f = mean_product(gamma=dict(enumerate(noisy, 1)), P=2, E=np.mean)
-check(
-    "lemma-1.4",
-    "simulated",
-    f"""For n = 4 it is {lemma.mean():.4f} times a density that fits the simulation
-    (p-value {p_four:.2f}).""",
-    np.allclose(lemma, 2, rtol=1e-5),
-    p_four > 1e-3,
-    np.isclose(
-        sampled_f, moment(*numerically(*places, signal.samples), 0.7), rtol=0.03
-    ),
-    verdict=CORRECTED,
-)
-check(
-    "corollary-1.6",
-    "numerical",
-    f"As printed, the n = 4 density has mass {mass * corollary.mean():.4f}, which is P!.",
-    np.allclose(corollary, 2, rtol=1e-5),
-    abs(mass - 1) < 5e-5,
-    verdict=CORRECTED,
-)
+check_the_series()
 
 # %% [markdown]
 r"""
-:::{admonition} We changed
-:class: changed
-**The printed density must be divided by $P!$.** Relabelling the $P$ terms gives the same data, so
-the integral visits each data set $P!$ times. A constant factor moves no peak.
-
-For the same reason the paper's $h^{(j)}$, "the density of eigenvalue $j$", is one and the same function
-for every $j$. That is why we define it as one peak.
-:::
-
 ## Light noise
 
-:::{admonition} The paper says (Section 3) {verdict}`weak-limit`
-:class: paper
-As the noise vanishes, $h$ converges weakly to equal masses at the poles, and $h^{(j)}$ to a unit mass at
-$\xi_j$.
-:::
+The later chapters look at one peak at a time. For that purpose the paper numbers the eigenvalues, and writes
+$h^{(j)}$ for the density of the $j$th. It is the integral (1d), with $z$ in the $j$th place.
 
-*Weakly* means that the mass in any fixed patch converges, although the height of the peak does not.
-The paper cites an earlier proof. The reason is in {eq}`integral`: $e^{-\nu/\sigma^2}$ dies wherever
-$\nu>0$, and $\nu$ vanishes only at the true poles. This takes a signal with exactly $P$ poles.
+> **The paper says (Section 3)** <span data-verdict="weak-limit">(checked below)</span>
+>
+> As the noise vanishes, $h$ converges weakly to equal masses at the poles, and $h^{(j)}$ converges weakly to a
+> unit mass at the pole $\xi_j$.
+
+To converge *weakly* means that the mass in any fixed patch settles down, although the height of the peak does
+not. The paper cites an earlier proof, but the reason can be seen in (1d). As $\sigma$ falls, the exponential
+dies wherever $\nu$ is above zero, and $\nu$ is zero only when the eigenvalues are the true poles. For our two
+poles, the table shows how the mass gathers.
 """
 
 
-# %% tags=["hide-input"]
-def mass_near(j, level):
-    """Integrate the exact density over a disc of radius 0.15 round pole j."""
-    z, w = plane_rule(24, signal.poles[j], 2 * level)
-    close = np.abs(z - signal.poles[j]) < 0.15
-    other = plane_rule(24, signal.poles[1 - j], 2 * level)
-    return w[close] @ density_four(z[close], signal.samples, level, other)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def mass_near(j, level, radius):
+    """Integrate the exact density over a disc round pole j."""
+    own, other = FOUR_SAMPLES.poles[[j, 1 - j]]
+    z, weights = plane_rule(24, own, 2 * level)
+    close = np.abs(z - own) < radius
+    rule = plane_rule(24, other, 2 * level)
+    return weights[close] @ density_four(z[close], FOUR_SAMPLES.samples, level, rule)
 
 
-gathered = {
-    level: [mass_near(j, level) for j in (0, 1)] for level in (0.3, 0.1, 0.03)
-}
-table(
-    ["σ", "Mass within 0.15 of pole 1", "Of pole 2"],
-    [[level, f"{one:.3f}", f"{two:.3f}"] for level, (one, two) in gathered.items()],
-)
-check(
-    "weak-limit",
-    "numerical",
-    "For n = 4, the mass in a small disc round each pole rises to one half.",
-    (np.diff(list(gathered.values()), axis=0) > 0).all(),
-    np.allclose(gathered[0.03], 0.5, atol=1e-3),
-)
+def shares_near(signal, level, radius):
+    """Return the share of simulated eigenvalues that lie in a disc round each pole."""
+    spectra = simulated_spectra(signal, level, 2_000, seed)
+    return [np.mean(np.abs(spectra - pole) < radius) for pole in signal.poles]
+
+
+def check_the_gathering(radius=0.15):
+    levels = (0.3, 0.1, 0.03)
+    masses = np.array([[mass_near(j, t, radius) for j in (0, 1)] for t in levels])
+    table(
+        ["σ", f"Mass within {radius} of the upper pole", "And of the lower pole"],
+        [
+            [level, f"{upper:.3f}", f"{lower:.3f}"]
+            for level, (upper, lower) in zip(levels, masses, strict=True)
+        ],
+    )
+    check(
+        "weak-limit",
+        "numerical",
+        """For n = 4, the mass in a small disc round each of two poles rises to one half. For
+        n = 6, a third of the simulated eigenvalues end up at each of three poles.""",
+        (np.diff(masses, axis=0) > 0).all(),
+        np.allclose(masses[-1], 1 / 2, atol=1e-3),
+        np.allclose(shares_near(SIX_SAMPLES, 1e-3, radius), 1 / 3, atol=1e-3),
+    )
+
+
+check_the_gathering()
 
 # %% [markdown]
 r"""
-(pure-noise)=
-## Pure noise
+So far the claim is right, but it needs two corrections.
 
-:::{admonition} Corollary 1.7 {verdict}`corollary-1.7`
-:class: paper
-As the noise grows without limit, the density tends to that of pure noise, $p(z)$, whatever the signal.
-It depends only on the distance from the origin.
-:::
+The first concerns $h^{(j)}$. The eigenvalues of a pencil come in no order, and (1d) does not change when two of
+them swap places. So the paper's $h^{(j)}$ is the same function for every $j$. It cannot choose the $j$th pole,
+and in light noise it has an equal peak at each of them.
 
-In {eq}`series`, only the term $k=P$ survives the limit, and that term does not know the signal. For
-the symmetry, multiply sample $k$ by $e^{ik\varphi}$. That turns every eigenvalue through $\varphi$, and
-leaves white noise as it was. The printed formula for $p$ inherits the factor $P!$.
+The second is that the signal must have exactly $P$ poles. If it has fewer, as the paper's own example does, then
+each pole still gets its one eigenvalue. But $\nu$ is then zero wherever the spare eigenvalues may be. They go on
+fitting the noise, however faint it is, and they never gather.
 """
 
-# %%
-ring = 0.8 * np.exp(1j * np.linspace(0, 5, 7))
-noise_only = density_four(ring, np.zeros(4), sigma=1, rule=rule)
-drowned = density_four(ring, signal.samples, sigma=1e4, rule=rule)
 
-# %% tags=["hide-input"]
-count = size(80_000, 400_000)
-noises = {
-    n: simulated_spectra(Signal.of([], [], n), 1, count // n) for n in (2, 10, 74)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def printed_peaks(masses):
+    """Return the mass that the printed h^(j) has near pole i, in row j and column i."""
+    P = len(next(iter(masses)))
+    peaks = np.zeros((P, P))
+    for order, mass in masses.items():
+        peaks[range(P), order] += mass
+    return peaks
+
+
+def stays_spread(signal, level, radius):
+    """Tell whether each pole gets one eigenvalue, and no other disc gets much of the spare one."""
+    P = signal.n // 2
+    spectra = simulated_spectra(signal, level, 2_000, seed)
+    distances = np.abs(spectra[..., None] - signal.poles).min(axis=-1)
+    spare = spectra[range(len(spectra)), distances.argmax(axis=1)]
+    crowds = np.mean(np.abs(spare - spare[:100, None]) < radius, axis=1)
+    one_each = np.allclose(shares_near(signal, level, radius), 1 / P, atol=0.01)
+    return one_each and crowds.max() < 0.05
+
+
+def check_the_corrections():
+    four, six = (printed_peaks(masses) for masses in ORDERINGS)
+    one_short = [
+        Signal.of(example.poles[:-1], example.amplitudes[:-1], example.n)
+        for example in EXAMPLES
+    ]
+    check(
+        "weak-limit",
+        "numerical",
+        f"""As it is defined, the density of the first eigenvalue gathers at every pole. It has
+        {four[0, 0] / four[0].sum():.0%} of its mass at the first pole for n = 4, and
+        {six[0, 0] / six[0].sum():.0%} for n = 6. The claim also needs exactly P poles. With one
+        fewer, the spare eigenvalue stays spread out even at σ = 10⁻⁶.""",
+        np.allclose(four / four.sum(axis=1, keepdims=True), 1 / 2, atol=1e-3),
+        np.allclose(six / six.sum(axis=1, keepdims=True), 1 / 3, atol=1e-3),
+        *[stays_spread(signal, 1e-6, radius=0.05) for signal in one_short],
+        verdict=CORRECTED,
+    )
+
+
+check_the_corrections()
+
+# %% [markdown]
+r"""
+> **We changed**
+>
+> **From here on, $h^{(j)}$ means the part of $P\,h$ that lies near the pole $\xi_j$.** In light noise each record
+> puts one eigenvalue there, so this part has the mass 1, and it does gather at $\xi_j$. That is the property which
+> the paper's later sections use.
+
+## Pure noise
+
+At the other extreme, the noise is so heavy that the signal no longer matters.
+
+> **The paper says (Corollary 1.7)** <span data-verdict="corollary-1.7">(checked below)</span>
+>
+> As the noise grows without limit, the density tends to that of pure noise, $p(z)$, whatever the signal.
+> It depends only on the distance from the origin.
+
+As $\sigma$ grows, the exponential in (1d) tends to 1. In the series (1e) only the last term survives, and that
+term does not know the signal. To see the symmetry, multiply sample $k$ of a record by $e^{ik\varphi}$. That turns
+every eigenvalue through the angle $\varphi$, and yet it leaves white noise just as likely as it was. The paper's
+formula for $p$ is that last term, so it too must be divided by $P!$.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+noise_spectra = {
+    n: simulated_spectra(Signal.of([], [], n), 1, size(80_000, 400_000) // n, seed)
+    for n in (2, 10, 74)
 }
-turns = [np.angle(rng.permuted(z, axis=1)[:, 0]) / np.pi for z in noises.values()]
-check(
-    "corollary-1.7",
-    "numerical",
-    """For n = 4, the density without a signal is constant on a circle, and equals the
-    density with a signal in heavy noise. Its printed formula needs the factor 1/P!.""",
-    np.allclose(noise_only, noise_only[0], rtol=1e-6),
-    np.allclose(drowned, noise_only, rtol=1e-5),
-    np.allclose(as_printed(ring[1], 1e4), 2 * noise_only[1], rtol=1e-4),
-    verdict=CORRECTED,
-)
-check(
-    "corollary-1.7",
-    "simulated",
-    "The angles of pure-noise eigenvalues are uniform for n = 2, 10 and 74.",
-    min(stats.kstest(turn, stats.uniform(-1, 2).cdf).pvalue for turn in turns) > 1e-3,
-)
 
-# %% tags=["hide-input"]
+
+def forgets_the_signal(example):
+    """Compare the integrand in heavy noise with that of pure noise, and with that turned."""
+    zeta = example.poles + 0.2j
+    silence = 0 * example.samples
+    drowned = printed_sum(g_of_the_series, [zeta], [1], example.samples, 1e4)
+    pure = printed_sum(g_of_the_series, [zeta], [1], silence, 1)
+    turned = printed_sum(g_of_the_series, [zeta * np.exp(1j)], [1], silence, 1)
+    return np.allclose([drowned, turned], pure, rtol=1e-5, atol=0)
+
+
+def check_pure_noise():
+    ring = 0.8 * np.exp(1j * np.linspace(0, 5, 7))
+    noise_only = density_four(ring, np.zeros(4), sigma=1, rule=RULE)
+    drowned = density_four(ring, FOUR_SAMPLES.samples, sigma=1e4, rule=RULE)
+    check(
+        "corollary-1.7",
+        "numerical",
+        """For n = 4, the density without a signal is constant on a circle, and equals the density
+        with a signal in heavy noise. For n = 6 the integrand has the same two properties. The
+        printed formula must be divided by P!.""",
+        np.allclose(noise_only, noise_only[0], rtol=1e-6),
+        np.allclose(drowned, noise_only, rtol=1e-5),
+        np.isclose(over_the_package(g_of_the_series, ring[1], 1e4), 2, rtol=1e-4),
+        *map(forgets_the_signal, EXAMPLES),
+        verdict=CORRECTED,
+    )
+    rng = np.random.default_rng(seed)
+    one_each = [rng.permuted(z, axis=1)[:, 0] for z in noise_spectra.values()]
+    uniform = stats.uniform(-np.pi, 2 * np.pi).cdf
+    check(
+        "corollary-1.7",
+        "simulated",
+        "The angles of pure-noise eigenvalues are uniform for n = 2, 10 and 74.",
+        min(stats.kstest(np.angle(z), uniform).pvalue for z in one_each) > 1e-3,
+    )
+
+
+check_pure_noise()
+
 noise_model = Formula(
     "p(z)", "lap(log(sum(abs(z)**(2 * j) for j in span(0, P)))) / (4 * pi * P)"
 )
-say(
+box(
+    "We added",
     rf"""
-    :::{{admonition}} We added
-    :class: added
-    The algorithm needs $p$ for $n=74$, and the paper leaves it to a reference that we did not
-    have. So we use a model. Suppose that $\det(U_1-zU_0)$ were a polynomial with independent
-    Gaussian coefficients. The density of its roots would be {{cite:p}}`hammersley1956,edelman1995`
+    The algorithm needs $p$ for records of 74 samples, where the integral is out of reach. The paper
+    leaves it to a reference that we did not have, so we use a model. Suppose that $\det(U_1-zU_0)$ were
+    a polynomial of degree $P$ with independent Gaussian coefficients, all of one variance. The density
+    of its roots is known
+    ([Hammersley, 1956; Edelman and Kostlan, 1995](../reference/bibliography.md)), and it is
 
-    {displayed(noise_model)}
+    {displayed(noise_model, number="1f")}
 
-    where $\Delta$ is the Laplacian. Exercise 2 derives the same form in another way.
-    :::
-    """
-)
-
-# %% tags=["hide-input"]
-radius = np.linspace(0, 2, 2001)
-show(
-    draw.rings(noises, radius),
-    "The distance of pure-noise eigenvalues from the origin, against our model of p.",
-    "Three histograms of radius that sharpen around one, with the model a bit broader",
-)
-model = 2 * np.pi * radius * noise_density(radius, 74)
-inner, half = (np.trapezoid(model[:end], radius[:end]) for end in (901, 1001))
-seen = np.mean(np.abs(noises[74]) < 0.9)
-stencil = 0.98 + 1e-4 * np.array([0, 1, -1, 1j, -1j])
-literal = noise_model(z=stencil, P=37, lap=lambda v: (v[1:].sum() - 4 * v[0]) / 1e-8)
-say(
-    f"""
-    The model is exact for n = 2. For longer records its ring is too broad. At n = 74 it puts {inner:.1%} inside
-    radius 0.9, against {seen:.1%} in the simulation. [Chapter 5](section5) measures how much
-    this matters.
+    Here $\Delta$ is the Laplacian, the sum of the second derivatives along the real and the imaginary
+    axis. Exercise 2 reaches the same sum in another way.
     """,
-    provided=[
-        np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
-        np.isclose(noise_density(stencil[0], 74), literal, rtol=1e-4),
-        abs(half - 0.5) < 1e-3,
-        seen < inner < 3 * seen,
-    ],
 )
+
+
+def model_is_as_displayed(n, z=0.98, step=1e-4):
+    def laplacian(values):
+        return (values[1:].sum() - 4 * values[0]) / step**2
+
+    stencil = z + step * np.array([0, 1, -1, 1j, -1j])
+    literal = noise_model(z=stencil, P=n // 2, lap=laplacian)
+    return np.isclose(noise_density(z, n), literal, rtol=1e-4)
+
+
+def show_the_rings():
+    radius = np.linspace(0, 2, 2001)
+    edges = np.linspace(0, 2, 81)
+    models = {n: 2 * np.pi * radius * noise_density(radius, n) for n in noise_spectra}
+    figure, axes = row(len(noise_spectra), 2.7)
+    for ax, (n, z) in zip(axes, noise_spectra.items(), strict=True):
+        heights = np.histogram(np.abs(z), edges)[0] / z.size / np.diff(edges)
+        ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.5, label="simulated")
+        ax.plot(radius, models[n], color=RED, label="model")
+        ax.set(title=f"n = {n}", xlabel="|z|")
+    axes[0].set_ylabel("density of |z|")
+    axes[0].legend(loc="lower center")
+    show(
+        figure,
+        """How far the eigenvalues of pure noise lie from the origin, in a simulation and in our
+        model. The longer the record, the more closely they hug the unit circle.""",
+        "Three histograms of radius that sharpen around one, with the model a bit broader",
+    )
+
+    def modelled_within(limit):
+        return np.trapezoid(models[74][radius <= limit], radius[radius <= limit])
+
+    inner = modelled_within(0.9)
+    seen = np.mean(np.abs(noise_spectra[74]) < 0.9)
+    nodes, _ = RULE
+    say(
+        f"""
+        The model is exact for two samples. For longer records its ring is too broad. With 74 samples
+        it puts {inner:.1%} of the eigenvalues inside the radius 0.9, where the simulation has
+        {seen:.1%}. [Chapter 5](section5.py) measures how much this matters.
+        """,
+        provided=[
+            np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
+            *map(model_is_as_displayed, noise_spectra),
+            abs(modelled_within(1) - 0.5) < 1e-3,
+            seen < inner < 3 * seen,
+        ],
+    )
+
+
+show_the_rings()
 
 # %% [markdown]
 r"""
-Chapter 2 starts from the integral {eq}`integral`, and Chapter 3 needs $p$.
+[Chapter 2](section2.py) starts from the integral (1d), and [Chapter 3](section3.py) needs $p$.
 
 ## Exercises
 
-**1.** Draw the density of the first figure at $\sigma=0.4$. Which pole
-has the taller peak, and why? Below about $\sigma=0.2$ the peaks are too sharp for this quadrature.
+**1.** Draw the density of the first figure at $\sigma=0.4$. Which pole has the taller peak, and why? The solution
+takes its noise from `sigma`, at the top of this page.
 """
 
-# %% tags=["hide-cell"]
-varied = density_four(view.points, signal.samples, sigma, rule)
-show(
-    fields({f"n = 4, σ = {sigma:g}": varied}, view.region, signal.poles),
-    "The exact density at your noise level.",
-    "A heat map of the density for four samples",
-)
-upper, lower = signal.cramer_rao()
-say(
-    f"""
-    The lower one. Both peaks have the same mass, and its amplitude is larger, so it is narrower:
-    its Cramér–Rao bound is {lower:.2f} σ, against {upper:.2f} σ.
-    """,
-    provided=lower < upper,
-)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def compare_the_peaks():
+    view = Grid(square(0j, max(1.5, 1.5 * np.abs(poles).max())), 40)
+    values = np.vectorize(density)(view.points, sigma)
+    show(
+        fields({f"n = 4, σ = {sigma:g}": values}, view.region, poles),
+        f"The exact density at σ = {sigma:g}.",
+        "A heat map of the density for four samples",
+    )
+    upper, lower = FOUR_SAMPLES.cramer_rao()
+    summit = view.points.flat[values.argmax()]
+    say(
+        f"""
+        The lower pole has the taller peak. Both peaks have about the same mass, so the taller one is
+        the narrower one. The lower pole has the larger amplitude, and so the data pin it down better.
+        Its [Cramér–Rao bound](primer.py#The-Cramér–Rao-bound) is {lower:.2f} σ, against {upper:.2f} σ
+        for the upper pole.
+        """,
+        provided=[
+            np.array_equal(poles, FOUR_SAMPLES.poles),
+            np.array_equal(amplitudes, FOUR_SAMPLES.amplitudes),
+            lower < upper,
+            abs(summit - FOUR_SAMPLES.poles[1]) < 0.3,
+        ],
+    )
+
+
+with solution():
+    compare_the_peaks()
 
 # %% [markdown]
 r"""
-**2.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that $E[MM^H]$ is tridiagonal, and find its
-determinant. Our model of $p$ has the degree $P$. Would $n-1$ fit the simulation better?
+**2.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that the mean of $MM^H$ is tridiagonal, and find its
+determinant. The sum in our model (1f) stops at the degree $P$. Would the degree $n-1$ fit the simulation better?
 """
 
-# %% tags=["hide-cell"]
-r = sp.Symbol("r", positive=True)
-mean_square = sp.Matrix(
-    4, 4, lambda i, k: {0: 1 + r**2, 1: -r}.get(abs(i - k), 0)
-).det()
-ordered = np.sort(np.abs(noises[74]).ravel())[20:-20:20]
-shares = (
-    np.searchsorted(np.sort(np.abs(noises[74]).ravel()), ordered) / noises[74].size
-)
-misses = {}
-for degree in (37, 73):
-    j = np.arange(degree + 1)
-    terms = ordered[:, None] ** (2 * j)  # The mass within r is the mean of j/degree.
-    misses[degree] = np.abs(terms @ j / terms.sum(axis=1) / degree - shares).max()
-say(
-    rf"""
-    Entry $(i,k)$ of $M$ is $d_{{i+k+1}}-zd_{{i+k}}$, so two rows share a sample in a column only if
-    they are neighbours. $E[MM^H]/P$ has $1+|z|^2$ on its diagonal, and $-z$ and $-\bar z$ beside it.
-    Expanding along a row gives the determinant $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in
-    the model. So the model takes the mean before the determinant, where the truth takes it last.
 
-    At $n=74$ the share of eigenvalues within a given radius is out by at most {misses[37]:.3f} for
-    the degree $P$, and by {misses[73]:.3f} for $n-1$. The higher degree fits better, but we have no
-    derivation for it, and so keep $P$.
-    """,
-    provided=[
-        same(mean_square, sum(r ** (2 * j) for j in range(5))),
-        misses[73] < misses[37],
-    ],
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def mean_square_is_as_stated(P, z=0.6 + 0.7j):
+    """The samples are independent, so the mean of MMᴴ has one term for each of them."""
+    U = pencil.hankel(np.eye(2 * P))
+    M = U[..., 1:] - z * U[..., :-1]
+    mean = np.sum(M @ M.conj().transpose(0, 2, 1), axis=0) / P
+    beside = z * np.eye(P, k=-1) + np.conj(z) * np.eye(P, k=1)
+    is_tridiagonal = np.allclose(mean, (1 + abs(z) ** 2) * np.eye(P) - beside)
+    total = np.sum(abs(z) ** (2 * np.arange(P + 1)))
+    return is_tridiagonal and np.isclose(np.linalg.det(mean), total)
+
+
+def largest_miss(degree):
+    """Compare the model's share of eigenvalues within each radius with the simulated share."""
+    radii = np.sort(np.abs(noise_spectra[74]).ravel())
+    some = radii[20:-20:20]
+    j = np.arange(degree + 1)
+    terms = some[:, None] ** (2 * j)
+    modelled = (
+        terms @ j / terms.sum(axis=1) / degree
+    )  # The integral of (1f) over a disc.
+    return np.abs(modelled - np.searchsorted(radii, some) / radii.size).max()
+
+
+with solution():
+    say(
+        rf"""
+        The entry of $M$ in row $i$ and column $k$ is $d_{{i+k+1}}-zd_{{i+k}}$. So two entries of a column
+        share a sample only if they are neighbours. The mean of $MM^H/P$ therefore has $1+|z|^2$ on its
+        diagonal, and $-z$ and $-\bar z$ beside it. Expanding along a row gives the determinant
+        $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in (1f). So the model takes the mean first and
+        the logarithm of the determinant afterwards. The true density takes them in the other order.
+
+        With 74 samples, compare the share of the eigenvalues that lie within a given radius. The model
+        is out by at most {largest_miss(37):.3f} with the degree $P$, and by {largest_miss(73):.3f} with
+        the degree $n-1$. The higher degree fits better, but we have no derivation for it, and so we
+        keep $P$.
+        """,
+        provided=[
+            *map(mean_square_is_as_stated, (2, 4, 7)),
+            largest_miss(73) < largest_miss(37),
+        ],
+    )
