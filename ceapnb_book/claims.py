@@ -20,7 +20,7 @@ CLAIMS = {
     "lemma-1.5": ("Lemma 1.5", "That moment is a polynomial in σ² with positive coefficients."),
     "corollary-1.6": ("Corollary 1.6", "The density is an integral over the other poles."),
     "corollary-1.7": ("Corollary 1.7", "In heavy noise it is circular, whatever the signal."),
-    "weak-limit": ("The limit of no noise", "The density gathers at the poles as σ falls."),
+    "weak-limit": ("The limit of no noise", "Each eigenvalue's density gathers at its own pole."),
     "theorem-2.1": ("Theorem 2.1", "In light noise, Laplace's method gives it near each pole."),
     "expansion": ("E₁, E₂, E₃", "They make up the defect of the diffusion equation."),
     "coefficient": ("The coefficient a", "a = pν/|∇ν|² removes the leading term."),

@@ -34,6 +34,8 @@ profile = "quick"  # With "full", the checks use more draws.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+# The unfolded cells repeat the imports that they need.
+# ruff: noqa: F811
 import numpy as np
 import sympy as sp
 
@@ -425,6 +427,13 @@ def show_the_histogram():
         pole.""",
         "Two matching heat maps, each with one hill",
         provided=matches_histogram(exact, ratios, view),
+    )
+    say(
+        """
+        Notice that the top of the hill lies nearer to the origin than the pole does. The exercise at
+        the end of this page comes back to that.
+        """,
+        provided=abs(view.points.flat[exact.argmax()]) < abs(pole),
     )
 
 

@@ -43,6 +43,8 @@ profile = "quick"  # With "full", the checks use more draws.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+# The unfolded cell repeats the import that it needs.
+# ruff: noqa: F811
 from functools import partial, reduce
 from itertools import permutations
 from math import factorial
@@ -879,13 +881,15 @@ takes its noise from `sigma`, at the top of this page.
 def compare_the_peaks():
     view = Grid(square(0j, max(1.5, 1.5 * np.abs(poles).max())), 40)
     values = np.vectorize(density)(view.points, sigma)
+    summit = view.points.flat[values.argmax()]
+    finer = density_four(summit, s, sigma, plane_rule(2 * max(steps, 40)))
     show(
         fields({f"n = 4, σ = {sigma:g}": values}, view.region, poles),
-        f"The exact density at σ = {sigma:g}.",
+        f"The density at σ = {sigma:g}. Colour follows its square root.",
         "A heat map of the density for four samples",
+        provided=np.isclose(values.max(), finer, rtol=0.01),
     )
     upper, lower = FOUR_SAMPLES.cramer_rao()
-    summit = view.points.flat[values.argmax()]
     say(
         f"""
         The lower pole has the taller peak. Both peaks have about the same mass, so the taller one is

@@ -19,14 +19,17 @@ def test_the_slips_cover_every_claim_and_still_match_the_code(root):
     assert not [slip for slip in listed if (root / slip.path).read_text().count(slip.old) != 1]
 
 
-@pytest.mark.parametrize("file", ["ceapnb/theory/laplace.py", "ceapnb_book/paper.py"])
-def test_a_sample_is_caught(root, file):
-    slip = next(slip for slip in slips.listed(root) if slip.file == file)
+@pytest.mark.parametrize(
+    ("claim", "file"),
+    [("theorem-2.1", "ceapnb/theory/laplace.py"), ("lemma-1.3", "ceapnb_book/paper.py")],
+)
+def test_a_sample_is_caught(root, claim, file):
+    slip = next(slip for slip in slips.listed(root) if (slip.claim, slip.file) == (claim, file))
     assert slips.outcome(root, slip) == slips.CAUGHT
 
 
 def test_a_harmless_change_is_reported_as_not_caught(root):
-    first = slips.listed(root)[0]
+    first = next(slip for slip in slips.listed(root) if slip.claim == "pencil")
     assert slips.outcome(root, replace(first, new=f"0 + {first.old}")) == slips.GREEN
 
 
