@@ -160,7 +160,8 @@ def show_the_density():
     spectra = pencil.eigenvalues(s + noise_level * noise)
     panels = {"The formula": by_hand, "The histogram": view.histogram(spectra)}
     some = view.points[::8, ::8]
-    by_package = density_four(some, s, noise_level, plane_rule(max(steps, 40)))
+    same_points = density_four(some, s, noise_level, (zeta, areas))
+    own_points = density_four(some, s, noise_level, plane_rule(max(steps, 40)))
     show(
         fields(panels, view.region, poles, one_scale=True),
         f"""The condensed density for four samples at σ = {noise_level:g}, from the code above and
@@ -169,7 +170,8 @@ def show_the_density():
         "Two matching heat maps, each with one peak near each pole",
         provided=[
             matches_histogram(by_hand, spectra, view),
-            np.allclose(by_hand[::8, ::8], by_package, atol=0.01 * by_hand.max()),
+            np.allclose(by_hand[::8, ::8], same_points, rtol=1e-6),
+            np.allclose(by_hand[::8, ::8], own_points, atol=0.01 * by_hand.max()),
         ],
     )
 
