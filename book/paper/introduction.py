@@ -136,7 +136,8 @@ def show_the_determinant():
     U0, U1 = hankel_pencil(samples)
     view = Grid(square(0j, 1.3 * max(1, *np.abs(hidden_poles))), 120)
     sizes = np.abs(np.linalg.det(U1 - view.points[..., None, None] * U0))
-    sizes = np.maximum(sizes, np.finfo(float).tiny)  # A logarithmic scale has no zero.
+    # A logarithmic scale has no zero.
+    sizes = np.maximum(sizes, np.finfo(float).tiny)
     figure, (ax,) = row(1, 3.9)
     title = "The size of det(U₁ − zU₀)"
     draw_field(ax, sizes, view.region, title, hidden_poles, "", norm=LogNorm())
@@ -215,7 +216,9 @@ distance between a pair's two poles is its **spacing**.
 def show_the_example():
     figure, (ax,) = row(1, 4.4)
     for number, (x0, x1, y0, y1) in REGIONS.items():
-        ax.add_patch(plt.Rectangle((x0, y0), x1 - x0, y1 - y0, color=BLUE, alpha=0.15))
+        ax.add_patch(
+            plt.Rectangle((x0, y0), x1 - x0, y1 - y0, color=BLUE, alpha=0.15)
+        )
         ax.text(x1 - 0.03, y0 + 0.05, f"region {number}", ha="right")
     for number, pole in enumerate(SIGNAL.poles, 1):
         side = (-12, 7) if number == 4 else (7, 6)

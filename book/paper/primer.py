@@ -286,7 +286,9 @@ def show_the_bound(level=0.15, repeats=200):
         "Two clouds of estimates round a pole; the first just fills the disc",
         provided=np.isclose(limit, level / sensitivity),
     )
-    best, other = (np.sqrt(np.mean(abs(z - pole) ** 2)) / limit for z in found.values())
+    best, other = (
+        np.sqrt(np.mean(abs(z - pole) ** 2)) / limit for z in found.values()
+    )
     say(
         f"""
         The error of least squares is {best:.2f} times the bound, which is 1 to within the scatter of
