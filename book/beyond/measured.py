@@ -161,7 +161,7 @@ bottom.semilogy(*spectrum(decay, step), ".", color=GREY, label="the data")
 bottom.semilogy(*spectrum(ours.model, step), color=BLUE, linewidth=1, label="our fit")
 theirs = spectrum(their_model, step)
 bottom.semilogy(*theirs, "--", color=RED, linewidth=1, label="hlsvdpropy, 20 lines")
-bottom.set(xlim=(-100, 320), ylim=(700, None), xlabel="frequency (Hz)")
+bottom.set(xlim=(-100, 320), ylim=(4000, None), xlabel="frequency (Hz)")
 bottom.legend(loc="upper right")
 for ax in (top, bottom):
     ax.set_ylabel("|Fourier transform|")
