@@ -91,7 +91,8 @@ def drifting_draw(setup: Setup, seed: int) -> dict[str, bool]:
     signal = setup.signal
     in_pair = np.isin(signal.poles, setup.pair)
     pair = ceapnb.Signal(signal.poles[in_pair], signal.amplitudes[in_pair], signal.n).samples
-    angles = np.linspace(*np.angle(setup.pair), signal.n)
+    first, last = np.angle(setup.pair)
+    angles = np.linspace(first, last, signal.n)
     line = np.exp(1j * np.cumsum(angles)) * np.linalg.norm(pair) / np.sqrt(signal.n)
     noise = setup.sigma * white_noise((setup.replicates, signal.n), seed)
     records = signal.samples - pair + line + noise

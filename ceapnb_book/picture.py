@@ -57,7 +57,9 @@ def _draw_problem(wave: Axes, poles: Axes, seed: int) -> None:
 def overview(seed: int) -> Figure:
     """Draw the problem, and below it three close views of the two poles that overlap."""
     figure = plt.figure(figsize=(8, 6.3))
-    above, below = figure.subfigures(2, height_ratios=[1, 1.03])
+    layout = figure.add_gridspec(2, height_ratios=[1, 1.03])
+    above = figure.add_subfigure(layout[0])
+    below = figure.add_subfigure(layout[1])
     wave, poles = above.subplots(1, 2, width_ratios=[1.7, 1])
     _draw_problem(wave, poles, seed)
 
