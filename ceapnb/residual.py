@@ -55,7 +55,8 @@ def nu_fields_from(
     own = solve_triangular(triangle[: len(poles)], q[:, : len(poles)].conj().T)[moving]
     own /= np.linalg.norm(own, axis=1)[:, None]
     common = q[:, len(poles) :].conj().T
-    r_common, r_own = common @ signal, (own @ signal)[:, None].conj()
+    r_common = common @ signal
+    r_own = (own @ signal)[:, None].conj()
     rows = np.vstack([common, r_common.conj() @ common, own])
     slopes = np.zeros_like(rows)  # slopes @ v(z) is the derivative of rows @ v(z).
     slopes[:, :-1] = rows[:, 1:] * np.arange(1, n)

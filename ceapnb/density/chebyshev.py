@@ -54,7 +54,8 @@ class Chebyshev:
         self.grid, self.budget = grid, budget
         nodes = -np.cos(np.pi * np.arange(grid.size) / (grid.size - 1))
         x_min, x_max, y_min, y_max = grid.region
-        self.half_width, self.half_height = (x_max - x_min) / 2, (y_max - y_min) / 2
+        self.half_width = (x_max - x_min) / 2
+        self.half_height = (y_max - y_min) / 2
         self.x = x_min + (nodes + 1) * self.half_width
         self.y = y_min + (nodes + 1) * self.half_height
         self.points = self.x + 1j * self.y[:, None]

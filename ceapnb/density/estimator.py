@@ -164,7 +164,8 @@ class Estimator:
                     option("bandwidth"),
                 )
             )
-        kernels, owners = self.kernels, np.nonzero(self._chosen(self.spectra))[0]
+        kernels = self.kernels
+        owners = np.nonzero(self._chosen(self.spectra))[0]
         if len(owners) < FEWEST_EIGENVALUES or len(set(owners)) < 2:
             raise ValueError(
                 Message(
@@ -183,7 +184,8 @@ class Estimator:
 
     def nus(self) -> Iterator[Real]:
         """Yield each point's map of ν on the grid, in units of σ²."""
-        mean, chosen = self.data.mean(axis=0) / self.sigma, self._chosen(self.spectra)
+        mean = self.data.mean(axis=0) / self.sigma
+        chosen = self._chosen(self.spectra)
         maps = nu_maps(
             mean, self.spectra, chosen, self.grid.points, self.progress, with_gradient=False
         )

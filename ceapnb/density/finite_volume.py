@@ -111,7 +111,8 @@ class ImplicitFlow:
             finest = min(mesh.grid.dx, mesh.grid.dy)
             a = np.minimum(a, _MOST_EXCHANGE * finest**2 / self._tau * self._p)
         resistance = 1 / np.maximum(a, 1e-300)
-        red, black = resistance[: mesh.reds], resistance[mesh.reds :]
+        red = resistance[: mesh.reds]
+        black = resistance[mesh.reds :]
         return mesh.openness / (red + black.take(mesh.neighbours))
 
     def _factor(self) -> Step:

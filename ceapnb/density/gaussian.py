@@ -29,7 +29,8 @@ def gaussian_density(points: Complex, grid: Grid) -> tuple[Real, Real]:
             )
         ) from None
     # kde2d rounds the size up to a power of two. Share its cells out by overlap.
-    ours, theirs = np.linspace(0, 1, grid.size + 1)[:, None], np.linspace(0, 1, len(values) + 1)
+    ours = np.linspace(0, 1, grid.size + 1)[:, None]
+    theirs = np.linspace(0, 1, len(values) + 1)
     overlap = np.maximum(np.minimum(ours[1:], theirs[1:]) - np.maximum(ours[:-1], theirs[:-1]), 0)
     values = overlap @ np.maximum(values.T, 0) @ overlap.T
     return values / grid.integral(values), widths

@@ -26,7 +26,8 @@ def around(poles: Complex) -> Region:
     z = poles[np.abs(poles) < 3]
     z = z if z.size else np.array([-1 - 1j, 1 + 1j])
     reach = 0.55 * max(np.ptp(z.real), np.ptp(z.imag)) + 0.15
-    x, y = (z.real.min() + z.real.max()) / 2, (z.imag.min() + z.imag.max()) / 2
+    x = (z.real.min() + z.real.max()) / 2
+    y = (z.imag.min() + z.imag.max()) / 2
     return (x - reach, x + reach, y - reach, y + reach)
 
 

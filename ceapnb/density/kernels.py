@@ -43,7 +43,8 @@ def nu_maps(
     rows = np.flatnonzero(chosen.any(axis=1))
     kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= _MOST_KEPT else None
     for row in tqdm(rows, "residuals", unit="replicate", leave=False, disable=not progress):
-        moving, chunks = np.flatnonzero(chosen[row]), kept or power_chunks(z, len(mean))
+        moving = np.flatnonzero(chosen[row])
+        chunks = kept or power_chunks(z, len(mean))
         fields = nu_fields_from(mean, spectra[row], moving, chunks, z.shape, with_gradient)
         yield from zip(*fields, strict=True)
 

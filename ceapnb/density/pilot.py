@@ -47,7 +47,8 @@ def qr_diagonal(triangle: Complex, z: Complex) -> Real:
         if stop <= half:
             shrink = growth ** -float(block)
             y[:stop] *= shrink
-            power, total = v[-1] * shrink, sums[-1] * shrink**2
+            power = v[-1] * shrink
+            total = sums[-1] * shrink**2
     ratios[1:half] += 1
     return np.abs(triangle.diagonal()[1:, None]) ** 2 * ratios[1:]
 

@@ -46,7 +46,8 @@ def climb(kernels: Kernels, owners: Index, count: int, members: Iterable[int]) -
     """
     times = 2.0 ** np.arange(-5, 5) * np.cbrt(10 / count)
     weights = kernels.solver.weights
-    sums, marks = np.zeros((len(times), *weights.shape)), np.zeros((count, *weights.shape))
+    sums = np.zeros((len(times), *weights.shape))
+    marks = np.zeros((count, *weights.shape))
     for owner, centre in zip(owners, kernels.centres, strict=True):
         marks[owner] += kernels.solver.delta(centre)
     all_marks = marks.sum(axis=0)

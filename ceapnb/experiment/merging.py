@@ -35,7 +35,8 @@ def parting(eigenvalues: Complex, pair: Complex, blur: float = 0.08) -> Parting:
     pass. A top's place is the centre of what lies within a tenth of its height.
     """
     z = (eigenvalues.ravel() - pair.mean()) / (pair[1] - pair[0])
-    density, points = gaussian_filter(_FRAME.histogram(z), blur / _FRAME.dx), _FRAME.points
+    density = gaussian_filter(_FRAME.histogram(z), blur / _FRAME.dx)
+    points = _FRAME.points
     tops, drifts = [], []
     for pole in (-0.5, 0.5):
         side = density * ((np.abs(points - pole) < 1) & (points.real * pole > 0.15))

@@ -34,7 +34,8 @@ def readings(steps: Estimator) -> dict[str, Estimate]:
 
     parts = steps.cluster_sums(1.0, adapt=True)
     all_parts = printed.cluster_sums(None, adapt=True, shared_start=True, count=count)
-    shipped, everything = weigh(steps, *parts), weigh(printed, *all_parts, equally=True)
+    shipped = weigh(steps, *parts)
+    everything = weigh(printed, *all_parts, equally=True)
     return {
         "as shipped": shipped,
         "pilot time from the variance": steps.diffusion(None),

@@ -178,7 +178,8 @@ def _checked_setup(
     if _has_density(methods):
         most, purpose = api.MOST_DENSITY_SAMPLES, "a density"
     else:
-        most, purpose = api.MOST_FIT_SAMPLES, "a fit or a periodogram"
+        most = api.MOST_FIT_SAMPLES
+        purpose = "a fit or a periodogram"
     if signal.n > most:
         raise ValueError(f"n is {signal.n:,}, over the limit of {most:,} samples for {purpose}")
     with np.errstate(over="ignore", invalid="ignore"):

@@ -64,7 +64,9 @@ class Setup:
 
     def null(self, kind: str = "imitation") -> "Setup":
         """Return the null control, in which one of the `NULLS` replaces the pair."""
-        poles, amplitudes, n = self.signal.poles, self.signal.amplitudes, self.signal.n
+        poles = self.signal.poles
+        amplitudes = self.signal.amplitudes
+        n = self.signal.n
         in_pair = np.isin(poles, self.pair)
         single = NULLS[kind](Signal(poles[in_pair], amplitudes[in_pair], n))
         stand_in = Signal(

@@ -48,7 +48,8 @@ class Square:
         along = np.vecdot(first, second) / length
         second = second - along[..., None] * first
         across = np.maximum(np.vecdot(second, second).real, 1e-60)
-        alone, mu = np.vecdot(first, samples) / length, np.vecdot(second, samples) / across
+        alone = np.vecdot(first, samples) / length
+        mu = np.vecdot(second, samples) / across
         left = samples - alone[..., None] * first - mu[..., None] * second
         inverse = (1 / length + np.abs(along) ** 2 / across, -along / across, 1 / across)
         return cls((alone - along * mu, mu), inverse, length * across, np.vecdot(left, left).real)

@@ -40,6 +40,8 @@ def _derivatives(
 
     centre, east, west, north, south = (nu(direction) for direction in (0, 1, -1, 1j, -1j))
     twist = (nu(1 + 1j) + nu(-1 - 1j) - nu(1 - 1j) - nu(-1 + 1j)) / 4
-    fxx, fxy, fyy = east + west - 2 * centre, twist, north + south - 2 * centre
+    fxx = east + west - 2 * centre
+    fxy = twist
+    fyy = north + south - 2 * centre
     gradient = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
     return gradient, (fxx / _STEP**2, fxy / _STEP**2, fyy / _STEP**2)
