@@ -39,9 +39,8 @@ def _derivatives(
         return Square.complete(samples, z, zeta + _STEP * direction).nu
 
     centre, east, west, north, south = (nu(direction) for direction in (0, 1, -1, 1j, -1j))
-    twist = (nu(1 + 1j) + nu(-1 - 1j) - nu(1 - 1j) - nu(-1 + 1j)) / 4
     fxx = east + west - 2 * centre
-    fxy = twist
+    fxy = (nu(1 + 1j) + nu(-1 - 1j) - nu(1 - 1j) - nu(-1 + 1j)) / 4
     fyy = north + south - 2 * centre
     gradient = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
     return gradient, (fxx / _STEP**2, fxy / _STEP**2, fyy / _STEP**2)
