@@ -553,9 +553,10 @@ say(
     In the bottom row the tones are farther apart than the Fourier limit, and the task is easier. In
     the top row they are so close that every method mostly fails.
 
-    The periodogram's null is high at some points. There a sidelobe of the single tone lies near one
-    of the two poles, and the noise and the other tones lift it enough to be counted. So a small
-    second peak in a periodogram should not be trusted either.
+    The periodogram can be fooled too, as its dashed lines show. The worst case is the phase 90° in
+    the middle row. The pair's best imitation there is a tone that *grows*. That tone is loudest at the
+    end of the record, while the signal's three fading tones are loudest at the start. The two bursts
+    interfere in the transform, and split one peak into two.
     """,
     provided=[
         usual_gap["periodogram"].max() > 0.9,
@@ -564,7 +565,8 @@ say(
         usual_gap["closed-form"].min() < 0.7,
         usual_gap["fit"].min() > 0.2,
         curve(3, 0.01, "fit", "null_loose").max() < 0.1,
-        curve(3, 0.01, "periodogram", "null_loose").max() > 0.5,
+        map_score(3, 0.01, "periodogram", 90).null_loose > 0.6,
+        abs(close_pair_setup(3, 90).null().stand_in.poles[-1]) > 1.02,
         all(curve(3, 0.02, m).mean() > usual_gap[m].mean() for m in mapped[-2:]),
         all(curve(3, 0.005, m).mean() < 0.5 for m in mapped),
     ],
@@ -909,8 +911,8 @@ poles. We test four such rules.
    fit. Report two poles if the closed form's second peak, as a share of its first, is higher in your data than in
    all 19. If one pole is the truth, that should happen about one time in twenty.
 
-We try each rule at $\sigma=3$ on the close pair, on its null, and on two traps. The first trap is the null at the
-phase 90°, whose sidelobe fooled the periodogram above. The second is a single tone whose frequency drifts from that
+We try each rule at $\sigma=3$ on the close pair, on its null, and on two traps. The first trap is the growing tone
+that fooled the periodogram above. The second is a single tone whose frequency drifts from that
 of one pole to that of the other. Real instruments do drift, and a drifting tone is not one exponential.
 """
 
@@ -923,7 +925,7 @@ trials = {
     "Two poles, in step": (advice.rules_draw, turned),
     "One pole that imitates the first pair": (advice.rules_draw, as_in_paper.null()),
     "One pole that imitates the second pair": (advice.rules_draw, turned.null()),
-    "One pole with a high sidelobe": (
+    "One growing tone": (
         advice.rules_draw,
         close_pair_setup(3, 90).null(),
     ),
@@ -956,16 +958,18 @@ table(
 )
 
 shares = reports / advice_draws
-paper_phase, tones_in_step, *_, drifting = (
-    shares.iloc[i] for i in range(len(trials))
-)
-false_alarms = shares.iloc[2:5].mean()
+paper_phase = shares.iloc[0]
+tones_in_step = shares.iloc[1]
+false_alarms = shares.iloc[2:4].mean()
+growing = shares.iloc[4]
+drifting = shares.iloc[5]
 say(
     """
     Here is our advice, in the order in which to follow it.
 
-    1. **Look at the periodogram first.** It costs nothing, and two peaks of similar height are seldom
-       false. But a single peak proves nothing, because two tones that are in step give only one.
+    1. **Look at the periodogram first.** It costs nothing, and one steady tone seldom gives two peaks
+       of similar height. But do not stop there. Two tones that are in step give only one peak, and
+       a single growing tone can give two.
     2. **For numbers, use `fit`.** It rarely reports a pair that is not there, and unlike the
        periodogram it can find a pair whose tones are in step. It is the only one of these methods
        that gives decay rates and amplitudes with their errors.
@@ -980,7 +984,10 @@ say(
     provided=[
         paper_phase["periodogram"] >= 0.6,
         tones_in_step["periodogram"] <= 0.1,
-        false_alarms[["periodogram", "fit"]].max() <= 0.15,
+        false_alarms[["periodogram", "fit"]].max() <= 0.1,
+        growing["periodogram"] >= 0.5,
+        growing["fit"] <= 0.1,
+        growing["own null"] <= 0.2,
         tones_in_step["fit"] >= 0.2,
         false_alarms["any second peak"] >= 0.25,
         false_alarms["own null"] <= 0.2,
