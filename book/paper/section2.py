@@ -85,7 +85,7 @@ def show_the_crest(tilt=0.75):
 
     figure, (left, right) = row(2)
     left.contourf(z, z, bump, 8, cmap="Greys", alpha=0.6)
-    left.plot(z, -tilt * z, color=BLUE, label="the crest: the best ζ for each z")
+    left.plot(z, -tilt * z, color=BLUE, label="the crest")
     left.plot(z, 0 * z, "--", color=RED, label="ζ frozen")
     left.set(xlabel="z − pole", ylabel="ζ − other pole", title="The integrand")
     left.legend(loc="upper right")
@@ -199,23 +199,19 @@ def laplace_form(z):
     V = eigenvalues(crest) ** k
     mu = np.linalg.lstsq(V, s)[0]
     W = np.prod([one - other for one, other in combinations(eigenvalues(crest), 2)])
-    K = (
-        abs(W) ** 8
-        * np.prod(abs(mu) ** 2)
-        / abs(np.pi**P * np.linalg.det(V.conj().T @ V))
-    )
+    Q = V.conj().T @ V
+    K = abs(W) ** 8 * np.prod(abs(mu) ** 2) / (np.pi**P * np.linalg.det(Q).real)
     G = (2 * np.pi) ** (P - 1) * K / np.sqrt(np.linalg.det(H))
     return G / sigma**2 * np.exp(-nu(crest) / sigma**2)
 
 
-line = poles[0] + sigma * np.linspace(
-    -4, 4, 25
-)  # A short line through the first pole.
+# A short line through the first pole.
+line = poles[0] + sigma * np.linspace(-2, 2, 25)
 heights = np.array([laplace_form(z) for z in line])
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def show_beside_a_simulation(count=40_000):
+def show_beside_a_simulation(count=50_000):
     """Count the simulated eigenvalues in a small box round each point of the line."""
     records = Signal.of(poles, amplitudes, len(s)).replicates(sigma, count, seed=0)
     found = pencil_eigenvalues(records).ravel()
@@ -363,7 +359,7 @@ def measure_both_forms(levels=(0.1, 0.03, 0.01, 0.003), drawn=0.01):
 
     left.set(xlabel="Re z, on a line through the pole", ylabel="density")
     left.set_title(f"σ = {drawn:g}")
-    left.legend()
+    left.legend(loc="upper left", fontsize="small")
     right.loglog(levels, errors[:, 0], "s--", color=RED)
     right.loglog(levels, errors[:, 1], "o-", color=BLUE)
     right.set(xlabel="σ", ylabel="error", title="The error as the noise falls")

@@ -448,7 +448,7 @@ def show_wells_and_speeds(pole=0.95):
         figure,
         f"""One pole at {pole}, with a short record (top) and a long one (bottom, in close-up). Dark
         means a low residual on the left, and a low speed on the right. Only the long record has a
-        narrow well, and a slow zone round the pole.""",
+        narrow well, and a very slow zone close to the pole.""",
         "Maps of the residual and of the speed; only the long record has a small dark zone at the pole",
         provided=[gaps[2] > 0.3, gaps[74] < 0.1],
     )
@@ -698,7 +698,7 @@ r"""
 
 **1.** Suppose that $\nu=\kappa|z|^2$ exactly, and that $p$ and $G$ are both 1. Find $a$ from (3c). Is the Laplace form
 then an exact solution? You can try it in the cell that computes $E_1$ to $E_3$, by putting these functions in
-place of the unknown ones.
+place of the unknown ones, with a number for $\kappa$.
 """
 
 

@@ -8,73 +8,95 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # 4. The kernel estimator
 
 **We have only $R$ eigenvalues near a pole. For how long should we let them diffuse?**
 
-**Here $t$ changes its job.** In [Chapter 3](section3) it was the noise level $\sigma^2$. From now on the
-noise is fixed, and $t$ is a *smoothing time* that we choose. It keeps the units of $\sigma^2$: to smooth for
-$t=0.3\sigma^2$ is to blur an eigenvalue as much as a little more noise, of variance $0.3\sigma^2$, would.
+In this chapter the letter $t$ changes its job. In [Chapter 3](section3.py) it was the noise variance $\sigma^2$.
+From now on the noise is fixed, and **$t$ is a smoothing time that we choose**. It keeps the units of $\sigma^2$. To
+smooth for the time $t$ is to blur an eigenvalue as much as extra noise of variance $t$ would blur it.
 
-That is why this diffusion suits these data. A kernel should cover the places where the eigenvalue might as
-well have fallen, and it is noise that decides where those are. So each kernel is narrow where the data fix
-an eigenvalue firmly, and wide where they do not.
+That is why this diffusion suits these data. A kernel should cover the places where the eigenvalue might just as
+well have fallen, and it is the noise that decides where those are. So a kernel is narrow where the data fix an
+eigenvalue firmly, and wide where they do not.
 
-The **kernel** $\Phi(z,\zeta;t)$ is the solution of the diffusion equation that starts as a point mass at
-$\zeta$. The paper's estimate of $h^{(j)}$ puts one kernel on that pole's eigenvalue in each of the $R$
-records, and averages:
+To make the **kernel** $\Phi(z,\zeta;t)$, we put a unit of mass at the point $\zeta$ and let it diffuse for the time
+$t$. Now take one pole. Each of the $R$ records has an eigenvalue $\zeta_r$ near it. The paper puts a kernel on each
+of those, and takes their mean as its estimate of that pole's peak:
 
 $$
-h_{\rm est}^{(j)}(z;t) = \frac1R\sum_{r=1}^{R}\Phi(z,\zeta_r;t).
+h_{\rm est}(z;t) = \frac1R\sum_{r=1}^{R}\Phi(z,\zeta_r;t).
 $$
 
-The time $t$ is its [bandwidth](#kernel-estimates-and-their-bandwidth). Following Botev, Grotowski and Kroese
-{cite:p}`botev2010`, the paper picks the time with the least mean integrated squared error (MISE). We try
-everything where the truth is known: $n=2$, with the pole at 0 and $\sigma=0.25$. To keep the formulas light,
-we drop the label $(j)$.
+This is a [kernel estimate](primer.py#Kernel-estimates-and-their-bandwidth), and the time $t$ is its bandwidth. The
+paper follows [Botev, Grotowski and Kroese (2010)](../reference/bibliography.md) in choosing the time that gives the
+least mean integrated squared error, or MISE.
+
+We will test each step on records of two samples, because for those we know the true density $h$ from (1c).
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+seed = 0  # Another number draws other noise.
+replicates = 30  # The number of records in the first figure.
+profile = "quick"  # With "full", the checks use more draws.
+strict = False  # With True, a check that fails stops the notebook.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
 from ceapnb.density.bandwidth import optimal_time
+from ceapnb.density.closed_form import closed_form_kernel
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.grid import Grid
+from ceapnb.density.kernels import diffusivity
 from ceapnb.model import Signal, white_noise
+from ceapnb.noise import noise_density
+from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import BLUE, GREEN, RED
+from ceapnb.residual import nu_fields
 from ceapnb.theory.exact import density_two
+from ceapnb_book import formulas
 from ceapnb_book.algebra import same
 from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.figures import section4 as draw
-from ceapnb_book.figures.common import fields
-from ceapnb_book.formulas import Formula, derived, displayed, x, y
-from ceapnb_book.page import begin, say, show, states
-from ceapnb_book.paper import LAPLACE_FORM, OPERATOR, two_sample_parts
+from ceapnb_book.drawing import cloud, fields, row, square
+from ceapnb_book.formulas import Formula, derived, displayed
+from ceapnb_book.page import begin, say, show, solution, states, warn_of_wait
+from ceapnb_book.paper import COEFFICIENT, LAPLACE_FORM, OPERATOR, two_sample_parts
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-seed = 0
-replicates = 30  # The sample size of the first figure.
-
-# %% tags=["remove-cell"]
-size = begin(profile)
+size = begin(profile, strict)
 rng = np.random.default_rng(seed)
 
-# %% tags=["hide-input"]
-grid, parts = Grid((-0.9, 0.9, -0.9, 0.9), 120), two_sample_parts(sp.Integer(0))
-solver, truth = FiniteVolume(grid, steps=16), density_two(grid.points, 0, snr=16)
+# Our test case has one pole at 0, with the amplitude 1.
+NOISE = 0.25
+plane = (formulas.x, formulas.y)
+grid = Grid(square(0j, 0.9), 120)
+parts = two_sample_parts(sp.Integer(0))
+solver = FiniteVolume(grid, steps=16)
+truth = density_two(grid.points, 0, snr=1 / NOISE**2)
 
 
-def at(expression, z=grid.points):
-    return sp.lambdify((x, y), expression)(z.real, z.imag)
+def at(expression, points=grid.points):
+    return sp.lambdify(plane, expression)(points.real, points.imag)
+
+
+a_grid, p_grid = at(parts["a"]), at(parts["p"])
 
 
 def sample(count):
-    d = Signal.of([0], [1], n=2).replicates(0.25, count, rng)
+    """Return a histogram of the eigenvalues of so many records."""
+    d = Signal.of([0], [1], n=2).replicates(NOISE, count, rng)
     return grid.histogram(d[:, 1] / d[:, 0])
 
 
@@ -82,113 +104,225 @@ def diffuse(start, time):
     return solver.flow(a_grid, p_grid, start).at(time)
 
 
-a_grid, p_grid = at(parts["a"]), at(parts["p"])
+def show_three_times():
+    few = sample(replicates)
+    views = {f"t = {time:g}": diffuse(few, time) for time in (0.002, 0.02, 0.2)}
+    best = min(views, key=lambda title: np.sum((views[title] - truth) ** 2))
+    show(
+        fields(views | {"The truth": truth}, grid.region, [0]),
+        f"""The eigenvalues of {replicates} records, for a pole at 0 and σ = {NOISE}, smoothed for three
+        different times. Too short a time leaves an estimate ragged, and too long a time washes it
+        out. Of these three, {best} comes nearest to the truth.""",
+        "Four heat maps: a ragged estimate, a good one, a washed-out one, and the truth",
+    )
 
-# %% tags=["hide-input"]
-few = sample(replicates)
-views = {f"t = {time:g}": diffuse(few, time) for time in (0.002, 0.02, 0.2)}
-show(
-    fields(views | {"The truth": truth}, grid.region, [0]),
-    f"""One sample of {replicates} eigenvalues, smoothed for three different times. The shortest
-    leaves it ragged, and the longest washes it out.""",
-    "Four heat maps: a ragged estimate, a good one, a washed-out one, and the truth",
-)
+
+show_three_times()
 
 # %% [markdown]
 r"""
 ## A kernel is a crowd of random walkers
 
-Release many walkers at $\zeta$. In each instant $dt$, let each take a Gaussian step with variance
-$2(a/p)\,dt$ along each axis, and drift by $(\nabla a/p)\,dt$. A walker remembers nothing but its present
-place, which makes this a **Markov process**.
+There is a helpful way to picture a kernel. Release many walkers at $\zeta$, and let them wander. In each instant
+$dt$, a walker takes a Gaussian step with the variance $2(a/p)\,dt$ along each axis, and also drifts by
+$(\nabla a/p)\,dt$. Its next move depends only on where it is now, and not on how it got there. A random motion with
+that property is called a **Markov process**.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 forward = Formula("", "equal(rate(Phi), L(Phi))")
 states(
     "forward",
     "The paper says (equation 4.2)",
     f"""
-    The kernel is the density of a Markov process after a time $t$. As a function of $z$ it obeys
+    The kernel is the density of a Markov process after the time $t$. As a function of $z$, it obeys
     the **forward equation** ${forward}$.
     """,
 )
-drift = (parts["a"].diff(x) + sp.I * parts["a"].diff(y)) / parts["p"]
-motion = sp.lambdify((x, y), [drift, parts["a"] / parts["p"]])
-paths, dt = [np.full(20_000, 0.2 + 0j)], 1e-4
-for _ in range(200):
-    push, speed = motion(paths[-1].real, paths[-1].imag)
-    step = np.sqrt(4 * speed * dt) * white_noise(speed.shape, rng)
-    paths.append(paths[-1] + push * dt + step)
 
-# %% tags=["hide-input"]
-flow, ends = solver.flow(a_grid, p_grid, solver.delta(0.2)), paths[-1]
-kernel, earlier = flow.at(200 * dt), flow.at(199 * dt)
-sides = forward(Phi=kernel, rate=lambda now: (now - earlier) / dt, L=flow.rate)
-centre = grid.integral(kernel * grid.points.real)
-spread = grid.integral(kernel * np.abs(grid.points - centre) ** 2)
-show(
-    draw.walkers(grid, np.array(paths), kernel),
-    "Walkers released at 0.2, with the path of one. Their cloud has the shape of the kernel.",
-    "A cloud of dots with one jagged path, beside a heat map of the same shape",
-)
-check(
-    "forward",
-    "simulated",
-    f"""At t = 0.02 the walkers have the mean {ends.real.mean():.3f} and the variance
-    {ends.var():.4f}. The solver's kernel has {centre:.3f} and {spread:.4f}.""",
-    abs(ends.real.mean() - centre) < 0.004,
-    abs(ends.var() / spread - 1) < 0.04,
-    np.allclose(*sides, atol=1e-6 * np.abs(sides).max()),
-)
+
+def check_the_walkers(start=0.2, dt=1e-4, count=20_000):
+    slope = parts["a"].diff(formulas.x) + sp.I * parts["a"].diff(formulas.y)
+    motion = sp.lambdify(
+        plane, [slope / parts["p"], parts["a"] / parts["p"]], cse=True
+    )
+    walkers = np.full(count, complex(start))
+    one_path, crowds = [walkers[0]], {}
+    for step in range(1, 201):
+        drift, speed = motion(walkers.real, walkers.imag)
+        # Complex noise puts half of its variance along each axis.
+        jump = np.sqrt(4 * speed * dt) * white_noise(speed.shape, rng)
+        walkers = walkers + drift * dt + jump
+        one_path.append(walkers[0])
+        if step % 100 == 0:
+            crowds[step * dt] = walkers
+
+    flows = {
+        time: solver.flow(a_grid, p_grid, solver.delta(start)) for time in crowds
+    }
+    kernels = {time: flow.at(time) for time, flow in flows.items()}
+
+    def moments(time):
+        centre = grid.integral(kernels[time] * grid.points.real)
+        return centre, grid.integral(
+            kernels[time] * np.abs(grid.points - centre) ** 2
+        )
+
+    def agrees_at(time):
+        centre, spread = moments(time)
+        earlier = flows[time].at(time - dt)
+        sides = forward(
+            Phi=kernels[time],
+            rate=lambda now: (now - earlier) / dt,
+            L=flows[time].rate,
+        )
+        return [
+            abs(crowds[time].real.mean() - centre) < 0.004,
+            abs(crowds[time].var() / spread - 1) < 0.04,
+            np.allclose(*sides, atol=1e-6 * np.abs(sides).max()),
+        ]
+
+    halfway, end = crowds
+    figure, (left, right) = row(2, 3.6)
+    cloud(left, walkers[:1500], grid.region, [], "Random walkers", markersize=1.5)
+    left.plot(np.real(one_path), np.imag(one_path), color=RED, linewidth=0.8)
+    draw_field(right, kernels[end], grid.region, "The kernel Φ", label="")
+    show(
+        figure,
+        f"Walkers released at {start}, with the path of one of them, beside the kernel at the same time.",
+        "A cloud of dots with one jagged path, beside a heat map of the same shape",
+    )
+    centre, spread = moments(end)
+    check(
+        "forward",
+        "simulated",
+        f"""At t = {end:g} the walkers have a mean of {walkers.real.mean():.3f} and a variance of
+        {walkers.var():.4f}. The solver's kernel has {centre:.3f} and {spread:.4f}. The two also agree
+        at t = {halfway:g}.""",
+        *agrees_at(end),
+        *agrees_at(halfway),
+    )
+
+
+check_the_walkers()
 
 # %% [markdown]
 r"""
-(the-kernel-in-closed-form)=
 ## The kernel in closed form
 
-There is a second way to get a kernel. We built the diffusion so that the Laplace form {eq}`laplace` nearly
-solves it. So for a short time the paper writes the kernel down, with no equation to solve:
+There is a second way to get a kernel, with no equation to solve. We built the diffusion so that the Laplace form
+(2a) is nearly a solution of it. So for a short time, the paper simply writes the kernel down:
 """
 
-# %% tags=["hide-input"]
-say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), label="closed-form"))
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), number="4a"))
 
 # %% [markdown]
 r"""
-The paper uses this formula to derive a bandwidth, and draws its figures with the diffusion. In theory the two
-agree. With noisy data the diffusion spreads out from the eigenvalue, but {eq}`closed-form` sits wherever $\nu$ is
-least, and [in heavy noise](#why-the-closed-form-keeps-the-pair) that matters.
+Let us compute it for one record of two samples. Such a record $d$ has a single eigenvalue, $\zeta=d_1/d_0$, and the
+exponential with that pole fits it perfectly. For any other point $z$, the residual $\nu$ is what is left of $d$
+after we subtract the best multiple of $v=(1,z)$:
 
-:::{admonition} We added
-:class: added
-**`method="closed-form"`** makes an estimate of {eq}`closed-form`. The formula is the paper's, and so is the
-$\nu$ of each eigenvalue, which [Chapter 5](section5) computes. Three choices are ours.
+$$ \nu(z) = \|d\|^2 - \frac{|v^H d|^2}{\|v\|^2}. $$
 
-- Each kernel is scaled to unit mass in the region. That replaces $G$, which is not defined for a record with
-  spare eigenvalues.
-- Each of the $RP$ eigenvalues has the same weight.
-- The time is $\sigma^2/R$, the noise variance of the mean record, from which $\nu$ is computed. It is one of
-  a few times that we tried on the paper's signal, so it is not a blind choice. `bandwidth` sets another.
-
-The result shows where the mean record wants its poles. It does not tend to the condensed density as records
-are added.
-:::
-
-## The backward equation
-
-The proof of the next theorem asks how the kernel depends on its start $\zeta$. The answer involves the
-*adjoint* $L^*$ of $L$, defined by
-$\int g\,L[h]=\int h\,L^*[g]$ for all $g$ and $h$. To find it, integrate by parts: each derivative moves from
-$h$ to the other factor, and changes sign. SymPy does that to every term of $g\,L[h]$.
+The factor $G/t$ varies slowly, and its main job is to give the kernel a mass of 1. So we leave it out, and scale
+$e^{-\nu/t}$ to that mass ourselves. Try a longer time, or multiply the record by 3 to make the signal stronger.
 """
 
 # %%
-a, p, g, h = (sp.Function(name)(x, y) for name in "apgh")
-(equation,) = sp.euler_equations(g * OPERATOR(a=a, h=h, p=p), h, (x, y))
-adjoint = equation.lhs
+import numpy as np
 
-# %% tags=["hide-input"]
+d = np.array([1, 0.2 + 0.1j])
+t = 0.01
+
+cells = 100
+reach = 0.9  # The grid runs this far from 0 in each direction.
+dx = 2 * reach / cells
+centres = -reach + dx * (np.arange(cells) + 0.5)
+z = centres + 1j * centres[:, None]
+
+v = z[..., None] ** np.arange(len(d))
+nu = np.sum(abs(d) ** 2) - abs(v.conj() @ d) ** 2 / np.sum(abs(v) ** 2, axis=-1)
+kernel = np.exp(
+    -(nu - nu.min()) / t
+)  # A constant taken off ν cancels in the next line.
+kernel /= kernel.sum() * dx**2
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_closed_form():
+    view = Grid(square(0j, reach), cells)
+    zeta = view.points.flat[nu.argmin()]
+    (well,), (slope,) = nu_fields(
+        np.asarray(d), np.array([zeta]), np.array([0]), view.points
+    )
+    mesh, p = FiniteVolume(view, steps=24), noise_density(view.points, 2)
+    solved = mesh.flow(p * diffusivity(well, slope), p, mesh.delta(zeta)).at(t)
+
+    figure, axes = row(3, 2.7, sharey=True)
+    draw_field(axes[0], nu, view.region, "The residual ν", label="", vmin=0)
+    draw_field(axes[1], kernel, view.region, "The closed form", label="")
+    draw_field(axes[2], solved, view.region, "The diffusion", label="")
+    for ax in axes:
+        ax.label_outer()
+    show(
+        figure,
+        f"""The residual has a dark well at the eigenvalue. The closed form turns that well into a
+        bright peak. Beside it is the kernel that the diffusion gives at the same time, t = {t:g}.""",
+        "A heat map with a dark well, and two heat maps with a bright peak in the same place",
+        provided=nu.min() < 0.01 * nu.max(),
+    )
+    say(
+        "The package's closed form is the same as the one that we have just computed.",
+        provided=np.allclose(kernel, closed_form_kernel(well, t, view)),
+    )
+    moved = view.integral(np.abs(kernel - solved)) / 2
+    say(
+        f"""
+        The diffusion gives nearly the same kernel. To turn one into the other, we would have to move
+        only {moved:.0%} of the mass.
+        """,
+        provided=moved < 0.1,
+    )
+
+
+show_the_closed_form()
+
+# %% [markdown]
+r"""
+The paper uses the closed form only to derive a bandwidth, and draws its figures with the diffusion. The two agree
+here because the well of $\nu$ lies at the eigenvalue itself. In the full method, $\nu$ comes from the mean of all
+the records, so its well may lie somewhere else. The diffusion then still spreads out from the eigenvalue, while
+(4a) sits in the well. [In heavy noise](resolution.py#Why-the-closed-form-keeps-the-pair) that difference matters.
+
+> **We added**
+>
+> **`method="closed-form"`** makes an estimate by adding up the kernels (4a). The formula is the paper's, and so is
+> the $\nu$ of each eigenvalue, which [Chapter 5](section5.py#Step-2:-make-a-map-of-the-residual) computes. Three
+> choices are ours.
+>
+> - We scale each kernel to a mass of 1 in the region, as we did above. That takes the place of $G$, which is not
+>   defined when a record has more eigenvalues than the signal has poles.
+> - We give every eigenvalue of every record the same weight.
+> - We use the time $\sigma^2/R$, which is the noise variance of the mean record. It was picked from a few
+>   candidates on the paper's signal, so that signal is not an independent test of it. The argument `bandwidth`
+>   sets another time.
+>
+> The result shows where the mean record would like its poles to be. It does not tend to the condensed density as
+> more records are added.
+
+## The backward equation
+
+The forward equation tells how a kernel depends on the place $z$ where we look. The paper's proof of the next
+theorem also needs to know how it depends on the place $\zeta$ where it started. The answer involves the **adjoint**
+$L^*$ of the operator $L$. That is the operator for which $\int g\,L[h]=\int h\,L^*[g]$, whatever the functions $g$
+and $h$ may be.
+
+To find the adjoint, we integrate by parts. Each derivative moves from $h$ to the other factor, and changes its
+sign. Doing that to every term of $g\,L[h]$ gives
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 mended = Formula("L^*[g]", "div(a * grad(g)) / p")
 printed = Formula("L^*[g]", "lap(a * g / p) - div(g / p * grad(a))")
 backward = Formula("", "equal(rate(Phi), L_star(Phi))")
@@ -199,53 +333,83 @@ states(
     rf"As a function of $\zeta$, the kernel obeys the **backward equation** ${backward}$.",
 )
 states("adjoint", "The paper says (after equation 4.3)", displayed(printed))
-check(
-    "adjoint",
-    "symbolic",
-    "The printed operator simplifies to L itself. The adjoint has 1/p on the outside.",
-    same(printed(a=a, g=g, p=p), OPERATOR(a=a, h=g, p=p)),
-    not same(printed(a=a, g=g, p=p), adjoint),
-    same(mended(a=a, g=g, p=p), adjoint),
-    verdict=CORRECTED,
-)
-
-# Start a kernel in each of nine neighbouring cells, and read all nine at one place z.
-patch, place = grid.points[59:62, 84:87].ravel(), (60, 72)
-flows = [solver.flow(a_grid, p_grid, solver.delta(start)) for start in patch]
-heights = [each.at(0.05)[place] for each in flows]
-change = (heights[4] - flows[4].at(0.049)[place]) / 0.001
-terms = [1 + 0 * x, x, y, x**2, x * y, y**2]
-design = np.transpose([at(term, patch) + 0 * patch.real for term in terms])
-by_start = np.linalg.lstsq(design, heights)[0] @ terms
 
 
-def imbalance(operator):
-    def applied(kernel):
-        return at(operator(a=parts["a"], p=parts["p"], g=kernel), patch[4])
+def check_the_adjoint():
+    a, p, g, h = (sp.Function(name)(*plane) for name in "apgh")
+    # The Euler-Lagrange equation of an integrand moves every derivative off h, by parts.
+    (equation,) = sp.euler_equations(g * OPERATOR(a=a, h=h, p=p), h, plane)
+    adjoint = equation.lhs
+    check(
+        "adjoint",
+        "symbolic",
+        """The printed operator simplifies to L itself, which divides by p before it differentiates.
+        The true adjoint divides by p afterwards.""",
+        same(printed(a=a, g=g, p=p), OPERATOR(a=a, h=g, p=p)),
+        not same(printed(a=a, g=g, p=p), adjoint),
+        same(mended(a=a, g=g, p=p), adjoint),
+        verdict=CORRECTED,
+    )
 
-    left, right = backward(Phi=by_start, rate=lambda _: change, L_star=applied)
-    return abs(right / left - 1)
+
+def check_the_backward_equation():
+    # Start a kernel in each of nine neighbouring cells, and read all nine at one place z.
+    patch, place = grid.points[59:62, 84:87].ravel(), (60, 72)
+    middle = 4
+    flows = [solver.flow(a_grid, p_grid, solver.delta(start)) for start in patch]
+    x, y = plane
+    monomials = [sp.Integer(1), x, y, x**2, x * y, y**2]
+    design = np.transpose(
+        [np.broadcast_to(at(term, patch), patch.shape) for term in monomials]
+    )
+
+    def imbalances(time, dt=0.001):
+        """Return by how much the two sides differ, with the true and with the printed adjoint."""
+        heights = [flow.at(time)[place] for flow in flows]
+        change = (heights[middle] - flows[middle].at(time - dt)[place]) / dt
+        by_start = np.linalg.lstsq(design, heights)[0] @ monomials
+        centre = {x: patch[middle].real, y: patch[middle].imag}
+
+        def imbalance(operator):
+            left, right = backward(
+                Phi=by_start,
+                rate=lambda _: change,
+                L_star=lambda g: operator(a=parts["a"], p=parts["p"], g=g),
+            )
+            return abs(float(right.xreplace(centre)) / left - 1)
+
+        return imbalance(mended), imbalance(printed)
+
+    with_true, with_printed = np.transpose([imbalances(0.05), imbalances(0.075)])
+    check(
+        "backward",
+        "numerical",
+        f"""We tested it for n = 2, at two times. With the true adjoint, its two sides differ by at
+        most {with_true.max():.1%}. With the printed one they differ by {with_printed[0]:.0%} and by
+        {with_printed[1]:.0%}. The slip affects nothing else in the paper.""",
+        with_true.max() < 0.02,
+        with_printed[0] > 0.2,
+        np.all(with_printed > 5 * with_true),
+        verdict=CORRECTED,
+    )
 
 
-check(
-    "backward",
-    "numerical",
-    f"""For n = 2, its two sides differ by {imbalance(mended):.1%} with the true adjoint, and by
-    {imbalance(printed):.0%} with the printed one. Nothing else is affected.""",
-    imbalance(mended) < 0.02 < 0.2 < imbalance(printed),
-    verdict=CORRECTED,
-)
+check_the_adjoint()
+check_the_backward_equation()
 
 # %% [markdown]
 r"""
 ## Bias and variance
 
-The MISE is the sum of two parts that pull in opposite ways. In the theorem, $\|L[h]\|^2$ is the integral
-of $L[h]^2$, which is large if the truth has sharp features. $E[G]$ is the mean of Chapter 2's factor $G$
-over eigenvalues drawn from $h$, which is large where the diffusion is slow.
+The MISE is the sum of two parts, the squared bias and the variance. A longer time raises the first and lowers the
+second. The paper's theorem says how quickly each of them changes.
+
+Two quantities appear in it. The first is $\|L[h]\|^2$, the integral of $L[h]^2$. It is large if the true density has
+sharp features. The second is $E[G]$, the mean of the factor $G$ over eigenvalues drawn from $h$. It is large if the
+diffusion is slow in the places where the eigenvalues fall.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 names = {"est": r"h_{\rm est}"}
 squared_bias = Formula("", "t**2 * norm(L(h))**2")
 variance = Formula("", "E(G) / (2 * R * t)")
@@ -253,166 +417,278 @@ bias_line = Formula(
     "", f"approx(integral((E(est) - h)**2), {squared_bias.right})", names
 )
 variance_line = Formula("", f"approx(integral(Var(est)), {variance.right})", names)
-as_is = dict.fromkeys(
-    ["E", "L", "norm"], sp.Id
-)  # For algebra, G is E[G] and h is ‖L[h]‖.
+# For algebra we let the symbol G stand for E[G], and the symbol h for ‖L[h]‖.
+as_is = dict.fromkeys(["E", "L", "norm"], sp.Id)
 states(
     "theorem-4.1",
-    "Theorem 4.1",
+    "The paper says (Theorem 4.1)",
     f"""
-    For small $t$,
+    For small $t$, the squared bias and the variance are
 
-    {displayed(bias_line, variance_line, label="mise", stacked=True)}
+    {displayed(bias_line, variance_line, number="4b", stacked=True)}
     """,
 )
 
 # %% [markdown]
 r"""
-**The bias.** The equation is linear, so $E[h_{\rm est}]$ is the true density after diffusing for a time $t$. To
-first order that is $h + tL[h]$.
+**Why the bias has this form.** The diffusion equation is linear. So on average, the estimate is what we would get
+by letting the true density itself diffuse for the time $t$. For a short time, that is close to $h + tL[h]$. The bias
+is therefore $tL[h]$, and we square it and integrate.
 
-**The variance.** The $R$ kernels are independent, so the variance is about the mean of $\int\Phi^2$,
-over $R$. A young kernel has the Laplace form {eq}`laplace`. By {eq}`coefficient`, its $\nu$ is the bowl
-$p\,r^2/(4a)$ at a distance $r$ from its start. Unit mass then fixes $G$, and the integral follows.
+**Why the variance has this form.** The $R$ kernels are independent, so their mean has $1/R$ times the variance of
+one. A young kernel is tall and narrow, and its variance comes almost wholly from the integral of $\Phi^2$. We can
+work that integral out from the closed form (4a).
 """
 
-# %%
-r, t, G, a0, p0 = sp.symbols("r t G a p", positive=True)
-young = LAPLACE_FORM(G=G, nu=p0 * r**2 / (4 * a0), t=t)
-mass, square = (sp.integrate(2 * sp.pi * r * young**k, (r, 0, sp.oo)) for k in (1, 2))
-(height,) = sp.solve(mass - 1, G)
-square = square.subs(p0, sp.solve(mass - 1, p0)[0])
 
-# %% tags=["hide-input"]
-say(displayed(derived("G", height), derived(r"\int\Phi^2", square)))
-g_kernel = height.subs({a0: parts["a"], p0: parts["p"]})
-say(
-    """
-    This is the same $G$ as in Chapter 2, since the density in light noise is itself a young
-    kernel that began at the pole. For $n=2$ the two agree there exactly.
-    """,
-    provided=(g_kernel - parts["G"]).subs({x: 0, y: 0}) == 0,
-)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def integrate_a_young_kernel():
+    """Return G on the grid, and whether the integral of Φ² is the theorem's variance for R = 1."""
+    r, t, G, a, p = sp.symbols("r t G a p", positive=True)
+    bowl = Formula(r"\nu", "p * r**2 / (4 * a)")
+    young = LAPLACE_FORM(G=G, nu=bowl(p=p, r=r, a=a), t=t)
+    mass, squared = (
+        sp.integrate(2 * sp.pi * r * young**k, (r, 0, sp.oo)) for k in (1, 2)
+    )
+    (height,) = sp.solve(mass - 1, G)
+    squared = squared.subs(p, sp.solve(mass - 1, p)[0])
+
+    in_the_plane = bowl(p=p, r=sp.sqrt(formulas.x**2 + formulas.y**2), a=a)
+    for_two = height.subs({a: parts["a"], p: parts["p"]})
+    results = derived("G", height), derived(r"\int\Phi^2", squared)
+    say(
+        rf"""
+        At a small distance $r$ from the kernel's start, $\nu$ is a bowl. By (3c), the bowl that goes with
+        the coefficient $a$ is ${bowl}$. Asking for a mass of 1 then fixes $G$, and the integral follows:
+
+        {displayed(*results)}
+
+        This is the same $G$ as in Chapter 2, because the density in light noise is itself a young kernel
+        that began at the pole. For $n=2$, the two agree exactly at the pole.
+        """,
+        provided=[
+            same(COEFFICIENT(p=p, nu=in_the_plane), a),
+            (for_two - parts["G"]).subs(dict.fromkeys(plane, 0)) == 0,
+        ],
+    )
+    return at(for_two), same(squared, variance(G=G, R=1, t=t, **as_is))
+
+
+g_grid, square_is_the_variance = integrate_a_young_kernel()
 
 # %% [markdown]
 r"""
-To test {eq}`mise`, we smooth many simulated data sets and, for the bias, one very large one.
+Now we test (4b) by simulation. To measure the variance, we smooth many sets of records and see how much the
+estimates differ. To measure the bias, we smooth one set so large that it has almost no variance.
 """
 
-# %% tags=["hide-input"]
-R, times = 1000, np.geomspace(0.0015, 0.024, 5)
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+warn_of_wait(size("about ten seconds", "about a minute"))
+R = 1000
+times = np.geomspace(0.0015, 0.024, 5)
 starts = [sample(R) for _ in range(size(30, 200))]
-many = size(4_000_000, 10_000_000)
-pooled, g_grid = sample(many), at(g_kernel)
-meanings = {
-    "integral": grid.integral,
-    "norm": lambda values: grid.integral(values**2) ** 0.5,
-    "L": solver.flow(a_grid, p_grid, truth).rate,
-    "Var": lambda estimates: np.var(estimates, axis=0, ddof=1),
-}
-
-
-def both_sides(time):
-    known = meanings | {"t": time, "h": truth, "G": g_grid, "R": R}
-    bias = bias_line(est=diffuse(pooled, time), E=np.asarray, **known)
-    estimates = [diffuse(start, time) for start in starts]
-    return bias, variance_line(est=estimates, E=over_truth, **known)
 
 
 def over_truth(values):
     return grid.integral(truth * values)
 
 
-biases, variances = np.transpose([both_sides(time) for time in times], (1, 2, 0))
-biases[0] -= variances[0] * R / many  # The large sample has a little variance left.
-seen_bias, seen_variance = biases[0], variances[0]
-curves = {"squared bias": biases, "variance": variances}
-roughness, mean_g = meanings["norm"](meanings["L"](truth)) ** 2, over_truth(g_grid)
-t_star = optimal_time(mean_g, roughness, R)
-show(
-    draw.trade_off(times, curves, t_star),
-    f"""Simulation (marks) against Theorem 4.1 (lines), for R = {R}. The theorem is a limit
-    for small t, and overstates both terms as t grows.""",
-    "Rising bias and falling variance, their sum least near the predicted time",
-)
+meanings = {
+    "integral": grid.integral,
+    "norm": lambda values: grid.integral(values**2) ** 0.5,
+    "L": solver.flow(a_grid, p_grid, truth).rate,
+    "Var": lambda estimates: np.var(estimates, axis=0, ddof=1),
+}
+roughness = meanings["norm"](meanings["L"](truth)) ** 2
+t_star = optimal_time(over_truth(g_grid), roughness, R)
 
-# %% tags=["hide-input"]
-seen = np.log([seen_bias[:3], seen_variance[:3]])
-rise, fall = np.polyfit(np.log(times[:3]), seen.T, 1)[0]
-shares = [seen[0] / theory[0] for seen, theory in curves.values()]
-check(
-    "theorem-4.1",
-    "simulated",
-    f"""For n = 2 and small t, the squared bias goes as t to the power {rise:.2f} and the
-    variance to the power {fall:.2f}. At the shortest time they are {shares[0]:.2f} and
-    {shares[1]:.2f} times the formulas.""",
-    same(square, variance(G=G, R=1, t=t, **as_is)),
-    abs(rise - 2) < 0.2 and abs(fall + 1) < 0.2,
-    np.allclose(shares, 1, atol=0.2),
-)
+
+def simulate_both_parts():
+    """Return the simulated and the predicted bias, and the same for the variance, at each time."""
+    many = size(4_000_000, 10_000_000)
+    pooled = sample(many)
+    biases, variances = [], []
+    for time in times:
+        known = meanings | {"t": time, "h": truth, "G": g_grid, "R": R}
+        estimates = [diffuse(start, time) for start in starts]
+        variances.append(variance_line(est=estimates, E=over_truth, **known))
+        biases.append(bias_line(est=diffuse(pooled, time), E=np.asarray, **known))
+    biases, variances = np.transpose(biases), np.transpose(variances)
+    biases[0] -= (
+        variances[0] * R / many
+    )  # The large sample has a little variance left.
+    return biases, variances
+
+
+def show_the_trade_off():
+    figure, (ax,) = row(1)
+    figure.set_figwidth(7)
+    for name, (seen, theory), colour, marker in [
+        ("squared bias", biases, BLUE, "s"),
+        ("variance", variances, RED, "^"),
+        ("their sum, the MISE", biases + variances, GREEN, "o"),
+    ]:
+        ax.loglog(times, seen, marker, color=colour, label=name, markersize=5)
+        ax.loglog(times, theory, color=colour, linewidth=1)
+    ax.axvline(t_star, color="black", linestyle=":", label="the paper's best time")
+    ax.set(xlabel="time t", ylabel="integrated squared error")
+    ax.set_xticks(times, [f"{time:g}" for time in times])
+    ax.set_xticks([], minor=True)
+    figure.legend(loc="outside right center")
+    show(
+        figure,
+        f"""The simulation (marks) against Theorem 4.1 (lines), for {R} records. The theorem is a
+        limit for small t, and it overstates both parts as t grows.""",
+        "Rising bias and falling variance, their sum least near the predicted time",
+        provided=[seen[-1] < theory[-1] for seen, theory in (biases, variances)],
+    )
+
+
+def at_other_sizes(records=5 * R, noise=0.35):
+    """Return the bias for other noise, and the variance for more records, over their formulas."""
+    known = meanings | {"t": times[0], "G": g_grid, "R": records}
+    broader = density_two(grid.points, 0, snr=1 / noise**2)
+    # Our grid cuts off the tail of this density, so both sides are taken away from its edge.
+    inner = np.abs(grid.points) < 0.7
+    away_from_edge = {
+        "integral": lambda values: grid.integral(inner * values),
+        "norm": lambda values: grid.integral(inner * values**2) ** 0.5,
+    }
+    mean = diffuse(broader, times[0])
+    bias = bias_line(est=mean, h=broader, E=np.asarray, **(known | away_from_edge))
+    estimates = [diffuse(sample(records), times[0]) for _ in range(8)]
+    spread = variance_line(est=estimates, E=over_truth, **known)
+    return [seen / theory for seen, theory in (bias, spread)]
+
+
+def check_the_theorem():
+    seen = np.log([biases[0, :3], variances[0, :3]])
+    rise, fall = np.polyfit(np.log(times[:3]), seen.T, 1)[0]
+    shares = [seen[0] / theory[0] for seen, theory in (biases, variances)]
+    other_bias, other_variance = at_other_sizes()
+    check(
+        "theorem-4.1",
+        "simulated",
+        f"""For n = 2 and small t, the squared bias grows as t to the power {rise:.2f}, and the
+        variance goes as t to the power {fall:.2f}. At the shortest time, they are {shares[0]:.2f} and
+        {shares[1]:.2f} times what the formulas give. In heavier noise the bias is {other_bias:.2f}
+        times its formula, and with five times as many records the variance is {other_variance:.2f}
+        times its own.""",
+        square_is_the_variance,
+        abs(rise - 2) < 0.2,
+        abs(fall + 1) < 0.2,
+        np.allclose(shares, 1, atol=0.2),
+        abs(other_bias - 1) < 0.2,
+        abs(other_variance - 1)
+        < 0.4,  # This one rests on only a few sets of records.
+    )
+
+
+biases, variances = simulate_both_parts()
+show_the_trade_off()
+check_the_theorem()
 
 # %% [markdown]
 r"""
 ## The best time
 
-One term of {eq}`mise` rises with $t$ and the other falls, so their sum has a least value.
+One part of (4b) rises with $t$ and the other falls, so their sum is least at some time in between. We find that
+time by setting the slope of the sum to zero.
 """
 
-# %%
-C, count = sp.symbols("C R", positive=True)  # C is the norm of L[h], and G is E[G].
-mise = t**2 * C**2 + G / (2 * count * t)
-(best,) = sp.solve(mise.diff(t), t)
-
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 rule = Formula("t^*", "cbrt(E(G) / (4 * R * norm(L(h))**2))")
-known = as_is | {"G": G, "R": count, "h": C}
 states(
-    "bandwidth", "The paper says (equation 4.4)", displayed(rule, label="best-time")
-)
-at_best = np.mean([grid.integral((diffuse(s, t_star) - truth) ** 2) for s in starts])
-excess = at_best / min(seen_bias + seen_variance)
-check(
     "bandwidth",
-    "symbolic",
-    "It is the only positive zero of the slope, and a minimum. The package agrees.",
-    same(mise, squared_bias(t=t, **known) + variance(t=t, **known)),
-    same(best, rule(**known)),
-    bool(mise.diff(t, 2).is_positive),
-    np.isclose(t_star, rule(G=g_grid, R=R, h=truth, E=over_truth, **meanings)),
+    "The paper says (equation 4.4)",
+    f"""
+    The MISE is least at the time
+
+    {displayed(rule, number="4c")}
+    """,
 )
-check(
-    "bandwidth",
-    "simulated",
-    f"At t* the simulated MISE is {excess:.2f} times the least on a ladder of times.",
-    excess < 1.1,
-)
+
+
+def check_the_best_time():
+    t, G, norm, count = sp.symbols("t G C R", positive=True)
+    known = as_is | {"G": G, "R": count, "h": norm}
+    mise = t**2 * norm**2 + G / (2 * count * t)
+    (best,) = sp.solve(mise.diff(t), t)
+
+    def package_agrees(records):
+        displayed_time = rule(G=g_grid, R=records, h=truth, E=over_truth, **meanings)
+        return np.isclose(
+            optimal_time(over_truth(g_grid), roughness, records), displayed_time
+        )
+
+    check(
+        "bandwidth",
+        "symbolic",
+        """This is the only positive time at which the slope of the MISE is zero, and it is a minimum.
+        The package computes the same time.""",
+        same(mise, squared_bias(t=t, **known) + variance(t=t, **known)),
+        same(best, rule(**known)),
+        bool(mise.diff(t, 2).is_positive),
+        package_agrees(R),
+        package_agrees(7),
+    )
+
+    errors = [
+        grid.integral((diffuse(start, t_star) - truth) ** 2) for start in starts
+    ]
+    at_best, least = np.mean(errors), min(biases[0] + variances[0])
+    check(
+        "bandwidth",
+        "simulated",
+        f"""At this time the simulated MISE is {at_best:.4f}. For comparison, the best of the
+        {len(times)} times in the figure gives {least:.4f}.""",
+        at_best < 1.1 * least,
+    )
+
+
+check_the_best_time()
 
 # %% [markdown]
 r"""
 ## The finished estimator
 
-Sharp poles and broad ones want different times. So each of the $P$ groups of eigenvalues gets its own
-$t_j$ from {eq}`best-time`, and the estimate of the whole density is their mean. This is the paper's
-equation (4.5):
+So far we have looked at the peak of one pole. A sharp peak needs a shorter time than a broad one. So the paper
+sorts the eigenvalues into $P$ groups, one for each peak, and gives group $j$ its own time $t_j$ from (4c). Each
+group then yields an estimate $h_{\rm est}^{(j)}$ of its own peak. The estimate of the whole density is the mean of
+those, which is the paper's equation (4.5):
 
-$$
-h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j).
-$$ (estimator)
+$$ h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j). \tag{4d} $$
 
-On this page we knew $h$, the coefficient $a$, and which eigenvalues belonged together. [Chapter 5](section5) takes
-the kernels and the rule {eq}`best-time`, and has to do without all three.
+On this page we knew the true density, the coefficient $a$, and which eigenvalues belonged together. With real data
+we know none of the three. [Chapter 5](section5.py) shows how to do without them.
 
 ## An exercise
 
-How many more records does it take to halve the width of the best kernel?
+By what factor must we multiply the number of records, if the best kernel is to become half as wide?
 """
 
-# %% tags=["hide-cell"]
-more = sp.Symbol("k", positive=True)
-(needed,) = sp.solve(best.subs(count, more * count) - best / 4, more)
-say(
-    rf"""
-    A width goes as $\sqrt t$, and $t^*$ as $R^{{-1/3}}$. So it takes {needed} times as many.
-    Averaging the records themselves halves the noise with only 4 times as many.
-    """
-)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def solve_the_exercise():
+    G, norm, count, more = sp.symbols("G C R k", positive=True)
+
+    def factor_to_halve(width):
+        (factor,) = sp.solve(width.subs(count, more * count) - width / 2, more)
+        return factor
+
+    best = rule(G=G, R=count, h=norm, **as_is)
+    power = sp.simplify(count * best.diff(count) / best)
+    say(
+        rf"""
+        It takes {factor_to_halve(sp.sqrt(best))} times as many records. The width of a kernel is
+        proportional to $\sqrt t$, and by (4c) the best time is proportional to $R^{{{power}}}$. So the
+        width falls very slowly, as $R^{{{power / 2}}}$.
+
+        Compare this with averaging the records themselves. That halves the noise with only
+        {factor_to_halve(1 / sp.sqrt(count))} times as many.
+        """
+    )
+
+
+with solution():
+    solve_the_exercise()
