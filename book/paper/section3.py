@@ -442,6 +442,7 @@ def show_wells_and_speeds(pole=0.95):
             "",
             norm=scale,
         )
+        right.images[0].colorbar.minorticks_off()
 
     gaps = {n: abs(grids[n].points.flat[speeds[n].argmin()] - pole) for n in grids}
     show(
@@ -515,6 +516,8 @@ def check_what_is_neglected():
     ax.loglog(levels, sizes[:, 1], "s--", label="the term with E₂")
     ax.loglog(levels, sizes[:, 2], "o-", label="their sum")
     ax.set(xlabel="σ", ylabel="size relative to ∂h/∂t")
+    ax.set_xticks([0.01, 0.03, 0.1, 0.3], ["0.01", "0.03", "0.1", "0.3"])
+    ax.minorticks_off()
     ax.legend()
     show(
         figure,
@@ -672,6 +675,8 @@ def check_the_solver():
     right.loglog(times, predicted, label="from Lemma 3.1")
     right.set(xlabel="t", ylabel="rate of fall")
     right.legend()
+    left.minorticks_off()
+    right.minorticks_off()
     show(
         figure,
         "The distance for Ψ(u) = (u − 1)² along the computed solution, and the rate at which it falls.",

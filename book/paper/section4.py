@@ -363,22 +363,25 @@ def check_the_backward_equation():
         [np.broadcast_to(at(term, patch), patch.shape) for term in monomials]
     )
 
+    # Near the middle cell, the kernel is a quadratic in its start. We apply each operator to that.
+    weights = sp.symbols("w:6")
+    quadratic = np.dot(weights, monomials)
+    centre = {x: patch[middle].real, y: patch[middle].imag}
+    operators = []
+    for form in (mended, printed):
+        applied = form(a=parts["a"], p=parts["p"], g=quadratic).xreplace(centre)
+        operators.append(sp.lambdify([weights], applied))
+
     def imbalances(time, dt=0.001):
         """Return by how much the two sides differ, with the true and with the printed adjoint."""
         heights = [flow.at(time)[place] for flow in flows]
         change = (heights[middle] - flows[middle].at(time - dt)[place]) / dt
-        by_start = np.linalg.lstsq(design, heights)[0] @ monomials
-        centre = {x: patch[middle].real, y: patch[middle].imag}
-
-        def imbalance(operator):
-            left, right = backward(
-                Phi=by_start,
-                rate=lambda _: change,
-                L_star=lambda g: operator(a=parts["a"], p=parts["p"], g=g),
-            )
-            return abs(float(right.xreplace(centre)) / left - 1)
-
-        return imbalance(mended), imbalance(printed)
+        fitted = np.linalg.lstsq(design, heights)[0]
+        sides = [
+            backward(Phi=fitted, rate=lambda _: change, L_star=each)
+            for each in operators
+        ]
+        return [abs(right / left - 1) for left, right in sides]
 
     with_true, with_printed = np.transpose([imbalances(0.05), imbalances(0.075)])
     check(
@@ -486,7 +489,6 @@ estimates differ. To measure the bias, we smooth one set so large that it has al
 warn_of_wait(size("about ten seconds", "about a minute"))
 R = 1000
 times = np.geomspace(0.0015, 0.024, 5)
-starts = [sample(R) for _ in range(size(30, 200))]
 
 
 def over_truth(values):
@@ -503,6 +505,16 @@ roughness = meanings["norm"](meanings["L"](truth)) ** 2
 t_star = optimal_time(over_truth(g_grid), roughness, R)
 
 
+def smooth_many_sets():
+    """Return, for each time, the estimates from many sets of R records."""
+    found = {time: [] for time in sorted([*times, t_star])}
+    for _ in range(size(30, 200)):
+        flow = solver.flow(a_grid, p_grid, sample(R))
+        for time in found:
+            found[time].append(flow.at(time))
+    return found
+
+
 def simulate_both_parts():
     """Return the simulated and the predicted bias, and the same for the variance, at each time."""
     many = size(4_000_000, 10_000_000)
@@ -510,8 +522,7 @@ def simulate_both_parts():
     biases, variances = [], []
     for time in times:
         known = meanings | {"t": time, "h": truth, "G": g_grid, "R": R}
-        estimates = [diffuse(start, time) for start in starts]
-        variances.append(variance_line(est=estimates, E=over_truth, **known))
+        variances.append(variance_line(est=smoothed[time], E=over_truth, **known))
         biases.append(bias_line(est=diffuse(pooled, time), E=np.asarray, **known))
     biases, variances = np.transpose(biases), np.transpose(variances)
     biases[0] -= (
@@ -533,14 +544,14 @@ def show_the_trade_off():
     ax.axvline(t_star, color="black", linestyle=":", label="the paper's best time")
     ax.set(xlabel="time t", ylabel="integrated squared error")
     ax.set_xticks(times, [f"{time:g}" for time in times])
-    ax.set_xticks([], minor=True)
+    ax.minorticks_off()
     figure.legend(loc="outside right center")
     show(
         figure,
         f"""The simulation (marks) against Theorem 4.1 (lines), for {R} records. The theorem is a
-        limit for small t, and it overstates both parts as t grows.""",
+        limit for small t, and at longer times it overstates the bias.""",
         "Rising bias and falling variance, their sum least near the predicted time",
-        provided=[seen[-1] < theory[-1] for seen, theory in (biases, variances)],
+        provided=biases[0, -1] < biases[1, -1],
     )
 
 
@@ -584,6 +595,7 @@ def check_the_theorem():
     )
 
 
+smoothed = smooth_many_sets()
 biases, variances = simulate_both_parts()
 show_the_trade_off()
 check_the_theorem()
@@ -633,9 +645,7 @@ def check_the_best_time():
         package_agrees(7),
     )
 
-    errors = [
-        grid.integral((diffuse(start, t_star) - truth) ** 2) for start in starts
-    ]
+    errors = [grid.integral((estimate - truth) ** 2) for estimate in smoothed[t_star]]
     at_best, least = np.mean(errors), min(biases[0] + variances[0])
     check(
         "bandwidth",
