@@ -252,12 +252,12 @@ kernel /= kernel.sum() * dx**2
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def show_the_closed_form():
     view = Grid(square(0j, reach), cells)
-    zeta = view.points.flat[nu.argmin()]
+    # The package wants a starting place for the one eigenvalue that it moves. Any will do.
     (well,), (slope,) = nu_fields(
-        np.asarray(d), np.array([zeta]), np.array([0]), view.points
+        np.asarray(d), np.array([0j]), np.array([0]), view.points
     )
     mesh, p = FiniteVolume(view, steps=24), noise_density(view.points, 2)
-    solved = mesh.flow(p * diffusivity(well, slope), p, mesh.delta(zeta)).at(t)
+    solved = mesh.flow(p * diffusivity(well, slope), p, mesh.delta(d[1] / d[0])).at(t)
 
     figure, axes = row(3, 2.7, sharey=True)
     draw_field(axes[0], nu, view.region, "The residual ν", label="", vmin=0)
@@ -278,10 +278,10 @@ def show_the_closed_form():
     )
     moved = view.integral(np.abs(kernel - solved)) / 2
     say(
-        f"""
-        The diffusion gives nearly the same kernel. To turn one into the other, we would have to move
-        only {moved:.0%} of the mass.
-        """,
+        f"To turn it into the diffusion's kernel, we would have to move {moved:.0%} of the mass."
+    )
+    say(
+        "So at this short time, the two kernels are nearly the same.",
         provided=moved < 0.1,
     )
 
@@ -290,8 +290,8 @@ show_the_closed_form()
 
 # %% [markdown]
 r"""
-The paper uses the closed form only to derive a bandwidth, and draws its figures with the diffusion. The two agree
-here because the well of $\nu$ lies at the eigenvalue itself. In the full method, $\nu$ comes from the mean of all
+The paper uses the closed form only to derive a bandwidth, and draws its figures with the diffusion. The two can
+agree here because the well of $\nu$ lies at the eigenvalue itself. In the full method, $\nu$ comes from the mean of all
 the records, so its well may lie somewhere else. The diffusion then still spreads out from the eigenvalue, while
 (4a) sits in the well. [In heavy noise](resolution.py#Why-the-closed-form-keeps-the-pair) that difference matters.
 
