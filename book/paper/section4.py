@@ -645,13 +645,17 @@ def check_the_best_time():
         package_agrees(7),
     )
 
-    errors = [grid.integral((estimate - truth) ** 2) for estimate in smoothed[t_star]]
-    at_best, least = np.mean(errors), min(biases[0] + variances[0])
+    def simulated_mise(time):
+        return np.mean(
+            [grid.integral((each - truth) ** 2) for each in smoothed[time]]
+        )
+
+    at_best, least = simulated_mise(t_star), min(map(simulated_mise, times))
     check(
         "bandwidth",
         "simulated",
         f"""At this time the simulated MISE is {at_best:.4f}. For comparison, the best of the
-        {len(times)} times in the figure gives {least:.4f}.""",
+        {len(times)} times that we tried above gives {least:.4f} on the same records.""",
         at_best < 1.1 * least,
     )
 
