@@ -8,169 +8,415 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+r"""
+*To run this notebook, install the package ceapnb: in a copy of its repository, run
+`pip install ".[book]"`. Then change any number that you like, and run the cells again. The folded
+cells draw the figures and check the text. Click on one to open it.*
+"""
+
 # %% [markdown]
 r"""
 # Your own data
 
-**What is in my file?**
+**I have a measurement in a file. Which frequencies does it hold, and how fast does each one fade?**
 
-Install the package with `pip install .` in a clone of the project. Then three lines give the answer:
-
-```python
-import ceapnb
-
-samples = ceapnb.read_samples("ringdown.csv")
-print(ceapnb.fit(samples.data, dt=samples.dt or 1))
-```
-
-So does one command, `ceapnb fit ringdown.csv --plot`. This notebook takes the same road slowly, and checks each
-step. To run it on your file, set `path` in the folded cell of options, or pass it in:
+If you are in a hurry, one command gives the answer as a table and a picture:
 
 ```console
-$ make book ONLY=your_data SET="path=ringdown.csv channel=2 band=100,200"
+$ ceapnb fit ringdown.csv --plot
 ```
 
-With no path it writes an example and reads that: an oscilloscope's trace of a ring-down, with a quiet stretch
-before the trigger, and filtered noise. The [file formats](../reference/files) page says what can be read.
+This page takes the same road slowly, and shows what to check at each step. We first follow one record from its
+file to its table. Then we turn to [several records of the same signal](#Several-records-of-one-signal), which is
+the case that the paper's method was made for.
+
+To use a file of your own, put its name in `path` below and run the notebook again. It may be text, a spreadsheet, a
+sound, or one of the other [formats that the package reads](../reference/files.md). Leave the other options as they are
+at first. If one of them is needed, a message will name it.
 """
 
-# %% tags=["hide-input"]
+# %% tags=["parameters"]
+path = ""  # Your file. If this is empty, we make an example.
+
+# How to read the file, where it does not speak for itself.
+dt = None  # The seconds between samples.
+channel = ""  # The column to read, such as "CH2".
+columns = ""  # What each column holds, such as "time,re,im".
+variable = ""  # The array or the sheet to read.
+time_axis = None  # 0 if time runs down the rows, 1 if it runs along them.
+decimal = ""  # The decimal mark, "." or ",".
+linear = False  # True takes the numbers as they are, even if their unit is dB.
+
+# What you know about the signal. The fit works out whatever you leave open.
+sigma = None  # The size of the noise in one record.
+order = None  # The number of poles. A real oscillation has two.
+noise = "auto"  # Or "white", "coloured" or "poisson".
+start = None  # The first sample to use, counted from 0.
+stop = None  # The sample at which to stop.
+band = None  # The frequencies that you want, as (low, high) or "low,high".
+decays_only = False  # True allows no oscillation.
+constant = False  # True allows for a constant offset.
+
+profile = "quick"  # This page is the same in both profiles.
+strict = False  # With True, a sentence that no longer holds stops the notebook.
+
+# %% [markdown]
+r"""
+## One record
+
+Our example is a simulated *ring-down*: something is struck, and an oscilloscope records it as it rings and fades. Like
+a real trace, it begins with a quiet stretch before the strike, and its noise has passed through a filter. The file
+has a few lines of settings above its columns. These are its first lines.
+"""
+
+# %%
 import tempfile
-import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import ceapnb
+from ceapnb_book.measurements import write_ring_down
+
+scratch = tempfile.TemporaryDirectory()  # A folder for the examples.
+example = write_ring_down(Path(scratch.name, "ringdown.csv"))
+print(*example.read_text().splitlines()[:6], sep="\n")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+from dataclasses import replace
+
 from ceapnb.density.grid import around
 from ceapnb.zoom import zoom
-from ceapnb_book.measurements import write_ring_down
-from ceapnb_book.page import begin, say, show
+from ceapnb_book.page import begin, say, show, table
 
-# %% tags=["parameters", "hide-input"]
-profile = "quick"
-path = ""  # Your file.
-dt = None  # Seconds between samples, if the file does not say.
-sigma = None  # The noise of one replicate, if you know it.
-order = None  # The number of poles, if you know it.
-noise = "auto"  # Or "white", "coloured" or "poisson".
-start = None  # The first sample to use.
-stop = None  # The sample at which to stop.
-band = None  # The frequencies that you want, as (low, high) or "low,high".
-decays_only = False  # True allows no oscillation.
-constant = False  # True holds one pole at 1, for an offset.
-channel = ""  # These five settle an ambiguous file.
-columns = ""
-variable = ""
-time_axis = None
-decimal = ""
-
-# %% tags=["hide-input"]
-begin(profile)
-warnings.showwarning = lambda message, *_: say(f"**Warning:** {message}.")
-if not path:
-    scratch = tempfile.TemporaryDirectory()
-    path = write_ring_down(Path(scratch.name, "ringdown.csv"))
-given = {"channel": channel, "columns": columns, "time_axis": time_axis}
-given |= {"variable": variable, "decimal": decimal}
-layout = {name: value for name, value in given.items() if value not in ("", None)}
+_ = begin(profile, strict)
 
 # %% [markdown]
 r"""
-## 1. Read it, and look
+### Step 1: read the file, and look at it
 
-Check first that the file was understood as you meant it: the right column, and the right time step.
+The function `read_samples` finds the samples and the time between them, which we call `dt`. It also says how it
+understood the file. Check that it took the column that you meant, and that `dt` is right, because every frequency and
+decay rate will be worked out from `dt`. In its table, *replicates* is the number of records.
 """
 
-# %%
-samples = ceapnb.read_samples(path, **layout)
+# %% tags=["remove-stderr"]
+samples = ceapnb.read_samples(
+    path or example,
+    dt=dt,
+    channel=None if channel == "" else channel,
+    columns=columns or None,
+    variable=variable or None,
+    time_axis=time_axis,
+    decimal=decimal or None,
+    linear=linear,
+)
 samples
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 show(
     samples.plot(),
-    "The raw trace. Where does the ringing begin, and is anything clipped?",
+    """This is what samples.plot() draws. Look for where the signal begins, and for flat tops, which
+    would mean that it was too large for the instrument.""",
     "The samples against time",
 )
 
 # %% [markdown]
 r"""
-## 2. Fit it
+### Step 2: fit it
 
-The fit looks for where the signal is, and for the kind of noise, and says what it found. Until you set an option,
-`options` holds only what the file itself says, such as its time step.
+[The fit](fit.py) explains the record as a sum of **modes**. A mode is one oscillation that fades at a steady rate, or a
+plain decay if its frequency is zero. The fit decides for itself where the signal begins, what kind of noise there is, and how many
+modes there are.
 """
 
-# %% tags=["hide-input"]
-for doubt in samples.doubts if dt is None else ():
-    say(f"**Warning:** {doubt}.")
-step = samples.dt if dt is None else dt
-unit = (samples.time_unit or "sample") if dt is None else "s"
-options = {
-    "dt": 1 if step is None else step,
-    "sigma": sigma,
-    "order": order,
-    "noise": noise,
-    "start": samples.start or None if start is None else start,
-    "stop": stop,
-    "band": band.split(",") if isinstance(band, str) else band,
-    "decays_only": decays_only,
-    "constant": constant,
-}
+# %% tags=["remove-stderr"]
+if start is None and samples.start:
+    first = samples.start  # An NMR file says where its signal begins.
+else:
+    first = start
 
-# %%
-result = ceapnb.fit(samples.data, **options)
+result = ceapnb.fit(
+    samples.data,
+    dt=samples.dt or 1,  # If the file gives no step, time is counted in samples.
+    sigma=sigma,
+    order=order,
+    noise=noise,
+    start=first,
+    stop=stop,
+    band=band.split(",") if isinstance(band, str) else band,
+    decays_only=decays_only,
+    constant=constant,
+)
+unit = samples.time_unit or "sample"
 result.table(unit=unit)
 
 # %% [markdown]
 r"""
-## 3. Check it
+Each row is one mode, and the number after each ± is its standard error. A decay rate of 10 per second means that the
+mode shrinks by a factor $e$ every tenth of a second. [The chapter on the fit](fit.py#One-call) explains the other columns.
 
-The residual should lie within the green lines of the noise model, and show no pattern. In the spectrum, nothing
-that the model has missed should stand far above the green curve.
+Read the lines under the table too. They say what the fit assumed. A line that begins with *Doubt* tells you of a choice
+that you may want to overrule, or of a reason to distrust the numbers.
 """
 
-# %% tags=["hide-input"]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def compare_with_the_truth():
+    true_modes = [(130, 12), (171, 25)]
+    misses = []  # In standard errors.
+    for frequency, decay_rate in true_modes if result.order else []:
+        i = np.abs(result.frequencies - frequency).argmin()
+        found = np.array([result.frequencies[i], result.decay_rates[i]])
+        errors = np.array([result.frequency_errors[i], result.decay_rate_errors[i]])
+        misses += list(np.abs(found - (frequency, decay_rate)) / errors)
+    (f1, rate1), (f2, rate2) = true_modes
+    worst = max(misses, default=np.inf)
+    say(
+        f"""
+        We made the example, so we can mark the answer. Its modes have the frequencies {f1} and {f2} Hz,
+        and the decay rates {rate1} and {rate2} per second. The fit found both modes and no others, and
+        the worst of its four numbers is off by {worst:.1f} standard errors.
+        """,
+        provided=[result.order == 4, worst < 3],
+    )
+
+
+# Only the example, as it stands, has a truth to compare with.
+options = [path, dt, sigma, order, start, stop, band, decays_only, constant]
+if not any(options) and start is None and noise == "auto":
+    compare_with_the_truth()
+
+# %% [markdown]
+r"""
+### Step 3: check the fit
+
+A fit always gives numbers, even when the signal is not a sum of modes. So before you trust the table, look at the
+**residual**, which is what remains when the fitted modes are taken from the data. If the modes are right, only noise remains.
+The figure lets you check that in two ways.
+
+1. **Against time**, the residual should show no pattern, and should stay mostly between the green lines. They mark the size
+   of the noise.
+2. **Against frequency**, the residual should follow the green curve, which is the spectrum of the noise. A peak
+   that stands far above that curve is a mode that the fit has missed.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 show(
     result.plot(unit=unit),
-    "The fit, with the noise that it assumed. With a band, the residual keeps the other lines.",
+    """This is what result.plot() draws. If you gave a band, the modes outside it were not fitted,
+    so they remain in the residual.""",
     "Four panels: the data with the model, their spectra, the residual and the poles",
 )
 
 # %% [markdown]
 r"""
-If something is amiss, the [table of faults](#other-faults-and-what-to-do) names the option to set.
+If something is amiss, the [table of faults](measured.py#Other-faults,-and-what-to-do) names the option to set.
 
-## 4. A second opinion
+### Step 4: ask for a second opinion
 
-The resampled density finds its peaks from the pencil's eigenvalues, without the fit's search. Its cost grows
-quickly with the record's length, so we give it a short stretch, or a short stretch of the band.
+The fit searches for the modes, and a search can go astray. The paper's approach needs no search. It marks each mode by its
+*pole*, a point of the complex plane whose angle gives the frequency, and whose distance inside the unit circle gives the decay.
+It then draws a density whose peaks should lie at the poles.
+
+That density is made from many records. With only one, we use [the resampled density](fit.py#The-resampled-density), which
+makes more records by adding fresh noise to the one that we have. It is slow on long records, so we give it only the start of the
+signal. If its bright spots lie under the fit's crosses, two different methods agree.
 """
 
-# %% tags=["hide-input"]
-level = max(np.nan_to_num(result.sigma), 1e-6 * np.abs(samples.data).max(), 1e-100)
-if result.band:
-    most = int(200 / (np.ptp(result.band) * result.dt))
-    part = replace(result, mean=result.mean[:most], sigma=level)
-    picture = zoom(samples.data, part, method="resampled").plot(unit)
-else:
-    shown = (result.poles.imag >= 0) | np.iscomplexobj(samples.data)
-    part = samples.data[:, result.start : result.stop][:, :200]
-    view = around(result.poles[shown])
-    density = ceapnb.estimate_density(part, view, sigma=level, method="resampled")
-    picture = density.plot(poles=result.poles)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+MOST_SAMPLES = 200  # The density of so many takes a few seconds.
 
-# %% tags=["hide-input"]
+
+def second_opinion():
+    # Resampling needs some noise to add, even if the record has none.
+    floor = max(1e-6 * np.abs(samples.data).max(), 1e-100)
+    level = max(np.nan_to_num(result.sigma), floor)
+    if result.band:
+        most = int(MOST_SAMPLES / (np.ptp(result.band) * result.dt))
+        shortened = replace(result, mean=result.mean[:most], sigma=level)
+        return zoom(samples.data, shortened, method="resampled").plot(unit)
+
+    shown = result.poles
+    if np.isrealobj(samples.data):
+        shown = shown[
+            shown.imag >= 0
+        ]  # The lower half of the plane mirrors the upper.
+    part = samples.data[:, result.start : result.stop][:, :MOST_SAMPLES]
+    density = ceapnb.estimate_density(
+        part, around(shown), sigma=level, method="resampled"
+    )
+    return density.plot(poles=result.poles)
+
+
+try:
+    picture = second_opinion()
+except ValueError as refusal:
+    if strict and not path:
+        raise
+    say(f"> **Note.** These samples give no density: {refusal}.")
+else:
+    show(
+        picture,
+        "The resampled density. Crosses mark the poles that the fit found.",
+        "A heat map of the density, with the fitted poles marked",
+    )
+
+# %% [markdown]
+r"""
+## Several records of one signal
+
+Often you can repeat a measurement, as an NMR spectrometer does when it sends the same pulse again and again. Each record
+then holds the same signal with different noise. The package calls such records **replicates**.
+
+Keep them apart, and do not save only their average. The differences between the records measure the noise directly.
+And the paper's method needs the separate records, because it draws its density from the eigenvalues of each.
+
+Our second example has two modes, and was recorded ten times. The signal is complex, so each of its ten files has a column for
+the time, one for the real part and one for the imaginary part.
+"""
+
+# %%
+frequencies = np.array([200, 230])  # In Hz.
+decay_rates = np.array([20, 30])  # Per second.
+noise_size = 0.3
+count = 10
+seed = 0
+
+t = 0.001 * np.arange(60)
+signal = np.exp(np.outer(t, -decay_rates + 2j * np.pi * frequencies)).sum(axis=1)
+rng = np.random.default_rng(seed)
+
+files = []
+for run in range(count):
+    errors = (rng.normal(size=t.size) + 1j * rng.normal(size=t.size)) / np.sqrt(2)
+    record = signal + noise_size * errors
+    files.append(Path(scratch.name, f"run{run}.csv"))
+    rows = np.column_stack([t, record.real, record.imag])
+    np.savetxt(files[-1], rows, delimiter=",", header="time (s),re,im")
+
+# %% [markdown]
+r"""
+### Read them together
+
+Give `read_samples` a list of files, and it returns an array with one row for each record. For your own files, replace `files` by
+something like `sorted(Path("my_folder").glob("*.csv"))`. One file with the columns `run1`, `run2` and so on does just as well.
+"""
+
+# %% tags=["remove-stderr"]
+runs = ceapnb.read_samples(files)
+runs.data.shape
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 show(
-    picture,
-    "The resampled density around the fitted poles (crosses).",
-    "A heat map of the eigenvalue density with the fitted poles marked",
+    runs.plot(),
+    "The faint lines are the separate records, and the strong lines are their mean.",
+    "Several noisy records of a beating, fading oscillation, with their mean",
 )
 
 # %% [markdown]
 r"""
-## Something to vary
+The records must line up: each must start at the same point of the signal, with the same phase. If they do not, the signal partly
+cancels in their mean. The fit tests for this, and gives a doubt if the records differ by more than noise.
 
-Set `order` a little above and below the chosen one. Poles that stay put are the ones to believe.
+### Fit them
+
+The call is the same as for one record.
+"""
+
+# %% tags=["remove-stderr"]
+fitted = ceapnb.fit(runs.data, dt=runs.dt or 1)
+fitted.table(unit=runs.time_unit or "sample")
+
+# %% [markdown]
+r"""
+### Draw the paper's density
+
+Now we can use the paper's own method, which [Chapter 5](../paper/section5.py) builds step by step. It finds the eigenvalues of every record, and
+smooths them into a density. We ask for the part of the plane that lies round the fitted poles, which is the default.
+
+If your records are longer than a few hundred samples, pass only their start, as in `runs.data[:, :200]`.
+"""
+
+# %% tags=["remove-stderr"]
+try:
+    density = ceapnb.estimate_density(runs.data, method="diffusion")
+except ValueError as refusal:  # As when the records have no noise at all.
+    density = None
+    print("These records give no density:", refusal)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_density():
+    show(
+        density.plot(poles=fitted.poles),
+        f"""The paper's density, from {len(runs.data)} records. Crosses mark the poles that the fit
+        found.""",
+        "A heat map with a bright spot near each of the fitted poles",
+    )
+    peaks = density.peaks[: fitted.order]
+    if not len(peaks):
+        return
+    say(
+        r"""
+        A peak at the point $z$ stands for the frequency $\arg z/(2\pi\,\mathrm{dt})$. The table sets
+        the highest peaks beside the fitted modes that lie nearest to them.
+        """
+    )
+    rows = []
+    for peak in sorted(peaks, key=np.angle):
+        i = np.abs(fitted.poles - peak).argmin()
+        from_peak = np.angle(peak) / (2 * np.pi * fitted.dt)
+        from_fit = f"{fitted.frequencies[i]:.5g} ± {fitted.frequency_errors[i]:.2g}"
+        rows.append([f"{from_peak:.3g}", from_fit])
+    table(["Frequency of the peak", "Frequency from the fit"], rows)
+
+
+def the_methods_agree():
+    """Tell whether each fitted pole has one of the highest peaks to itself."""
+    if density is None or fitted.order < 2 or len(density.peaks) < fitted.order:
+        return False
+    distances = np.abs(fitted.poles[:, None] - density.peaks[: fitted.order])
+    gaps = np.abs(fitted.poles[:, None] - fitted.poles)
+    return np.all(distances.min(axis=1) < gaps[gaps > 0].min() / 4)
+
+
+if density is not None:
+    show_the_density()
+say(
+    """
+    The two methods agree: the density has a peak near each fitted pole. Quote the numbers of the fit,
+    since a peak comes with no standard error, and can be placed no more finely than the cells of the
+    picture.
+    """,
+    provided=the_methods_agree(),
+)
+
+# %% [markdown]
+r"""
+In heavier noise, the density can show two peaks where there is only one pole.
+[Your own experiment](experiment.py#Are-two-peaks-in-my-own-data-real?) shows how to test a second peak before you believe it.
+
+## Things to try
+
+1. Set `order` to 2, and then to 6. The ring-down has four poles, two for each mode. With too few, find the missing mode in the
+   spectrum of the residual. With too many, see which rows of the table stay put. Those are the ones to believe.
+2. Set `band` to `(150, 200)`, to fit only the upper mode of the ring-down.
+3. In the second example, raise `noise_size` to 1, and then to 2. Which loses the two modes first, the density or the fit?
+
+## From the command line
+
+The commands `ceapnb fit` and `ceapnb density` do the work of this page, and [take the same options](../reference/commands.md).
+Several files are read as replicates:
+
+```console
+$ ceapnb density run*.csv --plot runs.png
+```
+
+You can also have this page built for your own file. In a copy of the book's repository, run:
+
+```console
+$ make book ONLY=your_data SET="path=ringdown.csv channel=2 band=100,200"
+```
 """
