@@ -194,12 +194,11 @@ r"""
 
 A fit always gives numbers, even when the signal is not a sum of modes. So before you trust the table, look at the
 **residual**, which is what remains when the fitted modes are taken from the data. If the modes are right, only noise remains.
-The figure lets you check that in two ways.
+The two panels to study are these.
 
-1. **Against time**, the residual should show no pattern, and should stay mostly between the green lines. They mark the size
-   of the noise.
-2. **Against frequency**, the residual should follow the green curve, which is the spectrum of the noise. A peak
-   that stands far above that curve is a mode that the fit has missed.
+1. **The residual** should show no pattern, and should stay mostly between the green lines. They mark the size of the noise.
+2. **The spectra** show the data in grey and the fitted modes in blue. The green curve is the level of the noise. A grey peak
+   that stands far above both curves is a mode that the fit has missed.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -216,9 +215,10 @@ If something is amiss, the [table of faults](measured.py#Other-faults,-and-what-
 
 ### Step 4: ask for a second opinion
 
-The fit searches for the modes, and a search can go astray. The paper's approach needs no search. It marks each mode by its
-*pole*, a point of the complex plane whose angle gives the frequency, and whose distance inside the unit circle gives the decay.
-It then draws a density whose peaks should lie at the poles.
+The fit searches for the modes, and a search can go astray. So it is good to check it by a method that needs no search.
+We mark each mode by its
+*pole*, a point of the complex plane, as the last panel above does. The pole's angle gives the frequency, and its distance inside the
+dotted unit circle gives the decay. The paper's approach is to draw a density whose peaks should lie at the poles.
 
 That density is made from many records. With only one, we use [the resampled density](fit.py#The-resampled-density), which
 makes more records by adding fresh noise to the one that we have. It is slow on long records, so we give it only the start of the
@@ -400,8 +400,8 @@ In heavier noise, the density can show two peaks where there is only one pole.
 
 ## Things to try
 
-1. Set `order` to 2, and then to 6. The ring-down has four poles, two for each mode. With too few, find the missing mode in the
-   spectrum of the residual. With too many, see which rows of the table stay put. Those are the ones to believe.
+1. Set `order` to 2, and then to 6. The ring-down has four poles, two for each mode. With too few, look for the missing mode in the
+   spectra. With too many, see which rows of the table stay put. Those are the ones to believe.
 2. Set `band` to `(150, 200)`, to fit only the upper mode of the ring-down.
 3. In the second example, raise `noise_size` to 1, and then to 2. Which loses the two modes first, the density or the fit?
 

@@ -11,6 +11,7 @@ _SPELLINGS = str.maketrans(_TYPOGRAPHY | dict.fromkeys(_INVISIBLE))
 
 _MISSING = re.compile(r"[-+]?(nan|inf(inity)?)\S*|n/?a|null|none|#.*|[-?.]+|", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{2,4}")
+_ROUGH_NUMBER = re.compile(r"(?:[~≈<>≤≥]=?|about|approx\.?|ca\.?|circa) ?[-+]?[\d.,]+", re.I)
 _LETTER = r"[^\W\d_]"
 _QUANTITY = re.compile(
     r"(?P<number>[-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?|\(?[-+]?[\d.]\S*[ij]\)?(?= ))"
@@ -80,7 +81,7 @@ def split_unit(cell: str) -> tuple[str, str] | None:
 
 def looks_like_data(cell: str) -> bool:
     """Tell whether a cell that is not a number was meant as one, and is no title or name."""
-    if _MISSING.fullmatch(cell):
+    if _MISSING.fullmatch(cell) or _ROUGH_NUMBER.fullmatch(cell):
         return True
     starts_as_number = re.match(r"\(?[-+]?[.,]?\d", cell) and not _DATE.match(cell)
     has_a_word = re.search(r"[^\W\d]{3}", cell)

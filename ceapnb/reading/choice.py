@@ -1,8 +1,13 @@
 """Choose the signal among a file's sheets, arrays or fields. One rule serves every container.
 
-A candidate is taken if every other one gives way to it. One gives way if it is a scrap, or if
-its name says that it describes the measurement. It also gives way if it is much shorter or is
-tucked away, unless it has a claim to be a signal: a time axis of its own, or a signal's name.
+The candidates are compared in pairs, and one is taken only if every other gives way to it.
+Three things are weighed.
+
+- A *claim* to be the signal: a time axis or a step of its own, or a name such as "data".
+- A name that sets it *aside*, such as "params" or "background". That cancels any claim.
+- How prominent it is. One that is much shorter, hidden, or nested in a struct is less so.
+
+Between two claims, a choice is seldom made, and never without a doubt.
 """
 
 from collections.abc import Sequence
@@ -15,7 +20,8 @@ from ceapnb.reading.refusals import Refusal
 
 SUBSTANTIAL = 16  # Fewer values than this are more likely parameters than a record.
 _FEWEST = 4  # Fewer samples than this determine no oscillation.
-_MUCH_LONGER = 5
+_MUCH_LONGER = 5  # Records of one experiment seldom differ in length by this factor.
+_FAR_LONGER = 20  # By this factor, even a small table with its own times is an afterthought.
 _NAMES_SHOWN = 30
 _PASSED_OVER_SHOWN = 5
 
@@ -145,28 +151,56 @@ def _named(variable: str, candidates: Sequence[Candidate]) -> str:
 
 
 def _gives_way(other: Candidate, best: Candidate) -> bool:
-    """Tell whether `other` is clearly not the signal, given that the file also holds `best`."""
+    """Tell whether `other` is less likely to be the signal than `best`, and by a clear margin."""
+    # A list of settings and a scrap of a few numbers are no records.
     if best.lists_settings:
         return False
     if other.lists_settings:
         return True
     if other.length < _FEWEST:
         return best.length > other.length
+
     if other.has_claim:
+        return best.has_claim and _has_lesser_claim(other, best)
+    if _is_much_shorter(other, best) and other.length < SUBSTANTIAL:
+        return True
+
+    # A name such as "fit" may be all that speaks against a record that is otherwise the main one.
+    if other.timed and _is_nested(best, other):
+        return False
+    if other.has_stamps and _is_much_shorter(best, other):
         return False
 
-    much_shorter = _MUCH_LONGER * other.length <= best.length
-    if much_shorter and other.length < SUBSTANTIAL:
-        return True
     if best.named_as_aside:  # A long background does not win by its length alone.
-        return much_shorter and (best.timed or other.named_as_aside)
+        less_prominent = _is_much_shorter(other, best) or _is_nested(other, best)
+        return less_prominent and (best.timed or other.named_as_aside)
 
-    best_is_slight = best.length < SUBSTANTIAL or _MUCH_LONGER * best.length <= other.length
+    best_is_slight = best.length < SUBSTANTIAL or _is_much_shorter(best, other)
     if best_is_slight and other.length > best.length and not best.has_claim:
         return False
     if other.named_as == "description":
         return best.has_claim or not other.timed
-    return much_shorter or _is_tucked_away(other, best)
+    return _is_much_shorter(other, best) or _is_tucked_away(other, best)
+
+
+def _has_lesser_claim(other: Candidate, best: Candidate) -> bool:
+    """Compare two candidates that both have a claim. A choice between them draws a doubt."""
+    if _is_nested(other, best):
+        return not _is_much_shorter(best, other)
+    if other.length >= SUBSTANTIAL:
+        return False
+    only_best_is_named = best.named_as == "signal" and other.named_as != "signal"
+    ratio = _MUCH_LONGER if only_best_is_named else _FAR_LONGER
+    return ratio * other.length <= best.length
+
+
+def _is_much_shorter(one: Candidate, other: Candidate) -> bool:
+    return _MUCH_LONGER * one.length <= other.length
+
+
+def _is_nested(inner: Candidate, outer: Candidate) -> bool:
+    """Tell whether `inner` lies within a struct or a group that stands beside `outer`."""
+    return inner.group != outer.group and inner.group.startswith(outer.group)
 
 
 def _is_tucked_away(other: Candidate, best: Candidate) -> bool:
@@ -175,22 +209,29 @@ def _is_tucked_away(other: Candidate, best: Candidate) -> bool:
         return other.hidden
     if other.labelled != best.labelled:
         return other.labelled
-    return other.group != best.group and other.group.startswith(best.group)
+    return _is_nested(other, best)
 
 
 def _doubts(chosen: Candidate, others: Sequence[Candidate]) -> list[str]:
-    """Doubt a choice that rests only on length or place, against something that may be a record."""
-    if chosen.named_as == "signal":
-        return []
+    """Doubt the choice if something that was passed over might be the signal after all."""
     for other in others:
-        if other.named_as_aside or other.lists_settings:
-            continue
-        may_be_record = other.length >= SUBSTANTIAL or other.named_as == "signal"
-        outweighed = chosen.has_stamps and (other.length < chosen.length or other.hidden)
-        if may_be_record and not outweighed:
+        if _is_rival(other, chosen):
             trouble = f"{chosen.key!r} is taken for the signal, though {other.key!r} might be"
             return [Message(trouble, "; name the right one with ", option("variable"))]
     return []
+
+
+def _is_rival(other: Candidate, chosen: Candidate) -> bool:
+    """Tell whether `other` may be a record, and lost only by its length or its place."""
+    if other.lists_settings or other.length < _FEWEST:
+        return False
+    if other.has_claim:
+        return True
+    if chosen.named_as == "signal" or other.named_as_aside:
+        return False
+    may_be_record = other.length >= SUBSTANTIAL or other.named_as == "signal"
+    outweighed = chosen.has_stamps and (other.length < chosen.length or other.hidden)
+    return may_be_record and not outweighed
 
 
 def _listing(candidates: Sequence[Candidate], most: int) -> str:

@@ -76,6 +76,9 @@ def _from_settings(steps: list[Step]) -> Timing:
         doubt = Message(
             f"the settings disagree on the time step ({listing}); give ", option("dt"), " to choose"
         )
+        exact = [step for _, step in understood if step.setting.exact]
+        if 0 < len(exact) < len(understood):  # A variable `dt` is surer than an `increment`.
+            return replace(_from_settings(exact), doubts=(doubt,))
         note = f"no time step given, as the settings disagree ({listing})"
         return Timing(None, note, doubts=(doubt,))
 
@@ -100,7 +103,7 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
             return replace(stated, note=stated.note + remark, doubts=(*stated.doubts, *doubts))
         if not consistent and not size and _explains(stated.dt, step):
             return replace(stated, note=stated.note + remark)
-        if not consistent:
+        if not consistent and not stated.step.setting.stray_from:
             doubts.append(_conflict(dt, stated.step, options))
             remark += f", although a setting says {stated.dt:g} s"
     elif not size:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ceapnb.arrays import Complex, Index
+from ceapnb.messages import Message, option
 from ceapnb.reading import names, settings, units
 from ceapnb.reading.cells import Row, looks_like_data
 from ceapnb.reading.dialect import Dialect, Pattern
@@ -55,7 +56,7 @@ class ColumnReader:
         self._word_count += words
         self._number_count += sum(map(bool, cells)) - words
         if bad.size and not self._fault:
-            self._fault = f"line {lines[bad[0]]}: {self._trouble_with(cells[bad[0]])}"
+            self._fault = Message(f"line {lines[bad[0]]}: ", self._trouble_with(cells[bad[0]]))
 
     def add_numbers(self, values: Complex) -> None:
         """Take the next cells, which are known to be plain numbers."""
@@ -75,7 +76,10 @@ class ColumnReader:
         if not cell:
             return "a cell is empty"
         expected = "full date or time" if self._dated else "finite number"
-        return f"{cell[:40]!r} is not a {expected}"
+        trouble = f"{cell[:40]!r} is not a {expected}"
+        if self._dialect.decimal == "." and re.fullmatch(r"[-+]?\d+,\d+", cell):
+            return Message(trouble, "; if commas mark decimals, give ", option("decimal", ","))
+        return trouble
 
     def values(self) -> Complex:
         """Return the numbers so far, as written. Dates give NaN."""

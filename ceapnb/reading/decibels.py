@@ -56,6 +56,8 @@ def _verdict_on_name(name: str) -> str:
     mentions = [found for found in _AS_WORD.finditer(name) if not _is_level(name, found.start())]
     if not mentions:
         return "no"
+    if name.lower() == "db" and name != "dB":  # So short a name may stand for anything.
+        return "perhaps"
     if _WITH_REFERENCE.search(name):
         return "yes"
     if _states_linear_unit(name):

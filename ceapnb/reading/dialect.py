@@ -5,14 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.messages import Message, option
-from ceapnb.reading import units
+from ceapnb.reading import names, units
 from ceapnb.reading.cells import number_reader, split_unit
 from ceapnb.reading.stamps import is_stamp
 
@@ -171,8 +171,11 @@ def detect(lines: Sequence[str], decimal: str | None) -> Dialect:
         return best.dialect
 
     separating = trials[",", "."]
-    if best.width == 1 and separating.width == 2 and separating.score == best.score:
-        return _one_column_or_two(lines, best.dialect, separating.dialect)
+    if best.width == 1 and separating.width == 2:
+        if _starts_with_axis_name(lines, separating.dialect):
+            return separating.dialect
+        if separating.score == best.score:
+            return _one_column_or_two(lines, best.dialect, separating.dialect)
     _check_not_thousands(lines, best.dialect)
     return best.dialect
 
@@ -194,6 +197,17 @@ def _count_filled(dialect: Dialect, cells: Sequence[str]) -> int:
         pairs = pairwise(cells[:_MANY_CELLS])
         filled -= sum(dialect.is_number(left) and units.is_known(right) for left, right in pairs)
     return filled
+
+
+def _starts_with_axis_name(lines: Sequence[str], two: Dialect) -> bool:
+    """Tell whether a heading such as "time,counts" shows two columns, even if a row is damaged."""
+    above = list(takewhile(lambda cells: not any(two.pattern(cells)), map(two.split, lines)))
+    if not above or len(above[-1]) != 2:
+        return False
+    first, second = above[-1]
+    if units.seconds(second):  # "Time, ms" is one name with its unit.
+        return False
+    return names.is_plainly_time(first) or names.stem(first).lower() in ("n", "k", "index")
 
 
 def _one_column_or_two(lines: Sequence[str], one: Dialect, two: Dialect) -> Dialect:

@@ -76,7 +76,10 @@ def _meant_as_data(rows: Sequence[Row], i: int, pattern: Pattern, dialect: Diale
         return _may_be_number(text, dialect) or bool(_WORD_AND_NUMBER.fullmatch(text))
     if not cells:
         return False
-    if pattern[0] and names.role(cells[0]):
+    starts_with_number = re.match(r"\W*\d", cells[0])  # The "ms" of "0 ms" is no heading.
+    if pattern[0] and names.role(cells[0]) and not starts_with_number:
+        return False
+    if _numbers_the_columns(cells, rows[i + 1].cells):
         return False
     if i > 0 and _are_units(cells, above, dialect):
         return False
@@ -92,6 +95,13 @@ def _meant_as_data(rows: Sequence[Row], i: int, pattern: Pattern, dialect: Diale
     if len(cells) > len(pattern) and dialect.delimiter == " ":
         return False  # It is a sentence.
     return any(likely) and 2 * sum(likely) >= len(likely)
+
+
+def _numbers_the_columns(cells: list[str], below: list[str]) -> bool:
+    """Recognise ",0,1,2", which pandas writes above its row numbers and unnamed columns."""
+    if cells[0] or below[:1] != ["0"]:
+        return False
+    return all(cell == str(j) for j, cell in enumerate(cells[1:]))
 
 
 def _may_be_number(cell: str, dialect: Dialect) -> bool:

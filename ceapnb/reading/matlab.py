@@ -65,16 +65,13 @@ def _variables(
     for name, shape, kind in listed:
         if name.startswith("__"):
             continue
+        is_short_text = kind in ("char", "cell") and header.unpacked_bytes <= MOST_SETTING_BYTES
         if kind.startswith(NUMERIC_CLASSES):
             dtype = np.dtype(complex if header.is_complex else float)
             yield name, Stored(shape, dtype, cache(partial(fetch, name)))
         elif kind == "struct" and header.unpacked_bytes > MOST_BYTES:
             too_large.append(name)
-        elif (
-            kind == "struct"
-            or kind in ("char", "cell")
-            and header.unpacked_bytes <= MOST_SETTING_BYTES
-        ):
+        elif kind == "struct" or is_short_text:
             yield from _opened(name, fetch(name))
 
 

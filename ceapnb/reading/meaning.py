@@ -58,8 +58,7 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Reading:
         even_step(counter, sheet)
     if not by_role["index"] and not by_role["time"]:  # Then nothing vouches for the rows.
         _check_blank_rows(sheet)
-        if sheet.last_rows_doubt:
-            doubts.append(sheet.last_rows_doubt)
+        doubts += sheet.row_doubts
 
     stamps = by_role["time"][0] if by_role["time"] else None
     timing = timing_of(sheet, stamps, options)

@@ -60,7 +60,13 @@ def _check_complete(roles: list[str]) -> None:
             Message(option("columns"), " must pair each re with an im; call a real record 'value'")
         )
     if "re" not in roles and "value" not in roles:
-        raise ValueError("no column holds samples")
+        raise ValueError(
+            Message(
+                "no column holds samples, as each is a time, a counter, words or empty; "
+                "if one of them is the signal, say so with ",
+                option("columns"),
+            )
+        )
 
 
 def _given(given: Sequence[str], columns: Sequence[Column]) -> Roles:
@@ -103,7 +109,8 @@ def _by_name(columns: Sequence[Column]) -> Roles:
 def _named_role(column: Column) -> str | None:
     if column.role == "time":
         return "time"
-    if names.is_plainly_time(column.name) and not column.wordy:
+    may_be_temperature = column.name == "T" and not rises(column.values)
+    if names.is_plainly_time(column.name) and not column.wordy and not may_be_temperature:
         return "time"
     if column.dated:
         return None
@@ -215,7 +222,8 @@ def _check_signal_is_not_time(columns: Sequence[Column], roles: Roles) -> None:
     if unread and is_ramp(columns[j].values):
         raise ValueError(
             Message(
-                f"{unread[0].fault}, and the only column of numbers rises evenly, as time does; "
+                unread[0].fault or "",
+                ", and the only column of numbers rises evenly, as time does; "
                 "if that one is the signal, say so with ",
                 option("columns"),
             )

@@ -30,7 +30,9 @@ _UNIT_SETTING = re.compile(
 _TIME_IN_PROSE = re.compile(  # As in "time in ms" or "Columns: t (ms), U (V)".
     r"(?:^|[,;:] ?)(?:all )?(?:t|times?|zeit)"
     r"(?:(?: is| are)?(?: given| measured)? in | ?[(\[/] ?)(?P<unit>\w+)"
-    r"(?!\w|[)\]]?[\s:=,;|]*[-+]?[\d.]+(?![\d.]*[:)]))",  # With a number, it is some other setting.
+    # With a number, it is some other setting, as "time (s): 4" and "time in h since noon: 4" are.
+    r"(?!\w|[)\]]?[\s:=,;|]*[-+]?[\d.]+(?![\d.]*[:)]))"
+    r"(?!(?: [^\W\d]+)+ ?[:=] ?[-+]?[\d.]+(?![\d.]*[-:/]))",
     re.IGNORECASE,
 )
 _UNIT_LAST = re.compile(r"(?P<owner>.*?) ?(?:units?|einheit)(?: label| name| str| string)?")

@@ -113,7 +113,7 @@ class Sheet:
         blanks_are_safe: False where a cell with an error looks like an empty one.
         doubts: reasons why these may not be the right samples.
         step_doubts: reasons why the time step may be wrong. Giving `dt` settles them.
-        last_rows_doubt: why the last rows may not be samples. A column of times settles it.
+        row_doubts: why a row may be missing, or be no sample. A column of times settles them.
     """
 
     columns: Sequence[Column]
@@ -124,7 +124,7 @@ class Sheet:
     blanks_are_safe: bool = True
     doubts: Sequence[str] = ()
     step_doubts: Sequence[str] = ()
-    last_rows_doubt: str = ""
+    row_doubts: Sequence[str] = ()
 
     def place(self, index: int) -> str:
         """Say where a sample is in the file."""

@@ -18,7 +18,10 @@ _STEP = re.compile(
 )
 # These names have other uses too, so they count only with a unit of rate or of time.
 _PERHAPS_RATE = re.compile(rf"{_OF_TIME}?rate")
-_PERHAPS_STEP = re.compile(r"step|interval|bin width|time (?:calibration|resolution|per \w+)")
+_PERHAPS_STEP = re.compile(
+    r"step|interval|bin width|time (?:calibration|resolution)"
+    r"|time per (?:sample|point|pt|ch|chan|channel|bin|step|frame|pixel|row|reading|measurement)"
+)
 
 _PER_SAMPLE = re.compile(r"(.*?) ?(?:/|per) ?(?:ch|chan|channel|bin|sample|sa|pt|point)", re.I)
 _TEMPERATURE_STEP = re.compile(r"(d|[Dd]elta[ _]?|Δ)T")

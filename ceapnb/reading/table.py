@@ -106,7 +106,8 @@ class _Table:
         notes = [f"data from line {body[0].line}"]
         if below.note:
             notes.append(below.note)
-        return Sheet(columns, notes, settings, lines, last_rows_doubt=below.doubt)
+        row_doubts = [below.doubt] if below.doubt else []
+        return Sheet(columns, notes, settings, lines, row_doubts=row_doubts)
 
     def _add_up_to_footer(self, last: Block) -> footer.Footer:
         if isinstance(last, Numbers):

@@ -7,6 +7,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ceapnb.reading import names
 from ceapnb.reading.cells import Row, tidy
 from ceapnb.reading.choice import SETTINGS_WORDS, SUBSTANTIAL, Candidate, choose
@@ -104,7 +106,22 @@ def spreadsheet(path: Path, options: Options) -> Sheet:
         settings=settings,
         doubts=choice.doubts,
         blanks_are_safe=errors_show,
+        row_doubts=sheet.row_doubts or _doubt_blank_row(sheet),
     )
+
+
+def _doubt_blank_row(sheet: Sheet) -> list[str]:
+    """In a sheet, a sample that was deleted or never entered leaves only a blank row."""
+    if sheet.lines is None or len(sheet.lines) < 2:
+        return []
+    gaps = np.diff(sheet.lines)
+    before_blank = np.flatnonzero(gaps > gaps.min())
+    if not before_blank.size:
+        return []
+    return [
+        f"the blank row after {sheet.place(before_blank[0])} is passed over; if a sample is "
+        "missing there, the later ones are out of step, and if not, delete the row"
+    ]
 
 
 def _settings_for_others(worksheet: _Worksheet) -> list[Setting]:
