@@ -52,12 +52,8 @@ frequencies = np.array([-0.3, -0.28, 0.2, 0.21, -0.35])
 poles = np.exp(-decay_rates + 2j * np.pi * frequencies)
 signal = ceapnb.Signal.of(poles, amplitudes=[6, 3, 1, 1, 20], n=74)
 
-region_1 = (
-    -0.8,
-    0.4,
-    -1.4,
-    -0.4,
-)  # Round the damped pair: x from, x to, y from, y to.
+# A region is (x from, x to, y from, y to).
+region_1 = (-0.8, 0.4, -1.4, -0.4)  # Round the damped pair.
 region_2 = (-0.1, 0.6, 0.5, 1.3)  # Round the close pair.
 methods = ["empirical", "pilot", "gaussian", "diffusion"]
 
@@ -343,8 +339,8 @@ check(
     "beats-gaussian",
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
-    {theirs.spurious:.1f}. In every case it also has fewer tall ones, which reach a quarter of the
-    greatest height. It does not win by blurring everything away, because its highest peak lies by the
+    {theirs.spurious:.1f}. Its lead varies from figure to figure, but in all four it has fewer
+    tall ones, which reach a quarter of the greatest height. It does not win by blurring everything away, because its highest peak lies by the
     pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
     estimate.""",
     ours.spurious < 0.6 * theirs.spurious,
