@@ -387,8 +387,7 @@ if density is not None:
 say(
     """
     The two methods agree: the density has a peak near each fitted pole. Quote the numbers of the fit,
-    since a peak comes with no standard error, and can be placed no more finely than the cells of the
-    picture.
+    since a peak comes with no standard error.
     """,
     provided=the_methods_agree(),
 )

@@ -1,4 +1,4 @@
-"""From a file's named arrays to one sheet: the samples, and what stands near enough to time them."""
+"""From a file's named arrays to one sheet: the samples, with their times and settings."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -44,13 +44,15 @@ def sheet_of(
     stamps = None
     if clock is not None:
         stamps = _stamps(clock, tree.arrays[clock])
-    if not states_step(settings) and not (stamps and stamps.stated_unit):
+    stamps_are_complete = stamps is not None and bool(stamps.stated_unit)
+    if not stamps_are_complete and not states_step(settings):
         settings += tree.settings_aside(key)
     settings = _without_units_of_others(settings, tree, key, clock)
 
     subject = f"{kind} array {key!r}" if key else f"{kind} array"
     notes = [f"{subject} of shape {stored.shape}", *choice.notes]
-    if stored.fields in ([""], ["real", "imag"]):
+    holds_plain_numbers = stored.fields in ([""], ["real", "imag"])
+    if holds_plain_numbers:
         sheet = _matrix_sheet(stored, name_of(key), stamps, options)
     else:
         sheet = _table_sheet(stored, stamps)
@@ -65,11 +67,14 @@ def sheet_of(
 
 def _candidates(tree: Tree, clocks: set[str], wanted: str | None) -> list[Candidate]:
     """Describe each array that could be the signal. One with several names is offered once."""
-    times = clocks | {tree.arrays[clock].link_to for clock in clocks} - {""}
+    linked_clocks = {tree.arrays[clock].link_to for clock in clocks} - {""}
     keys = []
     for key, array in tree.arrays.items():
-        is_alias = array.link_to in tree.arrays and bool(array.link_to)
-        if array.fields and array.size > 1 and (key == wanted or not (key in times or is_alias)):
+        if not array.fields or array.size < 2:
+            continue
+        is_time = key in clocks or key in linked_clocks
+        is_alias = bool(array.link_to) and array.link_to in tree.arrays
+        if key == wanted or not (is_time or is_alias):
             keys.append(key)
     candidates = [
         Candidate(key, str(tree.arrays[key].shape), tree.arrays[key].length) for key in keys
@@ -77,6 +82,7 @@ def _candidates(tree: Tree, clocks: set[str], wanted: str | None) -> list[Candid
     if wanted is not None or len(keys) == 1:
         return candidates
 
+    # There is a choice to make, so find out which of them have a time axis or a step.
     stamp_counts = {(group_of(clock), tree.arrays[clock].size) for clock in clocks}
     longest: dict[str, int] = {}
     for candidate in candidates:
@@ -125,6 +131,7 @@ def _nearest_clock(
         return None, []
     steps = [step for step in stated_steps(settings) if step.seconds]
     step_distance = min((step.setting.distance for step in steps), default=np.inf)
+    # A `t` of the wrong length is returned if nothing fits, so that the file is refused for it.
     misfit = None
 
     for distance, group in enumerate(tree.homes(key), 1):

@@ -27,8 +27,9 @@ def accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None])
         return []
 
     # A matrix that holds nothing else is (replicates, n), as the package's own arrays are.
-    rows = [role for column, role in zip(columns, roles, strict=True) if column.role == "record"]
-    bare_matrix = bool(rows) and not any(rows)
+    # Its shape vouches for it, so it gets a doubt where a table would be refused.
+    roles_of_rows = [roles[j] for j, column in enumerate(columns) if column.role == "record"]
+    bare_matrix = bool(roles_of_rows) and all(role is None for role in roles_of_rows)
     if bare_matrix:
         if _has_one_ramp(records):
             raise ambiguous(columns, roles)

@@ -186,7 +186,7 @@ def _gives_way(other: Candidate, best: Candidate) -> bool:
 def _has_lesser_claim(other: Candidate, best: Candidate) -> bool:
     """Compare two candidates that both have a claim. A choice between them draws a doubt."""
     if _is_nested(other, best):
-        return not _is_much_shorter(best, other)
+        return best.timed and not _is_much_shorter(best, other)
     if other.length >= SUBSTANTIAL:
         return False
     only_best_is_named = best.named_as == "signal" and other.named_as != "signal"

@@ -97,6 +97,7 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
     remark = _remark_on(stray)
 
     if stated.dt is not None and stated.step is not None:
+        # The settings state a step too. It is used only where the stamps lack a unit of time.
         # A setting with no unit may be in seconds, or in the unit of the stamps.
         consistent = agree(stated.dt, dt) or agree(stated.dt, step)
         if consistent and not unit:
@@ -112,7 +113,13 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
     if size:
         source = "from the dates or clock times" if stamps.dated else f"time in {unit}"
         return Timing(dt, f"dt = {dt:g} s ({source}{remark})", doubts=tuple(doubts))
+    return _without_unit_of_time(stamps, dt, unit, remark, doubts, options)
 
+
+def _without_unit_of_time(
+    stamps: Column, dt: float, unit: str, remark: str, doubts: list[str], options: Options
+) -> Timing:
+    """Take stamps with no unit for seconds, if they may be times. Keep any other unit as it is."""
     called_time = stamps.role == "time" or names.role(stamps.name) == "time"
     anonymous = names.stem(stamps.name).lower() in ("", "x")
     if not unit and (called_time or anonymous or options.columns):
@@ -166,6 +173,7 @@ def _unit_from_setting(
     if size == 1:
         return apart.unit, []
 
+    # A step with a sure unit shows which reading of the stamps is right.
     if stated.dt and stated.step and stated.step.assumed != "seconds":
         if size and agree(stated.dt, step * size):
             return apart.unit, []

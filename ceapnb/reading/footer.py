@@ -21,6 +21,8 @@ MOST_ROWS = 12
 _FEWEST_SAMPLES = 5  # Above fewer rows than this, there is no pattern for a footer to break.
 _MOST_COLUMNS = 8  # The first few columns tell as much as all of them would.
 _CHANCE = 1e-4  # An unmarked value must match so closely that a sample would this seldom.
+_COARSEST = 1e-2  # A last digit above this share of a value is too coarse to prove a match.
+_FAR_JUMP = 6  # In median changes between samples. In Gaussian noise that is four deviations.
 _SUMMARY_WORDS = names.vocabulary(
     "sum sums total totals subtotal mean average avg median std stdev stddev sd deviation "
     "variance rms min minimum max maximum count summe gesamt mittelwert somme moyenne suma"
@@ -52,6 +54,7 @@ def find(
     """Judge the last rows of a table, given the columns and the line numbers of those above."""
     if not tail:
         return Footer()
+    # Each of these is a position in the tail, or its length if there is no such row.
     first_labelled = _first_labelled(tail)
     first_apart = _first_set_apart(lines, tail)
     columns = [j for j, numeric in enumerate(pattern[:_MOST_COLUMNS]) if numeric]
@@ -129,7 +132,7 @@ def _equals_any(value: float, statistics: list[float]) -> bool:
     A value such as 0 or 3 would too often be a sample that happens to equal the least or the most.
     """
     tolerance = _last_digit(value)
-    if not tolerance <= 1e-2 * abs(value):
+    if not tolerance <= _COARSEST * abs(value):
         return False
     return any(abs(value - statistic) <= tolerance for statistic in statistics)
 
@@ -146,21 +149,28 @@ def _unmarked(columns: list[Complex], tail: Sequence[Row]) -> Footer:
         values = column.real
         first = len(values) - len(tail)
         usual_change = np.median(np.abs(np.diff(values[-4 * MOST_ROWS : first])))
-        totals = values[:first].sum() + np.cumsum([0, *values[first:-1]])
-        for position, total in enumerate(totals, first):
+        totals_above = values[:first].sum() + np.cumsum([0, *values[first:-1]])
+        for position, total in enumerate(totals_above, first):
             value = float(values[position])
-            tolerance = _last_digit(value)
             jump = abs(value - values[position - 1])
-            # A sample that is not far from its neighbour could be anywhere within a few changes.
-            stands_out = jump > 20 * usual_change and tolerance < 1e-2 * jump
-            unlikely = stands_out or tolerance < _CHANCE * usual_change
-            if not unlikely or tolerance > 1e-2 * abs(value) or abs(value) < _CHANCE * usual_change:
+            if _may_match_by_chance(value, jump, usual_change):
                 continue
             for name, statistic in (("sum", total), ("mean", total / position)):
-                if abs(value - statistic) <= tolerance:
+                if abs(value - statistic) <= _last_digit(value):
                     reason = f"equals the {name} of the rows above"
                     return Footer(doubt=_doubt(tail[position - first].line, reason, position))
     return Footer()
+
+
+def _may_match_by_chance(value: float, jump: float, usual_change: float) -> bool:
+    """Tell whether a sample has so few digits that its being equal to a sum would mean nothing."""
+    tolerance = _last_digit(value)
+    is_nearly_zero = abs(value) < _CHANCE * usual_change
+    if is_nearly_zero or tolerance > _COARSEST * abs(value):
+        return True
+    if jump > _FAR_JUMP * usual_change:  # A sample would seldom lie here at all.
+        return tolerance > _COARSEST * jump
+    return tolerance >= _CHANCE * usual_change
 
 
 def _doubt(line: int, reason: str, position: int) -> Message:

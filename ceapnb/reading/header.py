@@ -71,11 +71,15 @@ def _meant_as_data(rows: Sequence[Row], i: int, pattern: Pattern, dialect: Diale
     labelled = pattern[0] and _starts_with_word(cells, dialect)
     if labelled and states_step(settings_in([rows[i]], dialect)):
         return False
+
+    # With one column there is only the cell itself to go by.
     if len(pattern) == 1 and len(cells) <= 1:
         text = "".join(cells)
         return _may_be_number(text, dialect) or bool(_WORD_AND_NUMBER.fullmatch(text))
     if not cells:
         return False
+
+    # Names, units and settings may all have numbers in them.
     starts_with_number = re.match(r"\W*\d", cells[0])  # The "ms" of "0 ms" is no heading.
     if pattern[0] and names.role(cells[0]) and not starts_with_number:
         return False
@@ -86,15 +90,22 @@ def _meant_as_data(rows: Sequence[Row], i: int, pattern: Pattern, dialect: Diale
     if labelled:
         below_a_setting = _starts_with_word(above, dialect) and any(dialect.pattern(above))
         if below_a_setting or cells[0][-1] in ":=":
-            return False  # It ends a block of settings.
+            return False
 
+    return _has_numbers_in_place(cells, pattern, dialect)
+
+
+def _has_numbers_in_place(cells: list[str], pattern: Pattern, dialect: Dialect) -> bool:
+    """Tell whether a row has something like a number in half the places where the data have one."""
     in_number_columns = [cell for cell, wanted in zip(cells, pattern, strict=False) if wanted]
-    likely = [_may_be_number(cell, dialect) for cell in in_number_columns if cell]
-    if len(cells) < len(pattern):
-        return bool(likely) and likely[0]
+    like_numbers = [_may_be_number(cell, dialect) for cell in in_number_columns if cell]
+    if not like_numbers:
+        return False
+    if len(cells) < len(pattern):  # A row that was cut short still begins with a number.
+        return like_numbers[0]
     if len(cells) > len(pattern) and dialect.delimiter == " ":
         return False  # It is a sentence.
-    return any(likely) and 2 * sum(likely) >= len(likely)
+    return 2 * sum(like_numbers) >= len(like_numbers)
 
 
 def _numbers_the_columns(cells: list[str], below: list[str]) -> bool:
@@ -140,6 +151,7 @@ def column_names(
 def _names(
     above: Sequence[Row], comments: Sequence[Row], width: int, dialect: Dialect
 ) -> list[str] | None:
+    """Look for names above a row of units, then just above the data, and last in the comments."""
     last = above[-1].cells if above else []
     before = above[-2].cells if len(above) > 1 else []
     if len(before) >= width and _are_units(last[:width], before[:width], dialect):
@@ -224,7 +236,7 @@ def _are_units(cells: list[str], titles: list[str], dialect: Dialect) -> bool:
 
     of_time = [bool(units.seconds(cell.strip("()[]"))) for cell in cells]
     of_other = [bool(_UNIT_CELL.fullmatch(cell)) for cell in cells]
-    known = sum(map(any, zip(of_time, of_other, strict=True)))
+    known = sum(time or other for time, other in zip(of_time, of_other, strict=True))
     if 2 * known > len(cells):
         return True
     # Fewer known units will do where the row above is clearly the one with the names.

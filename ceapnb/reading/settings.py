@@ -147,8 +147,10 @@ def _listed(text: str) -> list[str]:
 def time_unit(settings: Sequence[Setting], stamps_name: str = "") -> UnitSetting | None:
     """Return the unit that the settings state for the time stamps, or for times in general."""
     stated = unit_settings(settings)
-    for owners in ({squeezed(stamps_name)} - {""}, _TIME_OWNERS):
+    own_name = {squeezed(stamps_name)} - {""}
+    for owners in (own_name, _TIME_OWNERS):  # The most specific first.
         for owner, setting in stated:
+            # `T_unit` may be that of a temperature.
             is_temperature = re.match(r"T[_ .]?[Uu]", setting.name) and stamps_name != "T"
             unit = unit_in(setting, units.seconds)
             if is_temperature and not units.seconds(unit or ""):
@@ -172,7 +174,9 @@ def time_unit(settings: Sequence[Setting], stamps_name: str = "") -> UnitSetting
 def signal_unit(title: str, settings: Sequence[Setting]) -> str:
     """Return the unit that the settings state for a column of samples, or else ""."""
     stated = [pair for pair in unit_settings(settings) if not pair[1].stray_from]
-    for owners in ({squeezed(title)} - {""}, _SIGNAL_OWNERS, {""}):
+    own_name = {squeezed(title)} - {""}
+    no_owner = {""}  # As in a plain "Units: V".
+    for owners in (own_name, _SIGNAL_OWNERS, no_owner):  # The most specific first.
         for owner, setting in stated:
             if squeezed(owner) not in owners or not isinstance(setting.value, str):
                 continue

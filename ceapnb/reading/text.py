@@ -24,8 +24,8 @@ _COMMENT = re.compile(
       | (?<=[\d)])\s+%\s(?![\d.+-])              # and these after a number or a space.
       | \s//
       | (?:^\s*["'])?
-        (?!(?<=[^\W\d][ ])\#\S|(?<=[^\W\d])\#)   # The hash of "Probe #1" is part of a name,
-        \#(?!N/A|NV\b|DIV/0|(?:VALUE|WERT|NUM|REF|NULL)!|NAME\?|INF|IND|QNAN)  # and these are cells.
+        (?!(?<=[^\W\d][ ])\#\S|(?<=[^\W\d])\#)   # The hash of "Probe #1" is no comment,
+        \#(?!N/A|NV\b|DIV/0|(?:VALUE|WERT|NUM|REF|NULL)!|NAME\?|INF|IND|QNAN)  # nor is #N/A.
     )
     | "[^"]*"                                    # Within quotes, nothing is a comment.
     """,

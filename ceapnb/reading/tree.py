@@ -39,6 +39,10 @@ def groups_above(key: str) -> list[str]:
     return groups
 
 
+def _depth(group: str) -> int:
+    return group.count("/") + 1 if group else 0
+
+
 class Tree:
     """The arrays of a file by their keys, and the attributes of its groups."""
 
@@ -56,9 +60,9 @@ class Tree:
     def homes(self, key: str) -> list[str]:
         """Return the groups in which to look for what describes an array, the nearest first."""
         groups = groups_above(key)
-        if target := self.arrays[key].link_to:
+        if target := self.arrays[key].link_to:  # It lies in two places. Deeper groups are nearer.
             groups = list(dict.fromkeys(groups + groups_above(target)))
-            groups.sort(key=lambda group: -len(groups_above(group)) if group else 0)
+            groups.sort(key=_depth, reverse=True)
         return groups
 
     def clocks(self, wanted: str | None) -> set[str]:
@@ -111,6 +115,7 @@ class Tree:
 
         found = []
         for group in dict.fromkeys([*self._members, *self._attributes]):
+            # The groups that one must enter to get there from the array's own.
             path = [step for step in [group, *groups_above(group)] if step not in homes]
             if not path:
                 continue

@@ -63,7 +63,7 @@ def test_multiples_of_one_unit_are_converted_and_other_units_are_refused(read):
     cells = [f"{1e3 * y:.1f} mV" if abs(y) < 0.5 else f"{y} V" for y in Y]
     rows = [f"{t:.3f},{cell}" for t, cell in zip(T, cells, strict=True)]
     assert_right(read("\n".join(["t,U", *rows])))
-    with pytest.raises(ValueError, match="line 22: .*'A'"):
+    with pytest.raises(ValueError, match="line 22: .*'mA'.*'V'"):
         read("\n".join(["t,U", *rows[:20], *(row.replace("V", "A") for row in rows[20:])]))
 
 
