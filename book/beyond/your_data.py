@@ -184,8 +184,8 @@ def compare_with_the_truth():
 
 
 # Only the example, as it stands, has a truth to compare with.
-options = [path, dt, sigma, order, start, stop, band, decays_only, constant]
-if not any(options) and start is None and noise == "auto":
+left_open = all(option is None for option in (dt, sigma, order, start, stop, band))
+if left_open and noise == "auto" and not (path or columns or decays_only or constant):
     compare_with_the_truth()
 
 # %% [markdown]

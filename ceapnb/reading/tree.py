@@ -49,7 +49,8 @@ class Tree:
     def __init__(
         self, arrays: Mapping[str, Stored], attributes: Mapping[str, Mapping[str, Any]]
     ) -> None:
-        self.arrays = _with_units_attached(dict(_with_records_opened(arrays)))
+        opened = dict(_with_records_opened(arrays))
+        self.arrays = _with_units_attached(dict(_with_unit_lists_opened(opened)))
         self._attributes = attributes
         self._members = _by_group(self.arrays)
 
@@ -174,6 +175,16 @@ def _with_records_opened(arrays: Mapping[str, Stored]) -> Iterator[tuple[str, St
                 return np.asarray(record.fetch())[name]
 
             yield f"{key}/{name}".lstrip("/"), Stored(kind.shape, kind.base, fetch)
+
+
+def _with_unit_lists_opened(arrays: Mapping[str, Stored]) -> Iterator[tuple[str, Stored]]:
+    """Treat a field of a struct of units, such as `units.t`, as the setting `t_unit` beside it."""
+    for key, array in arrays.items():
+        group = group_of(key)
+        if array.is_text and settings.owner_of(name_of(group)) == "":
+            yield f"{group_of(group)}/{name_of(key)}_unit".lstrip("/"), array
+        else:
+            yield key, array
 
 
 def _with_units_attached(arrays: dict[str, Stored]) -> dict[str, Stored]:

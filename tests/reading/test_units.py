@@ -75,6 +75,14 @@ def test_a_unit_that_is_not_understood_is_never_taken_for_seconds(read_arrays, s
     assert samples.time_unit == "jiffy" and samples.doubts[0].options == ("dt",)
 
 
+@pytest.mark.parametrize("suffix", ["mat", "h5"])
+@pytest.mark.parametrize(
+    "timing", [{"t": 1e3 * T, "units/t": "ms"}, {"fs": 1e-3 / DT, "units/fs": "kHz"}]
+)
+def test_units_may_be_kept_in_a_struct_of_their_own(read_arrays, suffix, timing):
+    assert_right(read_arrays(suffix, {"y": Y, "units/y": "V", **timing}))
+
+
 def test_a_plain_dt_is_in_seconds_and_the_description_says_so(read_arrays):
     samples = read_arrays("npz", {"y": Y, "dt": DT})
     assert_right(samples)
