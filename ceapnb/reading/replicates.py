@@ -15,7 +15,7 @@ _MOST_SAMPLES = 2**16  # These two bound the time that the test takes.
 _MOST_VALUES = 2**21
 _LINE_HEIGHT = 40  # Over the local median. In Gaussian noise one bin in 10^12 is so high.
 _LARGE_SHARE = 0.3  # Differences above this share of the records deserve a second look.
-_SIMILAR_STRENGTH = 0.25  # How far the strength of a repeated blow or pulse may be from the mean.
+_SIMILAR_STRENGTH = 0.6  # Blows that are struck by hand may differ from their mean by this share.
 
 
 def records_of(columns: list[Column]) -> Complex:
@@ -32,7 +32,7 @@ def differ_by_noise(records: Complex) -> bool:
 
 
 def differ_by_strength(records: Complex) -> bool:
-    """Tell whether the records are one signal, at slightly different strengths or phases."""
+    """Tell whether the records are one signal, at somewhat different strengths or phases."""
     mean = records.mean(axis=0)
     if not mean.any():
         return False

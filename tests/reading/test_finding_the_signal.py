@@ -96,6 +96,13 @@ def test_text_and_arrays_tell_repeats_from_channels_alike(read, tmp_path, count)
             read_matrix(np.vstack([T, OTHER, REPEATS[1:count]]))
 
 
+def test_repeats_of_unequal_strength_are_read_with_a_doubt(read_arrays):
+    blows = REPEATS * [[0.6], [1.0], [1.4], [0.9]]
+    samples = read_arrays("npz", {"data": np.vstack([T, blows])})
+    assert_allclose(samples.data, blows)
+    assert "differ in strength" in samples.doubts[0]
+
+
 @pytest.mark.parametrize(
     "footer",
     [
