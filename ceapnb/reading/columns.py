@@ -142,7 +142,7 @@ def _spelt(unit: str) -> str:
 
 def _is_label(column: Column) -> bool:
     """Tell whether a column with units repeats a setting, such as "20 dB" or "100 kHz"."""
-    share_of_changes = np.count_nonzero(np.diff(column.values)) / len(column.values)
+    share_of_changes = int(np.count_nonzero(np.diff(column.values))) / len(column.values)
     if len(column.unit) < 3:  # Volts that seldom change may be a square wave.
         return share_of_changes == 0
     return share_of_changes < _RARE_CHANGES

@@ -117,7 +117,7 @@ def _numbers_in(row: Row, dialect: Dialect) -> list[float]:
     """Return the real numbers of a row, even one that shares its cell with a label."""
     words = " ".join(row.cells[:_MOST_COLUMNS]).replace("=", " ").split()
     values = [dialect.read(dialect.without_unit(word)[0]) for word in words]
-    return [value for value in values if isinstance(value, float)]
+    return [value.real for value in values if value is not None and not value.imag]
 
 
 def _statistics(column: Complex) -> list[float]:

@@ -27,7 +27,7 @@ def numpy_file(path: Path, options: Options) -> Sheet:
                     for member in archive.namelist()
                 }
             else:
-                arrays = {"": _described(partial(path.open, "rb"))}
+                arrays = {"": _described(lambda: path.open("rb"))}
 
         has_pickles = any(array.is_unreadable for array in arrays.values())
         has_samples = any(array.fields and array.size > 1 for array in arrays.values())
