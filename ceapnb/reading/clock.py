@@ -76,6 +76,9 @@ def _from_settings(steps: list[Step]) -> Timing:
         doubt = Message(
             f"the settings disagree on the time step ({listing}); give ", option("dt"), " to choose"
         )
+        exact = [step for _, step in understood if step.setting.exact]
+        if 0 < len(exact) < len(understood):  # A variable `dt` is surer than an `increment`.
+            return replace(_from_settings(exact), doubts=(doubt,))
         note = f"no time step given, as the settings disagree ({listing})"
         return Timing(None, note, doubts=(doubt,))
 
@@ -94,13 +97,14 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
     remark = _remark_on(stray)
 
     if stated.dt is not None and stated.step is not None:
+        # The settings state a step too. It is used only where the stamps lack a unit of time.
         # A setting with no unit may be in seconds, or in the unit of the stamps.
         consistent = agree(stated.dt, dt) or agree(stated.dt, step)
         if consistent and not unit:
             return replace(stated, note=stated.note + remark, doubts=(*stated.doubts, *doubts))
         if not consistent and not size and _explains(stated.dt, step):
             return replace(stated, note=stated.note + remark)
-        if not consistent:
+        if not consistent and not stated.step.setting.stray_from:
             doubts.append(_conflict(dt, stated.step, options))
             remark += f", although a setting says {stated.dt:g} s"
     elif not size:
@@ -109,7 +113,13 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
     if size:
         source = "from the dates or clock times" if stamps.dated else f"time in {unit}"
         return Timing(dt, f"dt = {dt:g} s ({source}{remark})", doubts=tuple(doubts))
+    return _without_unit_of_time(stamps, dt, unit, remark, doubts, options)
 
+
+def _without_unit_of_time(
+    stamps: Column, dt: float, unit: str, remark: str, doubts: list[str], options: Options
+) -> Timing:
+    """Take stamps with no unit for seconds, if they may be times. Keep any other unit as it is."""
     called_time = stamps.role == "time" or names.role(stamps.name) == "time"
     anonymous = names.stem(stamps.name).lower() in ("", "x")
     if not unit and (called_time or anonymous or options.columns):
@@ -163,6 +173,7 @@ def _unit_from_setting(
     if size == 1:
         return apart.unit, []
 
+    # A step with a sure unit shows which reading of the stamps is right.
     if stated.dt and stated.step and stated.step.assumed != "seconds":
         if size and agree(stated.dt, step * size):
             return apart.unit, []

@@ -39,13 +39,18 @@ def groups_above(key: str) -> list[str]:
     return groups
 
 
+def _depth(group: str) -> int:
+    return group.count("/") + 1 if group else 0
+
+
 class Tree:
     """The arrays of a file by their keys, and the attributes of its groups."""
 
     def __init__(
         self, arrays: Mapping[str, Stored], attributes: Mapping[str, Mapping[str, Any]]
     ) -> None:
-        self.arrays = _with_units_attached(dict(_with_records_opened(arrays)))
+        opened = dict(_with_records_opened(arrays))
+        self.arrays = _with_units_attached(dict(_with_unit_lists_opened(opened)))
         self._attributes = attributes
         self._members = _by_group(self.arrays)
 
@@ -56,9 +61,9 @@ class Tree:
     def homes(self, key: str) -> list[str]:
         """Return the groups in which to look for what describes an array, the nearest first."""
         groups = groups_above(key)
-        if target := self.arrays[key].link_to:
+        if target := self.arrays[key].link_to:  # It lies in two places. Deeper groups are nearer.
             groups = list(dict.fromkeys(groups + groups_above(target)))
-            groups.sort(key=lambda group: -len(groups_above(group)) if group else 0)
+            groups.sort(key=_depth, reverse=True)
         return groups
 
     def clocks(self, wanted: str | None) -> set[str]:
@@ -111,6 +116,7 @@ class Tree:
 
         found = []
         for group in dict.fromkeys([*self._members, *self._attributes]):
+            # The groups that one must enter to get there from the array's own.
             path = [step for step in [group, *groups_above(group)] if step not in homes]
             if not path:
                 continue
@@ -169,6 +175,16 @@ def _with_records_opened(arrays: Mapping[str, Stored]) -> Iterator[tuple[str, St
                 return np.asarray(record.fetch())[name]
 
             yield f"{key}/{name}".lstrip("/"), Stored(kind.shape, kind.base, fetch)
+
+
+def _with_unit_lists_opened(arrays: Mapping[str, Stored]) -> Iterator[tuple[str, Stored]]:
+    """Treat a field of a struct of units, such as `units.t`, as the setting `t_unit` beside it."""
+    for key, array in arrays.items():
+        group = group_of(key)
+        if array.is_text and settings.owner_of(name_of(group)) == "":
+            yield f"{group_of(group)}/{name_of(key)}_unit".lstrip("/"), array
+        else:
+            yield key, array
 
 
 def _with_units_attached(arrays: dict[str, Stored]) -> dict[str, Stored]:
