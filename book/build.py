@@ -23,7 +23,7 @@ import yaml
 from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
-from ceapnb_book import PROFILES, downloads
+from ceapnb_book import PROFILES, downloads, parameter_cell
 from ceapnb_book.address import Address
 from ceapnb_book.links import dead_links
 
@@ -47,14 +47,12 @@ def notebooks() -> dict[str, Path]:
 
 def defaults(source: Path) -> dict[str, Any]:
     """Return the parameters that a notebook declares."""
-    values: dict[str, Any] = {}
-    for cell in jupytext.read(source).cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            exec(cell.source, {}, values)
+    try:
+        values = parameter_cell.read(jupytext.read(source))
+    except Exception as error:
+        raise BuildError(f"{source.name}, in its parameters: {error}") from None
     if not values.keys() >= SET_BY_THE_BUILD:
-        raise BuildError(
-            f"{source.name} needs a parameters cell that sets profile and strict"
-        )
+        raise BuildError(f"the parameters of {source.name} need profile and strict")
     return values
 
 
@@ -116,35 +114,23 @@ def _list(name: str, text: str) -> list[Any]:
         raise BuildError(
             f"cannot read {text!r} as a list; write it as in {name}=[1, 0.9+0.1j]"
         ) from None
-    return _for_papermill(value if isinstance(value, list | tuple) else [value])
-
-
-def _for_papermill(value: Any) -> Any:
-    """papermill passes only what JSON holds, so a complex number goes as a string."""
-    if isinstance(value, list | tuple):
-        return [_for_papermill(entry) for entry in value]
-    if isinstance(value, complex):
-        return str(value + 0).strip("()")  # Adding 0 turns -0 into 0.
-    return value
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def executed(source: Path) -> Path:
     return EXECUTED / f"{source.stem}.ipynb"
 
 
-def tidy(notebook: nbformat.NotebookNode, values: dict[str, Any]) -> None:
-    """Drop progress bars and local paths, and move the parameters to where they are typed."""
-    for cell in list(notebook.cells):
+def tidy(notebook: nbformat.NotebookNode) -> None:
+    """Drop progress bars and local paths, and leave the notebook free to be changed."""
+    for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
         if "remove-stderr" in cell.metadata.tags:
             cell.outputs = [
                 out for out in cell.outputs if out.get("name") != "stderr"
             ]
-        if "injected-parameters" in cell.metadata.tags:
-            notebook.cells.remove(cell)
-    # A reader who runs the notebook again should be free to change it.
-    downloads.set_parameters(notebook, values | {"strict": False})
+    parameter_cell.write(notebook, {"strict": False})
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
 
@@ -159,7 +145,10 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     start = time.perf_counter()
     executed(source).unlink(missing_ok=True)
     draft = EXECUTED / f"{source.stem}.draft.ipynb"
-    jupytext.write(jupytext.read(source), draft)
+    notebook = jupytext.read(source)
+    # papermill would add a second cell of parameters, and cannot pass a complex number.
+    parameter_cell.write(notebook, values)
+    jupytext.write(notebook, draft)
     try:
         with tempfile.TemporaryDirectory(dir=_socket_home()) as folder:
             # Sockets in a private folder: no port is opened, so kernels cannot race for one.
@@ -169,7 +158,6 @@ def execute(source: Path, values: dict[str, Any]) -> float:
             result = papermill.execute_notebook(
                 draft,
                 draft,
-                values,
                 progress_bar=False,
                 config=private,
                 shutdown_kernel="immediate",
@@ -177,7 +165,7 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     except Exception as error:
         name = source.relative_to(ROOT)
         raise BuildError(f"{error}\n{name} failed; see {draft}") from None
-    tidy(result, values)
+    tidy(result)
     nbformat.write(result, draft)
     draft.replace(executed(source))
     return time.perf_counter() - start

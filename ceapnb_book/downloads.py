@@ -4,15 +4,14 @@ A notebook links to another as `section1.py`, which is what `make lab` needs. Sp
 copies, named `section1.ipynb`. A downloaded notebook has no neighbours at all.
 """
 
-import ast
 import copy
 import posixpath
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from nbformat import NotebookNode
 
+from ceapnb_book import parameter_cell
 from ceapnb_book.address import Address
 
 # Markdown allows pairs of brackets in a link's text, and pairs of parentheses in its target.
@@ -45,7 +44,8 @@ def for_download(notebook: NotebookNode, file: str, address: Address) -> Noteboo
         return link["text"]
 
     download = _with_markdown(notebook, lambda text: _LINK_TO_A_FILE.sub(outside, text))
-    set_parameters(download, {"profile": "quick"})  # Nobody should start an hour's run unawares.
+    # Nobody should start an hour's run unawares.
+    parameter_cell.write(download, {"profile": "quick"})
     how_to_install = download.cells[0]
     if address.repository:
         how_to_install.source += (
@@ -55,25 +55,6 @@ def for_download(notebook: NotebookNode, file: str, address: Address) -> Noteboo
     if home := address.page(file):
         how_to_install.source += f"\n\n*This notebook is [a chapter of the book]({home}).*"
     return download
-
-
-def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
-    """Write values into the parameters cell, in place of those that were typed there."""
-    (cell,) = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
-    for statement in reversed(ast.parse(cell.source).body):
-        match statement:
-            case ast.Assign([ast.Name(name)], typed) if name in values:
-                cell.source = _replaced(cell.source, typed, values[name])
-
-
-def _replaced(source: str, expression: ast.expr, value: Any) -> str:
-    """Replace an expression and keep the comments round it. Columns are counted in bytes."""
-    assert expression.end_lineno is not None
-    lines = source.encode().splitlines(keepends=True)
-    start = len(b"".join(lines[: expression.lineno - 1])) + expression.col_offset
-    end = len(b"".join(lines[: expression.end_lineno - 1])) + (expression.end_col_offset or 0)
-    written = f'"{value}"' if isinstance(value, str) and value.isalnum() else repr(value)
-    return source.encode()[:start].decode() + written + source.encode()[end:].decode()
 
 
 def _with_markdown(notebook: NotebookNode, change: Callable[[str], str]) -> NotebookNode:
