@@ -44,8 +44,6 @@ def for_download(notebook: NotebookNode, file: str, address: Address) -> Noteboo
         return link["text"]
 
     download = _with_markdown(notebook, lambda text: _LINK_TO_A_FILE.sub(outside, text))
-    # Nobody should start an hour's run unawares.
-    parameter_cell.write(download, {"profile": "quick"})
     how_to_install = download.cells[0]
     if address.repository:
         how_to_install.source += (
@@ -54,6 +52,13 @@ def for_download(notebook: NotebookNode, file: str, address: Address) -> Noteboo
         )
     if home := address.page(file):
         how_to_install.source += f"\n\n*This notebook is [a chapter of the book]({home}).*"
+    if parameter_cell.read(notebook)["profile"] == "full":
+        # Nobody should start an hour's run unawares.
+        parameter_cell.write(download, {"profile": "quick"})
+        how_to_install.source += (
+            '\n\n*The results below were made with `profile = "full"`. We have set it to '
+            '`"quick"`, which uses fewer draws, so some numbers will change in your own run.*'
+        )
     return download
 
 

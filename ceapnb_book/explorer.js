@@ -1,7 +1,7 @@
 // The figures that a reader moves. explorer.py says what `data-spec` holds.
 // A custom element starts itself wherever it is put, so this also works in JupyterLab.
 if (!customElements.get("ceapnb-explorer")) {
-  const SIDE = 240, LEFT = 50, TOP = 4, LIVE_CELLS = 120;
+  const SIDE = 240, LEFT = 50, TOP = 8, LIVE_CELLS = 120;
 
   const ticks = (low, high) => {
     const rough = (high - low) / 4, power = 10 ** Math.floor(Math.log10(rough));

@@ -34,6 +34,8 @@ Frame = tuple[list[Panel], str]
 
 _COLOURS = colormaps["viridis"](np.arange(256), bytes=True)
 
+_ONLY_A_STILL = "This is a still. The figure moves on its web page, and when you run its cell."
+
 
 @dataclass(frozen=True)
 class Slider:
@@ -143,7 +145,8 @@ def _still(rows: Mapping[str, list[Panel]]) -> str:
         for ax, spec in zip(part.subplots(1, across, squeeze=False).flat, panels, strict=False):
             _draw_panel(ax, spec)
     alt = escape(f"A still of the live figure, for {'; '.join(rows)}")
-    return f'<img class="still" alt="{alt}" src="data:image/png;base64,{as_png(figure, 100)}">'
+    picture = f'<img alt="{alt}" src="data:image/png;base64,{as_png(figure, 100)}">'
+    return f'<div class="still">{picture}<p><small>{_ONLY_A_STILL}</small></p></div>'
 
 
 def _draw_panel(ax: Axes, spec: Panel) -> None:

@@ -1,6 +1,7 @@
 """A browser, and a small book that is built by the real build in a few seconds."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -32,6 +33,14 @@ def need():
             (pytest.fail if os.environ.get("CEAPNB_REQUIRE_BROWSER") else pytest.skip)(reason)
 
     return need
+
+
+@pytest.fixture(scope="session")
+def only_for_sphinx():
+    """Find MyST's roles, directives, targets, comments and equation labels in Markdown."""
+    return re.compile(
+        r"\{[a-z:]+\}`|^(?:```|:::)+\{|^:::|^\([\w-]+\)=$|^% |\$\$ \([\w-]+\)$", re.MULTILINE
+    ).findall
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,6 @@
 """The built pages in a real browser, served from the loopback address and nowhere else."""
 
-import os
 import re
-import shutil
 import threading
 from contextlib import suppress
 from functools import partial
@@ -14,7 +12,7 @@ import nbformat
 import numpy as np
 import papermill
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from ceapnb.theory.exact import density_two
@@ -43,12 +41,6 @@ FAULTS = r"""() => {
 }"""
 
 
-def need(found, reason):
-    if not found:
-        (pytest.fail if os.environ.get("CEAPNB_REQUIRE_BROWSER") else pytest.skip)(reason)
-    return found
-
-
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
@@ -59,23 +51,12 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def site():
+def site(need):
     need((HTML / "index.html").exists(), "the book is not built; run make book first")
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=HTML)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = need(
-        shutil.which(os.environ.get("CEAPNB_BROWSER", "chromium")),
-        "no browser: install chromium, or name one in CEAPNB_BROWSER",
-    )
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture
@@ -144,6 +125,11 @@ def test_each_figure_moves_by_keyboard_mouse_and_touch(visit, name):
                 assert panels.inner_html() != start
                 slider.press("Home")
         assert panels.bounding_box()["width"] <= width
+    for menu in page.locator("ceapnb-explorer select").all():
+        menu.select_option(index=0)
+        start = panels.inner_html()
+        menu.select_option(index=1)
+        assert panels.inner_html() != start
 
 
 def test_the_live_density_is_the_packages_and_follows_a_drag(visit):
@@ -192,6 +178,16 @@ def test_every_claim_links_to_a_cell(visit, site):
     assert len(links) >= len(CLAIMS)
     for address, anchor in map(urldefrag, links):
         assert f'id="{anchor}"' in (HTML / address.removeprefix(site)).read_text()
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if (ROOT / f"{name}.py").exists()])
+def test_a_download_holds_nothing_that_only_sphinx_can_show(site, only_for_sphinx, name):
+    notebook = nbformat.read(HTML / f"_sources/{name}.ipynb", 4)
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    for cell in notebook.cells:
+        texts += [out.get("data", {}).get("text/markdown", "") for out in cell.get("outputs", [])]
+    assert only_for_sphinx("\n".join(texts)) == []
+    assert re.findall(r"\]\((?!#|https?://)[\w./-]+\.(?:py|md|ipynb)", "\n".join(texts)) == []
 
 
 def test_a_downloaded_notebook_runs_elsewhere_on_a_readers_file(site, tmp_path):
