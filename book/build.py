@@ -227,8 +227,10 @@ def render(sources: list[Path], address: Address) -> None:
     command = [str(tool), "build", "-W", "-n", "--keep-going", str(STAGE)]
     run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode:
+        # Jupyter Book adds a traceback to Sphinx's messages, and it says no more.
+        messages = run.stderr.partition("Traceback (most recent call last)")[0]
         raise BuildError(
-            f"{run.stderr}\nSphinx failed; the messages above name the page"
+            f"{messages.strip() or run.stderr}\nSphinx failed; the messages above say why"
         )
     site = STAGE / "_build" / "html"
     if dead := dead_links(site):

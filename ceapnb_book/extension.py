@@ -1,9 +1,10 @@
 """A Sphinx extension that gathers the notebooks' checks, and shows their verdicts.
 
 A page marks the place of a verdict with `<span data-verdict="lemma-1.1">...</span>`. The text
-within is what a reader sees in JupyterLab. It is either "(checked below)" or the verdict itself,
-and the build stops if it is not true. On the built page it gives way to a badge, which links to
-the deciding check. The directives `{claims}` and `{findings}` tabulate all the checks.
+within is what a reader sees in JupyterLab. It either points to the check, as "(checked below)" and
+"(see Chapter 2)" do, or is the verdict itself, which must then be the right one. On the built page
+it gives way to a badge, which links to the deciding check. The directives `{claims}` and
+`{findings}` tabulate all the checks.
 
 The build also stops at any mathematics, in a box with a verdict, that no check has evaluated.
 
@@ -28,9 +29,12 @@ from ceapnb_book import markup
 from ceapnb_book.address import Address
 from ceapnb_book.claims import CLAIMS, FINDINGS, VERDICTS, badge
 from ceapnb_book.formulas import is_generated
+from ceapnb_book.markup import fail
 from ceapnb_book.page import CHECKED_BELOW
 
 Check = dict[str, str]
+
+_POINTERS = ("(checked ", "(see ")
 
 
 class Pending(nodes.Inline, nodes.Element):
@@ -46,11 +50,9 @@ def _read(app: Sphinx, doctree: nodes.document) -> None:
     page = app.env.docname
     checks = _gather_checks(doctree, page)
     markup.dress(app, doctree)
-    _mark_verdicts(doctree, page, checks)
+    _mark_verdicts(app, doctree, checks)
     if typed := _unchecked_mathematics(doctree, checks):
-        raise ExtensionError(
-            f"{page}: no check evaluates this, under a verdict: {'; '.join(typed)}"
-        )
+        fail(app, f"{page}: no check evaluates this, under a verdict: {'; '.join(typed)}")
     # Sphinx drops a page's metadata when it reads the page again, so no check goes stale.
     app.env.metadata[page]["checks"] = checks
     app.env.metadata[page]["verdicts"] = [node["claim"] for node in doctree.findall(Pending)]
@@ -72,8 +74,9 @@ def _gather_checks(doctree: nodes.document, page: str) -> list[Check]:
     return checks
 
 
-def _mark_verdicts(doctree: nodes.document, page: str, checks: list[Check]) -> None:
+def _mark_verdicts(app: Sphinx, doctree: nodes.document, checks: list[Check]) -> None:
     """Markdown makes three nodes of a marked verdict: the opening tag, the text and the end."""
+    page = app.env.docname
     for opening in list(doctree.findall(nodes.raw)):
         marked = re.fullmatch(r'<span data-verdict="([^"]*)">', opening.astext())
         if not marked:
@@ -82,9 +85,10 @@ def _mark_verdicts(doctree: nodes.document, page: str, checks: list[Check]) -> N
         place = opening.parent.index(opening)
         typed = opening.parent[place + 1].astext()
         if claim not in CLAIMS:
-            raise ExtensionError(f"{page}: there is no claim {claim!r}")
+            fail(app, f"{page}: there is no claim {claim!r}")
+            continue
         if typed == CHECKED_BELOW and all(check["claim"] != claim for check in checks):
-            raise ExtensionError(f"{page}: {claim} is said to be checked below, and is not")
+            fail(app, f"{page}: {claim} is said to be checked below, and is not")
         opening.parent[place : place + 3] = [Pending(claim=claim, typed=typed)]
 
 
@@ -115,9 +119,10 @@ def _audit(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Fail on a claim with no check or no stated verdict. Return the pages to write again."""
     shown = {page: data["verdicts"] for page, data in env.metadata.items() if data.get("verdicts")}
     if unchecked := [claim for claim in CLAIMS | FINDINGS if not _checks(env, claim)]:
+        # The table of claims cannot even be written without them.
         raise ExtensionError(f"no check ran for: {', '.join(unchecked)}")
     if unshown := set(CLAIMS).difference(*shown.values()):
-        raise ExtensionError(f"no page shows the verdict on: {', '.join(sorted(unshown))}")
+        fail(app, f"no page shows the verdict on: {', '.join(sorted(unshown))}")
     return list(shown)
 
 
@@ -145,10 +150,8 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
     for node in list(doctree.findall(Pending)):
         if claim := node["claim"]:
             verdict = _verdict(app.env, claim)
-            if node["typed"] not in (CHECKED_BELOW, verdict):
-                raise ExtensionError(
-                    f"{page}: {claim} is given as {node['typed']!r}, not {verdict!r}"
-                )
+            if node["typed"] != verdict and not node["typed"].startswith(_POINTERS):
+                fail(app, f"{page}: {claim} is given as {node['typed']!r}, not {verdict!r}")
             decisive = next(c for c in _checks(app.env, claim) if c["verdict"] == verdict)
             html = link(decisive, badge(verdict))
         elif node["ours"]:

@@ -16,7 +16,7 @@ from html import unescape
 
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.errors import ExtensionError
+from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
 
 VOICES = {"The paper says": "paper", "We changed": "changed", "We added": "added"}
@@ -33,6 +33,12 @@ class CitedEquation(nodes.Inline, nodes.TextElement):
 def heading_anchor(title: str) -> str:
     """Name a heading as JupyterLab does, so that one link reaches it there and in the book."""
     return title.replace(" ", "-")
+
+
+def fail(app: Sphinx, fault: str) -> None:
+    """Make the build fail, but let it go on, so that one run lists the faults of every page."""
+    logging.getLogger(__name__).error(fault)
+    app.statuscode = 1
 
 
 def dress(app: Sphinx, doctree: nodes.document) -> None:
@@ -56,9 +62,11 @@ def link_equations(app: Sphinx, doctree: nodes.document, page: str) -> None:
             for other in data.get("equations", [])
             if other == number
         ]
-        if len(homes) != 1:
-            raise ExtensionError(f"{page}: {len(homes)} equations have the number ({number})")
         text = nodes.Text(cited.astext())
+        if len(homes) != 1:
+            fail(app, f"{page}: {len(homes)} equations have the number ({number})")
+            cited.replace_self(text)
+            continue
         cited.replace_self(make_refnode(app.builder, page, homes[0], f"equation-{number}", text))
 
 

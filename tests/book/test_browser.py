@@ -33,7 +33,7 @@ FAULTS = r"""() => {
         if (!e.naturalWidth) faults.push("broken image: " + e.src);
         if (!e.alt.includes(" ")) faults.push("no alt text: " + e.src);
     }
-    for (const e of all(".stream, .traceback")) faults.push("stray output: " + e.textContent);
+    for (const e of all(".stderr, .traceback")) faults.push("stray output: " + e.textContent);
     const prose = article.cloneNode(true);
     prose.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
     const markup = prose.textContent.match(/\$|\\[a-zA-Z(\[]+|:::|\{verdict\}/g) || [];

@@ -1,6 +1,8 @@
 """What Sphinx makes of the notebooks' plain Markdown."""
 
+import io
 import json
+import re
 from html import escape
 
 import pytest
@@ -41,6 +43,7 @@ def test_a_quotation_becomes_a_box_only_if_it_names_a_voice(first):
 
 def test_a_claim_gets_its_worst_verdict_and_a_link_to_that_check(first, second):
     assert targets(first, ".admonition-title a") == ["#check-pencil-2", "#check-jacobian-1"]
+    assert "the claim holds with a correction was checked" in texts(second, "article")[0]
     assert "1 × holds, 1 × holds with a correction, 0 ×" in texts(second, "article")[0]
 
 
@@ -104,7 +107,7 @@ BOX = '> **The paper says** <span data-verdict="a">(checked below)</span>\n>\n> 
     [
         ("", "no check ran for: a"),
         (CHECK, "no page shows the verdict on: a"),
-        (BOX, "said to be checked below, and is not"),
+        (BOX + "Yes.", "said to be checked below, and is not"),
         (CHECK + 'It <span data-verdict="a">holds</span>.', "is given as 'holds', not"),
         (CHECK + 'It <span data-verdict="b">holds</span>.', "there is no claim 'b'"),
         (CHECK + BOX + "$y = x^{2}$, $h(z)$, $-y = x^{2}$, $x^2$", r"t: -y = x\^\{2\}; x\^2"),
@@ -120,6 +123,12 @@ def test_the_build_stops_at_what_a_page_has_not_earned(tmp_path, monkeypatch, ma
         "myst_enable_extensions = ['dollarmath']"
     )
     (tmp_path / "index.md").write_text(f"# Page\n\n{markdown}\n")
-    app = Sphinx(tmp_path, tmp_path, tmp_path / "out", tmp_path / "trees", "html", status=None)
-    with pytest.raises(ExtensionError, match=cause):
+    folders, messages = (tmp_path, tmp_path, tmp_path / "out", tmp_path / "trees"), io.StringIO()
+    app = Sphinx(*folders, "dummy", status=None, warning=messages)
+    try:
         app.build()
+    except ExtensionError as error:
+        messages.write(str(error))
+    else:
+        assert app.statuscode == 1
+    assert re.search(cause, messages.getvalue())
