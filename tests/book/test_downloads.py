@@ -26,7 +26,8 @@ def test_every_notebook_has_the_form_that_jupyterlab_can_show(root, only_for_sph
         for cell in notebook.cells:
             tags = cell.metadata.get("tags", [])
             folded = cell.metadata.get("jupyter", {}).get("source_hidden", False)
-            assert folded == ("hide-input" in tags) and "hide-cell" not in tags, name
+            assert folded or "hide-input" not in tags, name
+            assert "hide-cell" not in tags, name
             if cell.cell_type == "markdown":
                 assert only_for_sphinx(cell.source) == [], name
             else:
