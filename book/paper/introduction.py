@@ -136,9 +136,8 @@ def show_the_determinant():
     U0, U1 = hankel_pencil(samples)
     view = Grid(square(0j, 1.3 * max(1, *np.abs(hidden_poles))), 120)
     sizes = np.abs(np.linalg.det(U1 - view.points[..., None, None] * U0))
-    sizes = np.maximum(
-        sizes, np.finfo(float).tiny
-    )  # A logarithmic scale has no zero.
+    # A logarithmic scale has no zero.
+    sizes = np.maximum(sizes, np.finfo(float).tiny)
     figure, (ax,) = row(1, 3.9)
     title = "The size of det(U₁ − zU₀)"
     draw_field(ax, sizes, view.region, title, hidden_poles, "", norm=LogNorm())
