@@ -88,7 +88,8 @@ def test_a_page_renders_whole_and_fits_a_phone(visit, name):
     page = visit(name, width=390)
     assert page.evaluate(FAULTS) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    pictures = page.eval_on_selector_all("article img", "all => all.map(e => e.src)")
+    not_inline = "article img:not([src^='data:'])"
+    pictures = page.eval_on_selector_all(not_inline, "all => all.map(e => e.src)")
     files = [HTML / f"{name}.html", *(HTML / "_images" / Path(src).name for src in pictures)]
     assert sum(file.stat().st_size for file in files) < 3e6
 
