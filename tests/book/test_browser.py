@@ -1,8 +1,6 @@
 """The built pages in a real browser, served from the loopback address and nowhere else."""
 
-import os
 import re
-import shutil
 import threading
 from contextlib import suppress
 from functools import partial
@@ -14,7 +12,7 @@ import nbformat
 import numpy as np
 import papermill
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from ceapnb.theory.exact import density_two
@@ -35,18 +33,12 @@ FAULTS = r"""() => {
         if (!e.naturalWidth) faults.push("broken image: " + e.src);
         if (!e.alt.includes(" ")) faults.push("no alt text: " + e.src);
     }
-    for (const e of all(".stream, .traceback")) faults.push("stray output: " + e.textContent);
+    for (const e of all(".stderr, .traceback")) faults.push("stray output: " + e.textContent);
     const prose = article.cloneNode(true);
     prose.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
     const markup = prose.textContent.match(/\$|\\[a-zA-Z(\[]+|:::|\{verdict\}/g) || [];
     return faults.concat(markup.map(text => "raw markup: " + text));
 }"""
-
-
-def need(found, reason):
-    if not found:
-        (pytest.fail if os.environ.get("CEAPNB_REQUIRE_BROWSER") else pytest.skip)(reason)
-    return found
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -59,23 +51,12 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def site():
+def site(need):
     need((HTML / "index.html").exists(), "the book is not built; run make book first")
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=HTML)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = need(
-        shutil.which(os.environ.get("CEAPNB_BROWSER", "chromium")),
-        "no browser: install chromium, or name one in CEAPNB_BROWSER",
-    )
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture
@@ -107,7 +88,8 @@ def test_a_page_renders_whole_and_fits_a_phone(visit, name):
     page = visit(name, width=390)
     assert page.evaluate(FAULTS) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    pictures = page.eval_on_selector_all("article img", "all => all.map(e => e.src)")
+    not_inline = "article img:not([src^='data:'])"
+    pictures = page.eval_on_selector_all(not_inline, "all => all.map(e => e.src)")
     files = [HTML / f"{name}.html", *(HTML / "_images" / Path(src).name for src in pictures)]
     assert sum(file.stat().st_size for file in files) < 3e6
 
@@ -144,6 +126,11 @@ def test_each_figure_moves_by_keyboard_mouse_and_touch(visit, name):
                 assert panels.inner_html() != start
                 slider.press("Home")
         assert panels.bounding_box()["width"] <= width
+    for menu in page.locator("ceapnb-explorer select").all():
+        menu.select_option(index=0)
+        start = panels.inner_html()
+        menu.select_option(index=1)
+        assert panels.inner_html() != start
 
 
 def test_the_live_density_is_the_packages_and_follows_a_drag(visit):
@@ -192,6 +179,16 @@ def test_every_claim_links_to_a_cell(visit, site):
     assert len(links) >= len(CLAIMS)
     for address, anchor in map(urldefrag, links):
         assert f'id="{anchor}"' in (HTML / address.removeprefix(site)).read_text()
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if (ROOT / f"{name}.py").exists()])
+def test_a_download_holds_nothing_that_only_sphinx_can_show(site, only_for_sphinx, name):
+    notebook = nbformat.read(HTML / f"_sources/{name}.ipynb", 4)
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    for cell in notebook.cells:
+        texts += [out.get("data", {}).get("text/markdown", "") for out in cell.get("outputs", [])]
+    assert only_for_sphinx("\n".join(texts)) == []
+    assert re.findall(r"\]\((?!#|https?://)[\w./-]+\.(?:py|md|ipynb)", "\n".join(texts)) == []
 
 
 def test_a_downloaded_notebook_runs_elsewhere_on_a_readers_file(site, tmp_path):
