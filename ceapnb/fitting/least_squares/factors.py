@@ -1,6 +1,7 @@
 """The R factor of the whitened matrix [V, V', ..., y], from which all of least squares is read.
 
-`r_factor` picks the cheapest of several ways to it. The fit spends nearly all its time here.
+`r_factor` picks the cheapest of several ways to it. The fit spends nearly all its time here,
+so each way charges the budget for its work.
 """
 
 from functools import cache
@@ -11,6 +12,7 @@ from scipy.linalg import qr
 from scipy.linalg.lapack import zgeqrf, zpotrf
 
 from ceapnb.arrays import Complex, Index, Real
+from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.exponentials import (
     SHORT_RECORD,
     anchors,
@@ -25,39 +27,56 @@ _TALL = 16  # Rows to a column, beyond which compressing a matrix costs less tha
 _LEAST_PIVOT = 1e-9  # A column with a smaller share that is new has lost most digits in RᴴR.
 _NU_ROUNDING = 1e-12  # A few thousand times the rounding error of the products.
 
+_PER_ENTRY = 20  # Operations to make one entry of a matrix, which takes a complex exponential.
+_PASSES = 2.5  # Cutting out a band, or compressing, costs so many factors of what is left.
+_PER_FILTER = 4e5  # Operations to set up the filter of a coloured noise.
+
 
 def r_factor(problem: Problem, theta: Complex, degree: int = 1, rough: bool = False) -> Complex:
     """Return the square R factor of the whitened [V, V', ..., y], up to the given derivative.
 
     If it may be `rough`, ν need only be right to a thousandth of the noise variance.
     """
+    n = len(problem.y)
+    width = (degree + 1) * len(theta) + 1
     if problem.band is not None:
+        problem.budget.charge(_PASSES * _qr_operations(n, width))
         matrix = np.vstack([problem.columns(theta, degree).T, problem.y]).T
         return qr_factor(problem.whiten(matrix))
 
     noise = problem.noise
     if noise.scale is None:
-        plain = plain_factor(problem.filtered, theta, degree, rough)
+        plain = _plain_factor(problem.filtered, theta, degree, rough, problem.budget)
     else:
+        problem.budget.charge(_qr_operations(n, width))
         plain = _direct(problem.filtered, theta, degree, noise.scale[noise.lags :])
     if not noise.lags:
         return plain
+    problem.budget.charge(_PER_FILTER + _qr_operations(width, width))
     return _with_colour(problem, theta, degree, plain)
 
 
-def plain_factor(y: Complex, theta: Complex, degree: int = 1, rough: bool = False) -> Complex:
+def _plain_factor(y: Complex, theta: Complex, degree: int, rough: bool, budget: Budget) -> Complex:
     """Return the R factor in white noise."""
     n = len(y)
     m = len(theta)
-    if n <= SHORT_RECORD or m == 0:
-        return _direct(y, theta, degree)
-    if rough:
+    width = (degree + 1) * m + 1
+    is_long = n > SHORT_RECORD and m > 0
+    if is_long and rough:
+        budget.charge(2 * isqrt(n) * width**2 + n * m)
         factor = _cholesky(_gram_matrix(y, theta, degree), m, n)
         if factor is not None:
             return factor
-    if n > _TALL * (degree + 1) * m:
+    if is_long and n > _TALL * (degree + 1) * m:
+        budget.charge(_PASSES * _qr_operations(isqrt(n * width), width) + n * m)
         return qr_factor(_compressed(y, theta, degree))
+    budget.charge(_qr_operations(n, width))
     return _direct(y, theta, degree)
+
+
+def _qr_operations(rows: int, width: int) -> float:
+    """Return the work of making a matrix of exponentials and factoring it."""
+    return rows * width * (_PER_ENTRY + width / 2)
 
 
 def qr_factor(matrix: Complex) -> Complex:

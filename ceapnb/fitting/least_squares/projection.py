@@ -16,6 +16,7 @@ _MARGIN = 4.0  # A descent may yet gain this many times what the linear model pr
 _FIRST_RADIUS = 1.0  # Of the trust region, in line widths.
 _LARGEST_RADIUS = 3.0  # Farther than this, a column has little in common with what it was.
 _DAMPINGS = 3.0 ** np.arange(-36, 1)[:, None]  # As shares of one that is sure to be enough.
+_SVD_OPERATIONS = 4  # Times the cube of the size of a square matrix.
 
 
 def project(problem: Problem, modes: Modes, rough: bool = False) -> Model:
@@ -80,6 +81,7 @@ def minimise(
 
         widths = model.modes.widths(n)[free]
         step = _bounded_step(jacobian * widths, residual, radius)
+        problem.budget.charge(_SVD_OPERATIONS * len(step) ** 3)
         length = np.sqrt(np.vdot(step, step).real)
         move = np.zeros(len(start), complex)
         move[free] = step * widths

@@ -75,6 +75,10 @@ class Candidate:
         return _SAMPLES_PER_POLE * self.model.order <= len(self.problem.y)
 
     @property
+    def follows_misfit(self) -> bool:
+        return False
+
+    @property
     def penalty(self) -> float:
         """The evidence asked of the modes, the bent lines and the noise together."""
         problem = self.problem

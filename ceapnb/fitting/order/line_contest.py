@@ -33,12 +33,18 @@ def contest(found: Candidate, smallest_cluster: int, may_wander: bool) -> Candid
     a large cluster may have any number of terms.
     """
     while True:
-        rivals = list(_rivals(found, smallest_cluster, may_wander))
+        rivals = []
+        for rival in _rivals(found, smallest_cluster, may_wander):
+            rivals.append(rival)
+            if found.problem.out_of_budget:
+                break
         leads = [rival.lead_over(found) - _lead_needed(found, rival) for rival in rivals]
         if not max(leads, default=0) > 0:
             close = tuple(rival for rival in rivals if _is_close_call(found, rival))
             return replace(found, rivals=close)
         found = rivals[np.argmax(leads)]
+        if found.problem.out_of_budget:
+            return found
 
 
 def disputed_lines(found: Candidate, rival: Candidate) -> set[BentLine]:

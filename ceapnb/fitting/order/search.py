@@ -26,6 +26,7 @@ _LATE_CLUSTER = 12  # The size that a cluster must reach there, while the select
 _EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
 _MOST_RESTARTS = 24  # A bent line takes one or two.
+_ROOM_BESIDE_MISFIT = 8
 _WANDERING_TERMS = 20  # A line that needs more terms is wandering at random.
 _ROOM_BESIDE_WANDERING = 16
 """Further poles to look for, once a wandering line has been found. A record with such a line is
@@ -73,12 +74,20 @@ class Search:
         at_limit = problem.order is None and model.order >= self.most - 1
         self.found = Candidate(problem, model, cut_short=at_limit)
         problem.report(model.order)
+        if problem.out_of_budget:
+            self.done = True
+        if self.found.follows_misfit:
+            self._limit_room()
+
+    def _limit_room(self) -> None:
+        self.most = min(self.most, self.found.model.order + _ROOM_BESIDE_MISFIT)
+        self._selection.limit(self.most)
 
     def _contest_is_due(self) -> bool:
         problem = self.found.problem
         if problem.order is not None or problem.decays_only:
             return False  # The caller has asked for poles.
-        if self._restarts == _MOST_RESTARTS:
+        if self._restarts == _MOST_RESTARTS or problem.out_of_budget:
             return False
         if self.done:
             return True

@@ -26,6 +26,7 @@ _BLOCKS_PER_TERM = 3  # With fewer, a polynomial swings between the blocks.
 _DEGREE_LADDER = np.linspace(0, 1, 30)  # The degrees that are tried, as powers of the highest.
 _STEPS = 5  # Of Gauss-Newton. The cluster's own envelope is a close start.
 _LOG_RANGE = 100  # The line is kept within so many e-folds of its top, so that nothing underflows.
+_CURVE_OPERATIONS = 200  # For each block, and each term or degree that is tried.
 
 
 class _Envelope(NamedTuple):
@@ -61,6 +62,7 @@ def smooth_line(
 
     envelope = _demodulated(found, signal, block_starts, span)
     logs, degrees = _curves(envelope, theta, top_degree, found.variance)
+    found.problem.budget.charge(_CURVE_OPERATIONS * len(block_starts) * (top_degree + len(degrees)))
     added_terms = degrees - 1 - sum(line.terms for line in absorbed)
     scores = _evidence(found, envelope, logs) - TERM_PENALTY * added_terms
     best = int(np.where(degrees > 1, scores, -np.inf).argmax())

@@ -17,6 +17,7 @@ _STEADY = -1e-12  # A start for a mode that does not decay. At exactly 0 it woul
 _RATE_STEP = 3.0  # Every rate has three quarters of its energy in common with one that is tried.
 _E_FOLDS = 5  # Beyond so many, a mode has no energy left that matters to a first match.
 _MOST_SPLITS = 2  # Modes of one model that are tried in halves.
+_FFT_OPERATIONS = 25  # For each output.
 
 
 def from_pencil(problem: Problem, subspace: Subspace, rank: int) -> Modes:
@@ -37,6 +38,7 @@ def additions(problem: Problem, model: Model) -> Iterator[Modes]:
     """Add the mode that best matches the residual; for real data, a real one or a pair."""
     residual = problem.whiten(problem.residual(model.modes.theta, model.amplitudes))
     theta, gains = _matched_filters(residual, problem.noise.scale)
+    problem.budget.charge(_FFT_OPERATIONS * len(theta))
 
     def best_among(allowed: Index) -> Complex:
         return theta[[np.where(allowed, gains, -1).argmax()]]

@@ -13,6 +13,7 @@ import numpy as np
 
 from ceapnb.arrays import Complex
 from ceapnb.fitting.posing.band import Band, Frame
+from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.exponentials import columns, synthesis
 from ceapnb.fitting.posing.rounding import arithmetic_error
 from ceapnb.fitting.posing.whitening import WHITE, Noise
@@ -82,6 +83,8 @@ class Problem:
     """The ν that the rounding of the stored numbers could explain."""
     report: Callable[[int], object] = tell_nobody
     """Is told the order reached, as a search goes on."""
+    budget: Budget = field(default_factory=Budget)
+    """Is shared with every problem that is made from this one."""
 
     def under(self, noise: Noise, level: float | None = None) -> "Problem":
         """Return the same problem under another model of the noise."""
@@ -109,6 +112,11 @@ class Problem:
     def poles_per_line(self) -> int:
         """An oscillation in real data takes a conjugate pair."""
         return 2 if self.real else 1
+
+    @property
+    def out_of_budget(self) -> bool:
+        """Whether the search must stop. One for a given order is bounded by that order instead."""
+        return self.order is None and self.budget.exhausted
 
     @property
     def frame(self) -> Frame:
