@@ -15,6 +15,10 @@ bibtex_bibfiles: [book/references.bib]
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+# Jupyter Book would put its own address here. `make book REPOSITORY=...` gives ours.
+repository:
+  url: ""
+
 html:
   use_multitoc_numbering: false
 
@@ -37,7 +41,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_class_signature: separated
     default_role: code
-    numfig: false
+    math_numfig: false  # An equation has the number that its \tag gives it.
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     nitpick_ignore_regex: [["py:(exc|class|obj)", ".*"]]
