@@ -6,6 +6,7 @@ from dataclasses import replace
 from ceapnb.arrays import Complex
 from ceapnb.fitting.advice import THE_ORDER
 from ceapnb.fitting.noise.choice import best_candidate
+from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.request import Request, pose
 from ceapnb.fitting.report.solution import Solution, read_off
 from ceapnb.messages import Message
@@ -24,7 +25,8 @@ def solve(data: Complex, request: Request) -> Solution:
     problem, unit = pose(data, request)
 
     def solve_for(order: int | None) -> Solution:
-        found = best_candidate(replace(problem, order=order), request, data, unit)
+        budget = Budget.for_record(len(problem.y), order)
+        found = best_candidate(replace(problem, order=order, budget=budget), request, data, unit)
         if order is not None and found.model.order != order:
             cause = f"the data do not hold {order} distinct modes"
             raise ValueError(Message(cause, "; lower ", THE_ORDER))

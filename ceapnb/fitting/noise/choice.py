@@ -27,7 +27,9 @@ def best_candidate(problem: Problem, request: Request, data: Complex, unit: floa
     else:
         found = fit_one_record(problem, must_be_coloured)
 
-    found = found.polished()
+    # The last digits of an unfinished search are dear, and mean nothing.
+    if not found.out_of_budget:
+        found = found.polished()
     if problem.decays_only:
         return with_background(found, Candidate.polished)
     return found

@@ -18,7 +18,7 @@ def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Ca
     found = relearn(found)
     if found.problem.order is not None:
         return found
-    while True:
+    while not found.problem.budget.exhausted:
         modes = found.model.modes
         losses = np.where(modes.theta == 0, np.inf, found.model.losses)  # A constant is kept.
         if losses.min(initial=np.inf) > STRONG * found.variance:
@@ -32,3 +32,4 @@ def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Ca
         if found.lead_over(smaller) > surcharge:
             return found
         found = smaller
+    return replace(found, out_of_budget=True)

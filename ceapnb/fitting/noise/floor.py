@@ -15,11 +15,16 @@ _UNEVEN = 5  # Over that width, it bounds how uneven the floor of white noise lo
 _MOST_GUESSED_LAGS = 16  # The floor has no more detail than `_MEDIANS_ACROSS` values.
 
 
+def dies_away(record: Complex) -> bool:
+    """Tell whether the first half is clearly the larger, as it is not for steady noise."""
+    early, late = np.array_split(record, 2)
+    return bool(np.linalg.norm(early) > _DYING * np.linalg.norm(late))
+
+
 def quiet_part(record: Complex) -> Complex:
     """Return the part that best shows the noise: all of it, unless lines die in its first half."""
-    early, late = np.array_split(record, 2)
-    is_dying = np.linalg.norm(early) > _DYING * np.linalg.norm(late)
-    if is_dying and len(late) >= 2 * FEWEST_SAMPLES:
+    _, late = np.array_split(record, 2)
+    if dies_away(record) and len(late) >= 2 * FEWEST_SAMPLES:
         return late
     return record
 

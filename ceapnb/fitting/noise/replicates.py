@@ -12,6 +12,8 @@ from ceapnb.fitting.order.penalties import CLEAR
 from ceapnb.fitting.order.search import Search
 from ceapnb.fitting.posing.problem import Problem
 
+_SHARE_FOR_DIFFERENCES = 1 / 3  # Of the budget. The search in the mean record matters more.
+
 
 def fit_replicates(problem: Problem, must_be_coloured: bool) -> Candidate:
     """Learn the noise from the differences, and search once under it."""
@@ -37,7 +39,8 @@ def fit_replicates(problem: Problem, must_be_coloured: bool) -> Candidate:
 def _lines_in_differences(problem: Problem) -> Complex:
     """Return the log-poles of the clear lines in the largest difference."""
     largest = problem.contrasts[np.linalg.norm(problem.contrasts, axis=1).argmax()]
-    alone = Problem(largest / np.abs(largest).max(), band=problem.band)
+    budget = problem.budget.portion(_SHARE_FOR_DIFFERENCES)
+    alone = Problem(largest / np.abs(largest).max(), band=problem.band, budget=budget)
     found = fit_one_record(alone, must_be_coloured=False)
     return found.model.modes.theta[found.model.losses > CLEAR * found.variance]
 

@@ -23,7 +23,12 @@ class Candidate:
     rivals: tuple["Candidate", ...] = ()
     """Other candidates that the record does not rule out."""
     cut_short: bool = False
-    """Whether the search stopped at a limit, with more still to find."""
+    """Whether the search stopped at its limit in poles, with more still to find."""
+    out_of_budget: bool = False
+    """Whether the search stopped because the work that it was allowed had been spent."""
+    noise_is_misfit: bool = False
+    """Whether the record has almost no noise, so that the model of the noise describes only what
+    the poles cannot follow."""
     unaligned: bool = False
     """Whether the replicates differ by more than noise."""
     deviance: float | None = None
@@ -73,10 +78,6 @@ class Candidate:
     def parsimonious(self) -> bool:
         """Whether it has so few poles that a good fit means something."""
         return _SAMPLES_PER_POLE * self.model.order <= len(self.problem.y)
-
-    @property
-    def follows_misfit(self) -> bool:
-        return False
 
     @property
     def penalty(self) -> float:

@@ -12,9 +12,10 @@ LARGE_CLUSTER = 5
 _REACH = 8.0  # In line widths. Poles farther apart than this do not help to shape one line.
 
 
-def clusters(modes: Modes, n: int) -> list[Index]:
+def clusters(modes: Modes, n: int, reach: float = _REACH) -> list[Index]:
     """Return each mode alone, and each group that single-linkage clustering forms.
 
+    Poles are linked if they lie within `reach` line widths.
     Of a real record, only the oscillations count, and each by its positive frequency.
     """
     if modes.partner is None:
@@ -30,6 +31,6 @@ def clusters(modes: Modes, n: int) -> list[Index]:
     i, j = np.triu_indices(len(members), 1)
     distances = np.abs(np.log(np.exp(theta[i] - theta[j])))  # Angles are compared modulo 2π.
     for first, second, gap, _ in linkage(distances / np.minimum(widths[i], widths[j])):
-        if gap < _REACH:
+        if gap < reach:
             groups.append(np.append(groups[int(first)], groups[int(second)]))
     return groups

@@ -32,18 +32,19 @@ def contest(found: Candidate, smallest_cluster: int, may_wander: bool) -> Candid
     The winner's `rivals` are the changes that nearly gained. If a line `may_wander`, the rival of
     a large cluster may have any number of terms.
     """
+    budget = found.problem.budget
     while True:
         rivals = []
         for rival in _rivals(found, smallest_cluster, may_wander):
             rivals.append(rival)
-            if found.problem.out_of_budget:
+            if budget.exhausted:
                 break
         leads = [rival.lead_over(found) - _lead_needed(found, rival) for rival in rivals]
         if not max(leads, default=0) > 0:
             close = tuple(rival for rival in rivals if _is_close_call(found, rival))
             return replace(found, rivals=close)
         found = rivals[np.argmax(leads)]
-        if found.problem.out_of_budget:
+        if budget.exhausted:
             return found
 
 

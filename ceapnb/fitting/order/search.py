@@ -2,7 +2,8 @@
 
 It runs the `stepwise` selection of modes. Now and then, and at the end, it holds the
 `line_contest` between clusters of poles and bent lines. If that changes the candidate, the
-selection begins again from the winner.
+selection begins again from the winner. The search ends when nothing improves, or when its budget
+of work is spent.
 """
 
 from collections.abc import Callable
@@ -26,7 +27,6 @@ _LATE_CLUSTER = 12  # The size that a cluster must reach there, while the select
 _EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
 _MOST_RESTARTS = 24  # A bent line takes one or two.
-_ROOM_BESIDE_MISFIT = 8
 _WANDERING_TERMS = 20  # A line that needs more terms is wandering at random.
 _ROOM_BESIDE_WANDERING = 16
 """Further poles to look for, once a wandering line has been found. A record with such a line is
@@ -57,6 +57,9 @@ class Search:
                 break
             if self._contest_is_due():
                 self._hold_contest()
+            if self._must_stop_for_budget():
+                self.found = replace(self.found, out_of_budget=True)
+                self.done = True
         return self.found
 
     def _begin(self, problem: Problem, seed: Modes | None) -> None:
@@ -74,20 +77,18 @@ class Search:
         at_limit = problem.order is None and model.order >= self.most - 1
         self.found = Candidate(problem, model, cut_short=at_limit)
         problem.report(model.order)
-        if problem.out_of_budget:
-            self.done = True
-        if self.found.follows_misfit:
-            self._limit_room()
 
-    def _limit_room(self) -> None:
-        self.most = min(self.most, self.found.model.order + _ROOM_BESIDE_MISFIT)
-        self._selection.limit(self.most)
+    def _must_stop_for_budget(self) -> bool:
+        problem = self.found.problem
+        # A search for a given order has nothing to return until it has reached that order.
+        has_an_answer = problem.order in (None, self.found.model.order)
+        return problem.budget.exhausted and has_an_answer
 
     def _contest_is_due(self) -> bool:
         problem = self.found.problem
         if problem.order is not None or problem.decays_only:
             return False  # The caller has asked for poles.
-        if self._restarts == _MOST_RESTARTS or problem.out_of_budget:
+        if self._restarts == _MOST_RESTARTS or problem.budget.exhausted:
             return False
         if self.done:
             return True

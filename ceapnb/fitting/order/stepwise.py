@@ -59,10 +59,6 @@ class Stepwise:
         else:
             self._try(starts)
 
-    def limit(self, most: int) -> None:
-        """Look for no more than so many poles from now on."""
-        self._highest = min(self._highest, self._highest_order(most))
-
     def _highest_order(self, most: int) -> int:
         n = self._criterion.n
         if self._problem.order is not None:

@@ -6,27 +6,40 @@ slow machine as on a fast one. Each costly routine charges an estimate of its ow
 
 from dataclasses import dataclass
 
-# A core does about a billion of these operations in a second.
-_FOR_ANY_RECORD = 3e9
-_PER_SAMPLE = 1e6
+# One core does about a billion of these operations in a second. The allowance is several times
+# what a sum of some fifty exponentials takes, so it is spent only on records that are no such sum.
+_FOR_ANY_RECORD = 2e9
+_PER_SAMPLE = 3e5
 
+_USUAL_ORDER = 32  # A caller who asks for more poles is allowed more work, as their square.
 _PER_CALL = 1e5  # Calling NumPy and LAPACK takes as long as this, however small the arrays are.
 
 
 @dataclass
 class Budget:
-    """The operations that a fit may spend on choosing its order. All its searches share them."""
+    """The operations that a fit may spend. A search looks at it between steps, and then stops."""
 
     limit: float = float("inf")
     spent: float = 0.0
+    whole: "Budget | None" = None
+    """The budget of which this is a portion. It is charged too."""
 
     @classmethod
-    def for_record(cls, samples: int) -> "Budget":
-        return cls(_FOR_ANY_RECORD + _PER_SAMPLE * samples)
+    def for_record(cls, samples: int, order: int | None = None) -> "Budget":
+        limit = _FOR_ANY_RECORD + _PER_SAMPLE * samples
+        if order is not None and order > _USUAL_ORDER:
+            limit *= (order / _USUAL_ORDER) ** 2
+        return cls(limit)
+
+    def portion(self, share: float) -> "Budget":
+        """Return a share of what is left, so that one search cannot starve those after it."""
+        return Budget(share * (self.limit - self.spent), whole=self)
 
     def charge(self, operations: float) -> None:
         """Count one call of a routine that takes so many operations."""
         self.spent += _PER_CALL + operations
+        if self.whole is not None:
+            self.whole.charge(operations)
 
     @property
     def exhausted(self) -> bool:

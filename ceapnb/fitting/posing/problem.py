@@ -90,6 +90,10 @@ class Problem:
         """Return the same problem under another model of the noise."""
         return replace(self, noise=noise, level=level)
 
+    def with_share_of_budget(self, share: float) -> "Problem":
+        """Return the same problem, with only a share of the work that is left."""
+        return replace(self, budget=self.budget.portion(share))
+
     def with_bent_lines(self, lines: tuple[BentLine, ...]) -> "Problem":
         """Return the same problem with these lines' departures taken out, and no others."""
         put_back = sum(line.recorded for line in self.bent_lines)
@@ -112,11 +116,6 @@ class Problem:
     def poles_per_line(self) -> int:
         """An oscillation in real data takes a conjugate pair."""
         return 2 if self.real else 1
-
-    @property
-    def out_of_budget(self) -> bool:
-        """Whether the search must stop. One for a given order is bounded by that order instead."""
-        return self.order is None and self.budget.exhausted
 
     @property
     def frame(self) -> Frame:

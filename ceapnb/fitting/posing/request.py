@@ -7,7 +7,6 @@ import numpy as np
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.fitting.posing.band import Band
-from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.problem import Problem, tell_nobody
 from ceapnb.fitting.posing.rounding import band_error, storage_error
 from ceapnb.fitting.posing.whitening import WHITE, Noise
@@ -70,7 +69,6 @@ def pose(data: Complex, request: Request) -> tuple[Problem, float]:
         constant=request.constant,
         storage=storage,
         report=request.report,
-        budget=Budget.for_record(len(mean)),
     )
     if request.sigma is None:
         return problem, unit

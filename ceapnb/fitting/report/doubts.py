@@ -19,6 +19,9 @@ from ceapnb.messages import Message, option
 
 _IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
 _MANY_POLES = 10  # Fewer are a fair description of even a very short record.
+_CLOSE = 1.0  # In line widths. Two poles so near each other make one peak in the spectrum.
+_NOTABLE = 0.01  # Of the strongest mode's energy. A weaker one is not worth naming.
+_MOST_SPLIT_NAMED = 4
 
 
 def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[Message]:
@@ -32,8 +35,8 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     if band is not None and _band_cuts_a_line(solution, band):
         cause = "a strong line lies on the band's edge or reaches beyond it"
         yield Message(cause, "; give a wider ", option("band"))
-    if found.problem.order is None and not found.exact:
-        yield from _too_many_poles(found)
+    if not found.exact:
+        yield from _doubts_of_order(solution, dt)
 
     # The rest are judged by the noise, and a record may have none.
     if found.criterion.negligible(found.model):
@@ -93,10 +96,73 @@ def _band_cuts_a_line(solution: Solution, band: tuple[float, float]) -> bool:
     return bool(np.any(is_clear & reaches_in))
 
 
+def _doubts_of_order(solution: Solution, dt: float) -> Iterator[Message]:
+    """Say if the search did not finish, or if its poles are not all modes of the signal."""
+    found = solution.found
+    if found.problem.order is not None:
+        if found.out_of_budget:
+            yield Message(
+                "the search reached its limit of work, so a better fit of this order may exist; "
+                "give a ",
+                option("band"),
+                " with fewer lines, or give ",
+                option("noise"),
+                " if you know its kind",
+            )
+        return
+
+    of_count = list(_too_many_poles(found))
+    yield from of_count
+    if of_count or found.noise_is_misfit:
+        yield from _split_lines(solution, dt)
+
+
+def _split_lines(solution: Solution, dt: float) -> Iterator[Message]:
+    """Name the strongest modes that have a close neighbour, in a fit that may have false poles."""
+    found = solution.found
+    model = found.model
+    # A line's energy is about its squared height over its width.
+    energies = np.abs(model.amplitudes) ** 2 / model.modes.widths(len(found.residual))
+    energies = energies[solution.listed]
+    is_strong = energies >= _NOTABLE * energies.max(initial=0)
+    has_neighbour = np.zeros(model.order, bool)
+    for group in clusters(model.modes, len(found.residual), reach=_CLOSE):
+        if len(group) > 1:
+            has_neighbour[group] = True
+
+    split = np.flatnonzero(is_strong & has_neighbour[solution.listed])
+    if split.size:
+        strongest = split[np.argsort(-energies[split])[:_MOST_SPLIT_NAMED]]
+        yield Message(
+            "the mode at ",
+            named(np.log(solution.poles[strongest]), solution, dt),
+            " has a close neighbour, and together they may be one line that is not quite an "
+            "exponential; give ",
+            THE_ORDER,
+            ", counting each line once",
+        )
+
+
 def _too_many_poles(found: Candidate) -> Iterator[Message]:
     """Say if the number of poles itself suggests that they are not all real."""
     order = found.model.order
-    if found.cut_short:
+    if found.noise_is_misfit and (found.cut_short or found.out_of_budget):
+        yield Message(
+            "the record has almost no noise, but is not quite a sum of exponentials, so the search "
+            f"stopped at {order} poles and the weaker ones may only mend the stronger; give a ",
+            option("band"),
+            " round the line that you want, or ",
+            THE_ORDER,
+        )
+    elif found.out_of_budget:
+        yield Message(
+            f"the search stopped at {order} poles when it reached its limit of work, {UNRELIABLE}; "
+            "give a ",
+            option("band"),
+            " with fewer lines, or ",
+            THE_ORDER,
+        )
+    elif found.cut_short:
         yield Message(
             f"the search stopped at {order} poles with more still to find, {UNRELIABLE}; give a ",
             option("band"),
