@@ -16,6 +16,7 @@ from ceapnb.fitting.posing.request import Request
 from ceapnb.fitting.posing.window import signal_window
 from ceapnb.fitting.report.clipping import clipping
 from ceapnb.fitting.report.doubts import doubts
+from ceapnb.fitting.report.late_start import late_start
 from ceapnb.fitting.solve import NOISES, solve
 from ceapnb.messages import Message, option
 from ceapnb.model import scatter
@@ -54,7 +55,8 @@ def fit(
     """Find the poles ξ and amplitudes c of `d[k] = Σ c ξ**k + noise`, and how many there are.
 
     The fit is maximum likelihood on the mean record. Real data give real poles and exact
-    conjugate pairs.
+    conjugate pairs. Its work has a limit, which grows with the record. If that is reached, the
+    best fit so far is returned with a doubt.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
@@ -92,41 +94,45 @@ def fit(
         (1, array([7.]), array([2.]))
     """
     records = checks.records(data)
-    dt, noise = checks.positive("dt", dt), checks.one_of("noise", noise, NOISES)
+    dt = checks.positive("dt", dt)
+    noise = checks.one_of("noise", noise, NOISES)
     if not 1 / checks.SANE_STEP < dt < checks.SANE_STEP:
         raise ValueError(Message(option("dt"), f" must lie between 1e-100 and 1e100, not {dt:g}"))
-    total, real = records.shape[1], np.isrealobj(records)
+    total = records.shape[1]
     first, last = checks.window(start, stop, total)
     constant = checks.flag("constant", constant)
     request = Request(
-        checks.sigmas(sigma, total, first, last),
-        None if order is None else checks.whole("order", order, int(constant)),
-        noise,
-        None if band is None else checks.band(band, dt, real),
-        checks.flag("decays_only", decays_only),
-        constant,
+        sigma=checks.sigmas(sigma, total, first, last),
+        order=None if order is None else checks.whole("order", order, int(constant)),
+        noise=noise,
+        band=None if band is None else checks.band(band, dt, np.isrealobj(records)),
+        decays_only=checks.flag("decays_only", decays_only),
+        constant=constant,
     )
     _check_request(request, records[:, first:last], first)
 
-    with (
-        one_thread(),
-        tqdm(
-            desc="searching", bar_format="{desc} [{elapsed}]", leave=False, disable=not progress
-        ) as bar,
-    ):
-        kept, cuts = signal_window(records[:, first:last], first, start is None, stop is None)
+    bar = tqdm(desc="searching", bar_format="{desc} [{elapsed}]", leave=False, disable=not progress)
+
+    def show_order(reached: int) -> None:
+        bar.set_description_str(f"searching: order {reached}")
+
+    with one_thread(), bar:
+        kept, all_doubts = signal_window(
+            records[:, first:last], first, trim_front=start is None, trim_back=stop is None
+        )
+        request = replace(request, report=show_order)
         if isinstance(request.sigma, np.ndarray):
             request = replace(request, sigma=request.sigma[kept.start - first : kept.stop - first])
-        request = replace(
-            request, report=lambda m: bar.set_description_str(f"searching: order {m}")
-        )
         _check_order(request.order, kept.stop - kept.start)
         solution = solve(records[:, kept], request)
+
+        # A record that is fitted to its last digit, such as a square wave, was meant to be so.
         if not solution.found.within_rounding:
-            cuts += clipping(records[:, kept], kept.start)
-        result = fit_from(
-            solution, request, dt, kept.start, [*cuts, *doubts(solution, request.band, dt)]
-        )
+            all_doubts += clipping(records[:, kept], kept.start, solution.fastest_decay)
+        if start is None:
+            all_doubts += late_start(solution.found, kept.start)
+        all_doubts += doubts(solution, request.band, dt)
+        result = fit_from(solution, request, dt, kept.start, all_doubts)
     for doubt in result.doubts:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)
     return result
@@ -139,7 +145,7 @@ def _check_request(request: Request, records: Complex, first: int) -> None:
             raise ValueError(
                 Message("Poisson counts set their own noise; leave out ", option("sigma"))
             )
-    if request.noise.startswith("colo") and request.weighted:
+    if request.must_be_coloured and request.weighted:
         raise ValueError(
             Message(
                 "a sigma for each sample describes independent noise; leave out ", option("noise")
@@ -242,7 +248,8 @@ def estimate_density(
     sigma = None if sigma is None else checks.positive("sigma", sigma)
     if region is None:
         fitted = fit(records, sigma=sigma, progress=progress)
-        records, region = records[:, fitted.start : fitted.stop], around(fitted.poles)
+        records = records[:, fitted.start : fitted.stop]
+        region = around(fitted.poles)
         sigma = fitted.sigma
     mesh = Grid(checks.rectangle(region), grid)
     with one_thread():

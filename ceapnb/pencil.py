@@ -3,10 +3,14 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ceapnb.arrays import Complex
+from ceapnb.arrays import Complex, Index, Real
 from ceapnb.messages import Message, worded
 
 USE_FIT = worded(python="use fit", command="use ceapnb fit")
+
+_ROUNDING = 4 * np.finfo(float).eps
+_LEVELLED_ROUNDING = 1e-12  # Levelling also raises the late samples' larger errors of rounding.
+_MOST_E_FOLDS = 600  # Over the record. More would overflow.
 
 
 def hankel(data: Complex) -> Complex:
@@ -25,21 +29,44 @@ def eigenvalues(data: Complex) -> Complex:
     column has to be solved for.
 
     Raises:
-        ValueError: if U₀ is singular to working precision.
+        ValueError: if U₀ is singular to working precision, even with the record levelled.
     """
-    matrix = hankel(data)
-    half = matrix.shape[-2]
-    singular_values = np.linalg.svd(matrix[..., :half], compute_uv=False)
-    if np.any(singular_values[..., -1] <= 4 * np.finfo(float).eps * singular_values[..., 0]):
-        raise ValueError(
-            Message(
-                f"the Hankel pencil is singular: a record holds fewer than {half} independent "
-                "components, as constant or noiseless data do; ",
-                USE_FIT,
-                " for such data",
+    half = data.shape[-1] // 2
+    singular = _is_singular(data, _ROUNDING)
+    rates = np.zeros(data.shape[:-1])
+    if singular.any():
+        # A record that falls steeply only looks singular, as its late samples are lost beside its
+        # first. Dividing sample k by r**k levels it, and divides every eigenvalue by r.
+        rates = np.where(singular, _mean_rates(data[..., : 2 * half]), 0)
+        data = data * np.exp(-rates[..., None] * np.arange(data.shape[-1]))
+        if np.any(singular & _is_singular(data, _LEVELLED_ROUNDING)):
+            raise ValueError(
+                Message(
+                    f"the Hankel pencil is singular: a record holds fewer than {half} independent "
+                    "components, as constant or noiseless data do; ",
+                    USE_FIT,
+                    " for such data",
+                )
             )
-        )
+
+    matrix = hankel(data)
     companion = np.zeros((*matrix.shape[:-1], half), np.result_type(data, float))
     companion[..., 1:, :-1] = np.eye(half - 1)
     companion[..., -1:] = np.linalg.solve(matrix[..., :half], matrix[..., half:])
-    return np.linalg.eigvals(companion).astype(complex)
+    return np.linalg.eigvals(companion).astype(complex) * np.exp(rates)[..., None]
+
+
+def _is_singular(data: Complex, tolerance: float) -> Index:
+    """Tell, for each record, whether U₀ is singular to this share of its size."""
+    singular_values = np.linalg.svd(hankel(data)[..., :-1], compute_uv=False)
+    return singular_values[..., -1] <= tolerance * singular_values[..., 0]
+
+
+def _mean_rates(data: Complex) -> Real:
+    """Return the slope of log|sample| along each record, or 0 if a sample is 0."""
+    n = data.shape[-1]
+    sizes = np.abs(data)
+    usable = sizes.all(axis=-1, keepdims=True)
+    logs = np.log(np.where(usable, sizes, 1))
+    k = np.arange(n) - (n - 1) / 2
+    return np.clip(logs @ k / (k @ k), -_MOST_E_FOLDS / n, _MOST_E_FOLDS / n)

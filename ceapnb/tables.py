@@ -22,10 +22,28 @@ def with_error(value: float, error: float) -> str:
         return f"{value + 0:.10g} ± {error:.2g}"
     last = int(np.floor(np.log10(error))) - 1  # The place of the error's second digit.
     if -8 <= last <= 4 and abs(value) < 1e8:
-        value, error = round(value, -last) + 0.0, round(error, -last)
-        return f"{value:.{max(-last, 0)}f} ± {error:.{max(-last, 0)}f}"
+        return f"{_to_place(value, last)} ± {_to_place(error, last)}"
+
+    # Very large and very small numbers take an exponent.
     digits = int(np.floor(np.log10(abs(value)))) - last + 1
-    return f"{value if digits > 0 else 0:.{min(max(digits, 2), 10)}g} ± {error:.2g}"
+    if digits <= 0:
+        return f"0 ± {error:.2g}"
+    return f"{value:.{min(max(digits, 2), 10)}g} ± {error:.2g}"
+
+
+def to_resolution(value: float, step: float) -> str:
+    """Write a value that was read from a scale with this step. Its last digit is the step's first."""
+    return _to_place(value, int(np.floor(np.log10(step))))
+
+
+def _to_place(value: float, place: int) -> str:
+    """Write a value down to the digit that counts 10**place."""
+    decimals = max(-place, 0)
+    return f"{round(value, -place):z.{decimals}f}"
+
+
+def frequency_unit(time_unit: str) -> str:
+    return "Hz" if time_unit == "s" else f"cycles/{time_unit}"
 
 
 @dataclass(frozen=True)

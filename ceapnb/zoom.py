@@ -7,15 +7,20 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from ceapnb import api, checks
-from ceapnb.arrays import Complex
+from ceapnb.arrays import Complex, Index
 from ceapnb.density.grid import around
 from ceapnb.fitting.posing.band import Band, Frame
-from ceapnb.messages import Message
+from ceapnb.messages import Message, option
+from ceapnb.pencil import USE_FIT
 from ceapnb.results import Density, Fit
-from ceapnb.tables import Table
+from ceapnb.results.density import LISTED_PEAKS
+from ceapnb.tables import Table, frequency_unit, to_resolution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_READABLE_CELLS = 2
+"""A peak nearer than this to the unit circle, where noise also gathers, gives no decay rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,33 +42,74 @@ class Zoom:
 
     @property
     def peaks(self) -> Complex:
-        """The `rates` of the peaks in the band, highest first."""
-        rates = self.rates(self.density.peaks)
-        return rates[np.abs(rates.imag / (2 * np.pi) - np.mean(self.band)) <= np.ptp(self.band) / 2]
+        """The `rates` of the peaks in the band, highest first, each located within its cell."""
+        rates = self.rates(self.density.located_peaks)
+        low, high = self.band
+        frequencies = rates.imag / (2 * np.pi)
+        return rates[(low <= frequencies) & (frequencies <= high)]
+
+    @property
+    def decay_rate_resolution(self) -> float:
+        """The change of decay rate across one cell, at the unit circle."""
+        return max(self.density.resolution) / (self.frame.stride * self.fit.dt)
+
+    @property
+    def frequency_resolution(self) -> float:
+        """The change of frequency across one cell, at the unit circle."""
+        return self.decay_rate_resolution / (2 * np.pi)
+
+    @property
+    def decay_is_readable(self) -> Index:
+        """For each of the `peaks`, whether the picture is fine enough to show its decay rate."""
+        return np.abs(self.peaks.real) >= _READABLE_CELLS * self.decay_rate_resolution
 
     def table(self, unit: str) -> Table:
-        rows = [[f"{s.imag / (2 * np.pi):.6g}", f"{-s.real:.3g}"] for s in self.peaks[:10]]
-        header = [
-            f"frequency ({'Hz' if unit == 's' else f'cycles/{unit}'})",
-            f"decay rate (1/{unit})",
+        """Tabulate the highest peaks, with no digit that is finer than a cell."""
+        peaks = self.peaks[:LISTED_PEAKS]
+        readable = self.decay_is_readable[:LISTED_PEAKS]
+        rows = []
+        for rate, has_decay in zip(peaks, readable, strict=True):
+            frequency = to_resolution(rate.imag / (2 * np.pi), self.frequency_resolution)
+            decay = to_resolution(-rate.real, self.decay_rate_resolution)
+            rows.append([frequency, decay if has_decay else "not resolved"])
+
+        notes = [
+            f"The {len(rows)} highest of {len(self.peaks)} peaks in the band.",
+            f"The resolution is one cell: {self.frequency_resolution:.2g} {frequency_unit(unit)} "
+            f"in frequency, and {self.decay_rate_resolution:.2g}/{unit} in decay rate. "
+            "Noise can move a peak by more.",
         ]
+        if not readable.all():
+            notes.append(self._unreadable_note(unit))
         title = f"{self.density.method.capitalize()} density, sigma = {self.fit.sigma:.4g}"
-        return Table(
-            title,
-            header,
-            rows,
-            [f"The {len(rows)} highest of {len(self.peaks)} peaks in the band."],
+        header = [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
+        return Table(title, header, rows, notes)
+
+    def _unreadable_note(self, unit: str) -> Message:
+        least = _READABLE_CELLS * self.decay_rate_resolution
+        return Message(
+            f"A decay rate under {least:.2g}/{unit} cannot be read from this picture. "
+            "To measure it, ",
+            USE_FIT,
+            "; to see it, give a narrower ",
+            option("band"),
+            " or a larger ",
+            option("grid"),
+            ".",
         )
 
     def plot(self, unit: str) -> "Figure":
         from ceapnb.plots.density import draw_rates  # Matplotlib is slow to import.
 
-        lines = np.log(self.fit.poles) / self.fit.dt
-        widest = np.abs(lines.real).max(initial=0)
-        reach = max(3 * widest, 8 / (len(self.fit.mean) * self.fit.dt))
+        # Show the fastest decay with room to spare, and at least a few Fourier bins.
+        duration = len(self.fit.mean) * self.fit.dt
+        fastest = np.abs(self.fit.decay_rates).max(initial=0)
+        reach = max(3 * fastest, 8 / duration)
         region = (*self.band, -reach / 2, reach)
-        frequency, decay = np.linspace(*region[:2], 400), np.linspace(*region[2:], 200)
-        z = self.places(2j * np.pi * frequency - decay[:, None])
+
+        frequencies = np.linspace(*self.band, 400)
+        decay_rates = np.linspace(-reach / 2, reach, 200)
+        z = self.places(2j * np.pi * frequencies - decay_rates[:, None])
         known = RegularGridInterpolator(
             (self.density.y, self.density.x), self.density.values, bounds_error=False
         )
@@ -73,17 +119,20 @@ class Zoom:
 
 def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:
     """Estimate the density in the window and band of a fit. `options` go to `estimate_density`."""
-    records, low_high = np.atleast_2d(data)[:, fit.start : fit.stop], fit.band
-    if low_high is None:
+    if fit.band is None:
         raise ValueError("the fit must have a band")
-    low, high = np.multiply(low_high, fit.dt)
+    records = np.atleast_2d(data)[:, fit.start : fit.stop]
+    low, high = np.multiply(fit.band, fit.dt)
+
+    frame = Frame()
     band = Band.around(low, high, records.shape[1], np.isrealobj(records))
-    frame = band.frame if band else Frame()
-    records = np.array([band.shorten(record) for record in records]) if band else records
+    if band is not None:
+        frame = band.frame
+        records = np.array([band.shorten(record) for record in records])
     remedy = Message("that is the band with its margins, so ", api.NARROW_THE_BAND)
     checks.length(records, api.MOST_DENSITY_SAMPLES, "a density", remedy)
+
     arc = np.exp(frame.shrink(2j * np.pi * np.linspace(low, high, 50)))
-    density = api.estimate_density(
-        records, around(arc), sigma=fit.sigma / frame.stride**0.5, **options
-    )
-    return Zoom(density, fit, low_high, frame)
+    sigma = fit.sigma / frame.stride**0.5  # A band holds only its share of the noise.
+    density = api.estimate_density(records, around(arc), sigma=sigma, **options)
+    return Zoom(density, fit, fit.band, frame)

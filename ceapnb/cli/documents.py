@@ -25,7 +25,9 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, complex):
         return _plain([value.real, value.imag])
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value
 
 
 def fit_fields(result: Fit) -> dict[str, Any]:
@@ -42,16 +44,21 @@ def fit_fields(result: Fit) -> dict[str, Any]:
 
 
 def density_fields(result: Density) -> dict[str, Any]:
-    names = ("method", "region", "sigma", "peaks", "bandwidths")
+    names = ("method", "region", "sigma", "peaks", "located_peaks", "resolution", "bandwidths")
     return {name: getattr(result, name) for name in names} | {"grid": len(result.x)}
 
 
 def zoom_fields(result: Zoom) -> dict[str, Any]:
     rates = result.peaks
+    poles = np.exp(rates * result.fit.dt)
     return density_fields(result.density) | {
         "sigma": result.fit.sigma,
-        "peaks": np.exp(rates * result.fit.dt),
+        "peaks": poles,
+        "located_peaks": poles,
         "band": result.band,
         "peak_frequencies": rates.imag / (2 * np.pi),
         "peak_decay_rates": -rates.real,
+        "peak_decay_is_readable": result.decay_is_readable.tolist(),
+        "frequency_resolution": result.frequency_resolution,
+        "decay_rate_resolution": result.decay_rate_resolution,
     }

@@ -30,6 +30,18 @@ def around(poles: Complex) -> Region:
     return (x - reach, x + reach, y - reach, y + reach)
 
 
+def _offset_of_top(heights: Real) -> float:
+    """Return where three heights peak, in cells from the middle one.
+
+    It is the centre of what stands above the lowest. That is exact for a sharp peak whose mass has
+    been shared between two cells, and within a sixth of a cell for a broad one.
+    """
+    above = heights - heights.min()
+    if not above.any():
+        return 0.0
+    return float(np.clip((above[2] - above[0]) / above.sum(), -0.5, 0.5))
+
+
 @dataclass(frozen=True)
 class Grid:
     """A region cut into size × size equal cells."""
@@ -89,6 +101,18 @@ class Grid:
         names, cells = np.unique(labels, return_index=True)
         cells = cells[names > 0]
         return self.points.ravel()[cells[np.argsort(-values.ravel()[cells], kind="stable")]]
+
+    def within_cells(self, values: Real, peaks: Complex) -> Complex:
+        """Move interior peaks from the centres of their cells towards their higher neighbours."""
+        rows = np.searchsorted(self.y, peaks.imag - self.dy / 2)
+        columns = np.searchsorted(self.x, peaks.real - self.dx / 2)
+        moves = []
+        for row, column in zip(rows, columns, strict=True):
+            block = values[row - 1 : row + 2, column - 1 : column + 2]
+            along_x = self.dx * _offset_of_top(block.sum(axis=0))
+            along_y = self.dy * _offset_of_top(block.sum(axis=1))
+            moves.append(complex(along_x, along_y))
+        return peaks + np.array(moves, complex)
 
     def distinct_peaks(self, values: Real, crests: Real | None = None) -> Complex:
         """Return the maxima from which every path to higher ground crosses a valley.

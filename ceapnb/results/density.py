@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.estimator import DIFFUSED, Estimator
-from ceapnb.density.grid import Region
-from ceapnb.tables import Table
+from ceapnb.density.grid import Grid, Region
+from ceapnb.tables import Table, to_resolution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+LISTED_PEAKS = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +45,20 @@ class Density:
     method: str
     sigma: float
 
+    @property
+    def resolution(self) -> tuple[float, float]:
+        """The width and the height of a cell. The picture shows nothing finer."""
+        return self._grid.dx, self._grid.dy
+
+    @property
+    def located_peaks(self) -> Complex:
+        """The `peaks`, each placed within its cell by the heights of the cells round it."""
+        return self._grid.within_cells(self.values, self.peaks)
+
+    @property
+    def _grid(self) -> Grid:
+        return Grid(self.region, len(self.x))
+
     def plot(self, ax: "Axes | None" = None, *, poles: ArrayLike = ()) -> "Figure":
         """Draw the density, with a cross at each of `poles`, and return the figure."""
         from ceapnb.plots.density import draw_estimate  # Matplotlib is slow to import.
@@ -50,12 +66,17 @@ class Density:
         return draw_estimate(self.values, self.region, self.method, poles, ax)
 
     def _table(self) -> Table:
+        dx, dy = self.resolution
         rows = []
-        for peak in self.peaks[:10]:
-            height = self.values[self.y == peak.imag, self.x == peak.real][0]
-            rows.append([f"{peak.real:.4f}", f"{peak.imag:.4f}", f"{height:.4g}"])
+        for cell, peak in zip(self.peaks[:LISTED_PEAKS], self.located_peaks, strict=False):
+            height = self.values[self.y == cell.imag, self.x == cell.real][0]
+            place = [to_resolution(peak.real, dx), to_resolution(peak.imag, dy)]
+            rows.append([*place, f"{height:.4g}"])
         title = f"{self.method.capitalize()} density, sigma = {self.sigma:.4g}"
-        notes = [f"The {len(rows)} highest of {len(self.peaks)} peaks that stand out."]
+        notes = [
+            f"The {len(rows)} highest of {len(self.peaks)} peaks that stand out.",
+            f"The resolution is one cell, {dx:.2g} by {dy:.2g}. Noise can move a peak by more.",
+        ]
         return Table(title, ["Re z", "Im z", "density"], rows, notes)
 
     def __str__(self) -> str:
@@ -70,8 +91,14 @@ class Density:
 
 def density_from(estimator: Estimator, method: str, bandwidth: str | float = "plug-in") -> Density:
     """Compute one of the estimator's estimates, and find its peaks."""
-    grid, estimate = estimator.grid, estimator.estimate(method, bandwidth)
-    values, peaks = estimate.values, estimator.peaks(estimate.values, method in DIFFUSED)
+    estimate = estimator.estimate(method, bandwidth)
     return Density(
-        grid.x, grid.y, values, peaks, estimate.bandwidths, grid.region, method, estimator.sigma
+        x=estimator.grid.x,
+        y=estimator.grid.y,
+        values=estimate.values,
+        peaks=estimator.peaks(estimate.values, method in DIFFUSED),
+        bandwidths=estimate.bandwidths,
+        region=estimator.grid.region,
+        method=method,
+        sigma=estimator.sigma,
     )

@@ -19,13 +19,12 @@ def best_candidate(problem: Problem, request: Request, data: Complex, unit: floa
     if _are_counts(data, request):
         return Counts(per_unit=unit * problem.replicates).fit(problem)
 
-    must_be_coloured = request.noise in ("coloured", "colored")
     if request.weighted or request.noise == "white":
         found = Search(problem).finish()
     elif problem.replicates > 1:
-        found = fit_replicates(problem, must_be_coloured)
+        found = fit_replicates(problem, request.must_be_coloured)
     else:
-        found = fit_one_record(problem, must_be_coloured)
+        found = fit_one_record(problem, request.must_be_coloured)
 
     # The last digits of an unfinished search are dear, and mean nothing.
     if not found.out_of_budget:

@@ -57,6 +57,9 @@ def fit_one_record(problem: Problem, must_be_coloured: bool) -> Candidate:
     if white_search.done and not must_be_coloured:
         if white_fit.out_of_budget:
             return white_fit
+        # Beside a line that wanders, a search under any other noise would be cut short too.
+        if white_fit.cut_short and white_fit.problem.bent_lines:
+            return white_fit
         if all_modes_are_sure(white_fit) and _noise_in_residual(white_fit).white:
             return white_fit
 

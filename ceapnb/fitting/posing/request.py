@@ -29,6 +29,10 @@ class Request:
         """Whether there is a σ for each sample."""
         return isinstance(self.sigma, np.ndarray)
 
+    @property
+    def must_be_coloured(self) -> bool:
+        return self.noise in ("coloured", "colored")
+
     def short_band(self, n: int, real: bool) -> Band | None:
         """Return the band to cut out, or None if the whole record must be fitted."""
         if self.band is None:

@@ -12,9 +12,7 @@ from ceapnb.fitting.posing.exponentials import anchors, synthesis
 from ceapnb.fitting.posing.request import Request
 
 _SUDDEN = 50  # E-folds over the record. A mode that grows by more lives only in its last samples.
-_NO_SECOND_SAMPLE = (
-    15  # At a higher rate, a mode's second sample is under a millionth of its first.
-)
+_NO_SECOND_SAMPLE = 15  # At a higher rate, the second sample is under a millionth of the first.
 _LOOSE_RATE = 0.3  # A rate with a larger error leaves the second sample unsure by a third.
 
 
@@ -38,6 +36,12 @@ class Solution:
     """What the record was divided by, to pose the candidate's problem."""
     variance: float
     """Of the whitened noise in that problem. It is NaN if there was nothing to measure it by."""
+
+    @property
+    def fastest_decay(self) -> float:
+        """The highest rate of decay among all the candidate's modes, listed or not."""
+        theta = self.found.problem.frame.restore(self.found.model.modes.theta)
+        return float(np.max(-theta.real, initial=0))
 
     @property
     def sigma(self) -> float:
