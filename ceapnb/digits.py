@@ -24,8 +24,11 @@ def resolution(values: Real) -> Real:
 
 
 def _binary_steps(sizes: Real) -> Real:
+    """Allow for single precision, which keeps 24 bits."""
     mantissas, exponents = np.frexp(sizes)
-    return np.ldexp(float((mantissas == mantissas.astype(np.float32)).all()), exponents - 24)
+    if (mantissas == mantissas.astype(np.float32)).all():
+        return np.ldexp(1.0, exponents - 24)
+    return np.zeros(len(sizes))
 
 
 def _decimal_steps(sizes: Real) -> Real:

@@ -19,17 +19,19 @@ from scipy import fft
 
 import ceapnb
 from ceapnb.arrays import Complex, Real
+from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.experiment.draws import run_draws
-from ceapnb.experiment.example import FIGURES, REPLICATES, SIGNAL
-from ceapnb.experiment.study import Finder, density_draw
-from ceapnb.experiment.truth import simulated_truth
+from ceapnb.experiment.methods import run_draw
+from ceapnb.experiment.paper import FIGURES, REPLICATES, SIGNAL
+from ceapnb.experiment.random_study import Finder
+from ceapnb.fitting.order.search import MOST_CHOSEN
 from ceapnb.fitting.posing.exponentials import synthesis
 from ceapnb.model import Signal, white_noise
 from ceapnb.pencil import hankel
 from ceapnb.tables import Table
 from ceapnb.threads import one_thread
 from ceapnb_book import peers
-from ceapnb_book.measurements import pendulum, wobbling_tone
+from ceapnb_book.measurements import pendulum, power_swing, wobbling_tone
 
 Work = Callable[[], object]
 CASE = FIGURES[1]
@@ -131,11 +133,19 @@ def real_records(repeats: int) -> Iterator[Line]:
         ours, theirs = _best_of(repeats, free, told)
         yield _ratio(f"`fit`, {name}, n = {len(record):,}", "with `order=2`", ours, theirs, 5)
 
+    # The swing has almost no noise, so any number of poles would improve its fit. The baseline
+    # is told to take as many as a search may choose.
+    swing = power_swing()
+    free = partial(peers.quiet_fit, swing)
+    told = partial(peers.quiet_fit, swing, order=MOST_CHOSEN, noise="white")
+    ours, theirs = _best_of(repeats, free, told)
+    name = f"`fit`, a simulated power swing, n = {len(swing):,}"
+    yield _ratio(name, f"with `order={MOST_CHOSEN}`, in white noise", ours, theirs, 1)
+
     rng = np.random.default_rng(0)
     poles = np.exp(-rng.uniform(1, 8, 50) / 4096 + 2j * np.pi * rng.random(50))
-    data = Signal(
-        poles, rng.uniform(1, 5, 50) * np.exp(2j * np.pi * rng.random(50)), 4096
-    ).replicates(1, 1)
+    amplitudes = rng.uniform(1, 5, 50) * np.exp(2j * np.pi * rng.random(50))
+    data = Signal(poles, amplitudes, 4096).replicates(1, 1)
     ours, theirs = _best_of(1, partial(peers.quiet_fit, data), partial(peers.hlsvd, data, 50))
     yield _ratio("`fit`, 50 lines, n = 4,096", "hlsvdpropy, told the order", ours, theirs, 0.4)
 
@@ -146,7 +156,8 @@ def _three_lines(n: int) -> Complex:
 
 
 def bands(repeats: int) -> Iterator[Line]:
-    record, name = _three_lines(2**22), "`fit`, a band of 0.1%, n = 2²²"
+    name = "`fit`, a band of 0.1%, n = 2²²"
+    record = _three_lines(2**22)
     work = partial(peers.quiet_fit, record, band=(0.1, 0.101))
     ours, theirs = _best_of(repeats, work, partial(fft.fft, record))
     yield _ratio(name, "one FFT of the record", ours, theirs, 20)
@@ -182,10 +193,8 @@ def memory() -> Iterator[Line]:
 
 
 def workers(repeats: int) -> Iterator[Line]:
-    case = FIGURES[2]
-    truth = simulated_truth(case.sigma, 100)[case]
-    tasks = [(case, seed, truth) for seed in range(8 * repeats)]
-    study = partial(run_draws, density_draw, tasks, progress=False)
+    tasks = [(FIGURES[2], seed, ALL_METHODS) for seed in range(8 * repeats)]
+    study = partial(run_draws, partial(run_draw, keep_pictures=False), tasks, progress=False)
     two = _best_of(2, partial(study, workers=2))[0]  # The first run also starts the workers.
     one = _best_of(min(repeats, 2), partial(study, workers=1))[0]
     measured = f"{one / two:.3g} × as fast ({two:.3g} s against {one:.3g} s)"

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy import fft, signal
+from scipy.integrate import solve_ivp
 from scipy.linalg import cholesky, solve_triangular, toeplitz
 
 from ceapnb.arrays import Complex, Real
@@ -82,7 +83,9 @@ def _lines(rng: np.random.Generator, angles: Real, n: int, real: bool) -> Signal
 
 def lines_in(kind: str, seed: int, lines: int = 3, n: int = 0) -> Measurement:
     """Draw clear lines in noise. By turns it is real or complex, of 1 or 6 records, long or not."""
-    rng, real, count = np.random.default_rng((seed, 11)), bool(seed % 2), 1 + 5 * (seed // 2 % 2)
+    rng = np.random.default_rng((seed, 11))
+    real = bool(seed % 2)
+    count = (1, 6)[seed // 2 % 2]
     n = n or (256, 512)[seed // 4 % 2]
     clean = _lines(rng, (np.array([0.4, 1.1, 1.9]) + rng.uniform(0, 0.4, 3))[:lines], n, real)
     data = (clean.samples.real if real else clean.samples) + noise_of(kind, count, n, rng, real)
@@ -106,7 +109,8 @@ def counts(seed: int) -> Measurement:
     rates = np.append((rng.uniform(0.8, 1.25, 2) * [0.03, 0.15])[: 1 + seed % 2], 0)
     heights = np.append(np.full(len(rates) - 1, 10 ** rng.uniform(3, 4)), 10 ** rng.random())
     clean = Signal(np.exp(-rates) + 0j, heights + 0j, 500)
-    mean, k = clean.samples.real, np.arange(500)[:, None]
+    mean = clean.samples.real
+    k = np.arange(500)[:, None]
     slopes = (heights * k * clean.poles ** (k - 1))[:, :-1]  # The background is known to be level.
     inverse = np.linalg.pinv(np.hstack([slopes, clean.poles**k]) / np.sqrt(mean)[:, None])
     limits = np.append(np.linalg.norm(inverse[: len(rates) - 1], axis=1), np.nan)
@@ -115,7 +119,8 @@ def counts(seed: int) -> Measurement:
 
 def crowded(seed: int, n: int = 4096) -> Measurement:
     """Draw three lines in a band, and a hundred outside it that are 3 to 10 times as strong."""
-    rng, real = np.random.default_rng((seed, 14)), bool(seed % 2)
+    rng = np.random.default_rng((seed, 14))
+    real = bool(seed % 2)
     inside = _lines(
         rng, 2 * np.pi * (np.array([0.203, 0.209, 0.215]) + rng.uniform(0, 0.002, 3)), n, real
     )
@@ -129,8 +134,10 @@ def crowded(seed: int, n: int = 4096) -> Measurement:
 
 def cluster(kind: str, seed: int, n: int = 512) -> Measurement:
     """Draw 3 to 7 true poles, one or two line widths apart. By turns it is real or complex."""
-    rng, real = np.random.default_rng((seed, 17)), bool(seed % 2)
-    count, decay = rng.integers(3, 8), rng.uniform(3, 8) / n
+    rng = np.random.default_rng((seed, 17))
+    real = bool(seed % 2)
+    count = rng.integers(3, 8)
+    decay = rng.uniform(3, 8) / n
     angles = rng.uniform(0.5, 2) + np.cumsum(2 * decay * rng.uniform(1, 2, count))
     poles = np.exp(-decay * rng.uniform(0.7, 1.3, count) + 1j * angles)
     heights = 10 ** rng.uniform(3, 4) * rng.uniform(0.3, 1, count) + 0j
@@ -156,6 +163,33 @@ def pendulum(seed: int = 0) -> Real:
     size = np.exp(-0.005 * t) / (1 + 0.02 * t)
     swing = size * np.cos(2 * np.pi * np.cumsum(0.8 * (1 - size**2 / 60)) / 100)
     return swing + signal.lfilter([0.001], [1, -0.9], white_noise(t.shape, (seed, 16), real=True))
+
+
+def power_swing() -> Real:
+    """Return 20 s, at 30 samples a second, of four generators in a row that swing after a fault.
+
+    The record is the difference in speed between the first and the third. It has no noise, but the
+    power in a line goes as the sine of the angle across it, so it is no sum of exponentials.
+    """
+    inertia = np.array([1.0, 0.9, 1.1, 0.8])
+    line_strengths = np.array([22, 14, 25])
+    angles_at_rest = np.array([0.75, 0.55, 0.0, -0.15])
+
+    def power_sent(angles: Real) -> Real:
+        along_lines = -line_strengths * np.sin(np.diff(angles))
+        return np.diff(along_lines, prepend=0, append=0)
+
+    def derivatives(time: float, state: Real) -> Real:
+        angles, speeds, fields = state.reshape(3, 4)
+        surplus = power_sent(angles_at_rest) - (1 + fields) * power_sent(angles)
+        accelerations = surplus / inertia - 0.2 * speeds
+        return np.concatenate([speeds, accelerations, -0.02 * surplus - fields / 3])
+
+    t = np.arange(601) / 30
+    after_fault = np.concatenate([angles_at_rest, [1.6, 1.1, -0.3, 0], np.zeros(4)])
+    path = solve_ivp(derivatives, (0, 20), after_fault, "DOP853", t, rtol=1e-10, atol=1e-12).y
+    speeds = path[4:8]
+    return (speeds[0] - speeds[2]).round(7)
 
 
 def write_ring_down(path: Path) -> Path:
@@ -193,7 +227,8 @@ def scored(draw: Callable[..., Measurement], *arguments: Any) -> Row:
 def summary(rows: list[Row]) -> dict[str, float]:
     """Return the shares of draws that are right, and right or warned; coverage; error / bound."""
     covered, misses = (np.hstack([row[key] for row in rows]) for key in ("covered", "misses"))
-    honest = [row["warned"] or row["right"] and max(row["misses"], default=0) < 5 for row in rows]
+    accurate = [row["right"] and max(row["misses"], default=0) < 5 for row in rows]
+    honest = np.logical_or(accurate, [row["warned"] for row in rows])
     return {
         "right": float(np.mean([row["right"] for row in rows])),
         "warned": float(np.mean([row["warned"] for row in rows])),

@@ -8,8 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ceapnb
-from ceapnb.experiment.example import FIGURES, SIGNAL
-from ceapnb.model import DISC_95
+from ceapnb.density.grid import Grid
+from ceapnb.experiment.paper import FIGURES, SIGNAL
+from ceapnb.model import DISC_95, white_noise
+from ceapnb.zoom import zoom
 
 DATA, REGION = FIGURES[2].data(), FIGURES[2].grid.region
 
@@ -142,3 +144,27 @@ def test_overlapping_calls_leave_blas_as_they_found_it():
         print(threads())
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "{1}\n{2}\n"
+
+
+@pytest.mark.parametrize("width", [0.5, 1, 3])
+def test_a_peak_is_located_within_its_cell(width):
+    grid = Grid((0, 32, 0, 16), 32)
+    for top in np.random.default_rng(0).uniform(6, 10, (20, 2)) @ [1, 1j]:
+        away = grid.points - top
+        values = np.exp(-((away.real / grid.dx) ** 2 + (away.imag / grid.dy) ** 2) / (2 * width**2))
+        (miss,) = grid.within_cells(values, grid.peaks(values)) - top
+        assert abs(miss.real) < 0.2 * grid.dx and abs(miss.imag) < 0.2 * grid.dy
+
+
+def test_a_band_gives_only_the_decay_rates_that_its_cells_resolve():
+    t = np.arange(1000) / 1000
+    hits = np.exp((400.6j * np.pi - 1) * t) + np.exp((420j * np.pi - 15) * t)
+    records = hits + 0.001 * white_noise((3, 1000), 0)
+    picture = zoom(records, ceapnb.fit(records, dt=0.001, band=(195, 215)), grid=32)
+    slow, fast = sorted(picture.peaks[:2], key=np.imag)
+    assert abs(slow - (400.6j * np.pi - 1)) < picture.decay_rate_resolution / 4
+    assert abs(fast - (420j * np.pi - 15)) < picture.decay_rate_resolution / 4
+
+    table = picture.table("s")
+    assert sorted(table.rows[:2]) == [["200.3", "not resolved"], ["210.0", "15"]]
+    assert table.notes[-1].options == ("band", "grid")

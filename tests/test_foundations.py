@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ceapnb.digits import resolution
-from ceapnb.experiment.example import SIGNAL
+from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.model import Signal, powers, scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
 from ceapnb.residual import nu, nu_fields
-from ceapnb.tables import with_error
+from ceapnb.tables import to_resolution, with_error
 from ceapnb.theory.exact import plane_rule
 
 seeds = st.integers(0, 10**6)
@@ -49,7 +49,9 @@ def test_eigenvalues_match_the_qz_algorithm(seed, n, real):
     assert_allclose(found[match(found, expected)], expected, rtol=1e-7)
 
 
-@pytest.mark.parametrize("record", [np.zeros(8), np.ones(8), SIGNAL.samples])
+@pytest.mark.parametrize(
+    "record", [np.zeros(8), np.ones(8), SIGNAL.samples, np.exp(-1.2 * np.arange(32))]
+)
 def test_a_singular_pencil_is_named(record):
     with pytest.raises(ValueError, match="singular"):
         eigenvalues(record)
@@ -116,3 +118,20 @@ def test_resolution_is_read_from_the_digits(values, steps):
 )
 def test_a_value_keeps_the_digits_that_its_error_allows(value, error, text):
     assert with_error(value, error) == text
+
+
+def test_a_steep_record_has_the_eigenvalues_of_the_level_one_scaled():
+    level = 1 + 0.01 * white_noise((3, 32), 0, real=True)
+    ratios = np.array([[0.2], [1], [4]])
+    found = eigenvalues(level * ratios ** np.arange(32))
+    for ours, record, ratio in zip(found, level, ratios, strict=True):
+        expected = ratio * scipy.linalg.eigvals(*literal.pencil(record))
+        assert_allclose(ours[match(ours, expected)], expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("value", "step", "text"),
+    [(810.34, 1.4, "810"), (0.30123, 0.0078, "0.301"), (1234, 25, "1230"), (-0.001, 0.1, "0.0")],
+)
+def test_a_reading_has_no_digit_finer_than_its_scale(value, step, text):
+    assert to_resolution(value, step) == text

@@ -9,7 +9,7 @@ above it in this list, and none below.
 
 1. `posing`: pose the problem. `window` trims a lead-in and padding. `request` averages the
    replicates, cuts out any `band`, and makes a `problem.Problem`: the mean record, with the linear
-   map that whitens its noise (`whitening`).
+   map that whitens its noise (`whitening`) and a `budget` of work that all its searches share.
 
 2. `least_squares`: for a fixed order, go from a start to the nearest minimum of ν. The amplitudes
    are linear, so only the θ are iterated on. That is variable projection (`projection`). Each step
@@ -28,7 +28,12 @@ above it in this list, and none below.
    under each model that the record suggests, and the same penalised likelihood picks the winner.
 
 5. `report`: give the winner in the record's units (`solution`), and say where the data break its
-   assumptions (`doubts`, `noise_doubts`, `clipping`).
+   assumptions (`doubts`, `noise_doubts`, `clipping`, `late_start`).
+
+A search ends when no added, split or dropped mode improves it. A record that is not quite a sum of
+exponentials may never reach that point, so three limits also end it, each with a doubt: the most
+poles that `search` may choose, a lower number for a record with almost no noise (`one_record`),
+and the `budget`.
 
 To add a model of the noise, give `whitening.Noise` its map and `factors.r_factor` the way to apply
 it, give `penalties.noise_penalty` its cost, teach `learning.learn` to measure it, offer it in

@@ -119,7 +119,8 @@ class Fit:
     @property
     def damping_ratio_errors(self) -> Real:
         """The standard errors of `damping_ratios`."""
-        decay, turn = self.decay_rates, 2 * np.pi * self.frequencies
+        decay = self.decay_rates
+        turn = 2 * np.pi * self.frequencies
         both = np.hypot(turn * self.decay_rate_errors, decay * 2 * np.pi * self.frequency_errors)
         with np.errstate(invalid="ignore"):
             return both * np.abs(turn) / np.hypot(decay, turn) ** 3
@@ -127,11 +128,13 @@ class Fit:
     @property
     def shares(self) -> Real:
         """Each mode's energy in the fitted samples, over the sum of those energies."""
-        fading, n = np.maximum(2 * np.abs(self.decay_rates) * self.dt, 1e-200), len(self.mean)
+        n = len(self.mean)
         heights = self.heights
         if heights is None:  # A Fit that was built by hand.
             heights = np.abs(self.amplitudes) * np.maximum(np.abs(self.poles), 1) ** (n - 1)
         heights = np.maximum(heights / (heights.max(initial=0) or 1), 1e-150)
+        # From its greatest height, a mode's power is a geometric series.
+        fading = np.maximum(2 * np.abs(self.decay_rates) * self.dt, 1e-200)
         energies = heights**2 * np.expm1(-n * fading) / np.expm1(-fading)
         return energies / energies.sum()
 
@@ -173,7 +176,12 @@ class Fit:
             return title
         pairs = int(np.sum(self.poles.imag > 0))
         counts = {"real oscillation": pairs, "real exponential": self.order - 2 * pairs}
-        kinds = (f"{k} {kind}{'s' * (k > 1)}" for kind, k in counts.items() if k)
+        kinds = []
+        for kind, count in counts.items():
+            if count == 1:
+                kinds.append(f"1 {kind}")
+            elif count > 1:
+                kinds.append(f"{count} {kind}s")
         return f"{title}: {' and '.join(kinds)}"
 
     def _notes(self, unit: str) -> Iterator[str]:
@@ -193,14 +201,18 @@ class Fit:
             yield Message("No dt was given", aside, ", so time is counted in samples.")
 
     def _unit(self, unit: str | None) -> str:
-        return unit or ("sample" if self.dt == 1 else "unit of dt")
+        if unit:
+            return unit
+        return "sample" if self.dt == 1 else "unit of dt"
 
 
 def components(result: Fit) -> dict[str, Real]:
     """Return the modes by frequency, with a real signal's conjugate pair as one cosine."""
-    real = np.isrealobj(result.mean)
-    shown = (result.poles.imag >= 0) | (not real)
-    weight = 1 + (real & (result.poles.imag != 0))
+    shown = np.ones(result.order, bool)
+    weight = np.ones(result.order)
+    if np.isrealobj(result.mean):
+        shown = result.poles.imag >= 0
+        weight[result.poles.imag != 0] = 2
     with np.errstate(divide="ignore", invalid="ignore"):
         lifetimes = 1 / result.decay_rates
         lifetime_errors = result.decay_rate_errors * lifetimes**2
@@ -229,7 +241,8 @@ def fit_from(
     solution: Solution, request: Request, dt: float, start: int, doubts: list[Message]
 ) -> Fit:
     """Give a solution the caller's unit of time."""
-    (by_amplitude, by_decay, by_angle), band = solution.errors, request.band
+    errors = solution.errors
+    band = request.band
     levels, spectrum = noise_curves(solution)
     sigmas = np.ravel(solution.sigma if request.sigma is None else request.sigma)
     return Fit(
@@ -237,10 +250,10 @@ def fit_from(
         amplitudes=solution.amplitudes,
         sigma=float(np.hypot.reduce(sigmas) / len(sigmas) ** 0.5),
         dt=dt,
-        pole_errors=np.abs(solution.poles) * np.hypot(by_decay, by_angle),
-        amplitude_errors=by_amplitude,
-        frequency_errors=by_angle / (2 * np.pi * dt),
-        decay_rate_errors=by_decay / dt,
+        pole_errors=np.abs(solution.poles) * np.hypot(errors.decay, errors.angle),
+        amplitude_errors=errors.amplitude,
+        frequency_errors=errors.angle / (2 * np.pi * dt),
+        decay_rate_errors=errors.decay / dt,
         mean=solution.mean,
         model=solution.model,
         start=start,

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ceapnb
-from ceapnb.experiment.example import PAIRS, SIGNAL
+from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match, recovered, resolved
 from ceapnb.experiment.signals import random_trial
 from ceapnb.model import DISC_95, Signal, white_noise
@@ -31,8 +31,8 @@ def test_the_papers_signal_at_sigma_one_reaches_the_bound():
 
 def test_the_papers_pairs_at_sigma_three():
     fits = paper_fits(3, doubted=0.35)
-    assert np.mean([resolved(poles, PAIRS[2]) for poles in fits]) >= 0.70
-    assert np.mean([resolved(poles, PAIRS[1]) for poles in fits]) >= 0.25
+    assert np.mean([resolved(poles, SIGNAL.poles[2:4]) for poles in fits]) >= 0.70
+    assert np.mean([resolved(poles, SIGNAL.poles[:2]) for poles in fits]) >= 0.25
 
 
 @pytest.mark.parametrize(("count", "real"), [(1, False), (10, False), (1, True)])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import ceapnb
-from ceapnb.experiment.example import SIGNAL
+from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.fitting.least_squares.factors import plain_factor
 from ceapnb.fitting.order.subspace import Subspace

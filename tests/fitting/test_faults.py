@@ -141,3 +141,48 @@ def test_a_table_and_its_doubts_have_a_wording_for_the_command_line():
     assert "table(all_rows=True)" in str(result) and "--" not in str(result)
     command = for_command(result.table().text())
     assert "give --start to" in command and "--all has" in command and "(--dt)" in command
+
+
+def test_the_crests_of_a_tone_in_whole_counts_are_seldom_called_clipped():
+    rng = np.random.default_rng(0)
+    phases = 0.82 * K[:50] + rng.uniform(0, 2 * np.pi, (600, 1))
+    tones = np.rint(66 * np.cos(phases) + 0.5 * rng.normal(size=phases.shape))
+    assert sum(any(clipping(tone[None], 0)) for tone in tones) < 3
+
+
+def test_slight_clipping_in_whole_counts_is_named_if_it_breeds_a_pole():
+    record = np.rint(100 * RING).clip(-100, 66)
+    assert "clipped" in quiet_fit(record).doubts[0]
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_a_decay_whose_noise_fades_with_it_is_one_line(real):
+    k = np.arange(2048)
+    record = (np.exp((0.19j - 0.002) * k) + white_noise(k.shape, 1)) * np.exp(-0.002 * k)
+    result = ceapnb.fit(record.real if real else record)
+    assert (result.order, result.noise) == (1 + real, "varying")
+    assert abs(result.poles[-1] - np.exp(0.19j - 0.004)) < 4 * result.pole_errors[-1]
+
+
+def test_a_drifting_lead_in_is_named_with_a_start_that_cures_it():
+    since = np.maximum(K[:200] - 60, 0)
+    response = np.exp(-0.02 * since) * np.sin(0.3 * since) + 3 * np.expm1(-since / 15)
+    record = response - 0.01 * np.minimum(K[:200], 60) + 0.03 * NOISE[:200]
+    (doubt,) = [doubt for doubt in quiet_fit(record).doubts if "drift until" in doubt]
+    start = int(doubt.rpartition("start=")[2])
+    assert abs(start - 60) <= 5
+    assert ceapnb.fit(record, start=start).order == 4
+
+
+def test_lines_that_begin_by_cancelling_are_no_lead_in():
+    beat = np.exp(-0.005 * K) * np.sin(0.01 * K) ** 3 * np.exp(0.5j * K)
+    other_lines = 0.01 * np.exp(np.outer(K, [2j - 0.01, -1j - 0.01])).sum(axis=1)
+    assert ceapnb.fit(beat + other_lines + 1e-5 * white_noise(K.shape, 0)).order == 6
+
+
+def test_a_given_order_leaves_no_strong_line_to_the_noise():
+    t = K / 100
+    splittings = np.prod([np.cos(np.pi * hertz * t) for hertz in (8, 0.45, 0.45, 1.1)], axis=0)
+    doublet = splittings * (1 + 0.2 * np.exp(7.2j * np.pi * t)) * np.exp((40j * np.pi - 1.3) * t)
+    result = quiet_fit(doublet + 1e-4 * white_noise(K.shape, 0), dt=0.01, order=2)
+    assert result.frequencies == pytest.approx([16, 24], abs=0.5)

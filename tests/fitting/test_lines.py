@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 import ceapnb
-from ceapnb.experiment.example import PAIRS, SIGNAL
+from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import resolved
 from ceapnb.fitting.order.candidate import Candidate
 from ceapnb.fitting.order.line_contest import PAIR, contest
@@ -109,7 +109,7 @@ def test_a_line_gives_way_once_its_cluster_fits_better():
 
 def test_a_blend_is_split_where_no_other_start_finds_the_pair():
     fits = [quiet_fit(SIGNAL.replicates(3, 10, seed), order=5) for seed in range(200)]
-    assert np.mean([resolved(fit.poles, PAIRS[1]) for fit in fits]) >= 0.47
+    assert np.mean([resolved(fit.poles, SIGNAL.poles[:2]) for fit in fits]) >= 0.47
 
 
 def test_lines_that_all_wander_stop_the_search_early():

@@ -9,7 +9,7 @@ from scipy.linalg import toeplitz
 from scipy.signal import butter, filtfilt, lfilter
 
 import ceapnb
-from ceapnb.experiment.example import SIGNAL
+from ceapnb.experiment.paper import SIGNAL
 from ceapnb.fitting.least_squares.factors import plain_factor, r_factor
 from ceapnb.fitting.noise.learning import learn
 from ceapnb.fitting.posing.band import Band
