@@ -32,7 +32,7 @@ def with_error(value: float, error: float) -> str:
 
 
 def to_resolution(value: float, step: float) -> str:
-    """Write a value that was read from a scale with this step. Its last digit is the step's first."""
+    """Write a value read from a scale with this step. Its last digit is the step's first."""
     return _to_place(value, int(np.floor(np.log10(step))))
 
 

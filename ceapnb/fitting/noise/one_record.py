@@ -32,6 +32,7 @@ _LEAST_ROOM = 6  # Poles that are allowed under a guessed colour, however short 
 _PACE_STEPS = 4  # A search's pace is what it has gained in each of its last so many steps.
 _PATIENCE = 24  # A losing search goes on while so many more steps at that pace would win.
 _SHARE_OF_BUDGET = 3 / 4  # Of what is left, for each guess. The white search may need the rest.
+_SHARE_BESIDE_WANDERING = 1 / 4  # There another noise either removes most poles soon, or never.
 _TINY = 1e-4  # Of the record's energy: a residual that is 1% of the record in size.
 _SMOOTH = 10  # A smooth residual is so many times as large as what its past cannot predict.
 _SLOW_SEARCH = 1 / 3  # Of the budget. A true sum of exponentials seldom takes so much.
@@ -55,10 +56,7 @@ def fit_one_record(problem: Problem, must_be_coloured: bool) -> Candidate:
 
     # Another model of the noise costs a second search, so skip it when white noise will do.
     if white_search.done and not must_be_coloured:
-        if white_fit.out_of_budget:
-            return white_fit
-        # Beside a line that wanders, a search under any other noise would be cut short too.
-        if white_fit.cut_short and white_fit.problem.bent_lines:
+        if white_fit.out_of_budget or _would_take_poles_without_end(white_fit):
             return white_fit
         if all_modes_are_sure(white_fit) and _noise_in_residual(white_fit).white:
             return white_fit
@@ -86,6 +84,11 @@ def _all_modes_are_sure(floor: Real, found: Candidate) -> bool:
     # The floor is measured late in the record, so it is too low for a noise that fades. Lines that
     # are yet to be found fade too, but they give the residual a colour.
     return not (_residual_fades(found) and _noise_in_residual(found).lags == 0)
+
+
+def _would_take_poles_without_end(found: Candidate) -> bool:
+    """Tell whether a search ran out of room beside a bent line, as it would in any noise."""
+    return found.cut_short and bool(found.problem.bent_lines)
 
 
 def _fits_to_rounding_error(found: Candidate) -> bool:
@@ -135,9 +138,10 @@ def _best_fit_in_other_noise(white_fit: Candidate, must_be_coloured: bool) -> Ca
     must_vary = is_misfit or (white_fit.problem.order is None and _residual_fades(white_fit))
     guesses = list(_guesses(base, must_be_coloured, must_vary))
     floor_is_flat = not any(guess.lags for guess in guesses)
+    share = _SHARE_BESIDE_WANDERING if white_fit.has_wandering_line else _SHARE_OF_BUDGET
     best = None
     for guess in guesses:
-        problem = base.problem.as_recorded().under(guess).with_share_of_budget(_SHARE_OF_BUDGET)
+        problem = base.problem.as_recorded().under(guess).with_share_of_budget(share)
         found = _search_and_learn(problem, seed, most, must_be_coloured)
         if found.problem.noise.white:
             continue
@@ -146,6 +150,8 @@ def _best_fit_in_other_noise(white_fit: Candidate, must_be_coloured: bool) -> Ca
             continue
         if best is None or found.lead_over(best) >= 0:
             best = replace(found, noise_is_misfit=is_misfit)
+        if _would_take_poles_without_end(best):
+            break
     return best
 
 
@@ -178,7 +184,10 @@ def _search_and_learn(
     last_order = None
     for _ in range(_MOST_ROUNDS):
         search = Search(problem, seed, most)
-        found = eliminate(search.finish(), relearn)
+        searched = search.finish()
+        found = eliminate(searched, relearn)
+        if _would_take_poles_without_end(searched):
+            return replace(found, cut_short=True)
         if found.problem.noise.white or found.out_of_budget or found.model.order == last_order:
             break
         problem = found.problem

@@ -12,6 +12,7 @@ from ceapnb.fitting.order.penalties import modes_penalty, noise_penalty
 from ceapnb.fitting.posing.problem import Problem
 
 _SAMPLES_PER_POLE = 5  # With two samples to a pole, any record at all can be fitted.
+_WANDERING_TERMS = 20  # A bent line that needs more terms is wandering at random.
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,10 @@ class Candidate:
     def parsimonious(self) -> bool:
         """Whether it has so few poles that a good fit means something."""
         return _SAMPLES_PER_POLE * self.model.order <= len(self.problem.y)
+
+    @property
+    def has_wandering_line(self) -> bool:
+        return any(line.terms > _WANDERING_TERMS for line in self.problem.bent_lines)
 
     @property
     def penalty(self) -> float:

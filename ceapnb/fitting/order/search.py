@@ -27,7 +27,6 @@ _LATE_CLUSTER = 12  # The size that a cluster must reach there, while the select
 _EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
 _MOST_RESTARTS = 24  # A bent line takes one or two.
-_WANDERING_TERMS = 20  # A line that needs more terms is wandering at random.
 _ROOM_BESIDE_WANDERING = 16
 """Further poles to look for, once a wandering line has been found. A record with such a line is
 not a sum of exponentials, and would take poles without end."""
@@ -113,8 +112,7 @@ class Search:
             self.found = replace(found, rivals=winner.rivals)
             return
 
-        wanders = any(line.terms > _WANDERING_TERMS for line in winner.problem.bent_lines)
-        if wanders and not self.done:
+        if winner.has_wandering_line and not self.done:
             self.most = min(self.most, winner.model.order + _ROOM_BESIDE_WANDERING)
         self._restarts += 1
         self._begin(winner.problem, winner.model.modes)

@@ -6,10 +6,11 @@ slow machine as on a fast one. Each costly routine charges an estimate of its ow
 
 from dataclasses import dataclass
 
-# One core does about a billion of these operations in a second. The allowance is several times
-# what a sum of some fifty exponentials takes, so it is spent only on records that are no such sum.
-_FOR_ANY_RECORD = 2e9
-_PER_SAMPLE = 3e5
+# One core does about a billion of these operations in a second. The allowance is a few times what
+# a sum of fifty exponentials takes. It grows as the root of the record's length, as does the work
+# of a step in `factors`.
+_FOR_ANY_RECORD = 1e9
+_PER_ROOT_OF_SAMPLES = 5e7
 
 _USUAL_ORDER = 32  # A caller who asks for more poles is allowed more work, as their square.
 _PER_CALL = 1e5  # Calling NumPy and LAPACK takes as long as this, however small the arrays are.
@@ -26,7 +27,7 @@ class Budget:
 
     @classmethod
     def for_record(cls, samples: int, order: int | None = None) -> "Budget":
-        limit = _FOR_ANY_RECORD + _PER_SAMPLE * samples
+        limit = _FOR_ANY_RECORD + _PER_ROOT_OF_SAMPLES * samples**0.5
         if order is not None and order > _USUAL_ORDER:
             limit *= (order / _USUAL_ORDER) ** 2
         return cls(limit)
