@@ -32,6 +32,7 @@ _LEAST_ROOM = 6  # Poles that are allowed under a guessed colour, however short 
 _PACE_STEPS = 4  # A search's pace is what it has gained in each of its last so many steps.
 _PATIENCE = 24  # A losing search goes on while so many more steps at that pace would win.
 _SHARE_OF_BUDGET = 3 / 4  # Of what is left, for each guess. The white search may need the rest.
+_SHARE_BESIDE_MISFIT = 1 / 2  # More work would only describe the misfit more finely.
 _SHARE_BESIDE_WANDERING = 1 / 4  # There another noise either removes most poles soon, or never.
 _TINY = 1e-4  # Of the record's energy: a residual that is 1% of the record in size.
 _SMOOTH = 10  # A smooth residual is so many times as large as what its past cannot predict.
@@ -107,10 +108,11 @@ def _residual_fades(found: Candidate) -> bool:
 
 
 def _has_almost_no_noise(white_fit: Candidate) -> bool:
-    """Tell whether the residual is tiny, and so smooth that each sample follows from the last."""
+    """Tell whether the residual is tiny, and the search has still not come down to any noise."""
     if white_fit.model.nu > _TINY * white_fit.problem.energy:
         return False
-    return _noise_in_residual(white_fit).gain(len(white_fit.residual)) > _SMOOTH
+    is_smooth = _noise_in_residual(white_fit).gain(len(white_fit.residual)) > _SMOOTH
+    return is_smooth or white_fit.cut_short
 
 
 def _may_be_following_a_misfit(white_fit: Candidate) -> bool:
@@ -138,7 +140,11 @@ def _best_fit_in_other_noise(white_fit: Candidate, must_be_coloured: bool) -> Ca
     must_vary = is_misfit or (white_fit.problem.order is None and _residual_fades(white_fit))
     guesses = list(_guesses(base, must_be_coloured, must_vary))
     floor_is_flat = not any(guess.lags for guess in guesses)
-    share = _SHARE_BESIDE_WANDERING if white_fit.has_wandering_line else _SHARE_OF_BUDGET
+    share = _SHARE_OF_BUDGET
+    if white_fit.has_wandering_line:
+        share = _SHARE_BESIDE_WANDERING
+    elif is_misfit:
+        share = _SHARE_BESIDE_MISFIT
     best = None
     for guess in guesses:
         problem = base.problem.as_recorded().under(guess).with_share_of_budget(share)

@@ -9,10 +9,13 @@ of work is spent.
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ceapnb.fitting.least_squares.modes import Modes
 from ceapnb.fitting.order.candidate import Candidate
 from ceapnb.fitting.order.clusters import LARGE_CLUSTER
 from ceapnb.fitting.order.line_contest import PAIR, contest
+from ceapnb.fitting.order.penalties import STRONG
 from ceapnb.fitting.order.stepwise import Stepwise
 from ceapnb.fitting.posing.problem import Problem
 
@@ -26,6 +29,8 @@ found. So in a shorter record, where poles are cheap to look for, it is tried la
 _LATE_CLUSTER = 12  # The size that a cluster must reach there, while the selection still runs.
 _EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
+_DEAR = 0.1  # Of the budget. A search that has spent less is in no danger of running out.
+_CHANCE_CORRELATION = 6  # Over the root of n. Fitting many poles adds to that of white noise.
 _MOST_RESTARTS = 24  # A bent line takes one or two.
 _ROOM_BESIDE_WANDERING = 16
 """Further poles to look for, once a wandering line has been found. A record with such a line is
@@ -76,6 +81,9 @@ class Search:
         at_limit = problem.order is None and model.order >= self.most - 1
         self.found = Candidate(problem, model, cut_short=at_limit)
         problem.report(model.order)
+        # Only the last tests are then left, and it would be a pity to stop short of them.
+        if problem.budget.spent > _DEAR * problem.budget.limit and _is_down_to_noise(self.found):
+            problem.budget.extend()
 
     def _must_stop_for_budget(self) -> bool:
         problem = self.found.problem
@@ -116,3 +124,13 @@ class Search:
             self.most = min(self.most, winner.model.order + _ROOM_BESIDE_WANDERING)
         self._restarts += 1
         self._begin(winner.problem, winner.model.modes)
+
+
+def _is_down_to_noise(found: Candidate) -> bool:
+    """Tell whether every mode is strong, and what they leave is plain white noise."""
+    if not found.problem.noise.white or np.any(found.model.losses < STRONG * found.variance):
+        return False
+    residual = found.residual
+    with_neighbour = abs(np.vdot(residual[:-1], residual[1:]))
+    by_chance = _CHANCE_CORRELATION / len(residual) ** 0.5 * np.vdot(residual, residual).real
+    return bool(with_neighbour <= by_chance)

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 # One core does about a billion of these operations in a second. The allowance is a few times what
 # a sum of fifty exponentials takes. It grows as the root of the record's length, as does the work
 # of a step in `factors`.
-_FOR_ANY_RECORD = 1e9
-_PER_ROOT_OF_SAMPLES = 5e7
+_FOR_ANY_RECORD = 2e9
+_PER_ROOT_OF_SAMPLES = 4.5e7
 
+_EXTENSION = 3  # The last tests of sixty true poles can take twice as long as finding them.
 _USUAL_ORDER = 32  # A caller who asks for more poles is allowed more work, as their square.
 _PER_CALL = 1e5  # Calling NumPy and LAPACK takes as long as this, however small the arrays are.
 
@@ -24,6 +25,7 @@ class Budget:
     spent: float = 0.0
     whole: "Budget | None" = None
     """The budget of which this is a portion. It is charged too."""
+    is_extended: bool = False
 
     @classmethod
     def for_record(cls, samples: int, order: int | None = None) -> "Budget":
@@ -41,6 +43,12 @@ class Budget:
         self.spent += _PER_CALL + operations
         if self.whole is not None:
             self.whole.charge(operations)
+
+    def extend(self) -> None:
+        """Raise the limit, once, for a search that is sure to end by itself."""
+        if not self.is_extended:
+            self.limit *= _EXTENSION
+            self.is_extended = True
 
     @property
     def exhausted(self) -> bool:

@@ -146,10 +146,10 @@ def _split_lines(solution: Solution, dt: float) -> Iterator[Message]:
 def _too_many_poles(found: Candidate) -> Iterator[Message]:
     """Say if the number of poles itself suggests that they are not all real."""
     order = found.model.order
-    if found.noise_is_misfit and (found.cut_short or found.out_of_budget):
+    if found.noise_is_misfit and order >= _MANY_POLES:
         yield Message(
-            "the record has almost no noise, but is not quite a sum of exponentials, so the search "
-            f"stopped at {order} poles and the weaker ones may only mend the stronger; give a ",
+            "the record has almost no noise, but is not quite a sum of exponentials, so the weaker "
+            f"of these {order} poles may only mend the stronger; give a ",
             option("band"),
             " round the line that you want, or ",
             THE_ORDER,
