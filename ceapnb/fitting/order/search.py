@@ -2,16 +2,20 @@
 
 It runs the `stepwise` selection of modes. Now and then, and at the end, it holds the
 `line_contest` between clusters of poles and bent lines. If that changes the candidate, the
-selection begins again from the winner.
+selection begins again from the winner. The search ends when nothing improves, or when its budget
+of work is spent.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ceapnb.fitting.least_squares.modes import Modes
 from ceapnb.fitting.order.candidate import Candidate
 from ceapnb.fitting.order.clusters import LARGE_CLUSTER
 from ceapnb.fitting.order.line_contest import PAIR, contest
+from ceapnb.fitting.order.penalties import STRONG
 from ceapnb.fitting.order.stepwise import Stepwise
 from ceapnb.fitting.posing.problem import Problem
 
@@ -25,8 +29,9 @@ found. So in a shorter record, where poles are cheap to look for, it is tried la
 _LATE_CLUSTER = 12  # The size that a cluster must reach there, while the selection still runs.
 _EXACT_CLUSTER = 8  # Fewer poles that fit to the last digit are no imitation of a line.
 _GROWTH = 1.3  # The factor by which the order grows between one contest and the next.
+_DEAR = 0.1  # Of the budget. A search that has spent less is in no danger of running out.
+_CHANCE_CORRELATION = 6  # Over the root of n. Fitting many poles adds to that of white noise.
 _MOST_RESTARTS = 24  # A bent line takes one or two.
-_WANDERING_TERMS = 20  # A line that needs more terms is wandering at random.
 _ROOM_BESIDE_WANDERING = 16
 """Further poles to look for, once a wandering line has been found. A record with such a line is
 not a sum of exponentials, and would take poles without end."""
@@ -56,6 +61,9 @@ class Search:
                 break
             if self._contest_is_due():
                 self._hold_contest()
+            if self._must_stop_for_budget():
+                self.found = replace(self.found, out_of_budget=True)
+                self.done = True
         return self.found
 
     def _begin(self, problem: Problem, seed: Modes | None) -> None:
@@ -73,12 +81,21 @@ class Search:
         at_limit = problem.order is None and model.order >= self.most - 1
         self.found = Candidate(problem, model, cut_short=at_limit)
         problem.report(model.order)
+        # Only the last tests are then left, and it would be a pity to stop short of them.
+        if problem.budget.spent > _DEAR * problem.budget.limit and _is_down_to_noise(self.found):
+            problem.budget.extend()
+
+    def _must_stop_for_budget(self) -> bool:
+        problem = self.found.problem
+        # A search for a given order has nothing to return until it has reached that order.
+        has_an_answer = problem.order in (None, self.found.model.order)
+        return problem.budget.exhausted and has_an_answer
 
     def _contest_is_due(self) -> bool:
         problem = self.found.problem
         if problem.order is not None or problem.decays_only:
             return False  # The caller has asked for poles.
-        if self._restarts == _MOST_RESTARTS:
+        if self._restarts == _MOST_RESTARTS or problem.budget.exhausted:
             return False
         if self.done:
             return True
@@ -103,8 +120,17 @@ class Search:
             self.found = replace(found, rivals=winner.rivals)
             return
 
-        wanders = any(line.terms > _WANDERING_TERMS for line in winner.problem.bent_lines)
-        if wanders and not self.done:
+        if winner.has_wandering_line and not self.done:
             self.most = min(self.most, winner.model.order + _ROOM_BESIDE_WANDERING)
         self._restarts += 1
         self._begin(winner.problem, winner.model.modes)
+
+
+def _is_down_to_noise(found: Candidate) -> bool:
+    """Tell whether every mode is strong, and what they leave is plain white noise."""
+    if not found.problem.noise.white or np.any(found.model.losses < STRONG * found.variance):
+        return False
+    residual = found.residual
+    with_neighbour = abs(np.vdot(residual[:-1], residual[1:]))
+    by_chance = _CHANCE_CORRELATION / len(residual) ** 0.5 * np.vdot(residual, residual).real
+    return bool(with_neighbour <= by_chance)

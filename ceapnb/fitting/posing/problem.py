@@ -13,6 +13,7 @@ import numpy as np
 
 from ceapnb.arrays import Complex
 from ceapnb.fitting.posing.band import Band, Frame
+from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.exponentials import columns, synthesis
 from ceapnb.fitting.posing.rounding import arithmetic_error
 from ceapnb.fitting.posing.whitening import WHITE, Noise
@@ -82,10 +83,16 @@ class Problem:
     """The ν that the rounding of the stored numbers could explain."""
     report: Callable[[int], object] = tell_nobody
     """Is told the order reached, as a search goes on."""
+    budget: Budget = field(default_factory=Budget)
+    """Is shared with every problem that is made from this one."""
 
     def under(self, noise: Noise, level: float | None = None) -> "Problem":
         """Return the same problem under another model of the noise."""
         return replace(self, noise=noise, level=level)
+
+    def with_share_of_budget(self, share: float) -> "Problem":
+        """Return the same problem, with only a share of the work that is left."""
+        return replace(self, budget=self.budget.portion(share))
 
     def with_bent_lines(self, lines: tuple[BentLine, ...]) -> "Problem":
         """Return the same problem with these lines' departures taken out, and no others."""
