@@ -10,8 +10,6 @@ execute:
   timeout: -1
   stderr_output: warn
 
-bibtex_bibfiles: [book/references.bib]
-
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
@@ -48,7 +46,6 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [book.js]
-    bibtex_default_style: plain
     html_title: ceapnb
     html_theme_options:
       # Without this, the menu does not open on a phone.

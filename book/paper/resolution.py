@@ -634,11 +634,11 @@ The paper draws three conclusions from its figures, and we can now judge each of
 
 > **The paper says (Section 6)** <span data-verdict="worst-case">(checked below)</span>
 >
-> Its method identifies both poles of a pair even in the worst case, which is $\sigma=3$.
+> Its method identifies both poles of a pair even in the worst case, which is σ = 3.
 
 > **The paper says (Section 6)** <span data-verdict="only-method">(checked below)</span>
 >
-> Of the four estimates that it compares, its own is the only one to resolve the close pair at $\sigma=3$.
+> Of the four estimates that it compares, its own is the only one to resolve the close pair at σ = 3.
 
 > **The paper says (Abstract)** <span data-verdict="abstract">(checked below)</span>
 >

@@ -807,7 +807,7 @@ box(
     leaves it to a reference that we did not have, so we use a model. Suppose that $\det(U_1-zU_0)$ were
     a polynomial of degree $P$ with independent Gaussian coefficients, all of one variance. The density
     of its roots is known
-    ([Hammersley, 1956; Edelman and Kostlan, 1995](../reference/bibliography.md)), and it is
+    (Hammersley, 1956; Edelman and Kostlan, 1995), and it is
 
     {displayed(noise_model, number="1f")}
 
@@ -855,7 +855,7 @@ def show_the_rings():
         f"""
         The model is exact for two samples. For longer records its ring is too broad. With 74 samples
         it puts {inner:.1%} of the eigenvalues inside the radius 0.9, where the simulation has
-        {seen:.1%}. [Chapter 5](section5.py) measures how much this matters.
+        {seen:.1%}. Chapter 5 measures how much this matters.
         """,
         provided=[
             np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
@@ -896,7 +896,7 @@ def compare_the_peaks():
         f"""
         The lower pole has the taller peak. Both peaks have about the same mass, so the taller one is
         the narrower one. The lower pole has the larger amplitude, and so the data pin it down better.
-        Its [Cramér–Rao bound](primer.py#The-Cramér–Rao-bound) is {lower:.2f} σ, against {upper:.2f} σ
+        Its Cramér–Rao bound is {lower:.2f} σ, against {upper:.2f} σ
         for the upper pole.
         """,
         provided=[

@@ -93,7 +93,7 @@ the [next chapter](resolution.py). To write the four figures to files, run `ceap
 
 > **The paper says (Figure 1)** <span data-verdict="figure-1">(checked in the next chapter)</span>
 >
-> At $\sigma=1$, the diffusion estimate shows both poles of the damped pair.
+> At σ = 1, the diffusion estimate shows both poles of the damped pair.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -153,7 +153,7 @@ say(
 r"""
 > **The paper says (Figure 3)** <span data-verdict="figure-3">(checked in the next chapter)</span>
 >
-> At $\sigma=3$, it still shows both poles of the damped pair.
+> At σ = 3, it still shows both poles of the damped pair.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -169,7 +169,7 @@ r"""
 
 > **The paper says (Figure 2)** <span data-verdict="figure-2">(checked in the next chapter)</span>
 >
-> At $\sigma=1$, the diffusion estimate shows both poles of the close pair.
+> At σ = 1, the diffusion estimate shows both poles of the close pair.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -193,7 +193,7 @@ if figure_2.pair.size:
 r"""
 > **The paper says (Figure 4)** <span data-verdict="figure-4">(checked in the next chapter)</span>
 >
-> At $\sigma=3$, it still shows both poles of the close pair.
+> At σ = 3, it still shows both poles of the close pair.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

@@ -57,8 +57,7 @@ def build(root):
     def build(folder, *arguments, old="", new=""):
         shutil.copytree(root / "tests/book/small_book", folder / "book")
         shutil.copytree(root / "book/_static", folder / "book/_static")
-        for name in ("book/build.py", "book/references.bib"):
-            shutil.copy(root / name, folder / name)
+        shutil.copy(root / "book/build.py", folder / "book")
         config = yaml.safe_load((root / "_config.yml").read_text())
         config["sphinx"]["local_extensions"] = {"fewer_claims": str(folder)}
         (folder / "_config.yml").write_text(yaml.safe_dump(config))
