@@ -20,9 +20,9 @@ from ceapnb.fitting.report.late_start import late_start
 from ceapnb.fitting.solve import NOISES, solve
 from ceapnb.messages import Message, option
 from ceapnb.model import scatter
-from ceapnb.pencil import USE_FIT
+from ceapnb.pencil import USE_FIT, steep_noise_ratio
 from ceapnb.results import Density, Fit
-from ceapnb.results.density import density_from
+from ceapnb.results.density import density_from, levelled_density
 from ceapnb.results.fit import fit_from
 from ceapnb.threads import one_thread
 
@@ -194,7 +194,8 @@ def estimate_density(
 
     The density has mass 1 over the whole plane, so over the region it has the share of the
     eigenvalues that lie there. In light noise its peaks lie at the poles of the signal. In heavier
-    noise they drift, merge or split by chance, so confirm them with `fit`.
+    noise they drift, merge or split by chance, so confirm them with `fit`. Replicates whose noise
+    falls steeply along the record, as a correlator's does, are levelled first.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
@@ -255,6 +256,9 @@ def estimate_density(
     with one_thread():
         sigma = sigma or scatter(records) or _residual_noise(records)
         estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
+        ratio = steep_noise_ratio(records)
+        if ratio != 1:
+            return levelled_density(estimator, ratio, method, bandwidth)
         return density_from(estimator, method, bandwidth)
 
 

@@ -11,6 +11,8 @@ USE_FIT = worded(python="use fit", command="use ceapnb fit")
 _ROUNDING = 4 * np.finfo(float).eps
 _LEVELLED_ROUNDING = 1e-12  # Levelling also raises the late samples' larger errors of rounding.
 _MOST_E_FOLDS = 600  # Over the record. More would overflow.
+_STEEP = 7  # E-folds over the record: a factor of a thousand, which no one σ can describe.
+_STRAIGHT = 1.5  # E-folds. The scatter of two real records strays by 1.1 by chance.
 
 
 def hankel(data: Complex) -> Complex:
@@ -54,6 +56,21 @@ def eigenvalues(data: Complex) -> Complex:
     companion[..., 1:, :-1] = np.eye(half - 1)
     companion[..., -1:] = np.linalg.solve(matrix[..., :half], matrix[..., half:])
     return np.linalg.eigvals(companion).astype(complex) * np.exp(rates)[..., None]
+
+
+def steep_noise_ratio(records: Complex) -> float:
+    """Return r if the scatter of replicates falls or rises steeply as r**k, and otherwise 1."""
+    count, n = records.shape
+    if count == 1:
+        return 1.0
+    scatter = np.abs(records - records.mean(axis=0)).mean(axis=0)
+    rate = float(_mean_rates(scatter))
+    if abs(rate) * n < _STEEP:
+        return 1.0
+    # Records that differ in size also differ less and less, but only down to an even noise.
+    if np.std(np.log(scatter) - rate * np.arange(n)) > _STRAIGHT:
+        return 1.0
+    return float(np.exp(rate))
 
 
 def _is_singular(data: Complex, tolerance: float) -> Index:

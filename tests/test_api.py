@@ -168,3 +168,19 @@ def test_a_band_gives_only_the_decay_rates_that_its_cells_resolve():
     table = picture.table("s")
     assert sorted(table.rows[:2]) == [["200.3", "not resolved"], ["210.0", "15"]]
     assert table.notes[-1].options == ("band", "grid")
+
+
+@pytest.mark.parametrize("n", [16, 32])
+def test_a_steep_correlator_has_its_peaks_at_its_poles(n):
+    poles = np.exp([-1.2, -1.7])
+    clean = poles ** np.arange(n)[:, None] @ [0.05, 0.08]
+    records = clean * (1 + 0.01 * white_noise((12, n), 0, real=True))
+    density = ceapnb.estimate_density(records, (0.1, 0.4, -0.15, 0.15), grid=17)
+    assert density.peaks[:2] == pytest.approx(poles, abs=0.015)
+    inside_region = ceapnb.estimate_density(records, density.region, grid=17, method="empirical")
+    assert density.values.sum() == pytest.approx(inside_region.values.sum(), rel=1e-6)
+
+
+def test_records_that_differ_in_size_over_an_even_noise_are_not_levelled():
+    records = np.outer([1, 1.1, 0.8], 0.3 ** np.arange(40)) + 1e-6 * white_noise((3, 40), 0)
+    assert ceapnb.estimate_density(records, (-1, 1, -1, 1), method="empirical").noise_ratio == 1

@@ -44,8 +44,8 @@ def fit_fields(result: Fit) -> dict[str, Any]:
 
 
 def density_fields(result: Density) -> dict[str, Any]:
-    names = ("method", "region", "sigma", "peaks", "located_peaks", "resolution", "bandwidths")
-    return {name: getattr(result, name) for name in names} | {"grid": len(result.x)}
+    names = "method region sigma noise_ratio peaks located_peaks resolution bandwidths"
+    return {name: getattr(result, name) for name in names.split()} | {"grid": len(result.x)}
 
 
 def zoom_fields(result: Zoom) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The result of `estimate_density`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ceapnb.arrays import Complex, Real
@@ -34,6 +35,9 @@ class Density:
         region: `(x_min, x_max, y_min, y_max)`.
         method: the name of the estimate.
         sigma: the noise of one replicate, as given or estimated.
+        noise_ratio: 1, unless the replicates showed that their noise changes steeply along the
+            record. It is then the factor from one sample's noise to the next's, and `sigma` is
+            the root mean square.
     """
 
     x: Real
@@ -44,6 +48,7 @@ class Density:
     region: Region
     method: str
     sigma: float
+    noise_ratio: float = 1.0
 
     @property
     def resolution(self) -> tuple[float, float]:
@@ -77,6 +82,11 @@ class Density:
             f"The {len(rows)} highest of {len(self.peaks)} peaks that stand out.",
             f"The resolution is one cell, {dx:.2g} by {dy:.2g}. Noise can move a peak by more.",
         ]
+        if self.noise_ratio != 1:
+            notes.append(
+                f"The noise changes by a factor of {self.noise_ratio:.3g} with each sample, so the "
+                "records were levelled first."
+            )
         return Table(title, ["Re z", "Im z", "density"], rows, notes)
 
     def __str__(self) -> str:
@@ -101,4 +111,43 @@ def density_from(estimator: Estimator, method: str, bandwidth: str | float = "pl
         region=estimator.grid.region,
         method=method,
         sigma=estimator.sigma,
+    )
+
+
+def levelled_density(
+    estimator: Estimator, ratio: float, method: str, bandwidth: str | float
+) -> Density:
+    """Return the density of records whose noise goes as ratio**k.
+
+    The estimates assume an even noise. Dividing sample k by ratio**k makes it even, and divides
+    every eigenvalue by the ratio. So we estimate in a region that is scaled likewise, and scale
+    the picture back.
+    """
+    estimator.empirical()  # It refuses an empty region, and names the one that the caller gave.
+    grid = estimator.grid
+    x_min, x_max, y_min, y_max = np.divide(grid.region, ratio)
+    envelope = ratio ** np.arange(estimator.data.shape[1])
+    root_mean_square = np.hypot.reduce(envelope) / len(envelope) ** 0.5
+    levelled = replace(
+        estimator,
+        data=estimator.data / envelope,
+        sigma=estimator.sigma / root_mean_square,
+        grid=Grid((x_min, x_max, y_min, y_max), grid.size),
+    )
+    found = density_from(levelled, method, bandwidth)
+
+    rows = np.searchsorted(found.y, found.peaks.imag)
+    columns = np.searchsorted(found.x, found.peaks.real)
+    # The Gaussian's bandwidths are lengths in the plane. The others are times, in units of σ².
+    bandwidth_scale = ratio if method == "gaussian" else root_mean_square**2
+    return Density(
+        x=grid.x,
+        y=grid.y,
+        values=found.values / ratio**2,
+        peaks=grid.points[rows, columns],
+        bandwidths=found.bandwidths * bandwidth_scale,
+        region=grid.region,
+        method=method,
+        sigma=estimator.sigma,
+        noise_ratio=ratio,
     )

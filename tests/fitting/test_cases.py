@@ -10,7 +10,8 @@ from scipy.signal import lfilter
 import ceapnb
 from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match
-from ceapnb.fitting.least_squares.factors import plain_factor
+from ceapnb.fitting.least_squares.factors import r_factor
+from ceapnb.fitting.posing.problem import Problem
 from ceapnb.fitting.order.subspace import Subspace
 from ceapnb.model import Signal, white_noise
 from ceapnb_book.peers import quiet_fit
@@ -137,7 +138,8 @@ def test_the_compressed_factor_matches_a_full_qr(degree):
     k = np.arange(1003)[:, None] - [0, 0, 1002]
     matrix = np.column_stack([*(k**d * np.exp(k * theta) for d in range(degree + 1)), y])
     expected, scale = np.abs(np.linalg.qr(matrix, mode="r")), np.linalg.norm(matrix, axis=0)
-    assert_allclose(np.abs(plain_factor(y, theta, degree)) / scale, expected / scale, atol=1e-11)
+    factor = r_factor(Problem(y), theta, degree)
+    assert_allclose(np.abs(factor) / scale, expected / scale, atol=1e-11)
 
 
 def test_the_partial_svd_gives_the_poles_of_a_full_one():

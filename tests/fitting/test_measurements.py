@@ -10,7 +10,7 @@ from scipy.signal import butter, filtfilt, lfilter
 
 import ceapnb
 from ceapnb.experiment.paper import SIGNAL
-from ceapnb.fitting.least_squares.factors import plain_factor, r_factor
+from ceapnb.fitting.least_squares.factors import r_factor
 from ceapnb.fitting.noise.learning import learn
 from ceapnb.fitting.posing.band import Band
 from ceapnb.fitting.posing.exponentials import anchors
@@ -62,7 +62,7 @@ def test_every_fast_factor_matches_a_qr_of_the_mapped_columns(seed, n, scaled, r
 
 def test_a_rough_factor_falls_back_where_it_would_lose_digits():
     y = plain_columns(THETA, 900, 0).sum(axis=1) + 1e-9 * white_noise((900,), 0)
-    assert abs(plain_factor(y, THETA, rough=True)[-1, -1]) == pytest.approx(3e-8, rel=0.1)
+    assert abs(r_factor(Problem(y), THETA, rough=True)[-1, -1]) == pytest.approx(3e-8, rel=0.1)
 
 
 def test_a_bands_columns_are_those_of_the_record_cut_down():

@@ -27,6 +27,7 @@ _SHARE_OF_BUDGET = 1 / 4  # For the second fit. A simple account is quickly foun
 _SIMPLER = 3 / 4  # A much simpler account has no more than this share of the parts.
 _RUN = 5  # Samples over which a miss is averaged, so that one stray sample does not count.
 _MISS = 5  # Times the power of the noise. White noise reaches it in one run in 7,000.
+_MARGIN = 1 / 4  # Of the stretch carried back. Its earliest misses are there, but under the noise.
 _LARGEST_LOG = 100  # A fast mode that is carried far back would overflow.
 
 
@@ -46,10 +47,11 @@ def late_start(found: Candidate, first: int) -> Iterator[Message]:
         return
     onset = _first_explained(rest, record[:within_event])
     if onset >= _SHORTEST_LEAD_IN:
+        start = first + onset + int(_MARGIN * (within_event - onset))
         yield Message(
-            f"the record seems to drift until an event near sample {first + onset}, and the corner "
-            "there breeds false poles; give ",
-            option("start", first + onset),
+            f"the record seems to drift until an event near sample {start}, and the corner there "
+            "breeds false poles; give ",
+            option("start", start),
         )
 
 
