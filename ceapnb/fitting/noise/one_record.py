@@ -192,7 +192,9 @@ def _search_and_learn(
         search = Search(problem, seed, most)
         searched = search.finish()
         found = eliminate(searched, relearn)
-        if _would_take_poles_without_end(searched):
+        # Another round is of no use, unless the new noise has done away with most of those poles.
+        most_were_kept = 2 * found.model.order > searched.model.order
+        if _would_take_poles_without_end(searched) and most_were_kept:
             return replace(found, cut_short=True)
         if found.problem.noise.white or found.out_of_budget or found.model.order == last_order:
             break

@@ -154,14 +154,6 @@ def _too_many_poles(found: Candidate) -> Iterator[Message]:
             " round the line that you want, or ",
             THE_ORDER,
         )
-    elif found.out_of_budget:
-        yield Message(
-            f"the search stopped at {order} poles when it reached its limit of work, {UNRELIABLE}; "
-            "give a ",
-            option("band"),
-            " with fewer lines, or ",
-            THE_ORDER,
-        )
     elif found.cut_short:
         yield Message(
             f"the search stopped at {order} poles with more still to find, {UNRELIABLE}; give a ",
@@ -177,6 +169,14 @@ def _too_many_poles(found: Candidate) -> Iterator[Message]:
             ", or a ",
             option("band"),
             " within the filter's range",
+        )
+    elif found.out_of_budget:
+        yield Message(
+            f"the search stopped at {order} poles when it reached its limit of work, {UNRELIABLE}; "
+            "give a ",
+            option("band"),
+            " with fewer lines, or ",
+            THE_ORDER,
         )
     elif _has_doubtful_cluster(found):
         yield Message(
