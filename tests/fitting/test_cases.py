@@ -11,8 +11,8 @@ import ceapnb
 from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.fitting.least_squares.factors import r_factor
-from ceapnb.fitting.posing.problem import Problem
 from ceapnb.fitting.order.subspace import Subspace
+from ceapnb.fitting.posing.problem import Problem
 from ceapnb.model import Signal, white_noise
 from ceapnb_book.peers import quiet_fit
 
