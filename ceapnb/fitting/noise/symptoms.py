@@ -12,7 +12,7 @@ from ceapnb.fitting.order.penalties import CLEAR, STRONG
 from ceapnb.fitting.posing.whitening import Noise
 
 _TINY = 1e-4  # Of the record's energy: a residual that is 1% of the record in size.
-_SMOOTH = 10  # A smooth residual is so many times as large as what its past cannot predict.
+_SMOOTH = 5  # A smooth residual is so many times as large as what its past cannot predict.
 _SLOW_SEARCH = 1 / 3  # Of the budget. A true sum of exponentials seldom takes so much.
 _LINE_LEFT_OUT = 2  # A residual with so many times the energy of another may hold a whole line.
 

@@ -40,6 +40,9 @@ not a sum of exponentials, and would take poles without end."""
 class Search:
     """A search that can be paused. `found` is its best candidate, and `most` its limit in poles."""
 
+    found: Candidate
+    done: bool
+
     def __init__(
         self, problem: Problem, seed: Modes | None = None, most: int = MOST_CHOSEN
     ) -> None:

@@ -22,6 +22,7 @@ _MANY_POLES = 10  # Fewer are a fair description of even a very short record.
 _CLOSE = 1.0  # In line widths. Two poles so near each other make one peak in the spectrum.
 _NOTABLE = 0.01  # Of the strongest mode's energy. A weaker one is not worth naming.
 _MOST_SPLIT_NAMED = 4
+_VERY_SMOOTH = 100  # Such a noise is so many times as large as what its past cannot predict.
 
 
 def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[Message]:
@@ -113,8 +114,18 @@ def _doubts_of_order(solution: Solution, dt: float) -> Iterator[Message]:
 
     of_count = list(_too_many_poles(found))
     yield from of_count
-    if of_count or found.noise_is_misfit:
+    if of_count or _may_not_be_a_sum_of_exponentials(found):
         yield from _split_lines(solution, dt)
+
+
+def _may_not_be_a_sum_of_exponentials(found: Candidate) -> bool:
+    """Tell whether many poles still leave something that is more like signal than like noise."""
+    if found.noise_is_misfit:
+        return True
+    if found.model.order < _MANY_POLES or found.criterion.negligible(found.model):
+        return False
+    noise_is_smooth = found.problem.noise.gain(len(found.residual)) > _VERY_SMOOTH
+    return noise_is_smooth or any(misfits(found))
 
 
 def _split_lines(solution: Solution, dt: float) -> Iterator[Message]:
@@ -213,9 +224,10 @@ def _overdamped_modes(solution: Solution, dt: float) -> Iterator[Message]:
 def _close_call(solution: Solution, rival: Candidate, dt: float) -> Message:
     """Describe a candidate that the record does not rule out."""
     found = solution.found
-    if rival.problem.noise.lags != found.problem.noise.lags:
+    if found.problem.noise.white and not rival.problem.noise.white:
+        kind = "coloured" if rival.problem.noise.lags else "varying"
         return Message(
-            "coloured noise with fewer poles explains the record almost as well, so some poles "
+            f"{kind} noise with fewer poles explains the record almost as well, so some poles "
             "may be false; give ",
             option("noise"),
             ", if you know its kind",
