@@ -42,7 +42,7 @@ _LEAST_ROOM = 6  # Poles that are allowed under a guessed colour, however short 
 _PACE_STEPS = 4  # A search's pace is what it has gained in each of its last so many steps.
 _PATIENCE = 24  # A losing search goes on while so many more steps at that pace would win.
 _SHARE_OF_BUDGET = 3 / 4  # Of what is left, for each guess. The white search may need the rest.
-_SHARE_BESIDE_MISFIT = 1 / 2  # More work would only describe the misfit more finely.
+_SHARE_BESIDE_MISFIT = 1 / 3  # More work would only describe the misfit more finely.
 _SHARE_BESIDE_WANDERING = 1 / 4  # Another noise removes the false poles soon, or else never.
 _ROOM_BESIDE_MISFIT = 16  # Poles that are allowed, even if the white fit paused with fewer.
 
