@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy import fft
 
 from ceapnb.arrays import Real
 from ceapnb.fitting.noise.floor import dies_away
@@ -11,6 +12,7 @@ from ceapnb.fitting.order.candidate import Candidate
 from ceapnb.fitting.order.penalties import CLEAR, STRONG
 from ceapnb.fitting.posing.whitening import Noise
 
+_PEAK = 20  # Times the mean power. Noise reaches it in one Fourier bin of 500 million.
 _TINY = 1e-4  # Of the record's energy: a residual that is 1% of the record in size.
 _SMOOTH = 5  # A smooth residual is so many times as large as what its past cannot predict.
 _SLOW_SEARCH = 1 / 3  # Of the budget. A true sum of exponentials seldom takes so much.
@@ -29,9 +31,19 @@ def all_modes_are_sure(found: Candidate, floor: Real) -> bool:
     is_clear = found.model.losses > CLEAR * floor[bins % len(floor)]
     if not is_clear[is_faint].all():
         return False
-    # The floor is measured late in the record, so it is too low for a noise that fades. Lines that
-    # are yet to be found fade too, but they give the residual a colour.
-    return not (residual_fades(found) and noise_in_residual(found).lags == 0)
+    # The floor is measured late in the record, so it is too low for a noise that fades.
+    return not _leaves_only_fading_noise(found)
+
+
+def _leaves_only_fading_noise(found: Candidate) -> bool:
+    """Lines that are yet to be found fade too, but they give the residual a peak or a colour."""
+    if not dies_away(found.residual):
+        return False
+    power = np.abs(fft.fft(found.residual)) ** 2
+    if power.max() > _PEAK * power.mean():
+        return False
+    noise = noise_in_residual(found)
+    return noise.knots > 0 and noise.lags == 0
 
 
 def would_take_poles_without_end(found: Candidate) -> bool:
