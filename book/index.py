@@ -93,7 +93,8 @@ explore(
     frame,
     """A close view of the two poles (crosses). The paper's estimate is bright where it finds a pole.
     Its bright spots miss the crosses a little, because noise shifts the eigenvalues as well as scattering
-    them, and in heavy noise the spots run together. Our fit gives a dot for each pole, with a disc for its
+    them, and in heavy noise the spots run together. Fainter spots are stray eigenvalues. The last panel
+    shows our own least-squares fit to the same recordings, with a dot for each pole and a disc for its
     likely error.""",
     stills=[(0.4,), (1.0,), (3.0,)],
 )
@@ -149,12 +150,13 @@ table(
 say(
     """
     In moderate noise (first column) the paper's estimate shows the two poles. In heavy noise (second
-    column) it merges them. The paper also derives a simpler formula, which we call its *closed form*, and
-    that still shows two peaks, though they are out of place.
+    column) it merges them. The paper also derives a simpler formula, from which we built a second
+    estimate that we call its *closed form*. That still shows two peaks, though they are out of place.
 
     But on the paper's own signal, a plain Fourier transform does as well as any of these methods. The
-    signal is a lucky one, because its two close tones cancel each other partway through the recording.
-    If we shift one tone so that they are in step there (third column), the Fourier transform sees a single
+    signal is a lucky one, because its two close tones cancel each other partway through the recording,
+    and that splits their Fourier peak in two.
+    If we shift the phase of one tone so that they are in step there (third column), the Fourier transform sees a single
     peak, and the paper's estimate still sees two. That is better evidence for the method than the paper
     itself gives.
     """,
@@ -170,11 +172,11 @@ say(
 )
 say(
     size(
-        f"""This copy of the book was built with the quick profile, in which each of those figures comes
+        f"""This copy of the book was built with the quick profile, in which each percentage in the table comes
         from only {draws} to {experiments.close_call_draws} repetitions. They can therefore differ by ten points or
         more from the figures in the README, which come from the full profile. Before you quote a number,
         rebuild with `make book PROFILE=full`.""",
-        f"""This copy of the book was built with the full profile, in which each of those figures comes from
+        f"""This copy of the book was built with the full profile, in which each percentage in the table comes from
         {draws} repetitions.""",
     )
 )
@@ -189,7 +191,7 @@ computation that reached it.
 | An exact density of the eigenvalues | <span data-verdict="corollary-1.6">(see Chapter 1)</span> | A constant factor is missing. |
 | A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | It is too narrow, unless the other poles are allowed to move. |
 | The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term is right. |
-| A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The rule returns about the guess that it starts from. |
+| A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The formula is right. But when it is computed from data, it returns about the trial time that it starts from. |
 | Better filtering than ordinary smoothing | <span data-verdict="beats-gaussian">(see Chapter 6)</span> | The mended algorithm leaves fewer false peaks. |
 | Two close poles seen in moderate noise | <span data-verdict="figure-2">(see the chapter on close poles)</span> | It shows them, though a Fourier transform does so too. |
 | Good results where other methods fail | <span data-verdict="abstract">(see the chapter on close poles)</span> | It beats the Fourier transform, but not on the paper's own signal. |
@@ -214,7 +216,10 @@ tools.
 | rerun or change anything | [Rebuilding the book](reference/rebuilding.md) |
 
 Every chapter is a notebook that you can download, change and run again. The code that is worth reading stands open on the page,
-and the code that draws the figures and checks the text is folded away. Three kinds of box keep the paper's voice apart from ours.
+and the code that draws the figures and checks the text is folded away. A line that begins with a coloured verdict
+reports one of those checks. When we speak of *the package*, we mean `ceapnb`, the Python library that comes with this book.
+
+Three kinds of box keep the paper's voice apart from ours.
 
 > **The paper says**
 >

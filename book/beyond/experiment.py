@@ -124,7 +124,8 @@ if region is None and result.pair.size:
 if result.pictures:
     show(
         result.plot(close_up),
-        """The first draw, as each method sees it. The periodogram has no decay rates, so it is drawn
+        """The first draw, as each method sees it. Crosses mark the true poles, and white rings mark the
+        peaks that are scored. The periodogram has no decay rates, so it is drawn
         against frequency, and dashed lines mark the true frequencies. The fit gives a dot for each pole
         that it finds, and a disc that should hold the true pole in 95% of the draws.""",
         "Heat maps of five estimates of the density, the fitted poles, and a periodogram",
@@ -138,7 +139,8 @@ r"""
 
 One picture may be lucky, so the result also counts how often each method showed the closest two poles of the region.
 It uses the [two standards](../paper/resolution.py#What-counts-as-showing-a-pair) of the chapter on close poles. The
-*loose* one asks for a peak near each pole, and the *strict* one asks for those peaks to be well placed.
+*loose* one asks for a peak near each pole, and the *strict* one asks for those peaks to be well placed. The loose one is easy to
+meet: one bright spot between the poles and a faint bump nearby will do.
 
 Beside each score stands its *null*. That is the same score for a signal in which one pole replaces the pair, so it counts
 false alarms. A method is useful for your signal if its score is high and its null is low.
@@ -159,7 +161,7 @@ two peaks. Are there two poles, or has the noise split one pole in two?
 
 You can answer that by making a null of your own. The idea is to explain your data with one pole fewer than the peaks
 suggest, and then to see how often that simpler signal makes as convincing a second peak. From here on we use only `records`
-and a region, so you can put your own in their place. The records must be an array with one row for each record.
+and `view`, so you can put your own in their place. The records must be an array with one row for each record.
 
 **First, measure how convincing the second peak is.** We take its height as a share of the height of the first peak. If there
 is no second peak, that share is zero.
@@ -232,7 +234,8 @@ ax.locator_params(axis="y", integer=True)
 ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 show(
     figure,
-    "A second peak is evidence of a second pole only if the blue line lies beyond the orange bars.",
+    """A second peak is evidence of a second pole only if the blue line lies beyond the orange bars.
+    The first bar holds the simulations with a tiny second peak, as well as those with none.""",
     "A histogram of the simulated second peaks, with a line at the observed one",
 )
 
@@ -247,8 +250,8 @@ else:
 say(
     f"""
     The simpler signal showed a second peak in {np.sum(simulated > 0)} of the {len(simulated)}
-    simulations. In {as_high or "none"} of them, it was at least as high as yours, which is
-    {observed:.2f} of the first peak. {conclusion}
+    simulations. Your second peak is {observed:.2f} times as high as your first, and
+    {as_high or "none"} of the simulations reached that. {conclusion}
     """
 )
 
@@ -256,17 +259,19 @@ say(
 r"""
 The test has two limits. It assumes that the noise is white and complex, as the simulation's is, so it does not apply to
 real-valued records as it stands. And it can only tell you that *one exponential* is not enough. A single tone whose frequency
-drifts is not one exponential either, and it can pass the test. The chapter on close poles
+drifts is not one exponential either, and the test can report it as two poles. The chapter on close poles
 [measures how often that happens](../paper/resolution.py#When-should-I-use-the-paper's-method?).
 
 ## Things to try
 
-1. Make the second amplitude `1` in place of `-1`. The two tones then cancel within the record. What happens to the
+1. Make the second amplitude `1` in place of `-1`. The two tones are in step near sample 40 at present, and they will then
+   cancel there. What happens to the
    periodogram's score?
 2. Raise `sigma` to 3. Which methods still score well above their nulls?
-3. Set `replicates` to 1 and `sigma` to 0.3. The mean record is then about as noisy as before. Which methods miss the other
-   nine records?
-4. Delete the second pole and its amplitude, and see whether the test for a second peak is fooled.
+3. Set `replicates` to 1 and `sigma` to 0.3. The mean record is then about as noisy as before. Which methods do worse without the
+   other nine records?
+4. Delete the second pole and its amplitude, and set `region = (0.6, 0.95, 0.45, 0.8)` so as to look at the first pole alone.
+   Then see whether the test for a second peak is fooled.
 
 ## From the command line
 

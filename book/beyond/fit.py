@@ -60,8 +60,9 @@ result
 r"""
 Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
 The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
-and a dash stands there when the mode does not clearly fade, or does not oscillate.
-The column headed *energy* is the mode's share of the signal. The modes that matter most to the fit come first.
+and it is negative for a mode that grows. A dash stands there when the mode does not clearly fade or grow, or does not oscillate.
+The column headed *energy* is the mode's share of the signal. The rows are in order of how much worse the fit would be
+without each mode.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -81,7 +82,8 @@ from ceapnb_book.peers import fitted_poles, quiet_fit
 size = begin(profile, strict)
 show(
     result.plot(),
-    """This is what result.plot() draws. The residual is what the model leaves of the data, and it
+    """This is what result.plot() draws. The data are the mean of the records. The residual is what
+    the model leaves of that mean, and it
     should look like plain noise. Each pole has a disc for its error, which may be too small to see.""",
     "Four panels: the data with the model, their spectra, the residual, and the poles",
 )
@@ -94,7 +96,8 @@ The mean of $R$ records holds everything that they have to say about the signal,
 fit works on the mean record. It uses the scatter of the records about their mean to measure $\sigma$. If there is only one record,
 it measures $\sigma$ from the residual instead.
 
-The number of poles is called the **order**. The fit tries one order after another, and at each it has three things to do.
+The number of poles is called the **order**. The fit tries one order after another. It goes a little beyond the best one so far,
+in case two poles together are worth more than either alone, and then it comes back down. At each order it has three things to do.
 
 ### It goes downhill
 
@@ -119,7 +122,7 @@ mean record:
 
 $$ \text{gain} = \frac{\nu_{\text{without}} - \nu_{\text{with}}}{\sigma^2/R}. $$
 
-A pole is kept if its gain exceeds a **penalty**. The figure shows both ideas on the paper's records.
+A pole is kept if its gain exceeds a **penalty**. The figure shows a well of $\nu$ for the paper's records, and beside it the gains.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -151,7 +154,8 @@ right.legend()
 show(
     figure,
     """On the left, ν has a narrow, dark well at a true pole. On the right, each of the five true poles
-    gains far more than the penalty, and further poles gain less.""",
+    gains far more than the penalty, and further poles gain less. The dashed line is the penalty for a pole
+    that stands alone.""",
     "A heat map of the residual with one dark well, and the gain of each order against a threshold",
     provided=[gains[:5].min() > penalty, gains[5:].max() < penalty],
 )
@@ -183,7 +187,9 @@ We test the order in two ways. Pure noise should give order 0, and the [random s
 their easiest, should give the order that they were made with.
 
 We test the errors too. They come from the curvature of $\nu$ at its minimum, since a narrow well pins a pole down and a broad one
-does not. If they are honest, a disc whose radius is 1.73 standard errors holds the true pole 95 times in 100.
+does not. A pole can be wrong in two directions, its frequency and its decay rate. Its standard error, `result.pole_errors`, combines
+the two, and is the root-mean-square distance that we expect between it and the truth. If that error is honest, a disc whose radius is
+1.73 times as large holds the true pole 95 times in 100.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -232,7 +238,7 @@ Most instruments record real numbers. A real oscillation is the sum of two compl
 conjugates. The fit keeps that symmetry exactly, and its table shows each such pair as one cosine.
 
 Here is a growing tone on top of a decaying baseline, in a single record. We pass the time step `dt` in seconds, so the frequencies
-come out in hertz.
+come out in hertz. The table gains a column for the *lifetime*, which is one over the decay rate.
 """
 
 # %%
@@ -256,7 +262,8 @@ But one mean record gives only one eigenvalue for each pole, and that is too few
 > **We added**
 >
 > With `method="resampled"`, we make 20 artificial records by adding fresh noise of size $0.7s$ to the mean. We then run the paper's
-> diffusion on their eigenvalues, for the time $t=s^2$. This needs no pilot and no groups, and it works even on a single record. It
+> diffusion on their eigenvalues, for the time $t=s^2$. This needs no pilot and no groups, and it works even on a single record. In
+> that case it takes $\sigma$ from the residual of the fit, unless you give it. It
 > shows where the poles are, but it is **not** an estimate of the paper's density at the noise $\sigma$.
 """
 
@@ -274,8 +281,9 @@ views = {
 }
 show(
     fields(views, region, signal.poles),
-    """Three pictures of the same region, with crosses at the true poles. The study counts how often
-    each kind of estimate separates the pair.""",
+    """Three pictures of the same region, with crosses at the true poles. The resampled peaks are more ragged than
+    the diffusion's, but at this noise level they tend to lie nearer the poles. The study counts how often
+    each estimate separates the pair, and finds that at σ = 3 both usually fail.""",
     "Three heat maps round two close poles",
 )
 

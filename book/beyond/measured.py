@@ -109,7 +109,7 @@ weight. The hard part is to find out what the noise is like.
 The fit describes a colour by an **autoregressive** model. That means that each sample of the noise is a weighted sum of some earlier ones,
 plus a fresh shock. The noise in the cell above uses one earlier sample, and the fit allows up to 32.
 
-**With several records** the weights are easy to learn. The records all hold the same signal, so their differences hold only noise.
+**With several records** the weights of that sum are easy to learn. The records all hold the same signal, so their differences hold only noise.
 
 **With one record**, the noise and the lines must be learnt together, and each can be mistaken for the other. The fit goes about it in
 three steps.
@@ -179,7 +179,8 @@ say(
     In the top panel, the modelled noise plunges at both ends of the spectrum. That is real, since the
     receiver has a filter that cuts those frequencies off. The grey curve does not show the plunge, because a
     record that starts abruptly smears some of its power over every frequency. If we fade the residual in
-    and out before we transform it, the smearing goes, and the blue curve follows the model down.
+    and out before we transform it, the smearing goes, and the blue curve follows the green one down. Its
+    spike at 0 Hz is what the fit leaves of the tallest line.
     """,
     provided=1 / 3 < np.median(faded[1][edges] / modelled[edges]) < 3,
 )
@@ -191,8 +192,9 @@ left = [np.sqrt(nu(decay, each) / len(decay)) for each in (told.poles, their_pol
 say(
     f"""
     Our fit takes {ours.order} poles. It would take {white.order} if it assumed that the noise was white. It
-    keeps the three plain lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. It cannot tell the faintest
-    lines from coloured noise, so it leaves them to the model of the noise, which has a hump there.
+    keeps the three sharpest lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. But the bottom panel
+    shows that it misses some narrow peaks between them and the water, which hlsvdpropy follows. It cannot tell those from
+    coloured noise, so it leaves them to the model of the noise. That is why the green curve has humps there.
 
     The tall line near 0 Hz is water. It has a star in the table because it is not quite an exponential,
     which we come to below. Our curve draws it as a plain exponential, and so misses its exact shape.
@@ -287,13 +289,17 @@ empty = [draw["right"] for draw in once(measurements.scored, no_lines)]
 say(
     f"""
     Each row has {len(seeds)} draws, and the brackets hold 95% confidence intervals. The last column has a sampling
-    error too, so it can fall below 1. A dash means that there was nothing to measure. We also fitted the first
+    error too, so it can fall below 1. It has a dash for the sharp filter, for which we have no bound. We also fitted the first
     three kinds of noise with no signal in them, and the fit rightly found no pole in {np.mean(empty):.0%} of those draws.
 
-    There are two weak spots. In 1/f noise, a drift cannot be told from a slow line. And a short record says too
-    little about a sharp filter. In those cases the fit may be wrong, but it usually warns that it may be.
+    The weakest row is the sharp filter, because a short record says too little about such noise. The fit is often
+    wrong there, but it usually warns that it may be. There is a second weak spot, which takes many draws to see. Now and
+    then, 1/f noise makes a drift that cannot be told from a slow line.
     """,
-    provided=[each["honest"] >= size(0.75, 0.93) for each in summaries.values()],
+    provided=[
+        *(each["honest"] >= size(0.75, 0.93) for each in summaries.values()),
+        "sharply" in min(summaries, key=lambda name: summaries[name]["right"]),
+    ],
 )
 
 # %% [markdown]
@@ -335,8 +341,19 @@ say(
 # %% [markdown]
 r"""
 In heavy enough noise, any close pair looks like one bent line, and any bent line looks like a close pair. The fit gives the pair the benefit
-of the doubt. If the choice is close, it warns, and the warning describes the other account. If you give `order`, the fit uses that many plain
+of the doubt, by charging the bent line an extra penalty. Against a larger cluster, that penalty is smaller. If the choice is close, it warns, and the warning describes the other account. If you give `order`, the fit uses that many plain
 exponentials and tries no bent line.
+
+### When there is almost no noise
+
+The output of a simulation has hardly any noise, and yet it is seldom an exact sum of exponentials. Every further pole then
+explains a little more of it, and the search could go on for a very long time. So when the fit sees that what is left over is
+smooth, and not noise, it limits the number of poles. It treats the rest as if it were a fading, coloured noise, and warns you
+that it has done so.
+
+Every search also has a **budget** of work, which grows with the length of the record. For a short record it comes to a few
+seconds. The work is counted in arithmetical operations and is not timed, so a faster machine gives the same answer. If the budget
+runs out, the fit returns the best account that it has found. It then warns you, and asks for an `order` or a `band`.
 
 ## Other faults, and what to do
 
@@ -348,7 +365,8 @@ exponentials and tries no bent line.
 | noise that grows or fades with the signal | It learns a weight for each sample. | `sigma`, with a value for each sample |
 | a lead-in, padding, or a spoilt first or last sample | It leaves those samples out, and warns. | `start`, `stop` |
 | more lines than you want, or millions of samples | It stops early and warns, or it refuses. | `band` |
-| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | `channel`, to fit one of them, or align them first |
+| a slow drift before the signal begins | It warns, and suggests where to start. | `start` |
+| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | `channel` when you read the file, to fit one of them, or align them first |
 
 A **band** is a range of frequencies. When you give one, the fit takes the Fourier transform of the record and keeps only that range, with a
 margin on each side. The idea goes back to harmonic inversion ([Mandelshtam and Taylor, 1997](../reference/bibliography.md)). The transform of a

@@ -38,8 +38,9 @@ is its number of poles. Some tools choose the order for themselves, and others m
 | BOPDMD | The package PyDMD, which advises it for noisy data | The mean record, and in some runs the true order, which it calls the rank |
 | hlsvdpropy | Brian Soher's package for spectroscopy | The mean record and an order |
 
-DMD stands for *dynamic mode decomposition*, which fits a linear recurrence to delayed copies of a record. We give it $n/2$
-delays. BOPDMD goes on to refine the poles by least squares, and we run it without its option of bagging. Where we call it
+DMD stands for *dynamic mode decomposition*, which fits a linear recurrence to shifted copies of a record. We give it $n/2$
+copies. BOPDMD goes on to refine the poles by least squares, and we run it without its option of averaging over
+fits to random subsets of the data. Where we call it
 *primed*, that refinement starts from the poles of HankelDMD.
 
 ## One draw
@@ -109,8 +110,10 @@ r"""
 
 Now we repeat that over many draws, and every method sees the same noise. A method **resolves** a pair if it meets the
 [strict standard](../paper/resolution.py#What-counts-as-showing-a-pair): each of the two poles has an estimate within half of
-the distance between them. All the scores in this section use that standard, so they are lower than the loose scores on which
-the paper's figures were judged.
+the distance between them. A picture may offer only its highest peaks, while a tool offers every pole that it returns.
+All the scores in this section use that standard, so they are lower than the loose scores on which
+the paper's figures were judged. This page does not always use as many draws as the earlier ones, so the same score may differ a
+little from page to page.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -200,7 +203,8 @@ def share(method, region, level):
 say(
     """
     A tool can buy a high score by returning many poles, so we also count the false ones. A pole is false
-    if it lies in the region, but more than one spacing from every true pole. This table gives their mean
+    if it lies in the paper's region for that pair, but more than one spacing from every true pole. Poles
+    outside the region are not counted. This table gives their mean
     number in a draw.
     """
 )
@@ -305,14 +309,19 @@ So far we have asked only whether an estimate is near enough. We can also ask ho
 pole can have.
 
 We take every draw in which a tool returned at least five poles, and match each true pole with an estimate of its own. The table
-gives the root-mean-square error as a multiple of the bound, so 1 is the best that can be expected. The figures come from a
-limited number of draws, so some fall a little below 1.
+gives the root-mean-square error as a multiple of the bound, so 1 is the best that can be expected. The numbers come from a
+limited number of draws, so some fall a little below 1. Look also at how many draws were kept. A tool that chooses its own order
+returns too few poles on just the hardest draws, and leaving those out flatters it.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def kept_draws(level, name):
+    return [each[name] for each in finders_at(level) if len(each[name]) >= 5]
+
+
 def efficiency(level, name):
-    complete = [each[name] for each in finders_at(level) if len(each[name]) >= 5]
+    complete = kept_draws(level, name)
     misses = [
         np.abs(poles[match(poles, SIGNAL.poles)] - SIGNAL.poles) for poles in complete
     ]
@@ -321,13 +330,12 @@ def efficiency(level, name):
 
 
 compared = ["fit", "HankelDMD", "BOPDMD, rank 5, primed", "hlsvdpropy, order 5"]
-table(
-    ["Method", "σ", *(f"Pole {j}" for j in range(1, 6))],
-    [
-        [name, level, *(f"{value:.2f}" for value in efficiency(level, name))]
-        for level, name in product((1.0, 2.0), compared)
-    ],
-)
+rows = []
+for level, name in product((1.0, 2.0), compared):
+    kept = f"{len(kept_draws(level, name))} of {pole_draws}"
+    ratios = [f"{value:.2f}" for value in efficiency(level, name)]
+    rows.append([name, level, kept, *ratios])
+table(["Method", "σ", "Draws kept", *(f"Pole {j}" for j in range(1, 6))], rows)
 say(
     """
     At σ = 1, `fit` stays close to the bound for every pole. Where a figure is very large, a few draws
@@ -343,7 +351,8 @@ r"""
 One signal could favour one tool, so we also try random ones. Each has 2 to 6 poles, 48 to 160 samples and 1 to 12 records.
 
 To make them comparable, we set the noise of each signal by a number that we call its **hardness**. Every pole has a natural
-scale, which is the width of its line in the spectrum, or its distance from the next pole if that is less. The hardness is the
+scale, which is its decay rate plus $\pi/n$. That is about the width of its peak in the spectrum, measured in radians. If the
+next pole is nearer than that, we take the distance between the two as the scale. The hardness is the
 pole's Cramér–Rao bound divided by that scale, for the pole where this is greatest. At hardness 0.1 every pole can be placed
 well. At hardness 0.6 the hardest one can barely be placed at all.
 
@@ -380,7 +389,7 @@ table(["Method", *headings, "Error / bound, at hardness 0.1"], rows)
 right = groups.right.mean()
 say(
     """
-    This is where `fit` loses. Left to itself, it drops any pole that noise could have made. On the hardest
+    At hardness 0.6, `fit` loses to the tools that are told the order. Left to itself, it drops any pole that noise could have made. On the hardest
     signals that includes true poles, so a tool that is told the order is right more often. **If you know the
     order, give it.** That also removes the extra pole that `fit` finds now and then on an easy signal.
 
@@ -395,7 +404,7 @@ say(
 
 # %% [markdown]
 r"""
-A picture cannot be right or wrong in that way, so we ask less of it. We draw it round one pole of a random signal of hardness
+A picture gives no list of poles that we could mark right or wrong, so we ask less of it. We draw it round one pole of a random signal of hardness
 0.1, and see whether its highest peak lies within 0.03 of a true pole. To be fair to the periodogram, we also ask the same of the
 angle alone, which is the frequency.
 """

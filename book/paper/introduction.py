@@ -155,7 +155,8 @@ show_the_determinant()
 # %% [markdown]
 r"""
 Why does it work? One component alone puts $c\,\xi^{i+k}$ in row $i$ and column $k$ of $U_0$. Every row is a
-multiple of the first, so that matrix has rank one. In $U_1$ it appears once more, times $\xi$. So $U_1-zU_0$
+multiple of the first, so that matrix has rank one. In $U_1$ the component gives the same
+matrix, multiplied by $\xi$. So $U_1-zU_0$
 is a sum of $P$ matrices of rank one, with the factors $\xi_j-z$. At $z=\xi_j$ one drops out, the rank falls
 to $P-1$, and the determinant is zero. For two poles, SymPy finds these factors:
 """
@@ -356,7 +357,7 @@ noise itself spreads it, so that peaks due to the signal last and the others mel
 | [3](section3.py) | Find a diffusion equation that it nearly solves, with $t=\sigma^2$ as time. |
 | [4](section4.py) | Use that diffusion as a smoothing kernel, and choose how long to run it. |
 | [5](section5.py) | Make this an algorithm. |
-| [6](section6.py) | Try it on two close pairs of poles. |
+| [6](section6.py) | Try it on the damped pair and the close pair. |
 
 The paper measures noise by the **signal-to-noise ratio**, or SNR. That is the weakest component's $|c_j|^2$,
 divided by $\sigma^2$. Its abstract claims good results at an SNR so low that other methods fail.
@@ -418,7 +419,8 @@ def show_the_close_pair():
     )
     say(
         f"""
-        Take a small disc round each pole, and a third one midway between them. At σ = {sigma:g}
+        Take a small disc round each pole, and a third one midway between them. Each has a radius
+        of a quarter of the distance between the poles. At σ = {sigma:g}
         the poles' discs hold {first} and {second} eigenvalues, and the middle one holds {midway}.
         We see two clouds for as long as the middle disc is much the emptiest.
         """

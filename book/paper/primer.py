@@ -76,7 +76,8 @@ def show_the_noise():
     show(
         figure,
         f"""Two noises with σ = {sigma:g}. A disc of radius {DISC_95:.2f} σ holds 95% of circular
-        noise. The book's error discs are all drawn to this rule.""",
+        noise. In the same way, every error disc in this book has a radius of {DISC_95:.2f} times the
+        root-mean-square error of the estimate that it surrounds.""",
         "A round cloud of points and a slanted oval one, each with the same circle",
         provided=[
             abs(held - 0.95) < 0.005,
@@ -167,13 +168,14 @@ r"""
 A narrow kernel follows the accidents of this one sample: the estimate has a high *variance*. A wide
 one flattens real features, whichever sample it is given: the estimate has a high *bias*. The usual
 score counts both. It is the **mean integrated squared error**, or MISE: square the difference between
-estimate and truth, integrate it, and average over samples.
+estimate and truth, integrate it, and average over many fresh sets of points.
 
 ## Smoothing as diffusion
 
 Put a drop of ink at each point and wait. Each drop spreads into a Gaussian whose variance grows in
 step with the time. So a Gaussian kernel estimate is the solution of the heat equation
-$h_t = h_{xx}$, started from the data, and **the bandwidth is a time**. Here $h$ is the density of the
+$h_t = h_{xx}$, started from the data, and **the bandwidth is a time**. The time $t$ gives a Gaussian of width
+$\sqrt{2t}$. Here $h$ is the density of the
 ink, and a subscript stands for a derivative.
 
 [Botev, Grotowski and Kroese (2010)](../reference/bibliography.md) saw what this view offers. Nothing forces
@@ -245,14 +247,15 @@ estimates, which are right on average. None of them has a root-mean-square error
 
 $$ \frac{\sigma}{\text{sensitivity}} . $$
 
-The *sensitivity* is the length of the change in the signal, per unit change in the parameter. In it we
+The *sensitivity* says how much the signal changes when the parameter does. It is the Euclidean length
+of the change in the vector of samples, per unit change in the parameter. In it we
 count only that part of the change which the other parameters cannot imitate. That is why two close
 frequencies are hard: each can imitate the other.
 
 Below, the parameter is the complex number $\xi$ in the signal $c\,\xi^k$, where $k$ counts the samples. It
 is called a *pole*, and the amplitude $c$ is unknown too. We estimate the pole from many noisy records, in
-two ways. *Least squares* looks for the signal that lies nearest to the record. The other way takes an
-eigenvalue of a matrix, as [the next page](introduction.py) explains.
+two ways. *Least squares* looks for the signal that lies nearest to the record. The other way takes the
+eigenvalues of a matrix, as [the next page](introduction.py) explains, and keeps the one nearest to the true pole.
 """
 
 
@@ -281,8 +284,8 @@ def show_the_bound(level=0.15, repeats=200):
     show(
         figure,
         f"""Estimates of one pole from {repeats} records of {signal.n} samples. The disc would hold
-        95% of them if their errors were Gaussian and as small as the bound allows. Crosses mark
-        true poles, here and throughout the book.""",
+        95% of them if their errors were Gaussian and as small as the bound allows. A cross marks
+        a true pole, here and wherever you see one in this book.""",
         "Two clouds of estimates round a pole; the first just fills the disc",
         provided=np.isclose(limit, level / sensitivity),
     )

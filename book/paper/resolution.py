@@ -37,8 +37,8 @@ Average the records, take the Fourier transform of that mean, and square its mod
 consists of two tones that are closer together than that, so one might expect a single peak.
 
 But whether two tones merge also depends on their **relative phase**. Two close tones drift slowly in and out of
-step, which is what makes them beat. In the paper's signal they start in step, and are nearly opposed by the
-middle of the record. Their sum then dies away and returns, as no single tone could. If instead they are in step
+step, which is what makes them beat. In the paper's signal they start in step, and are opposed two thirds of
+the way through the record. Their sum then dies away and returns, as no single tone could. If instead they are in step
 at the middle, their sum looks very like one tone. We can arrange that by turning the second tone's amplitude
 through 225°. The cell below makes the periodogram in both cases.
 """
@@ -143,8 +143,8 @@ which is the distance between the two poles of the pair. There are two standards
 - The **strict** standard is met if each pole has a peak within half a spacing.
 
 Two peaks can also appear by chance. To learn how often they do, we run every experiment a second time, with the
-same noise but with one pole in place of the pair. This is the **null control**, or the *null* for short. Any pair
-that shows there is a false one. There is more than one fair way to choose that single pole, so we use two.
+same noise but with one pole in place of the pair. This is the **null control**, or the *null* for short. We score it just as before, with the same number of peaks and
+against the places of the original pair. Any pair that shows there is a false one. There is more than one fair way to choose that single pole, so we use two.
 
 - The **imitation** is the one pole and amplitude that best fit the pair's clean samples. It is the simplest
   rival explanation of the same data. When we say "the null" and no more, we mean this one.
@@ -370,7 +370,7 @@ closed = score(4, "closed-form")
 judge(
     1,
     f"""The paper's picture is typical, since the diffusion meets the loose standard in
-    {first.loose:.0%} of the draws. But it is no evidence of two poles. A single pole gives the same
+    {first.loose:.0%} of the draws. But it is weak evidence of two poles. A single pole gives the same
     picture in {first.null_loose:.0%} of the draws.""",
     first.null_loose > 0.5,
     verdict=IN_PART,
@@ -389,8 +389,8 @@ judge(
     3,
     f"""The diffusion meets the loose standard in {third.loose:.0%} of the draws. But one pole often
     does so as well: in {third.null_loose:.0%} of the draws for the imitation, and in
-    {score(3, "diffusion", "merged").null_loose:.0%} for the merged pole. No other reading that we ran
-    detects the pair either.""",
+    {score(3, "diffusion", "merged").null_loose:.0%} for the merged pole. No other reading of the paper that
+    we ran detects the pair either.""",
     verdict=NOT_REPRODUCED,
 )
 judge(
@@ -472,7 +472,7 @@ else:
         """
         This copy was built with the quick profile, in which the closed form is the only other
         reading. The full profile also restores each printed choice of the algorithm in turn, and
-        stops the diffusion at ten different times. It holds the verdicts to all of those.
+        stops the diffusion at ten different times. It checks the verdicts against all of those variants.
         """
     )
 
@@ -550,7 +550,8 @@ say(
     phases too, but they are different ones. It does well just where the periodogram fails. Our fit
     shows the pair in at least some of the draws at every phase, and its null stays near zero.
 
-    In the bottom row the tones are farther apart than the Fourier limit, and the task is easier. In
+    In the bottom row the tones are farther apart than the Fourier limit, and a true pair is
+    easier to show. In
     the top row they are so close that every method mostly fails.
 
     The periodogram can be fooled too, as its dashed lines show. The worst case is the phase 90° in
@@ -602,7 +603,8 @@ add_legend(figure, ax)
 show(
     figure,
     f"""The scores when the close pair's tones are in step, from {experiments.panel_draws} draws. The
-    periodogram no longer shows the pair, and the paper's kernels still do.""",
+    periodogram no longer shows the pair. The diffusion still does at σ = 1, and the closed form does at
+    both levels. {size("To save time, the quick profile runs the diffusion only at σ = 1.", "")}""",
     "Two charts in which the periodogram scores nothing, while the paper's estimates score well",
     provided=[
         in_step(1, "periodogram").loose < 0.1,
@@ -743,9 +745,10 @@ for panels, name, setup, poles in [
         ax.label_outer()
 show(
     figure,
-    """One draw at σ = 3. The eigenvalues (left) are scattered whether there are two poles or one.
+    """One draw at σ = 3. Most of the eigenvalues (left) are scattered, whether there are two poles or one.
     The bottoms of their wells (middle) lie closer to the poles, and many of them fall on the same
-    spot. The closed form (right) lights up those spots.""",
+    spot. The closed form (right) lights up those spots. With one pole it has a single peak, and
+    with two it has several, which need not lie on the poles.""",
     "For two poles and for one: scattered eigenvalues, gathered wells, and a heat map of the wells",
 )
 
@@ -756,12 +759,12 @@ two, one = (
 )
 say(
     f"""
-    To put a number on this, we measure the typical distance from the centre of the pair. The table
-    gives it in spacings, as the mean of {well_draws} draws.
+    To put a number on this, we take all the eigenvalues in the region, and measure their median distance
+    from the centre of the pair. We do the same for the bottoms of their wells. The table gives it in spacings, as the mean of {well_draws} draws.
     """
 )
 table(
-    ["Typical distance of", "Two poles", "Merged pole"],
+    ["Median distance of", "Two poles", "Merged pole"],
     [
         ["an eigenvalue", f"{two.eigenvalues:.1f}", f"{one.eigenvalues:.1f}"],
         ["the bottom of a well", f"{two.wells:.1f}", f"{one.wells:.1f}"],
@@ -770,8 +773,8 @@ table(
 check(
     "closed-form",
     "simulated",
-    f"""At σ = 3 the eigenvalues are spread alike for two poles and for one, so they cannot tell the
-    two apart. The wells can, since they are spread {two.wells / one.wells:.1f} times as widely for
+    f"""At σ = 3 most of the eigenvalues only fit the noise, so their median distance is much the same
+    for two poles as for one. The wells feel the difference, since they are spread {two.wells / one.wells:.1f} times as widely for
     two poles.""",
     abs(two.eigenvalues / one.eigenvalues - 1) < 0.2,
     1.5 * one.wells < two.wells < two.eigenvalues / 1.5,
@@ -805,8 +808,8 @@ for ax, level in zip(axes.flat, (0.2, 0.4, 0.7, 1.0, 2.0, 3.0), strict=True):
     ax.label_outer()
 show(
     figure,
-    """The true density round the close pair. As the noise grows, the two peaks bend inwards and run
-    together. By σ = 1 they are one crescent, whose lumps are only the noise of the simulation.""",
+    """The true density round the close pair. As the noise grows, the two peaks move towards the
+    origin and run together. By σ = 1 they are one crescent, whose lumps are only the noise of the simulation.""",
     "Six heat maps in which two spots spread and join into a crescent",
 )
 
@@ -848,7 +851,8 @@ That is why the periodogram and [our fit](../beyond/fit.py) do so well: both wor
 
 The [Cramér–Rao bound](primer.py#The-Cramér–Rao-bound) says how far this can take us. It gives each pole a disc,
 within which the best possible estimate falls in 95% of the draws. As long as the discs of two poles do not touch,
-the mean record holds enough information to keep them apart.
+the mean record holds enough information to keep them apart. That is not a sharp limit. It marks where failures begin
+to be expected.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -923,8 +927,8 @@ as_in_paper, turned = close_pair_setup(3), close_pair_setup(3, IN_STEP)
 trials = {
     "Two poles, the paper's phase": (advice.rules_draw, as_in_paper),
     "Two poles, in step": (advice.rules_draw, turned),
-    "One pole that imitates the first pair": (advice.rules_draw, as_in_paper.null()),
-    "One pole that imitates the second pair": (advice.rules_draw, turned.null()),
+    "One pole that imitates the first row": (advice.rules_draw, as_in_paper.null()),
+    "One pole that imitates the second row": (advice.rules_draw, turned.null()),
     "One growing tone": (
         advice.rules_draw,
         close_pair_setup(3, 90).null(),
@@ -979,7 +983,8 @@ say(
        That keeps false alarms rare, and it still detects most of the pairs that the periodogram
        misses.
     5. **Rule out drift before you claim a pair.** A drifting tone can pass for two poles, even when
-       you have run your own null.
+       you have run your own null. The fit is fooled less often, so look at whether it reports one line
+       and marks it with a star. That means that the line is not quite an exponential.
     """,
     provided=[
         paper_phase["periodogram"] >= 0.6,
@@ -993,6 +998,7 @@ say(
         false_alarms["own null"] <= 0.2,
         tones_in_step["own null"] >= 0.5,
         drifting["own null"] >= 0.1,
+        drifting["fit"] < drifting["own null"],
     ],
 )
 

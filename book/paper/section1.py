@@ -95,7 +95,8 @@ We take the first two steps for any $P$, and the third for two samples.
 A change of variables stretches volumes, and a density must be multiplied by the stretch. Make a matrix of the
 derivatives of the samples with respect to the new variables. Its determinant $J$ is called the **Jacobian**.
 For complex variables the stretch is $|J|^2$, because each of them has two real directions. The paper writes
-$J$ under an integral over complex variables, and $|J|^2$ once it has passed to real ones.
+$J$ under an integral over complex variables, and $|J|^2$ once it has passed to real ones. That is only a matter of
+notation, and we always write $|J|^2$.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -141,7 +142,8 @@ def check_the_jacobian():
     check(
         "jacobian",
         "symbolic",
-        f"""It is an identity for n = 4, and for n = 2 up to its sign. For n = 6 it is exact at
+        f"""Formula (1a) is an identity for n = 4. For n = 2 it has the opposite sign, which does not
+        affect |J|². For n = 6 it is exact at
         {len(points)} random rational points.""",
         same(-two.det(), sp.Symbol("gamma_1")),
         same(four.det(), printed_four),
@@ -292,7 +294,8 @@ r"""
 **The function $\nu$ drives the rest of the book.** It scores any set of eigenvalues by how much of the signal
 they leave unexplained. At the true poles the signal itself lies on the line, and nothing is left. This is the
 first of [three forms](section5.py#The-three-forms-of-the-residual) of $\nu$. It depends on all $P$ eigenvalues,
-and on the clean signal.
+and on the clean signal. Chapter 2 will make it a function of one point $z$ alone, and Chapter 5 will put the mean
+of the records in place of the clean signal.
 
 ## The density for two samples
 
@@ -455,7 +458,7 @@ def check_against_data(pole=0.6 + 0.5j, level=0.7):
     check(
         "lemma-1.3",
         "simulated",
-        f"""Its mass is 1 to nine decimals. At σ = {level:g} it fits {len(d):,} simulated ratios
+        f"""Its mass is 1 to nine decimals. At σ = {level:g} it fits a fresh set of {len(d):,} simulated ratios
         (p-value {p_right:.2f}), while the same test rejects a ρ that is 10% too large.""",
         np.allclose(masses, 1, rtol=0, atol=1e-9),
         p_right > 1e-3 > p_wrong,

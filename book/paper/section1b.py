@@ -33,7 +33,8 @@ brings in the product of all the $|\gamma_i|^2$. So, apart from a known factor, 
 is just the mean of that product, which we call $f$.
 
 The paper works with real and imaginary parts. In those coordinates $Q$ becomes a real $2P\times2P$ matrix
-$\tilde Q$. Its determinant is called $D$, and equals $(\det Q)^2$.
+$\tilde Q$. It has two blocks $\operatorname{Re}Q$ on its diagonal, with $-\operatorname{Im}Q$ above them and
+$\operatorname{Im}Q$ below. Its determinant is called $D$, and equals $(\det Q)^2$.
 """
 
 # %% tags=["parameters"]
@@ -321,8 +322,8 @@ r"""
 ## The mean is a polynomial in the noise
 
 To see what happens in light and in heavy noise, we need to know how $f$ depends on $\sigma$. Without noise the
-amplitudes are exactly $\mu$, so $f$ is the product of the $|\mu_i|^2$. Each amplitude that the noise supplies in
-place of the signal brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$. Its first term rules in light
+amplitudes are exactly $\mu$, so $f$ is the product of the $|\mu_i|^2$. With noise, each amplitude is $\mu_i$ plus a
+random error. When we multiply out and take the mean, each pair of errors brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$. Its first term rules in light
 noise, and its last term rules in heavy noise. That is all that later chapters need of the next lemma.
 """
 
@@ -680,7 +681,7 @@ them swap places. So the paper's $h^{(j)}$ is the same function for every $j$. I
 and in light noise it has an equal peak at each of them.
 
 The second is that the signal must have exactly $P$ poles. If it has fewer, as the paper's own example does, then
-each pole still gets its one eigenvalue. But $\nu$ is then zero wherever the spare eigenvalues may be. They go on
+each pole still gets its one eigenvalue. But once those eigenvalues sit on the poles, $\nu$ is zero wherever the spare eigenvalues may be. They go on
 fitting the noise, however faint it is, and they never gather.
 """
 
@@ -914,7 +915,8 @@ with solution():
 # %% [markdown]
 r"""
 **2.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that the mean of $MM^H$ is tridiagonal, and find its
-determinant. The sum in our model (1f) stops at the degree $P$. Would the degree $n-1$ fit the simulation better?
+determinant. The sum in our model (1f) stops at the degree $P$. Would it fit the simulation better
+if we put $n-1$ in both of the places where (1f) has $P$?
 """
 
 
@@ -948,8 +950,9 @@ with solution():
         The entry of $M$ in row $i$ and column $k$ is $d_{{i+k+1}}-zd_{{i+k}}$. So two entries of a column
         share a sample only if they are neighbours. The mean of $MM^H/P$ therefore has $1+|z|^2$ on its
         diagonal, and $-z$ and $-\bar z$ beside it. Expanding along a row gives the determinant
-        $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in (1f). So the model takes the mean first and
-        the logarithm of the determinant afterwards. The true density takes them in the other order.
+        $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in (1f). So the model takes the mean of $MM^H$
+        first, and the logarithm of its determinant afterwards. The true density is (1f) with those two steps in
+        the other order, so that the mean of $\log\det MM^H$ stands in place of the logarithm of the sum.
 
         With 74 samples, compare the share of the eigenvalues that lie within a given radius. The model
         is out by at most {largest_miss(37):.3f} with the degree $P$, and by {largest_miss(73):.3f} with

@@ -169,7 +169,8 @@ two of the $n$ powers of $\sigma$, and that leaves the $1/t$ in (2a).
 
 ## The Laplace form in code
 
-Let us compute (2a) for a signal with two poles and four samples. For each $z$ the code climbs to the crest,
+Let us compute (2a) for a signal with two poles and four samples. We let the other eigenvalue move with $z$, and
+the next section shows why we must. For each $z$ the code climbs to the crest,
 measures the curvature $H$ there by finite differences, and multiplies the factors together. You can move the
 poles, add a third, or raise the noise until the approximation fails.
 """
@@ -230,8 +231,8 @@ def show_beside_a_simulation(count=50_000):
     ax.legend()
     show(
         figure,
-        f"""The Laplace form follows the density of the eigenvalues of {count:,} simulated
-        records, to within the scatter of the simulation.""",
+        f"""The Laplace form follows the peak that this pole makes among the eigenvalues of
+        {count:,} simulated records, to within the scatter of the simulation.""",
         "A bell curve that passes through a row of dots",
         provided=np.abs(simulated - heights).sum() < 0.15 * simulated.sum(),
     )
@@ -284,8 +285,9 @@ def check_on_a_parabola():
         derived(r"\text{frozen}", frozen),
     )
     say(
-        f"""
-        We can see this in the example of the first picture. There ${tilted}$, and the number $b$ sets
+        rf"""
+        We can see this in the example of the first picture. If we measure $z$ and $\zeta$ from their poles, it has
+        ${tilted}$, where the number $b$ sets
         the tilt. This is already a parabola, so Laplace's method ought to be exact. SymPy divides each
         approximation by the true integral, and finds these ratios:
 
@@ -391,7 +393,7 @@ r"""
 We can predict how much mass the printed form loses. To freeze the other poles is to pretend that we know them,
 and then the first pole seems better determined than it is. The
 [Cramér–Rao bound](primer.py#The-Cramér–Rao-bound) gives the variance of the first pole in both cases, with the
-others known and with them unknown. The area of a peak is proportional to its variance. So the mass that is left
+others known and with them unknown. At a given height, the mass of a peak is proportional to its variance. So the mass that is left
 is the first of these variances divided by the second.
 
 The bound also lets us test the theorem on longer records, for which we cannot compute the exact density. In
@@ -494,7 +496,8 @@ poles. With $z$ at one of them, $\nu$ is zero only if the other $P-1$ eigenvalue
 
 They can sit there in any order, so $\nu$ has $(P-1)!$ minima, all alike. The theorem integrates round just one of
 them. That is the right thing to do, because the orderings are only different ways to label the same eigenvalues,
-and the density must count them once.
+and the density must count them once. Indeed, these $(P-1)!$ minima and the factor $P$ in $h^{(j)}$ together cancel
+the $1/P!$ that we restored in Chapter 1.
 """
 
 
@@ -531,7 +534,7 @@ def describe_the_spare_eigenvalues():
     mu = np.linalg.lstsq(V, SIGNAL.samples)[0]
     say(
         rf"""
-        A signal usually has far fewer poles than that. The paper's own example has {true} poles, and
+        A signal usually has far fewer than $P$ poles. The paper's own example has {true} poles, and
         each of its records has $P={P}$ eigenvalues. Once {true} eigenvalues sit on the poles, the
         {P - true} spare ones can go anywhere at no cost, so the minima are no longer isolated. The
         best amplitudes of the spare eigenvalues are zero, which makes $K$ zero too. The theorem then
@@ -549,6 +552,7 @@ describe_the_spare_eigenvalues()
 # %% [markdown]
 r"""
 This is why the algorithm of [Chapter 5](section5.py) freezes the other eigenvalues after all, as the paper does.
+It leaves them where they were found in their own noisy record.
 If they were free to move, a few of them would take over the whole signal wherever $z$ went, and $\nu$ would be
 flat. For a signal like [the paper's example](introduction.py#The-paper's-example), then, the theorem suggests a
 good shape for a kernel, but it does not give the density. [Chapter 3](section3.py) takes from it only the

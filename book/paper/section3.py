@@ -102,9 +102,11 @@ def show_the_film(reach=0.05, late=0.3):
     far = stayed(late)[gaps > 2 * setup.spacing].mean()
     say(
         rf"""
-        The eigenvalues of the noise melt into a ridge along the unit circle long before those at the
+        In the first panel, the eigenvalues of the noise melt into a ridge along the unit circle long before those at the
         poles do. At $t={late}\sigma^2$, an eigenvalue next to a pole still has, on average, {close:.0%} of
         its mass within {reach} of its start. One that lies well away from the poles has only {far:.0%}.
+        The last panel follows one of those. On its way to the ridge, it lingers wherever its own map of $\nu$
+        makes the diffusion slow.
         """,
         provided=close > 1.5 * far,
     )
@@ -118,6 +120,8 @@ r"""
 
 For the rest of this chapter, $t$ is the noise variance $\sigma^2$. The residual $\nu$ has the form that it had in
 [Chapter 2](section2.py): it says how badly the clean signal is fitted if one eigenvalue must lie at $z=x+iy$.
+The algebra holds for any such $\nu$. In the examples below we keep things simple. The signal has one pole, and we fit
+it with the single exponential $z^k$ and no other eigenvalues, however long the record is.
 
 The paper tries the equation $\partial h/\partial t=L[h]$, which is its equation (3.1). The operator on the right is
 """
@@ -368,7 +372,7 @@ def check_the_coefficient():
         "coefficient",
         "symbolic",
         """Solving E₃ = 0 gives the printed a. The package computes the same coefficient, for
-        records of 2 and of 5 samples.""",
+        records of 2 and of 5 samples that are fitted by one exponential.""",
         same(solved, COEFFICIENT(**unknown)),
         package_has_the_printed_speed(n=2),
         package_has_the_printed_speed(n=5),
@@ -394,8 +398,8 @@ def describe_a_well():
 
     say(
         rf"""
-        The local speed of the diffusion is $a/p$, so it is low where $\nu$ is steep. The steep places
-        are round the poles. Close to a pole $\xi$, the residual has a *well*, shaped like the bowl
+        The local speed of the diffusion is $a/p$, so it is low where $\nu$ is steep. In a long record,
+        the steep places are round the poles. Close to a pole $\xi$, the residual has a *well*, shaped like the bowl
         ${bowl}$. The constant $\kappa$ says how firmly the data fix the pole. In such a bowl, (3c)
         gives the same speed everywhere:
 
@@ -449,7 +453,8 @@ def show_wells_and_speeds(pole=0.95):
         figure,
         f"""One pole at {pole}, with a short record (top) and a long one (bottom, in close-up). Dark
         means a low residual on the left, and a low speed on the right. Only the long record has a
-        narrow well, and a very slow zone close to the pole.""",
+        narrow well, and a very slow zone close to the pole. The speed is infinite where ν has a
+        summit, because its slope is zero there.""",
         "Maps of the residual and of the speed; only the long record has a small dark zone at the pole",
         provided=[gaps[2] > 0.3, gaps[74] < 0.1],
     )
@@ -465,7 +470,7 @@ show_wells_and_speeds()
 # %% [markdown]
 r"""
 These pictures use the clean signal. With noisy data the bottom of a well lies above zero, and the speed there is
-infinite. [Chapter 5](section5.py#Step-3:-turn-the-map-into-a-speed) shows why the mass stays in the well all the
+infinite, because (3c) divides by a slope of zero. [Chapter 5](section5.py#Step-3:-turn-the-map-into-a-speed) shows why the mass stays in the well all the
 same.
 
 ## How much is neglected?
@@ -522,7 +527,8 @@ def check_what_is_neglected():
     show(
         figure,
         f"""The neglected terms for n = 2 and a pole at {float(pole)}. The size of a term is the
-        integral of its absolute value over the plane. Both fade as the noise falls.""",
+        integral of its absolute value over the plane. The two partly cancel each other, and both
+        fade as the noise falls.""",
         "Three straight lines on logarithmic axes, falling as the noise falls",
         provided=np.all(np.diff(sizes, axis=0) > 0),
     )
@@ -645,7 +651,7 @@ just left a point, where $u$ is nearly zero far away.
 > **We let no mass cross the boundary**, in place of assuming that $u=1$ there. The flow of mass is $-a\nabla u$, and
 > $F$ is a multiple of it, so no $F$ crosses the boundary either. The lemma itself stays as it is.
 
-The package's solver has such a closed boundary. To test it, we start with all the mass at the pole, for $n=2$,
+The package solves the diffusion on a rectangle with such a closed boundary. To test it, we start with all the mass at the pole, for $n=2$,
 and follow the distance as the mass spreads.
 """
 

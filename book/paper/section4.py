@@ -42,6 +42,7 @@ paper follows [Botev, Grotowski and Kroese (2010)](../reference/bibliography.md)
 least mean integrated squared error, or MISE.
 
 We will test each step on records of two samples, because for those we know the true density $h$ from (1c).
+Unless we say otherwise, the pole is at 0, and the coefficient $a$ is the one that (3c) gives for the clean signal.
 """
 
 # %% tags=["parameters"]
@@ -196,8 +197,8 @@ def check_the_walkers(start=0.2, dt=1e-4, count=20_000):
     check(
         "forward",
         "simulated",
-        f"""At t = {end:g} the walkers have a mean of {walkers.real.mean():.3f} and a variance of
-        {walkers.var():.4f}. The solver's kernel has {centre:.3f} and {spread:.4f}. The two also agree
+        f"""At t = {end:g} the walkers have a mean of {walkers.real.mean():.3f} and a variance, summed
+        over both axes, of {walkers.var():.4f}. The solver's kernel has {centre:.3f} and {spread:.4f}. The two also agree
         at t = {halfway:g}.""",
         *agrees_at(end),
         *agrees_at(halfway),
@@ -219,6 +220,10 @@ say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), number="4a"))
 
 # %% [markdown]
 r"""
+A kernel has to begin at its own eigenvalue $\zeta$, and yet no $\zeta$ appears in (4a). It comes in through $\nu$.
+In this section, $\nu$ measures the fit to the *noisy record* in place of the clean signal, and so its well lies at
+that record's eigenvalue.
+
 Let us compute it for one record of two samples. Such a record $d$ has a single eigenvalue, $\zeta=d_1/d_0$, and the
 exponential with that pole fits it perfectly. For any other point $z$, the residual $\nu$ is what is left of $d$
 after we subtract the best multiple of $v=(1,z)$:
@@ -243,9 +248,8 @@ z = centres + 1j * centres[:, None]
 
 v = z[..., None] ** np.arange(len(d))
 nu = np.sum(abs(d) ** 2) - abs(v.conj() @ d) ** 2 / np.sum(abs(v) ** 2, axis=-1)
-kernel = np.exp(
-    -(nu - nu.min()) / t
-)  # A constant taken off ν cancels in the next line.
+# Taking a constant off ν prevents underflow, and the scaling then cancels it.
+kernel = np.exp(-(nu - nu.min()) / t)
 kernel /= kernel.sum() * dx**2
 
 
@@ -291,24 +295,28 @@ show_the_closed_form()
 # %% [markdown]
 r"""
 The paper uses the closed form only to derive a bandwidth, and draws its figures with the diffusion. The two can
-agree here because the well of $\nu$ lies at the eigenvalue itself. In the full method, $\nu$ comes from the mean of all
-the records, so its well may lie somewhere else. The diffusion then still spreads out from the eigenvalue, while
+agree here because the well of $\nu$ lies at the eigenvalue itself.
+
+In the full method, every eigenvalue has a $\nu$ of its own, and so a diffusion of its own. To find that $\nu$, we move
+the eigenvalue to $z$, leave the other eigenvalues of its record where they are, and fit the *mean* of all the
+records. The well may then lie somewhere other than the eigenvalue. The diffusion then still spreads out from the eigenvalue, while
 (4a) sits in the well. [In heavy noise](resolution.py#Why-the-closed-form-keeps-the-pair) that difference matters.
 
 > **We added**
 >
-> **`method="closed-form"`** makes an estimate by adding up the kernels (4a). The formula is the paper's, and so is
+> With **`method="closed-form"`**, the function `ceapnb.estimate_density`
+> makes an estimate by adding up the kernels (4a). The formula is the paper's, and so is
 > the $\nu$ of each eigenvalue, which [Chapter 5](section5.py#Step-2:-make-a-map-of-the-residual) computes. Three
 > choices are ours.
 >
-> - We scale each kernel to a mass of 1 in the region, as we did above. That takes the place of $G$, which is not
+> - We scale each kernel to a mass of 1 on the grid, as we did above. That takes the place of $G$, which is not
 >   defined when a record has more eigenvalues than the signal has poles.
 > - We give every eigenvalue of every record the same weight.
 > - We use the time $\sigma^2/R$, which is the noise variance of the mean record. It was picked from a few
 >   candidates on the paper's signal, so that signal is not an independent test of it. The argument `bandwidth`
 >   sets another time.
 >
-> The result shows where the mean record would like its poles to be. It does not tend to the condensed density as
+> The result has peaks where a pole would best fit the mean record. It does not tend to the condensed density as
 > more records are added.
 
 ## The backward equation
@@ -389,7 +397,8 @@ def check_the_backward_equation():
         "numerical",
         f"""We tested it for n = 2, at two times. With the true adjoint, its two sides differ by at
         most {with_true.max():.1%}. With the printed one they differ by {with_printed[0]:.0%} and by
-        {with_printed[1]:.0%}. The slip affects nothing else in the paper.""",
+        {with_printed[1]:.0%}. The slip affects nothing else in the paper, because its
+        proof does not use the printed formula.""",
         with_true.max() < 0.02,
         with_printed[0] > 0.2,
         np.all(with_printed > 5 * with_true),
@@ -409,7 +418,9 @@ second. The paper's theorem says how quickly each of them changes.
 
 Two quantities appear in it. The first is $\|L[h]\|^2$, the integral of $L[h]^2$. It is large if the true density has
 sharp features. The second is $E[G]$, the mean of the factor $G$ over eigenvalues drawn from $h$. It is large if the
-diffusion is slow in the places where the eigenvalues fall.
+diffusion is slow in the places where the eigenvalues fall. We shall see below that $G=p/(4\pi a)$, which makes
+sense even where the theorem of Chapter 2 does not apply. Like the paper, we treat all the kernels of one peak as if
+they shared one operator $L$.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -548,7 +559,8 @@ def show_the_trade_off():
     figure.legend(loc="outside right center")
     show(
         figure,
-        f"""The simulation (marks) against Theorem 4.1 (lines), for {R} records. The theorem is a
+        f"""The simulation (marks) against Theorem 4.1 (lines), for {R} records at σ = {NOISE}.
+        The theorem is a
         limit for small t, and at longer times it overstates the bias.""",
         "Rising bias and falling variance, their sum least near the predicted time",
         provided=biases[0, -1] < biases[1, -1],
@@ -582,7 +594,8 @@ def check_the_theorem():
         "simulated",
         f"""For n = 2 and small t, the squared bias grows as t to the power {rise:.2f}, and the
         variance goes as t to the power {fall:.2f}. At the shortest time, they are {shares[0]:.2f} and
-        {shares[1]:.2f} times what the formulas give. In heavier noise the bias is {other_bias:.2f}
+        {shares[1]:.2f} times what the formulas give. In a further run with heavier noise, the squared
+        bias is {other_bias:.2f}
         times its formula, and with five times as many records the variance is {other_variance:.2f}
         times its own.""",
         square_is_the_variance,
@@ -667,14 +680,16 @@ r"""
 ## The finished estimator
 
 So far we have looked at the peak of one pole. A sharp peak needs a shorter time than a broad one. So the paper
-sorts the eigenvalues into $P$ groups, one for each peak, and gives group $j$ its own time $t_j$ from (4c). Each
+sorts the eigenvalues into $P$ groups, as if each eigenvalue of a record had a peak of its own. It gives group $j$ its own time $t_j$ from (4c). Each
 group then yields an estimate $h_{\rm est}^{(j)}$ of its own peak. The estimate of the whole density is the mean of
 those, which is the paper's equation (4.5):
 
 $$ h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j). \tag{4d} $$
 
 On this page we knew the true density, the coefficient $a$, and which eigenvalues belonged together. With real data
-we know none of the three. [Chapter 5](section5.py) shows how to do without them.
+we know none of the three. [Chapter 5](section5.py) shows how to do without them, and how it uses fewer groups
+when there are fewer peaks. It also finds that (4c), although it is right, is hard to use. The paper's way of estimating
+its two ingredients from the data does not work.
 
 ## An exercise
 

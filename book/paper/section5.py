@@ -110,7 +110,8 @@ $j$, both counted from zero, is
 
 $$ (U_0)_{ij} = d_{i+j}, \qquad (U_1)_{ij} = d_{i+j+1}. \tag{5a} $$
 
-The record's eigenvalues $\zeta_1,\dots,\zeta_P$ are the roots $z$ of $\det(U_1-zU_0)=0$.
+The record's eigenvalues $\zeta_1,\dots,\zeta_P$ are the roots $z$ of $\det(U_1-zU_0)=0$. This is a generalised
+eigenvalue problem, which SciPy solves directly. If $n$ is odd, we leave out the last sample here.
 
 We draw the density in one rectangle of the plane, the *region*, and keep only the eigenvalues that fall
 in it. Our region is the one that the paper draws round the close pair. With each eigenvalue we also keep
@@ -157,7 +158,8 @@ Some of these eigenvalues belong to the signal, and the rest only fit the noise.
 of each one how much it would matter if we moved it.
 
 Take one eigenvalue and put it at a trial point $z$, while the other $P-1$ eigenvalues of its record stay
-where they are. Then fit the *mean* record $\bar d$ with these $P$ exponentials, by choosing their
+where they are. Then take the *mean* record $\bar d$, which is the average of the $R$ records, sample by sample.
+Fit it with these $P$ exponentials, by choosing their
 amplitudes $\gamma$ by least squares. The squared length of what the fit leaves over is
 
 $$
@@ -175,8 +177,8 @@ transpose. We are left with fitting one vector by a multiple of another, and so
 $$ \nu(z) = \|r\|^2 - \frac{|r^H w|^2}{\|w\|^2}. \tag{5b} $$
 
 We cut the region into $64\times64$ cells, each $\delta x$ wide and $\delta y$ high, and compute $\nu$ at the
-centre of every cell. The length of $v(z)$ cancels in (5b), so the code is free to shrink a vector whose
-powers would otherwise overflow.
+centre of every cell. The lengths of the vectors $v$ make no difference to (5b). So when a point lies outside the
+unit circle, we divide its $v$ by $|z|^{n-1}$, which keeps the powers from overflowing.
 """
 
 # %%
@@ -244,7 +246,7 @@ show(
 r"""
 ### The three forms of the residual
 
-This is the third and last form that $\nu$ takes in the book. The table sets them side by side.
+This is the third and last form that $\nu$ takes in the paper's method. The table sets them side by side.
 
 | Where | What is fitted | Which eigenvalues move |
 |---|---|---|
@@ -264,8 +266,8 @@ diffusion:
 
 $$ \frac{a}{p} = \frac{\nu}{\nu_x^2 + \nu_y^2}. \tag{5c} $$
 
-Here $\nu_x$ and $\nu_y$ are the slopes of the map along the real and the imaginary axis. We take them from
-the differences between neighbouring cells. The diffusion is slow where the map is steep, and fast where it
+Here $\nu_x$ and $\nu_y$ are the slopes of the map along the real and the imaginary axis. We take each from
+the difference between the cell's two neighbours, or at the edge of the region from the one neighbour that it has. The diffusion is slow where the map is steep, and fast where it
 is flat.
 
 We also need $p$ itself, the density of the eigenvalues of pure noise. We use
@@ -336,7 +338,8 @@ $$ \frac{\partial h}{\partial t} = \operatorname{div}\big(a\,\nabla u\big), \qqu
 The speeds run from almost zero to infinity, which defeats many solvers. We use the method of **finite
 volumes**, in which the cells simply pass mass to their neighbours. Two neighbouring cells share a *face*.
 Mass flows through it from the cell with the higher $u$ to the cell with the lower, in proportion to the
-slope of $u$ and to the value of $a$ on the face. For that value we take the harmonic mean of the two cells,
+slope of $u$ and to the value of $a$ on the face. In a cell, $a$ is $p$ times the speed (5c). On a face we take the
+harmonic mean of its two cells,
 
 $$ a_{\rm face} = \frac{2}{1/a_1 + 1/a_2}, \tag{5f} $$
 
@@ -389,8 +392,8 @@ for panels, (name, which) in zip(axes, followed.items(), strict=True):
 show(
     figure,
     """The two kernels at three times. Each panel has its own colour scale. A kernel that is held by
-    a well stays tall and compact. One that is not soon takes the shape of p, which is a low ridge
-    along the dotted unit circle.""",
+    a well stays tall and compact. A free kernel spreads towards the shape of p, which is a low
+    ridge along the dotted unit circle, though it is still lumpy at the last of these times.""",
     "Six heat maps: one kernel stays near its start, and the other spreads along the unit circle",
 )
 
@@ -455,7 +458,8 @@ def check_the_method_by_hand():
         "numerical",
         f"""The code of this page and the package's estimate_density, at the same time t, put
         {1 - moved(estimate, package):.1%} of the mass in the same place. They differ a little
-        because the package takes the exact slopes of ν, and starts a kernel between cells.""",
+        because the package takes the exact slopes of ν, and shares a kernel's starting mass among
+        the nearest cells.""",
         np.allclose(nus[0].flat[places], literal),
         np.allclose(p, noise_density(z, n), rtol=1e-5),
         np.isclose(estimate.sum(), package.sum(), rtol=1e-4),
@@ -467,7 +471,8 @@ check_the_method_by_hand()
 
 # %% [markdown]
 r"""
-That is the whole method. From here on we let the package do these five steps, with one call:
+That is the whole method. From here on we let the package do these five steps, with one call. Its
+argument `bandwidth` is the time in units of $\sigma^2$, so 1 means $t=\sigma^2$.
 
 ```python
 import ceapnb
@@ -518,7 +523,8 @@ right.label_outer()
 show(
     figure,
     f"""The pilot has {len(maxima)} maxima (circles), so k-means is asked for that many groups. On
-    the right, each eigenvalue is joined to the centre of its group.""",
+    the right, each eigenvalue is joined to the centre of its group. Only the number of maxima is passed on,
+    and not their places, so two poles may well share a group.""",
     "A heat map with circled maxima, and the eigenvalues joined in groups",
 )
 
@@ -547,9 +553,9 @@ work.
 > eigenvalues of the record that was left out, since it is meant to predict where fresh eigenvalues fall.
 >
 > To be exact, we take the integral of $h_{\rm est}^2$, and subtract twice the mean of $h_{\rm est}$ at the
-> eigenvalues left out. Apart from a constant, that is an estimate of the squared error. We work out this score
-> for ten times, each twice as long as the last. Several times usually score about equally well, so we use an
-> average of those. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
+> eigenvalues left out, counting zero for those outside the region. Apart from a constant, that is an estimate of the squared error. We work out this score
+> for ten times, each twice as long as the last. Several times usually score about equally well, so we use the
+> geometric mean of those times. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
 
 ## Where the paper differs, and why
 
@@ -644,7 +650,8 @@ def check_the_solver():
         "simulated",
         f"""On {len(trials)} sets of the paper's records at σ = 1, the hardest kernel typically needs
         {needed.median() / 1e6:.0f} million steps, even to reach the paper's own short first guess at
-        the time. Without the lost factor a, the solution blows up on {blown_up.sum()} of those sets.
+        the time. That is with the lost factor a restored. As the equation is printed, the solution blows
+        up on {blown_up.sum()} of the {len(trials)} sets.
         The fault is not in our collocation code: where the speed is smooth, it agrees with finite
         volumes to {apart:.1%} of the mass.""",
         np.allclose(printed_filter, np.pi * edge_filter(places)),
@@ -774,8 +781,8 @@ r"""
 
 ### The bandwidth
 
-The paper's plug-in rule differs from the one above in its first guess, and in how it estimates $G$. It gets
-$G$ by solving the closed form (4a) for it.
+The paper's plug-in rule differs from the one above in its first guess, and in how it estimates $G$. It solves
+the closed form (4a) for $G$, and averages the result over the plane with the kernel $\Phi$ as the weight.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -965,7 +972,7 @@ with solution():
 
 # %% [markdown]
 r"""
-**2.** Is it really the map of speeds that makes the method work? In the last unfolded cell, replace `speed` by
+**2.** Is it really the map of speeds that makes the method work? In the loop of step 5, replace `speed` by
 the constant `0.001`, so that every eigenvalue spreads alike.
 """
 

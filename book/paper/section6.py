@@ -83,10 +83,15 @@ Each figure has four panels, which are four estimates of the same density from t
 - The **pilot** is the rough first estimate of [Chapter 5](section5.py#Choosing-the-time-from-the-data).
 - The **Gaussian** kernel estimate smooths every eigenvalue alike. Its bandwidth follows the rule of
   [Botev and others (2010)](../reference/bibliography.md).
-- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5.
+- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5. Here each group of eigenvalues has
+  its own time, from the plug-in rule.
 
 Colour follows the square root of the density, so that a tall peak does not hide the low ones, and each panel has its
-own scale. Remember that a figure shows only one draw of the noise. The verdict beside each comes from the many draws of
+own scale. Crosses mark the true poles. White rings mark the highest peaks of each estimate, as many as the region has
+poles. A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path
+can reach higher ground.
+
+Remember that a figure shows only one draw of the noise. The verdict beside each comes from the many draws of
 the [next chapter](resolution.py). To write the four figures to files, run `ceapnb reproduce --out DIR`.
 
 ## The damped pair
@@ -120,19 +125,15 @@ def present(result, title, caption, view=None):
         return
     figure = result.plot(view)
     figure.suptitle(f"{title}, σ = {result.sigma:g}")
-    if "diffusion" in result.scores and view is None:
-        spacing = abs(result.pair[0] - result.pair[1])
-        count = near(result.pictures["diffusion"].peaks, result.pair, spacing).sum()
-        peaks = "1 peak" if count == 1 else f"{count} peaks"
-        caption += f" In this draw, the diffusion has {peaks} near the pair."
     show(figure, caption, f"{title}: heat maps of the density of the eigenvalues")
 
 
 present(
     figure_1,
     "Figure 1: the damped pair",
-    """Crosses mark the true poles. The diffusion turns the scattered eigenvalues into a low ridge,
-    and stays high only near the poles. The Gaussian kernel blurs signal and noise alike.""",
+    """The diffusion turns the scattered eigenvalues into a low ridge. Only pole 2, on the right,
+    makes a bright peak, and the other peaks are faint bumps. The Gaussian kernel blurs signal and noise
+    alike.""",
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -200,7 +201,9 @@ r"""
 present(
     figure_4,
     "Figure 4: the close pair",
-    "This is the hardest case. The diffusion still marks the place of the pair, but as one ridge.",
+    """This is the hardest case. The diffusion still marks the place of the pair, but as one ridge,
+    so here it fails. The partial verdict above is earned by the closed form of Chapter 4, which the
+    paper does not draw. The next chapter shows it.""",
 )
 
 # %% [markdown]
@@ -247,10 +250,7 @@ r"""
 ## Does it filter the noise?
 
 The diffusion's pictures look cleaner than the others. To measure that, we count their false peaks over many draws,
-and for that we need two definitions.
-
-A **peak** is a maximum that stands out. From its top, the density must fall by at least a tenth before any path can
-reach higher ground. A peak is **spurious** if it is far from every pole. By "far" we mean farther than the two poles
+and for that we need one more definition. A peak is **spurious** if it is far from every pole. By "far" we mean farther than the two poles
 of the pair are from each other.
 
 > **The paper says** <span data-verdict="filtering">(checked below)</span>
@@ -336,11 +336,12 @@ check(
     "beats-gaussian",
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
-    {theirs.spurious:.1f}. Its lead varies from figure to figure, but in all four it has fewer
-    tall ones, which reach a quarter of the greatest height. It does not win by blurring everything away, because its highest peak lies by the
+    {theirs.spurious:.1f}. By this count it has little or no lead in Figure 1. But if we count only
+    the spurious peaks that reach a quarter of the greatest height, it leads in all four figures. It does not win by blurring everything away, because its highest peak lies by the
     pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
     estimate.""",
     ours.spurious < 0.6 * theirs.spurious,
+    diffusion.spurious[1] > 0.7 * gaussian.spurious[1],
     (diffusion.tall < gaussian.tall).all(),
     ours["top at pair"] >= theirs["top at pair"],
 )
@@ -376,8 +377,8 @@ can be believed.
 A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit circle. The centres of the
 grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
 ripples. We guard against counting those in two ways. The first is the rule that the density must fall by a tenth. The
-second applies only to diffusion estimates: in judging how deep a valley is, we use the greatest height that the ridge
-has anywhere within each cell. The table shows what each guard does to the mean number of spurious peaks.
+second applies only to diffusion estimates. We have a formula for the ridge $p$, so we know its greatest value within
+each cell. In judging how deep a valley is, we take the height of a cell to be $h/p$ times that value. The table shows what each guard does to the mean number of spurious peaks.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -446,7 +447,11 @@ with solution():
     pictures = {name: each.picture for name, each in outcomes.items() if each.picture}
     show(
         draw_pictures(
-            pictures, yours.region, yours.poles, f"The close pair, σ = {sigma:g}"
+            pictures,
+            yours.region,
+            yours.poles,
+            f"The close pair, σ = {sigma:g}",
+            rings=2,
         ),
         """This is one draw, and another seed may look different. To settle the question, give
         run_experiment thirty draws and print its result.""",

@@ -56,11 +56,12 @@ r"""
 | Ten times the replicates | A kernel takes one factorisation in a small group, and two in a large one. So work that grows in step with the records shows as a ratio of 10 to 15, and work that grew with their square would show as 100. |
 | `fit` and its peers | We take the median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own order. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
 | A tone and a pendulum | These are simulated records in low-pass noise, whose lines are [not quite exponential](../beyond/measured.py#Lines-that-are-not-quite-exponential). The baseline is our own fit with the order given, which still has to learn the noise. |
+| A power swing | This is a simulated swing of four generators, with almost no noise, that is not quite a sum of exponentials. The baseline is our own fit with the order 64 given, in white noise. |
 | 50 lines | The lines have random frequencies and amplitudes from 1 to 5, in white noise of size 1. hlsvdpropy takes a full singular value decomposition. |
 | A band | Three lines lie in complex white noise. harminv ([Mandelshtam and Taylor, 1997](bibliography.md)) is run as a program, so its time includes reading the samples as text. |
 | Long records | This is the paper's signal with more samples, in ten records, with no order given. |
 | Memory | This is the peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
-| Two workers | We time draws of the paper's experiment, on workers that have already been started. |
+| Two workers | We time draws of the paper's experiment with every estimate of the density, on workers that have already been started. |
 
 Both sides of every ratio use one thread for their linear algebra. More threads gain nothing on matrices this small, so `fit` and
 `estimate_density` set that limit themselves while they run. The docstrings of the packages `ceapnb.density` and `ceapnb.fitting` say where the

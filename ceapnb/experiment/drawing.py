@@ -23,9 +23,12 @@ _TALLEST_PANEL = 1.5
 
 @styled()
 def draw_pictures(
-    pictures: Mapping[str, Picture], view: Region, poles: Complex, title: str
+    pictures: Mapping[str, Picture], view: Region, poles: Complex, title: str, rings: int = 0
 ) -> Figure:
-    """Draw a panel for each picture. Four stand two by two, as in the paper's figures."""
+    """Draw a panel for each picture. Four stand two by two, as in the paper's figures.
+
+    A ring is put round each of the highest peaks of a density, up to `rings` of them.
+    """
     across = 2 if len(pictures) in (2, 4) else min(len(pictures), 3)
     down = -(-len(pictures) // across)
     shape = np.clip((view[3] - view[2]) / (view[1] - view[0]), 1 / _TALLEST_PANEL, _TALLEST_PANEL)
@@ -35,6 +38,9 @@ def draw_pictures(
 
     for ax, picture in zip(axes.flat, pictures.values(), strict=False):
         draw_picture(ax, picture, view, poles)
+        if isinstance(picture, Density):
+            tops = picture.peaks[:rings]
+            ax.plot(tops.real, tops.imag, "o", color="white", fillstyle="none", markersize=9)
     for ax in axes.flat[len(pictures) :]:
         ax.remove()
     figure.suptitle(title)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ceapnb import checks
 from ceapnb.arrays import Complex
-from ceapnb.density.grid import Region
+from ceapnb.density.grid import Region, inside
 from ceapnb.experiment.methods import Picture
 from ceapnb.experiment.scores import Score
 from ceapnb.model import Signal
@@ -71,8 +71,9 @@ class Experiment:
         if not self.pictures:
             raise ValueError(f"there is nothing to draw. {' '.join(self.notes)}")
         view = self.region if region is None else checks.rectangle(region)
-        title = f"One draw, with σ = {self.sigma:g}. Crosses mark the true poles"
-        return draw_pictures(self.pictures, view, self.signal.poles, title)
+        title = f"One draw, with σ = {self.sigma:g}. Crosses: true poles. Rings: highest peaks"
+        offered = int(inside(self.signal.poles, self.region).sum())  # As many as are scored.
+        return draw_pictures(self.pictures, view, self.signal.poles, title, rings=offered)
 
     def _table(self) -> Table:
         conditions = f"sigma = {self.sigma:g}, n = {self.signal.n}, replicates = {self.replicates}"

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import ceapnb.experiment.study as study
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.closed_form import closed_form_kernel
 from ceapnb.density.estimator import DIFFUSED, Estimator
-from ceapnb.experiment import study
 from ceapnb.experiment.example import FIGURES, MERGED, PANELS, REPLICATES, SIGNAL, Case
 from ceapnb.experiment.readings import readings
 from ceapnb.experiment.truth import Truth, simulated_spectra
