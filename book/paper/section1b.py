@@ -357,6 +357,9 @@ states(
 
 # %% [markdown]
 r"""
+This is simpler than it looks. Since $\hat Q\tilde q$ is $D$ times the real coordinates of $\mu$, each $F_i$ is just
+$D^2|\mu_i|^2$. So the first term of the sum is the product of the $|\mu_i|^2$, as we expected.
+
 ### Why the lemma is true (may be skipped)
 
 Let us first see the polynomial for two eigenvalues. SymPy finds the mean of a product of Gaussian variables by
