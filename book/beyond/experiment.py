@@ -112,8 +112,8 @@ result = ceapnb.run_experiment(signal, sigma, replicates, region, draws, seed)
 r"""
 ### The pictures
 
-`result.plot()` draws what each method made of the first draw. Unless you have chosen a region, we enlarge the part
-round the closest pair.
+`result.plot()` draws what each method made of the first draw. Unless you have chosen a region, we show only the middle
+of the default square, so a scored peak may be out of view.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -191,7 +191,7 @@ observed = second_peak(records)
 # %% [markdown]
 r"""
 **Second, build the simpler signal.** We fit the records, and lower the number of poles until at most one is left in the
-region. The poles outside the region stay in the signal. When you run this cell, the fit may warn that it has left something
+region. The poles outside the region are fitted again each time. A weak one may be lost, so look at `fit.poles` afterwards. When you run this cell, the fit may warn that it has left something
 unexplained. That is to be expected, since we have taken a pole away from it.
 """
 

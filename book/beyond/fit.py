@@ -238,7 +238,7 @@ Most instruments record real numbers. A real oscillation is the sum of two compl
 conjugates. The fit keeps that symmetry exactly, and its table shows each such pair as one cosine.
 
 Here is a growing tone on top of a decaying baseline, in a single record. We pass the time step `dt` in seconds, so the frequencies
-come out in hertz. The table gains a column for the *lifetime*, which is one over the decay rate.
+come out in hertz. Because the baseline does not oscillate, the table gains a column for the *lifetime*, which is one over the decay rate.
 """
 
 # %%

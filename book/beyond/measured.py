@@ -240,7 +240,8 @@ The table of results has four columns.
 
 - **Right order** is the share of draws in which the fit found the true number of poles.
 - **Right, or warned** is the share in which it either found the true poles or gave a warning. In the rest it was wrong in silence.
-- **Covered** is the share of its 95% intervals, for frequency and for decay rate, that held the truth.
+- **Covered** is the share of its 95% intervals, for frequency and for decay rate, that held the truth. Only draws with the right order count
+  here and in the next column.
 - **Error / bound** is its error as a multiple of the [Cramér–Rao bound](../paper/primer.py#The-Cramér–Rao-bound). That bound uses the true
   noise, which the fit is not told. For the band, it is the bound that would hold if there were no other lines at all.
 """
@@ -359,16 +360,18 @@ runs out, the fit returns the best account that it has found. It then warns you,
 
 | If the record has | the fit does this | To choose for yourself, give |
 |---|---|---|
-| counts of photons or particles | It recognises them, and uses the Poisson likelihood. It holds a faint background constant, and warns if that seems to slope. | `noise="poisson"`, `decays_only=True` |
+| counts of photons or particles | It recognises them, and uses the Poisson likelihood. It takes a faint background to be flat, and warns if that seems to slope. | `noise="poisson"`. If you know that nothing oscillates, add `decays_only=True`. |
 | an offset | It fits the offset as one more pole, near 1. | `constant=True`, which holds that pole at exactly 1 |
 | a clipped start | It warns. | `start` |
 | noise that grows or fades with the signal | It learns a weight for each sample. | `sigma`, with a value for each sample |
 | a lead-in, padding, or a spoilt first or last sample | It leaves those samples out, and warns. | `start`, `stop` |
 | more lines than you want, or millions of samples | It stops early and warns, or it refuses. | `band` |
 | a slow drift before the signal begins | It warns, and suggests where to start. | `start` |
-| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | `channel` when you read the file, to fit one of them, or align them first |
+| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | one record alone, or records that you have aligned |
 
-A **band** is a range of frequencies. When you give one, the fit takes the Fourier transform of the record and keeps only that range, with a
+`start` and `stop` count samples, even if you give a time step.
+
+A **band** is a range of frequencies, in the same units as those of the fit's table. When you give one, the fit takes the Fourier transform of the record and keeps only that range, with a
 margin on each side. The idea goes back to harmonic inversion ([Mandelshtam and Taylor, 1997](../reference/bibliography.md)). The transform of a
 damped exponential is known exactly, so nothing is approximated for the lines inside the band. The lines far outside it leave only smooth tails,
 and the fit takes those up with a cubic polynomial.

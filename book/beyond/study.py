@@ -253,7 +253,7 @@ r"""
 ## Choosing the bandwidth
 
 The bandwidth of the diffusion is the time for which it runs. [Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
-has two rules for choosing it, the paper's plug-in rule and our cross-validation. We judge a rule by the
+has two rules for choosing it, the paper's plug-in rule as we mended it, and our cross-validation. We judge a rule by the
 [squared error](../paper/section6.py#Does-it-filter-the-noise?) of the density that it leads to.
 
 The table gives each error as a share of the error of the Gaussian kernel estimate, so smaller is better. The last row is a
@@ -299,7 +299,7 @@ check(
 
 # %% [markdown]
 r"""
-This comparison may flatter cross-validation a little. The way in which it averages its ten times was chosen on this same
+This comparison may flatter cross-validation a little. The way in which it averages its best times was chosen on this same
 signal, though with other draws of the noise.
 
 ## Against the limit

@@ -557,7 +557,8 @@ say(
     The periodogram can be fooled too, as its dashed lines show. The worst case is the phase 90° in
     the middle row. The pair's best imitation there is a tone that *grows*. That tone is loudest at the
     end of the record, while the signal's three fading tones are loudest at the start. The two bursts
-    interfere in the transform, and split one peak into two.
+    interfere in the transform, and split one peak into two. Its false pairs in the bottom row are of a milder
+    kind. There the second peak is only a low sidelobe, which the noise and the other tones have lifted.
     """,
     provided=[
         usual_gap["periodogram"].max() > 0.9,
@@ -840,7 +841,7 @@ check(
 r"""
 So at the paper's noise levels, the true density has one peak where the close pair is. A histogram or a Gaussian
 kernel estimate tends to the true density as records are added, so more records would never help those to show
-the pair. The paper's estimates are not bound in the same way. Their kernels also see the mean record, through
+the pair. The diffusion and the closed form are not bound in the same way. Their kernels also see the mean record, through
 $\nu$, and the paper's stated aim is to filter the density and not merely to copy it.
 
 ## Why it helps to average first
@@ -877,7 +878,8 @@ the mean.
 
 A standard remedy is the method called ESPRIT. It puts the Hankel matrices of all the records side by side, keeps
 their strongest singular vectors, and solves the pencil among those. It never averages, but it must be told how many
-poles there are. To test it, we give every component of every record a random phase, at $\sigma=1$.
+poles there are. To test it, we give every component of every record a random phase, and score the close
+pair at $\sigma=1$.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -983,8 +985,8 @@ say(
        That keeps false alarms rare, and it still detects most of the pairs that the periodogram
        misses.
     5. **Rule out drift before you claim a pair.** A drifting tone can pass for two poles, even when
-       you have run your own null. The fit is fooled less often, so look at whether it reports one line
-       and marks it with a star. That means that the line is not quite an exponential.
+       you have run your own null. The fit is fooled less often, so look at its table. If that has a single
+          pole there, marked with a star, the tone is not quite an exponential and you should suspect drift.
     """,
     provided=[
         paper_phase["periodogram"] >= 0.6,

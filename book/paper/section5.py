@@ -487,8 +487,8 @@ replaces steps 3 and 4 by the kernel $e^{-\nu/t}$, scaled to a mass of 1, and ta
 
 We stopped every kernel at one fixed time. The paper goes further, and gives each group of neighbouring
 eigenvalues its own time, from the formula (4c). The package does the same if you leave out `bandwidth`.
-It takes two more steps. In the rest of this page we always use the paper's own numbers, whatever you may
-have changed above.
+It takes two more steps. From here on, the figures and checks always use the paper's signal at
+$\sigma=1$. Any changes that you have made affect only steps 1 to 5.
 
 **First, form the groups.** The method of *k-means* does that, by choosing some centres and giving each point
 to the nearest one. It must be told how many centres to use. The paper counts the maxima of a rough first
@@ -555,7 +555,7 @@ work.
 > To be exact, we take the integral of $h_{\rm est}^2$, and subtract twice the mean of $h_{\rm est}$ at the
 > eigenvalues left out, counting zero for those outside the region. Apart from a constant, that is an estimate of the squared error. We work out this score
 > for ten times, each twice as long as the last. Several times usually score about equally well, so we use the
-> geometric mean of those times. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
+> geometric mean of the times that nearly tie for the best score. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
 
 ## Where the paper differs, and why
 

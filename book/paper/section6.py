@@ -89,7 +89,7 @@ Each figure has four panels, which are four estimates of the same density from t
 Colour follows the square root of the density, so that a tall peak does not hide the low ones, and each panel has its
 own scale. Crosses mark the true poles. White rings mark the highest peaks of each estimate, as many as the region has
 poles. A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path
-can reach higher ground.
+can reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
 
 Remember that a figure shows only one draw of the noise. The verdict beside each comes from the many draws of
 the [next chapter](resolution.py). To write the four figures to files, run `ceapnb reproduce --out DIR`.
@@ -337,8 +337,8 @@ check(
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
     {theirs.spurious:.1f}. By this count it has little or no lead in Figure 1. But if we count only
-    the spurious peaks that reach a quarter of the greatest height, it leads in all four figures. It does not win by blurring everything away, because its highest peak lies by the
-    pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
+    the spurious peaks that reach a quarter of the greatest height, it leads in all four figures. It does not win by blurring everything away, because its highest peak lies within
+    one spacing of a pole of the pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
     estimate.""",
     ours.spurious < 0.6 * theirs.spurious,
     diffusion.spurious[1] > 0.7 * gaussian.spurious[1],
