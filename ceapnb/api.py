@@ -145,7 +145,7 @@ def _check_request(request: Request, records: Complex, first: int) -> None:
             raise ValueError(
                 Message("Poisson counts set their own noise; leave out ", option("sigma"))
             )
-    if request.must_be_coloured and request.weighted:
+    if request.colour_was_asked and request.weighted:
         raise ValueError(
             Message(
                 "a sigma for each sample describes independent noise; leave out ", option("noise")

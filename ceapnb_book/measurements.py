@@ -77,7 +77,8 @@ def _lines(rng: np.random.Generator, angles: Real, n: int, real: bool) -> Signal
     poles = np.exp(-rng.uniform(1, 5, len(angles)) / n + 1j * angles)
     amplitudes = rng.uniform(3, 6, len(angles)) * np.exp(2j * np.pi * rng.random(len(angles)))
     if real:
-        poles, amplitudes = np.append(poles, poles.conj()), np.append(amplitudes, amplitudes.conj())
+        poles = np.append(poles, poles.conj())
+        amplitudes = np.append(amplitudes, amplitudes.conj())
     return Signal(poles, amplitudes, n)
 
 
@@ -142,7 +143,8 @@ def cluster(kind: str, seed: int, n: int = 512) -> Measurement:
     poles = np.exp(-decay * rng.uniform(0.7, 1.3, count) + 1j * angles)
     heights = 10 ** rng.uniform(3, 4) * rng.uniform(0.3, 1, count) + 0j
     if real:
-        poles, heights = np.append(poles, poles.conj()), np.tile(heights, 2)
+        poles = np.append(poles, poles.conj())
+        heights = np.tile(heights, 2)
     clean = Signal(poles, heights, n)
     data = (clean.samples.real if real else clean.samples) + noise_of(kind, 1, n, rng, real)
     whiten = partial(solve_triangular, _whitener(kind, n), lower=True)

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ceapnb.arrays import Complex
 from ceapnb.fitting.advice import THE_ORDER
 from ceapnb.fitting.noise.choice import best_candidate
 from ceapnb.fitting.posing.budget import Budget
 from ceapnb.fitting.posing.request import Request, pose
 from ceapnb.fitting.report.solution import Solution, read_off
-from ceapnb.messages import Message
+from ceapnb.messages import Message, option
 
 NOISES = ("auto", "white", "coloured", "colored", "poisson")
 
@@ -25,6 +27,7 @@ def solve(data: Complex, request: Request) -> Solution:
     problem, unit = pose(data, request)
 
     def solve_for(order: int | None) -> Solution:
+        # Each attempt has a whole budget of its own.
         budget = Budget.for_record(len(problem.y), order)
         found = best_candidate(replace(problem, order=order, budget=budget), request, data, unit)
         if order is not None and found.model.order != order:
@@ -32,19 +35,35 @@ def solve(data: Complex, request: Request) -> Solution:
             raise ValueError(Message(cause, "; lower ", THE_ORDER))
         return read_off(found, request, mean, unit)
 
-    if request.band is not None and request.order is not None:
-        return _with_order_in_band(solve_for, request.order, most=len(problem.y) // 2 - 2)
-    return solve_for(request.order)
+    if request.band is None or request.order is None:
+        return solve_for(request.order)
+
+    # A band of real data may hold only the positive frequencies. Each of its modes is then
+    # reported as two poles, itself and its conjugate.
+    poles_per_mode = 2 if np.isrealobj(data) and not problem.real else 1
+    most = len(problem.y) // 2 - 2
+    return _with_order_in_band(solve_for, request.order, poles_per_mode, most)
 
 
 def _with_order_in_band(
-    solve_for: Callable[[int | None], Solution], wanted: int, most: int
+    solve_for: Callable[[int | None], Solution], wanted: int, poles_per_mode: int, most: int
 ) -> Solution:
-    """Adjust the total order until the band holds the wanted poles. Its margins may hold others."""
+    """Adjust the total order until the band holds the wanted poles. Its margins may hold others.
+
+    The total order counts the modes of the short record, and may not exceed `most`.
+    """
+    if wanted % poles_per_mode:
+        cause = f"the band does not hold {wanted} poles, as each line of real data there takes two"
+        raise ValueError(Message(cause, "; give an even ", option("order")))
+
     solution = solve_for(None)
-    for _ in range(_MOST_ATTEMPTS):
-        missing = wanted - len(solution.poles)
-        if not missing:
-            return solution
-        solution = solve_for(min(solution.found.model.order + missing, most))
-    raise ValueError(Message(f"the band does not hold {wanted} poles; leave out ", THE_ORDER))
+    tried: set[int] = set()
+    while len(solution.poles) != wanted:
+        missing_modes = (wanted - len(solution.poles)) // poles_per_mode
+        total = min(solution.found.model.order + missing_modes, most)
+        if total in tried or len(tried) == _MOST_ATTEMPTS:
+            cause = f"the band does not hold {wanted} poles"
+            raise ValueError(Message(cause, "; leave out ", THE_ORDER))
+        tried.add(total)
+        solution = solve_for(total)
+    return solution

@@ -60,9 +60,11 @@ def _residual(ax: Axes, fit: Fit, drawn: Index) -> None:
     # With a band, the residual also holds the lines outside it, so it cannot be judged by σ.
     if fit.noise_levels is not None and fit.band is None:
         limit = 2 * fit.noise_levels[drawn]
+        label = "±2 × noise of the mean record"
         if not real:
             limit = limit / np.sqrt(2)  # The real part has half the variance.
-        ax.plot(time, limit, color=GREEN, linewidth=1, label="noise, ±2σ")
+            label = "±2 × noise of the mean's real part"
+        ax.plot(time, limit, color=GREEN, linewidth=1, label=label)
         ax.plot(time, -limit, color=GREEN, linewidth=1)
         ax.legend(loc="upper right")
     ax.set(title="Residual", ylabel="data − model" if real else "data − model, real part")

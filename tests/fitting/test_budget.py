@@ -63,3 +63,14 @@ def test_a_nonlinear_swing_gets_few_poles_and_its_main_mode_is_named():
     assert result.order <= 26
     assert abs(result.frequencies[result.shares.argmax()]) == pytest.approx(tallest, abs=0.005)
     assert np.abs(np.array(named) - tallest).min() < 0.01
+
+
+def test_only_a_whole_budget_can_be_extended():
+    whole = Budget(limit=9e9)
+    third = whole.portion(1 / 3)
+    third.extend()
+    third.charge(3.1e9)
+    assert third.exhausted
+    whole.extend()
+    whole.charge(9e9)
+    assert not whole.exhausted

@@ -22,9 +22,9 @@ def best_candidate(problem: Problem, request: Request, data: Complex, unit: floa
     if request.weighted or request.noise == "white":
         found = Search(problem).finish()
     elif problem.replicates > 1:
-        found = fit_replicates(problem, request.must_be_coloured)
+        found = fit_replicates(problem, request.colour_was_asked)
     else:
-        found = fit_one_record(problem, request.must_be_coloured)
+        found = fit_one_record(problem, request.colour_was_asked)
 
     # The last digits of an unfinished search are dear, and mean nothing.
     if not found.out_of_budget:

@@ -81,10 +81,16 @@ class Counts:
         expected = np.maximum(self._expected(found), least_expected)
         found = Search(self._weighted(found.problem, expected), found.model.modes).finish()
         found = eliminate(found, self._most_likely)
+        # Counters nearly always have a steady background, of dark counts or stray light. So we
+        # look for one here, though other records are searched for one only with `decays_only`.
         return with_background(found, self._most_likely)
 
     def _most_likely(self, found: Candidate) -> Candidate:
-        """Return the nearest maximum of the likelihood, with its deviance."""
+        """Return the nearest maximum of the likelihood, with its deviance.
+
+        The rounds are charged to the budget but do not stop for it, because the estimates and
+        their errors are right only once the weights have settled.
+        """
         expected = self._expected(found)
         for _ in range(_MOST_ROUNDS):
             found = found.refitted(self._weighted(found.problem, expected), final=True)

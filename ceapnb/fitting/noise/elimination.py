@@ -26,7 +26,9 @@ def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Ca
 
         model = found.criterion.descend(modes.without(int(losses.argmin())))
         smaller = relearn(replace(found, model=model, cut_short=False))
-        # A lead counts the plain penalties, but under a learnt noise a mode must bring more.
+        # The two have different noises, so only `lead_over` can compare them. It leaves out the
+        # `penalty_factor` that the search asked of this mode, so we add that back, on the part of
+        # the penalty that every mode pays.
         dropped = found.model.order - smaller.model.order
         surcharge = EVIDENCE * ((found.criterion.penalty_factor - 1) * dropped)
         if found.lead_over(smaller) > surcharge:

@@ -47,7 +47,7 @@ _SHARE_BESIDE_WANDERING = 1 / 4  # Another noise removes the false poles soon, o
 _ROOM_BESIDE_MISFIT = 16  # Poles that are allowed, even if the white fit paused with fewer.
 
 
-def fit_one_record(problem: Problem, must_be_coloured: bool) -> Candidate:
+def fit_one_record(problem: Problem, colour_was_asked: bool) -> Candidate:
     """Return the better of the fit in white noise and the fit in the noise that it suggests."""
     white_search = Search(problem)
     if len(problem.y) < FEWEST_SAMPLES:
@@ -64,21 +64,21 @@ def fit_one_record(problem: Problem, must_be_coloured: bool) -> Candidate:
         return white_search.finish()
 
     # Another model of the noise costs a second search, so skip it when white noise will do.
-    if white_search.done and not must_be_coloured:
+    if white_search.done and not colour_was_asked:
         if white_fit.out_of_budget or would_take_poles_without_end(white_fit):
             return white_fit
         if all_modes_are_sure(white_fit, floor) and noise_in_residual(white_fit).white:
             return white_fit
 
-    other_fit = _best_fit_in_other_noise(white_fit, must_be_coloured)
+    other_fit = _best_fit_in_other_noise(white_fit, colour_was_asked)
     if other_fit is None:
         return white_search.finish()
-    if must_be_coloured:
+    if colour_was_asked:
         return other_fit
     return _better_of(white_search, other_fit)
 
 
-def _best_fit_in_other_noise(white_fit: Candidate, must_be_coloured: bool) -> Candidate | None:
+def _best_fit_in_other_noise(white_fit: Candidate, colour_was_asked: bool) -> Candidate | None:
     """Return the best fit in coloured or in varying noise, if the record suggests either."""
     base = white_fit
     seed = None
@@ -94,17 +94,19 @@ def _best_fit_in_other_noise(white_fit: Candidate, must_be_coloured: bool) -> Ca
         # If the noise surely fades, a search in even noise would fill its loud part with poles.
         must_vary = is_misfit or residual_fades(white_fit)
 
-    guesses = list(_guesses(base, must_be_coloured, must_vary))
+    guesses = list(_guesses(base, colour_was_asked, must_vary))
     floor_is_flat = not any(guess.lags for guess in guesses)
     most = _most_poles(white_fit, is_misfit)
     share = _share_of_budget(white_fit, is_misfit)
     best = None
     for guess in guesses:
+        # A σ that the caller gave is for white noise, so it is not carried over to the guess.
         problem = base.problem.as_recorded().under(guess).with_share_of_budget(share)
-        found = _search_and_learn(problem, seed, most, must_be_coloured)
+        found = _search_and_learn(problem, seed, most, colour_was_asked)
         if found.problem.noise.white:
             continue
-        # Over a flat floor, a colour can only be lines that a given order has left out.
+        # The floor of the spectrum showed no colour, so one that was learnt since is taken to be
+        # lines that this fit has left out. That holds whether its order was given or chosen.
         if floor_is_flat and found.problem.noise.lags:
             continue
         if best is None or found.lead_over(best) >= 0:
@@ -139,12 +141,12 @@ def _strong_modes_only(found: Candidate) -> Candidate:
         found = Candidate.fitted(found.problem, found.model.modes.without(faint))
 
 
-def _guesses(base: Candidate, must_be_coloured: bool, must_vary: bool) -> Iterator[Noise]:
+def _guesses(base: Candidate, colour_was_asked: bool, must_vary: bool) -> Iterator[Noise]:
     """Yield a first model of each kind of noise that the residual suggests."""
     in_residual = noise_in_residual(base)
     # With the order given, a colour in the residual may be no more than the lines left out.
     residual_is_coloured = base.problem.order is None and in_residual.lags > 0
-    colour = guess_colour(base.residual, insist=must_be_coloured or residual_is_coloured)
+    colour = guess_colour(base.residual, insist=colour_was_asked or residual_is_coloured)
     may_vary = in_residual.knots > 0
     if colour.lags and not (must_vary and may_vary):
         yield colour
@@ -153,10 +155,10 @@ def _guesses(base: Candidate, must_be_coloured: bool, must_vary: bool) -> Iterat
 
 
 def _search_and_learn(
-    problem: Problem, seed: Modes | None, most: int, must_be_coloured: bool
+    problem: Problem, seed: Modes | None, most: int, colour_was_asked: bool
 ) -> Candidate:
     """Search, learn the noise from the residual, and repeat until the order stays put."""
-    relearn = partial(_under_relearnt_noise, must_be_coloured=must_be_coloured)
+    relearn = partial(_under_relearnt_noise, colour_was_asked=colour_was_asked)
     last_order = None
     for _ in range(_MOST_ROUNDS):
         search = Search(problem, seed, most)
@@ -175,16 +177,19 @@ def _search_and_learn(
     return found
 
 
-def _under_relearnt_noise(found: Candidate, must_be_coloured: bool) -> Candidate:
+def _under_relearnt_noise(found: Candidate, colour_was_asked: bool) -> Candidate:
     """Refit under the noise that the residual shows. Only a noise that varied may vary."""
     may_vary = found.problem.noise.knots > 0
     residual = found.residual if may_vary else quiet_part(found.residual)
-    noise = learn(residual[None], found.model.modes.unknowns, must_be_coloured, may_vary)
+    noise = learn(residual[None], found.model.modes.unknowns, colour_was_asked, may_vary)
     return found.refitted(found.problem.under(noise))
 
 
 def _better_of(white_search: Search, other_fit: Candidate) -> Candidate:
-    """Go on with the white search for as long as it might win, and return the winner."""
+    """Go on with the white search for as long as it might win, and return the winner.
+
+    A search that ran out of work competes as it stands. If it loses, no doubt says so.
+    """
     leads: list[float] = []
 
     def might_win(found: Candidate) -> bool:

@@ -35,6 +35,6 @@ def with_background(found: Candidate, polish: Callable[[Candidate], Candidate]) 
 
     heights = np.abs(found.model.amplitudes)
     is_faint = heights[slowest] < _FLOOR_HEIGHT * heights.max()
-    if found.deviance is not None and is_faint and e_folds[slowest] < _FLOOR_FADING:
+    if found.is_poisson and is_faint and e_folds[slowest] < _FLOOR_FADING:
         return replace(polish(held), rivals=(*found.rivals, found))
     return found

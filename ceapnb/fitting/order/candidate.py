@@ -68,6 +68,11 @@ class Candidate:
         return self.criterion.spare(self.model.modes.unknowns)
 
     @property
+    def is_poisson(self) -> bool:
+        """Whether it was taken to a maximum of the Poisson likelihood, and so has a deviance."""
+        return self.deviance is not None
+
+    @property
     def exact(self) -> bool:
         return self.criterion.exact(self.model)
 
@@ -96,7 +101,9 @@ class Candidate:
     def lead_over(self, other: "Candidate") -> float:
         """Return by how much this beats another candidate: its better fit, less its added penalty.
 
-        The two may differ in their modes, their bent lines and their noise.
+        The two may differ in their modes, their bent lines and their noise. The penalties are the
+        plain ones. `Criterion.prefers` raises them under a learnt noise, but that factor belongs to
+        one model of the noise, and here there may be two.
         """
         if self.deviance is not None and other.deviance is not None:
             return other.deviance - self.deviance + other.penalty - self.penalty

@@ -5,7 +5,7 @@ import numpy as np
 from ceapnb.arrays import Real
 from ceapnb.fitting.least_squares.modes import Model, Modes
 from ceapnb.fitting.least_squares.projection import minimise
-from ceapnb.fitting.order.penalties import CLEAR, EVIDENCE, modes_penalty
+from ceapnb.fitting.order.penalties import EVIDENCE, modes_penalty
 from ceapnb.fitting.posing.problem import Problem
 from ceapnb.fitting.posing.rounding import EPS
 
@@ -13,13 +13,18 @@ LINE_PRECISION = 1e-18
 """A bent line is fitted to this share of the energy, and no further."""
 
 _NEGLIGIBLE = 1e-20  # What is left below this share of the energy is rounding.
-_UNKNOWNS_TO_DOUBLE = 50  # A model of the noise with so many doubles the penalties, however long.
+_FALL_FROM_NEGLIGIBLE = 40  # The factor by which a further mode must then divide ν.
+
+_UNKNOWNS_TO_DOUBLE = 50
+"""Each number that is learnt about the noise raises the penalties by one part in so many. Unlike
+the allowance for the error of the learnt spectrum, this does not shrink as the record grows."""
 
 # A descent stops when ν can fall by no more than so many noise variances, or after so many steps.
 _ROUGH_TOLERANCE = 0.05
 _ROUGH_STEPS = 25
 _FINAL_TOLERANCE = 1e-14
 _FINAL_STEPS = 100
+_MOST_OVER_RESIDUAL = 4  # That variance is at most so many times the residual's mean square.
 
 
 class Criterion:
@@ -30,7 +35,8 @@ class Criterion:
         self.known_variance, self.freedom = problem.known
         self.n = problem.dimension - sum(line.terms for line in problem.bent_lines)
 
-        # The ν that is no misfit. Rounding of the stored numbers counts if there is no other noise.
+        # A ν up to this counts as zero. It includes the rounding of the stored numbers, if there is
+        # no other noise.
         self._explained = 0.0
         if problem.noise.white and not self.freedom:
             self._explained = problem.storage
@@ -44,13 +50,13 @@ class Criterion:
         self.penalty_factor = 1 + 2 * spectrum_error + learnt / _UNKNOWNS_TO_DOUBLE
 
     def prefers(self, small: Model, large: Model) -> bool:
-        """Tell whether the larger model should replace the smaller."""
+        """Tell whether the larger model should replace the smaller, under the same noise."""
         if self.within_rounding(small):
             # Exact integer sequences, such as Fibonacci's, also pass for rounded ones. So one
             # more pole is still allowed, if it makes the fit exact.
             return large.order == small.order + 1 and self.exact(large) and not self.exact(small)
         # Errors of arithmetic have patterns that look like modes, so there a mode must do far more.
-        if self.negligible(small) and CLEAR * large.nu > small.nu:
+        if self.negligible(small) and _FALL_FROM_NEGLIGIBLE * large.nu > small.nu:
             return False
 
         evidence = self.evidence(small.nu, large.nu, unknowns=2 * large.order)
@@ -61,8 +67,10 @@ class Criterion:
     def evidence(self, before: float, after: float | Real, unknowns: int) -> float | Real:
         """Return the evidence in a fall of ν.
 
-        With σ known, that is the fall over the noise variance. Otherwise it is the log-ratio that
-        has the same exponential law under noise.
+        With σ known, that is the fall over the noise variance. Otherwise the variance must be
+        estimated too, and the evidence is the spare degrees of freedom times log(before / after),
+        with the replicates' sum of squares added to both. For a small fall the two agree. The
+        logarithm makes a fluke as rare as it is with σ known, so the same penalties serve both.
         """
         if self.freedom == np.inf:
             return (before - after) / self.known_variance
@@ -99,6 +107,7 @@ class Criterion:
 
         def tolerance(nu: float) -> float:
             # A given σ may be far too large, so the residual's own variance sets a limit too.
-            return share * min(self.variance(nu, unknowns), nu / self.n * 4)
+            largest_variance = nu / self.n * _MOST_OVER_RESIDUAL
+            return share * min(self.variance(nu, unknowns), largest_variance)
 
         return minimise(self.problem, start, tolerance, most_steps, not final, to_beat)

@@ -2,7 +2,8 @@
 
 Least squares mends such a bent line with pole after pole, all clustered round it. True neighbours
 make a cluster too. So each cluster gets a rival, one line exp(polynomial), and the two compete
-under the same penalised likelihood that chooses the order.
+by penalised likelihood (`Candidate.lead_over`). The modes pay the penalties that choose the order,
+though without the factor by which a learnt noise raises them there.
 """
 
 from collections.abc import Iterator

@@ -39,10 +39,15 @@ NOT_WHITE = 7.0
 """Asked before white noise is given up. Under one white record in 300 supplies it."""
 
 FURTHER_UNKNOWN = 3
-"""For one more lag or knot, once the noise is surely not white. It is low, because a model of the
-noise that is too simple breeds false poles."""
+"""For one more lag or knot while a noise is being learnt, once it is surely not white. It is low,
+because a model of the noise that is too simple breeds false poles. When whole fits are compared,
+a further lag costs the same, but a knot costs more: see `noise_penalty`."""
 
-_FURTHER_COMPLEX_LAG = 2  # Such a lag has two unknowns, and each gives half the evidence.
+_FURTHER_COMPLEX_LAG = 2
+"""Such a lag has two unknowns, and each gives half the evidence, which would also make 3. This
+is a tuned value, which leans further towards the fuller model of the noise."""
+
+_ODD_MODE_PENALTY = 40  # For a spike or a copy, which must therefore be a clear mode to be kept.
 _COPY = 1 - 1e-4  # Two modes that overlap by more are one pole twice over.
 _CANCELLING = 0.1  # Poles cancel if some blend of them keeps less than this share of its energy.
 
@@ -58,7 +63,7 @@ def modes_penalty(model: Model, n: int) -> float:
     places = np.minimum(model.order / (model.overlaps + 1e-100), n)
     spikes = np.sum(np.abs(model.modes.theta.real) > ONE_SAMPLE)
     copies = np.sum(model.overlaps > _COPY)
-    return float(np.sum(EVIDENCE + np.log(places)) + CLEAR * (spikes + copies))
+    return float(np.sum(EVIDENCE + np.log(places)) + _ODD_MODE_PENALTY * (spikes + copies))
 
 
 def bent_line_penalty(terms: int, cluster: Complex, k: Index, n: int) -> float:
@@ -84,7 +89,7 @@ def further_lag_penalty(real: bool) -> int:
 
 
 def noise_penalty(noise: Noise, n: int, real: bool) -> float:
-    """Return the evidence asked of a model of the noise.
+    """Return the evidence asked of a model of the noise, when whole fits are compared.
 
     Each knot pays as in the Bayesian information criterion. So does the first lag, which must
     show that there is a colour. Further lags only shape it, and pay less.

@@ -80,7 +80,8 @@ class Search:
         self.done = self._selection.done
         problem = self.found.problem
         model = self._selection.model
-        # One place short of the limit, there is no room for a conjugate pair.
+        # One place short of the limit, there is no room for a conjugate pair. Nor, in complex
+        # data, is there room for two modes that gain together what neither does alone.
         at_limit = problem.order is None and model.order >= self.most - 1
         self.found = Candidate(problem, model, cut_short=at_limit)
         problem.report(model.order)
@@ -119,6 +120,8 @@ class Search:
         else:
             smallest_cluster = PAIR
         winner = contest(found, smallest_cluster, may_wander=self.done or self._is_long)
+        # Every exchange of a cluster and a line makes a new problem. So if the winner still holds
+        # the very same object, nothing was exchanged.
         if winner.problem is found.problem:
             self.found = replace(found, rivals=winner.rivals)
             return

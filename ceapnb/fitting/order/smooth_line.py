@@ -11,7 +11,6 @@ from ceapnb.fitting.order.candidate import Candidate
 from ceapnb.fitting.order.clusters import LARGE_CLUSTER
 from ceapnb.fitting.order.criterion import LINE_PRECISION
 from ceapnb.fitting.order.penalties import (
-    CLEAR,
     CLOSE_CALL,
     EVIDENCE,
     PAIR_BENEFIT,
@@ -22,6 +21,7 @@ from ceapnb.fitting.posing.exponentials import exponential, synthesis
 from ceapnb.fitting.posing.problem import BentLine, Problem
 
 _MOST_BLOCKS = 600  # An envelope is slow, so a long one is fitted to this many block means.
+_ENERGY_PER_TERM = 40  # In noise variances: as much as makes a mode clear of the noise.
 _BLOCKS_PER_TERM = 3  # With fewer, a polynomial swings between the blocks.
 _DEGREE_LADDER = np.linspace(0, 1, 30)  # The degrees that are tried, as powers of the highest.
 _STEPS = 5  # Of Gauss-Newton. The cluster's own envelope is a close start.
@@ -55,7 +55,7 @@ def smooth_line(
     span = int(np.sum(np.cumsum(np.abs(signal[::-1]) ** 2) > found.variance))
     block_starts = np.linspace(0, span, min(span, _MOST_BLOCKS), endpoint=False).astype(int)
     # A hump of noise is a smooth line too, but one with little energy for each of its terms.
-    terms_afforded = np.vdot(signal, signal).real / (CLEAR * found.variance + 1e-100)
+    terms_afforded = np.vdot(signal, signal).real / (_ENERGY_PER_TERM * found.variance + 1e-100)
     top_degree = int(min(len(block_starts) // _BLOCKS_PER_TERM, terms_afforded + 1, most_terms))
     if top_degree < 2:
         return None
@@ -145,9 +145,9 @@ def _evidence(found: Candidate, envelope: _Envelope, logs: Complex) -> Real:
     """Return how much better than the cluster each curve fits, for one of a conjugate pair."""
     sides = found.problem.poles_per_line
     shapes = np.column_stack([envelope.of_cluster, np.exp(logs)])
-    misfits = envelope.weights**2 @ np.abs(envelope.of_data[:, None] - shapes) ** 2
+    squared_errors = envelope.weights**2 @ np.abs(envelope.of_data[:, None] - shapes) ** 2
     least = LINE_PRECISION * envelope.weights**2 @ abs(envelope.of_data) ** 2
-    nus = np.maximum(found.model.nu + sides * (misfits - misfits[0]), least)
+    nus = np.maximum(found.model.nu + sides * (squared_errors - squared_errors[0]), least)
     evidence = found.criterion.evidence(nus[0], nus[1:], found.model.modes.unknowns)
     return np.divide(evidence, sides)
 
@@ -176,13 +176,13 @@ def _bent_line(problem: Problem, k: Index, logs: Complex, terms: int, cluster: C
 
     size = np.linalg.norm(np.exp(logs) - np.exp(straight)) / np.linalg.norm(np.exp(logs))
     bend_parts = np.transpose([bend.real, bend.imag])
-    decay_wander, angle_wander = np.sqrt(weight @ bend_parts**2 / (weight @ time**2))
+    decay_spread, angle_spread = np.sqrt(weight @ bend_parts**2 / (weight @ time**2))
     return BentLine(
         theta=theta,
         departure=departure,
         recorded=recorded,
         size=float(size),
-        wander=complex(decay_wander, angle_wander),
+        spread=complex(decay_spread, angle_spread),
         terms=terms,
         penalty=bent_line_penalty(terms, cluster, k, len(problem.y)),
         cluster=cluster,

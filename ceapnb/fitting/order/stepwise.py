@@ -74,8 +74,11 @@ class Stepwise:
             self._try(additions(problem, self.model))
         if seed is not None:
             self._try([seed])
+            # A long record's singular vectors are dear, so after an earlier search it does without
+            # the pencil. That holds for an empty seed too: no mode was strong, and faint ones are
+            # left to `additions` and `splits`.
             if self._criterion.n > DENSE_UP_TO:
-                return  # The seed spares a long record its singular vectors, which are dear.
+                return
 
         self._subspace = Subspace(problem.filtered)
         if problem.order is not None:

@@ -1,7 +1,10 @@
 """A limit on the work of one fit.
 
 Work is counted in arithmetic operations and not in seconds, so a fit gives the same result on a
-slow machine as on a fast one. Each costly routine charges an estimate of its own operations.
+slow machine as on a fast one. The routines of a search charge estimates of their operations.
+
+The limit is soft. It is looked at between steps, so a step that has begun is finished, and some
+work is not charged at all. The docstring of `ceapnb.fitting` lists what escapes it.
 """
 
 from dataclasses import dataclass
@@ -45,8 +48,11 @@ class Budget:
             self.whole.charge(operations)
 
     def extend(self) -> None:
-        """Raise the limit, once, for a search that is sure to end by itself."""
-        if not self.is_extended:
+        """Raise the limit, once, for a search that is likely to end soon by itself.
+
+        A portion is never raised, since it would take the work that was kept for later searches.
+        """
+        if self.whole is None and not self.is_extended:
             self.limit *= _EXTENSION
             self.is_extended = True
 

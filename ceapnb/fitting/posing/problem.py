@@ -1,7 +1,9 @@
 """The data as least squares sees them, and what is known about their noise.
 
 Colour, weights and a band are all one linear map, `Problem.whiten`, which is applied to the
-samples and to the model's columns alike. Least squares needs to know nothing else about them.
+samples and to the model's columns alike. That map defines ν. For speed, `factors.r_factor` calls
+it only for a band. For a whole record it reads the noise's lags and scale, and gets the same
+result from `Problem.filtered`, so the two must be kept in step.
 """
 
 from collections.abc import Callable
@@ -40,7 +42,7 @@ class BentLine:
     """The departure as the record holds it: real, or cut down to a band."""
     size: float
     """The root mean square of the departure, over that of the line."""
-    wander: complex
+    spread: complex
     """How far the decay (real part) and the angle (imaginary part) stray from their means."""
     terms: int
     """How many more coefficients the curve has than a straight line."""
@@ -72,6 +74,8 @@ class Problem:
     """The deviation of one replicate's whitened noise, if that is known."""
     contrasts: Complex = field(default_factory=lambda: np.empty((0, 0)))
     """R - 1 independent differences of the replicates, each with the noise of one."""
+    projected_out: int = 0
+    """The degrees of freedom that the contrasts lost, if stray lines were taken out of them."""
     band: Band | None = None
     bent_lines: tuple[BentLine, ...] = ()
     """The lines whose departures have been taken out of y."""
@@ -87,7 +91,11 @@ class Problem:
     """Is shared with every problem that is made from this one."""
 
     def under(self, noise: Noise, level: float | None = None) -> "Problem":
-        """Return the same problem under another model of the noise."""
+        """Return the same problem under another model of the noise.
+
+        Any σ that the caller gave is forgotten unless it is passed again as `level`. It described
+        the old noise, so the level of the new one is measured from the data.
+        """
         return replace(self, noise=noise, level=level)
 
     def with_share_of_budget(self, share: float) -> "Problem":
@@ -147,7 +155,8 @@ class Problem:
             return KnownVariance(variance / self.replicates, np.inf)
         if self.replicates == 1:
             return KnownVariance(0.0, 0.0)
-        freedom = len(self.contrasts) * self.dimension - self.noise.unknowns
+        samples = len(self.contrasts) * self.dimension
+        freedom = max(samples - self.projected_out - self.noise.unknowns, 1)
         variance = float(np.linalg.norm(self.whiten(self.contrasts.T))) ** 2 / freedom
         return KnownVariance(variance / self.replicates, freedom)
 

@@ -30,7 +30,12 @@ class Request:
         return isinstance(self.sigma, np.ndarray)
 
     @property
-    def must_be_coloured(self) -> bool:
+    def colour_was_asked(self) -> bool:
+        """Whether a colour is to be fitted without having to beat white noise.
+
+        The noise is still taken as white if there is too little of it to learn from: if the record
+        is very short, or is fitted to its last digit.
+        """
         return self.noise in ("coloured", "colored")
 
     def short_band(self, n: int, real: bool) -> Band | None:

@@ -13,7 +13,7 @@ from ceapnb.fitting.order.clusters import LARGE_CLUSTER, clusters
 from ceapnb.fitting.order.line_contest import disputed_lines
 from ceapnb.fitting.order.penalties import CLEAR
 from ceapnb.fitting.report.naming import named
-from ceapnb.fitting.report.noise_doubts import limits_of_learnt_noise, misfits
+from ceapnb.fitting.report.noise_doubts import limits_of_learnt_noise, noise_mismatches
 from ceapnb.fitting.report.solution import Solution
 from ceapnb.messages import Message, option
 
@@ -43,13 +43,13 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     if found.criterion.negligible(found.model):
         return
     yield from _overdamped_modes(solution, dt)
-    misfit_doubts = list(misfits(found))
+    mismatches = list(noise_mismatches(found))
     for rival in found.rivals:
         # A close call means little if the model does not fit at all. But a background of counts
-        # that was held level may be the very cause of the misfit.
-        if not misfit_doubts or rival.deviance is not None:
+        # that was held level may be the very cause of the mismatch.
+        if not mismatches or rival.is_poisson:
             yield _close_call(solution, rival, dt)
-    yield from misfit_doubts
+    yield from mismatches
     if found.problem.noise.unknowns:
         yield from limits_of_learnt_noise(solution, dt)
 
@@ -76,8 +76,9 @@ def _bent_lines(solution: Solution, dt: float) -> Iterator[Message]:
     yield Message(
         "the shape of the line at ",
         named(np.log(solution.poles[bent]), solution, dt),
-        f" departs from an exponential, by up to {per_cent:g}%; its frequency and decay are "
-        "averages, and their errors show how much they wander; give ",
+        f" departs from an exponential, by up to {per_cent:g}% of the line's own size (in root "
+        "mean square); its frequency and decay are averages, and their errors show how much they "
+        "vary; give ",
         THE_ORDER,
         " to split it",
     )
@@ -125,7 +126,7 @@ def _may_not_be_a_sum_of_exponentials(found: Candidate) -> bool:
     if found.model.order < _MANY_POLES or found.criterion.negligible(found.model):
         return False
     noise_is_smooth = found.problem.noise.gain(len(found.residual)) > _VERY_SMOOTH
-    return noise_is_smooth or any(misfits(found))
+    return noise_is_smooth or any(noise_mismatches(found))
 
 
 def _split_lines(solution: Solution, dt: float) -> Iterator[Message]:
@@ -245,10 +246,12 @@ def _close_call(solution: Solution, rival: Candidate, dt: float) -> Message:
             ", if you know which it is",
         )
 
-    lifetimes = ", ".join(f"{t:.3g}" for t in sorted(-dt / rival.model.modes.theta.real))
-    return Message(
-        "the background was held constant, but it slopes: left free, it gives the lifetimes "
-        f"{lifetimes}, so the errors shown are too small; a later ",
-        option("stop"),
-        " would settle it",
-    )
+    if rival.is_poisson:  # Only `with_background` makes such a rival.
+        lifetimes = ", ".join(f"{t:.3g}" for t in sorted(-dt / rival.model.modes.theta.real))
+        return Message(
+            "the background was held constant, but it slopes: left free, it gives the lifetimes "
+            f"{lifetimes}, so the errors shown are too small; a later ",
+            option("stop"),
+            " would settle it",
+        )
+    return Message("another fit explains the record almost as well; give ", THE_ORDER)

@@ -41,8 +41,9 @@ def late_start(found: Candidate, first: int) -> Iterator[Message]:
     if within_event is None:
         return
 
-    budget = Budget.for_record(len(record)).portion(_SHARE_OF_BUDGET)
-    rest = fit_one_record(Problem(record[within_event:], budget=budget), must_be_coloured=False)
+    # This work comes on top of the fit's own, which may have been spent.
+    budget = Budget(_SHARE_OF_BUDGET * Budget.for_record(len(record)).limit)
+    rest = fit_one_record(Problem(record[within_event:], budget=budget), colour_was_asked=False)
     if rest.out_of_budget or not rest.model.order or _parts(rest) > _SIMPLER * _parts(found):
         return
     onset = _first_explained(rest, record[:within_event])

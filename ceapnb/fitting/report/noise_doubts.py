@@ -28,7 +28,7 @@ _SLOW_PER_SAMPLE = 0.05  # Radians.
 _SLOW_PER_RECORD = 40
 
 
-def misfits(found: Candidate) -> Iterator[Message]:
+def noise_mismatches(found: Candidate) -> Iterator[Message]:
     """Say where the residual, or the replicates, do not look like the noise that was assumed."""
     problem = found.problem
     colour = _colour_in(problem.whiten(found.residual)[None], found.model.order)
@@ -70,12 +70,12 @@ def _residual_too_large(found: Candidate) -> Iterator[Message]:
     if freedom < _FEWEST_TESTED or not known_variance:
         return
     excess = (found.model.nu / freedom / known_variance) ** 0.5
-    if found.deviance is None:
-        source = "sigma"
-        allowed = _SIGMA_EXCESS
-    else:
+    if found.is_poisson:
         source = "Poisson noise"
         allowed = _COUNTS_EXCESS + 3 / freedom**0.5  # With room for chance.
+    else:
+        source = "sigma"
+        allowed = _SIGMA_EXCESS
     if excess > allowed:
         yield Message(f"the residual is {excess:.3g} times what {source} explains, {UNRELIABLE}")
 
@@ -119,7 +119,7 @@ def _too_few_to_learn_from(found: Candidate) -> bool:
         return False
     if problem.noise.lags:
         return True
-    # A scale that is learnt roughly does little harm, unless it hides the misfit of a cluster.
+    # A scale that is learnt roughly does little harm, unless it hides that a cluster fits badly.
     return any(len(group) > 2 for group in clusters(found.model.modes, n))
 
 

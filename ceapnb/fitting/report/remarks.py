@@ -10,7 +10,7 @@ _CURVE_POINTS = 513
 
 def noise_kind(solution: Solution) -> str:
     """Return the name that `Fit.noise` gives."""
-    if solution.found.deviance is not None:
+    if solution.found.is_poisson:
         return "poisson"
     noise = solution.found.problem.noise
     kinds = []
@@ -26,7 +26,7 @@ def noise_note(solution: Solution) -> str:
     found = solution.found
     problem = found.problem
     noise = problem.noise
-    if found.deviance is not None:
+    if found.is_poisson:
         spare = f"about {len(solution.mean) - found.model.modes.unknowns} degrees of freedom"
         return f"Noise: Poisson counts, with deviance {found.deviance:.0f} on {spare}."
     if noise.scale is not None and not noise.knots:

@@ -139,10 +139,10 @@ def _errors_and_departures(found: Candidate, variance: float) -> tuple[Errors, R
         j = line.own_mode(model.modes.theta)
         own = [j] if model.modes.partner is None else [j, model.modes.partner[j]]
         departures[own] = line.size
-        amplitude_wander = line.size * abs(model.amplitudes[j])
-        errors.amplitude[own] = np.hypot(errors.amplitude[own], amplitude_wander)
-        errors.decay[own] = np.hypot(errors.decay[own], line.wander.real)
-        errors.angle[own] = np.hypot(errors.angle[own], line.wander.imag)
+        amplitude_spread = line.size * abs(model.amplitudes[j])
+        errors.amplitude[own] = np.hypot(errors.amplitude[own], amplitude_spread)
+        errors.decay[own] = np.hypot(errors.decay[own], line.spread.real)
+        errors.angle[own] = np.hypot(errors.angle[own], line.spread.imag)
     return errors, departures
 
 
