@@ -15,8 +15,9 @@ The other modules each answer one question on the way.
 - Where do a table's samples begin and end? `header` and `footer`.
 - What lies where in a file of arrays? `stored` and `tree`.
 - What do the words mean? `names`, `units`, `settings`, `steps` and `decibels`.
-- Do these numbers rise as times do? `timing`.
+- Do these numbers rise as times do? `timing`. Are they dates? `epochs`.
 - May these columns be averaged? `channels` and `replicates`.
+- Which value of `columns` would settle the matter? `advice`.
 
 A few words recur. *Stamps* are the times of the samples. A *setting* is a named value beside the
 samples, such as a rate. A *pattern* tells which cells of a row are numbers. Where the reader must

@@ -1,5 +1,6 @@
 """From a file's named arrays to one sheet: the samples, with their times and settings."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -11,6 +12,7 @@ from ceapnb.arrays import Complex
 from ceapnb.messages import Message, option
 from ceapnb.reading import names
 from ceapnb.reading.choice import Candidate, choose
+from ceapnb.reading.clock import agree
 from ceapnb.reading.settings import owner_of, squeezed
 from ceapnb.reading.sheet import Column, Options, Setting, Sheet
 from ceapnb.reading.steps import ask_for_dt, stated_steps, states_step
@@ -39,7 +41,8 @@ def sheet_of(
     stored = tree.arrays[key]
 
     settings = tree.settings_near(key)
-    _check_exact_steps(settings)
+    if options.dt is None:
+        _check_exact_steps(settings)
     clock, step_doubts = _nearest_clock(tree, key, clocks, settings)
     stamps = None
     if clock is not None:
@@ -114,12 +117,11 @@ def _check_exact_steps(settings: Sequence[Setting]) -> None:
     """Refuse a `dt` or an `fs` that makes no sense, unless a nearer step overrules it."""
     nearest = min((step.setting.distance for step in stated_steps(settings)), default=np.inf)
     for setting in settings:
-        if not setting.exact or setting.distance > nearest:
+        if not setting.exact or setting.unit or setting.distance > nearest:
             continue
         if not (isinstance(setting.value, float) and 0 < setting.value < np.inf):
-            raise ValueError(
-                f"the file's {setting.name} must be a positive number, not {setting.value}"
-            )
+            trouble = f"the file's {setting.name} must be a positive number, not {setting.value}"
+            raise ValueError(ask_for_dt(trouble))
 
 
 def _nearest_clock(
@@ -141,7 +143,7 @@ def _nearest_clock(
             here = [member for member in here if name_of(member) != "T"]
         fitting = [member for member in here if tree.arrays[member].size in stored.shape]
         if fitting:
-            return min(fitting, key=lambda member: _rank_as_time(name_of(member))), []
+            return _likeliest_clock(tree, key, fitting)
         if distance == 1:
             misfit = next((member for member in here if name_of(member) in ("t", "time")), None)
 
@@ -152,6 +154,33 @@ def _nearest_clock(
                     return None, []
                 return None, [ask_for_dt(f"the time stamps {member!r} cannot be read")]
     return misfit, []
+
+
+def _likeliest_clock(tree: Tree, key: str, fitting: list[str]) -> tuple[str, list[str]]:
+    """Choose among stamps of the right length. `t2` belongs to `y2`, and `t_fit` to `y_fit`."""
+
+    def rank(clock: str) -> tuple[int, int]:
+        shared = _name_parts(clock) & _name_parts(key)
+        return -len(shared - names.TIME_WORDS), _rank_as_time(name_of(clock))
+
+    def duration(clock: str) -> float:
+        stamps = _stamps(clock, tree.arrays[clock])
+        return float(np.ptp(stamps.values)) * (seconds(stamps.stated_unit) or 1)
+
+    best = min(fitting, key=rank)
+    for other in fitting:
+        if (
+            other != best
+            and rank(other) == rank(best)
+            and not agree(duration(other), duration(best))
+        ):
+            trouble = f"{best!r} is taken for the time stamps, though {other!r} might be"
+            return best, [ask_for_dt(trouble)]
+    return best, []
+
+
+def _name_parts(key: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|\d+", names.spaced(name_of(key))))
 
 
 def _rank_as_time(name: str) -> int:

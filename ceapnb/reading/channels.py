@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 
 from ceapnb.messages import Message, joined, option
 from ceapnb.reading import names, replicates, units
+from ceapnb.reading.advice import columns_option
 from ceapnb.reading.sheet import Column
 from ceapnb.reading.timing import is_ramp, rises
 
 _CHANNELS_SHOWN = 20
-_FEWEST_FOR_A_RAMP = 16  # In a shorter record, noise may rise evenly by chance.
+FEWEST_FOR_A_RAMP = 16  # In a shorter record, noise may rise evenly by chance.
 _MOST_SEARCHED = 1000  # With more rows than this, a matrix is no table with a column of times.
 
 
@@ -41,19 +43,27 @@ def accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None])
     values = replicates.records_of(records)
     if not bare_matrix and not _may_be_replicates(records, values, paired="re" in roles):
         raise ambiguous(columns, roles)
+
     if replicates.differ_by_noise(values):
+        if names.count_channels([column.name for column in records]):
+            return [_doubt(roles, "are named as channels")]
+        if replicates.are_too_short_to_tell(values):
+            return [_doubt(roles, "differ much, and are too short to show whether that is noise")]
         return []
     # Two columns that differ in strength are too often two probes on one signal.
     if len(records) > 2 and replicates.differ_by_strength(values):
-        return [] if bare_matrix else [_doubt(len(records), "differ in strength")]
+        may_be_three_axes = len(records) == 3 and np.isrealobj(values)
+        if bare_matrix and not may_be_three_axes:
+            return []
+        return [_doubt(roles, "differ in strength")]
     if bare_matrix:
-        return [_doubt(len(records), "differ by more than noise")]
+        return [_doubt(roles, "differ by more than noise")]
     raise ambiguous(columns, roles)
 
 
 def _has_one_ramp(records: list[Column]) -> bool:
     """Tell whether one row of a matrix, and one only, looks like the time."""
-    if len(records[0].values) < _FEWEST_FOR_A_RAMP or len(records) > _MOST_SEARCHED:
+    if len(records[0].values) < FEWEST_FOR_A_RAMP or len(records) > _MOST_SEARCHED:
         return False
     rising = [column.values for column in records if rises(column.values)]
     return len(rising) == 1 and is_ramp(rising[0])
@@ -85,13 +95,13 @@ def _may_be_replicates(records: list[Column], values: np.ndarray, paired: bool) 
     return len(records) > 2 and replicates.share_a_signal(values)
 
 
-def _doubt(count: int, difference: str) -> Message:
+def _doubt(roles: Sequence[str | None], difference: str) -> Message:
     return Message(
-        f"the {count} records are averaged as replicates, but they {difference}; if they are "
-        "channels, pick one, as in ",
+        f"the {len(_channels(roles))} records are averaged as replicates, but they {difference}; "
+        "if they are channels, pick one, as in ",
         option("channel", 1),
         ", and if not, say so with ",
-        option("columns"),
+        columns_option(roles),
     )
 
 
@@ -129,15 +139,10 @@ def _named(columns: Sequence[Column], channels: list[int], name: str) -> list[in
 def ambiguous(columns: Sequence[Column], roles: Sequence[str | None]) -> ValueError:
     """Return the refusal of columns whose meaning is not clear, with every way to settle it."""
     channels = _channels(roles)
-    leading = roles[: channels[0]] if channels else []
-    lead = "".join("time," if role == "time" else "skip," for role in leading)
-
     choices = []
     if "time" not in roles:
         choices += _with_later_time(columns, channels)
-    if len(channels) % 2 == 0:
-        choices.append(Message(option("columns", lead + "re,im"), " for real and imaginary parts"))
-    choices.append(Message(option("columns", lead + "value"), " if they are replicates"))
+    choices += _as_records(columns, roles)
     return ValueError(
         Message(
             "the meaning of the columns is ambiguous, and channels are never averaged; "
@@ -147,6 +152,26 @@ def ambiguous(columns: Sequence[Column], roles: Sequence[str | None]) -> ValueEr
             joined(" or ", choices),
         )
     )
+
+
+def _as_records(columns: Sequence[Column], roles: Sequence[str | None]) -> list[Message]:
+    """Suggest the roles that make the columns of samples complex records, or replicates."""
+    if roles.count("re") == roles.count("im") > 0:
+        return [Message(columns_option(roles), " if they are replicates")]
+    samples = _channels(roles)
+    if "im" in roles:  # Its real part may be among the columns that were skipped.
+        numeric = [j for j, column in enumerate(columns) if not column.wordy and not column.dated]
+        samples = [j for j in numeric if roles[j] not in ("time", "index")]
+
+    def with_roles(*repeated: str) -> Message:
+        changed = dict(zip(samples, cycle(repeated)))
+        return columns_option([changed.get(j, role) for j, role in enumerate(roles)])
+
+    choices = []
+    if len(samples) % 2 == 0 and all(np.isrealobj(columns[j].values) for j in samples):
+        parts = ("im", "re") if roles[samples[0]] == "im" else ("re", "im")
+        choices.append(Message(with_roles(*parts), " for real and imaginary parts"))
+    return [*choices, Message(with_roles("value"), " if they are replicates")]
 
 
 def _with_later_time(columns: Sequence[Column], channels: list[int]) -> list[Message]:

@@ -1,17 +1,17 @@
 """Settle the time between samples, from the time stamps, the settings and their units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ceapnb.messages import Message, message_of, option
-from ceapnb.reading import names, settings
+from ceapnb.reading import epochs, names, settings
+from ceapnb.reading.advice import columns_option
 from ceapnb.reading.sheet import Column, Options, Sheet
-from ceapnb.reading.steps import Step, ask_for_dt, stated_steps
+from ceapnb.reading.steps import Step, ask_for_dt, doubts_on_bare_rate, stated_steps
 from ceapnb.reading.timing import time_step
 from ceapnb.reading.units import is_known, seconds
 
 _USUAL_UNITS = (1e-3, 1e-6, 1e-9, 1e-12, 60, 3600)  # What stamps with no unit may be in, in s.
-_UNIX_SECONDS = (6e8, 4e9)  # From 1989 to 2096.
-_SPREADSHEET_DAYS = (30_000, 70_000)  # From 1982 to 2091.
 
 
 @dataclass(frozen=True)
@@ -38,31 +38,58 @@ def agree(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-3 * other
 
 
-def timing_of(sheet: Sheet, stamps: Column | None, options: Options) -> Timing:
+def timing_of(sheet: Sheet, roles: Sequence[str], options: Options) -> Timing:
     """Return the step that a sheet gives. Stamps come before settings."""
+    counters = [sheet.columns[j] for j, role in enumerate(roles) if role == "index"]
+    strides = [_even_step(counter, sheet, roles)[0] for counter in counters]
     named_time = any(names.is_plainly_time(column.name) for column in sheet.columns)
-    timing = _from_settings(stated_steps(sheet.settings, named_time or stamps is not None))
-    if stamps is not None:
-        timing = _from_stamps(stamps, timing, sheet, options)
+    timing = _from_settings(stated_steps(sheet.settings, named_time or "time" in roles))
+
+    if "time" in roles:
+        stamps = sheet.columns[roles.index("time")]
+        step, stray = _even_step(stamps, sheet, roles)
+        timing = _from_stamps(stamps, step, stray, timing, sheet, options)
+    elif timing.dt is None:
+        timing = replace(timing, doubts=timing.doubts or doubts_on_bare_rate(sheet.settings))
+    elif strides and 1 not in strides:
+        timing = _with_stride(timing, timing.dt, counters[0], strides[0])
     return replace(timing, doubts=(*timing.doubts, *sheet.step_doubts))
 
 
-def even_step(column: Column, sheet: Sheet) -> tuple[float, float]:
+def _even_step(column: Column, sheet: Sheet, roles: Sequence[str]) -> tuple[float, float]:
     """Return what `time_step` does, and add the remedies to its refusal."""
     try:
         return time_step(column.values, sheet.place)
     except ValueError as error:
-        roles = ["skip" if other is column else "value" for other in sheet.columns[:2]]
+        pairs = zip(sheet.columns, roles, strict=True)
+        without = ["skip" if other is column else role for other, role in pairs]
         raise ValueError(
             Message(
                 message_of(error),
                 "; resample the record at even steps or, if that column is wrong, or is not time, "
                 "give ",
-                option("columns", ",".join(roles)),
+                columns_option(without),
                 " and ",
                 option("dt"),
             )
         ) from None
+
+
+def _with_stride(stated: Timing, dt: float, counter: Column, stride: float) -> Timing:
+    """Weigh a stated step against a counter that goes up by more than one in each row."""
+    rise = f"{counter.name!r} goes up by {stride:g} in each row"
+    is_time_in_samples = names.role(counter.name) == "time" and "samples" in names.words(
+        counter.name
+    )
+    if is_time_in_samples:
+        trouble = f"{rise}, so the rows are taken to be {stride:g} of the stated steps apart"
+        dt = float(f"{stride * dt:.12g}")
+        stated = Timing(
+            dt, f"dt = {dt:g} s (the stated step, times {stride:g})", "s", stated.doubts
+        )
+    else:
+        trouble = f"{rise}, but the stated step is taken for that from one row to the next"
+    return replace(stated, doubts=(*stated.doubts, ask_for_dt(trouble)))
 
 
 def _from_settings(steps: list[Step]) -> Timing:
@@ -88,9 +115,10 @@ def _from_settings(steps: list[Step]) -> Timing:
     return Timing(dt, f"dt = {dt:g} s ({best.source})", doubts=doubts, step=best)
 
 
-def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options) -> Timing:
+def _from_stamps(
+    stamps: Column, step: float, stray: float, stated: Timing, sheet: Sheet, options: Options
+) -> Timing:
     """Return the step that time stamps give. Where they name no unit, a setting may supply it."""
-    step, stray = even_step(stamps, sheet)
     unit, doubts = _unit_of_stamps(stamps, step, stated, sheet)
     size = seconds(unit)
     dt = float(f"{step * (size or 1):.12g}")
@@ -99,7 +127,8 @@ def _from_stamps(stamps: Column, stated: Timing, sheet: Sheet, options: Options)
     if stated.dt is not None and stated.step is not None:
         # The settings state a step too. It is used only where the stamps lack a unit of time.
         # A setting with no unit may be in seconds, or in the unit of the stamps.
-        consistent = agree(stated.dt, dt) or agree(stated.dt, step)
+        both_have_units = bool(size) and not stated.step.assumed
+        consistent = agree(stated.dt, dt) or (agree(stated.dt, step) and not both_have_units)
         if consistent and not unit:
             return replace(stated, note=stated.note + remark, doubts=(*stated.doubts, *doubts))
         if not consistent and not size and _explains(stated.dt, step):
@@ -122,7 +151,7 @@ def _without_unit_of_time(
     """Take stamps with no unit for seconds, if they may be times. Keep any other unit as it is."""
     called_time = stamps.role == "time" or names.role(stamps.name) == "time"
     anonymous = names.stem(stamps.name).lower() in ("", "x")
-    if not unit and (called_time or anonymous or options.columns):
+    if not unit and (called_time or anonymous or "time" in (options.columns or ())):
         note = f"dt = {dt:g} s (time taken to be in seconds{remark})"
         return Timing(dt, note, doubts=tuple(doubts))
 
@@ -151,6 +180,8 @@ def _unit_of_stamps(
         if stamps.unit and not seconds(stamps.unit):
             return stamps.unit, []
         rivals = [unit for unit in known if seconds(unit) != seconds(known[0])]
+        if known == [(stamps.name or "").lower()] and known[0] in ("d", "h"):  # Or a distance.
+            return known[0], [ask_for_dt(f"the name {stamps.name!r} is taken for a unit of time")]
         if not rivals:
             return known[0], []
         trouble = f"the time is taken to be in {known[0]}, though the file also says {rivals[0]}"
@@ -158,7 +189,7 @@ def _unit_of_stamps(
     if own:
         return own, []
     if apart is None:
-        return _calendar_unit(stamps, step), []
+        return epochs.unit_of(stamps, step)
     return _unit_from_setting(apart, step, stated)
 
 
@@ -199,7 +230,7 @@ def _explains(stated_dt: float, step: float) -> bool:
 
 def _conflict(dt: float, stated: Step, options: Options) -> Message:
     """Return a doubt on a setting that the stamps contradict. A field of the format is refused."""
-    if stated.setting.exact and options.dt is None:
+    if stated.setting.exact and not stated.setting.unit and options.dt is None:
         trouble = f"the time stamps are {dt:g} apart, but the file's dt is {stated.seconds:g}"
         raise ValueError(ask_for_dt(trouble))
     return ask_for_dt(
@@ -214,19 +245,3 @@ def _remark_on(stray: float) -> str:
     if stray > 0:
         return f", and the stamps stray by up to {100 * stray:.2g}% of a step"
     return ""
-
-
-def _calendar_unit(stamps: Column, step: float) -> str:
-    """Recognise plain numbers that are dates: Unix times, or a spreadsheet's count of days."""
-    first = stamps.values[0]
-    for unit, per_second in (("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
-        if _UNIX_SECONDS[0] < first / per_second < _UNIX_SECONDS[1]:
-            return unit
-    if not _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]:
-        return ""
-    round_only_as_days = _is_round(86400 * step) and not _is_round(step)
-    return "days" if round_only_as_days or "date" in names.words(stamps.name) else ""
-
-
-def _is_round(value: float) -> bool:
-    return abs(float(f"{value:.2g}") / value - 1) < 1e-4

@@ -105,8 +105,11 @@ class ColumnReader:
         if not self._has_units:
             return column
         column = _in_one_unit(column, self.cell_units, lines)
-        if called_remarks or _is_label(column):
+        if called_remarks:
             return replace(column, wordy=True)
+        if _is_label(column):
+            changes = bool(np.diff(column.values).any())
+            return replace(column, wordy=True, seldom_changes=changes and not column.wordy)
         return column
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ceapnb.messages import Message, option
 from ceapnb.reading import names, units
 from ceapnb.reading.cells import number_reader, split_unit
 from ceapnb.reading.stamps import is_stamp
+from ceapnb.reading.timing import rises
 
 Pattern = tuple[bool, ...]
 """Which cells of a row are numbers."""
@@ -27,6 +28,7 @@ _SPACED_CELL = re.compile(
 )
 _NEEDS_CARE = re.compile(r"""["'(\[ijIJ]""")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_FEWEST_TO_RISE = 5  # Fewer numbers than this often rise by chance.
 _MANY_CELLS = 50  # From here on, trying all the cells at once is quicker than one by one.
 
 
@@ -153,8 +155,10 @@ class _Trial(NamedTuple):
     width: int
 
 
-def detect(lines: Sequence[str], decimal: str | None) -> Dialect:
+def detect(lines: Sequence[str], top: Sequence[str], decimal: str | None) -> Dialect:
     """Choose the dialect under which the most lines are rows of the same numbers.
+
+    `lines` come from all through the text. `top` has its first lines, with none left out.
 
     Raises:
         ValueError: if none fits, or if commas could be read in two ways.
@@ -167,15 +171,21 @@ def detect(lines: Sequence[str], decimal: str | None) -> Dialect:
     best = max(trials.values(), key=lambda trial: trial.score)  # Of equals, the first.
     if not best.score:
         raise ValueError("no rows of numbers were found")
+    for delimiter in ", ":  # Either may mark thousands, as in 1,293.15, or part two numbers.
+        parted = trials[delimiter, best.dialect.decimal]
+        fits_as_well = best.width == 1 < parted.width and parted.score >= best.score
+        if fits_as_well and _shows_columns(lines, top, parted):
+            return parted.dialect
     if decimal or best.dialect.decimal == ".":
         return best.dialect
 
     separating = trials[",", "."]
     if best.width == 1 and separating.width == 2:
-        if _starts_with_axis_name(lines, separating.dialect):
+        heading = _heading(top, separating)
+        if _starts_with_axis_name(separating.dialect.split(heading)):
             return separating.dialect
         if separating.score == best.score:
-            return _one_column_or_two(lines, best.dialect, separating.dialect)
+            return _one_column_or_two(lines, heading, best.dialect, separating.dialect)
     _check_not_thousands(lines, best.dialect)
     return best.dialect
 
@@ -199,23 +209,61 @@ def _count_filled(dialect: Dialect, cells: Sequence[str]) -> int:
     return filled
 
 
-def _starts_with_axis_name(lines: Sequence[str], two: Dialect) -> bool:
-    """Tell whether a heading such as "time,counts" shows two columns, even if a row is damaged."""
-    above = list(takewhile(lambda cells: not any(two.pattern(cells)), map(two.split, lines)))
-    if not above or len(above[-1]) != 2:
+def _heading(top: Sequence[str], trial: _Trial) -> str:
+    """Return the last line of words above the first full row of numbers, or else ""."""
+    heading = ""
+    for line in top:
+        pattern = trial.dialect.pattern(trial.dialect.split(line))
+        if sum(pattern) == trial.width:
+            break
+        if not any(pattern) and re.search(r"[^\W\d_]", line):
+            heading = line
+    return heading
+
+
+def _first_cells_rise(lines: Sequence[str], dialect: Dialect) -> bool:
+    """Tell whether the lines begin with a counter or a time."""
+    first_cells = [cells[0] for cells in map(dialect.split, lines) if len(cells) > 1]
+    return len(first_cells) >= _FEWEST_TO_RISE and rises(dialect.numbers(first_cells))
+
+
+def _shows_columns(lines: Sequence[str], top: Sequence[str], parted: _Trial) -> bool:
+    """Tell whether what could be a mark of thousands separates columns."""
+    dialect = parted.dialect
+    if dialect.delimiter == dialect.decimal:
         return False
-    first, second = above[-1]
+    if _first_cells_rise(lines, dialect):
+        return True
+    rows = [dialect.split(line) for line in lines]
+    if any(re.match(r"0\d\d", cell) for cells in rows for cell in cells[1:2]):
+        return False  # The 013.25 of 1,013.25 is no number by itself.
+    # A space also stands within one name, as in "Air pressure" or "Force, N".
+    heading = _heading(top, parted)
+    titles = dialect.split(heading)
+    if dialect.delimiter == " " or ", " in heading:
+        return _starts_with_axis_name(titles) or titles in (["I", "Q"], ["re", "im"])
+    return len(titles) == parted.width
+
+
+def _starts_with_axis_name(titles: Sequence[str]) -> bool:
+    """Tell whether a heading such as "time,counts" shows two columns, even if a row is damaged."""
+    if len(titles) != 2:
+        return False
+    first, second = titles
     if units.seconds(second):  # "Time, ms" is one name with its unit.
         return False
     return names.is_plainly_time(first) or names.stem(first).lower() in ("n", "k", "index")
 
 
-def _one_column_or_two(lines: Sequence[str], one: Dialect, two: Dialect) -> Dialect:
+def _one_column_or_two(lines: Sequence[str], heading: str, one: Dialect, two: Dialect) -> Dialect:
     """Decide what lines such as "1,5" hold, by the number of names above them."""
-    titles = [line for line in lines if not any(two.pattern(two.split(line)))]
-    if not titles:
+    if not heading:
         raise _ask_for_decimal(f"{lines[0].strip()!r} may be one number or two")
-    return two if len(two.split(titles[-1])) == 2 else one
+    titles = two.split(heading)
+    if len(titles) != 2:
+        return one
+    is_name_with_unit = ", " in heading and len(titles[0]) > 1 and units.is_known(titles[1])
+    return one if is_name_with_unit and not _first_cells_rise(lines, two) else two
 
 
 def _check_not_thousands(lines: Sequence[str], dialect: Dialect) -> None:

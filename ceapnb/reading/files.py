@@ -83,11 +83,10 @@ def read_samples(
     )
 
     readings = _read_each(paths, options)
-    _check_alike(readings, paths)
-    readings = [_in_unit(reading, readings[0].unit) for reading in readings]
     if options.dt is not None:
         readings = [_with_step(reading, options.dt) for reading in readings]
-    return _samples(readings)
+    _check_alike(readings, paths)
+    return _samples(_in_one_unit(readings))
 
 
 def _check_options(time_axis: object, decimal: object, channel: object) -> None:
@@ -142,13 +141,38 @@ def _check_alike(readings: Sequence[Reading], paths: Sequence[Path]) -> None:
         if timing.dt is None or earlier.dt is None:
             continue
         if timing.unit != earlier.unit or not agree(timing.dt, earlier.dt):
-            raise ValueError(
-                f"{path} has the time step dt = {timing.dt:g}, an earlier file {earlier.dt:g}"
+            trouble = f"{path} has the time step dt = {timing.dt:g}, an earlier file {earlier.dt:g}"
+            raise ValueError(Message(trouble, "; if one of them is wrong, give ", option("dt")))
+
+
+def _in_one_unit(readings: Sequence[Reading]) -> list[Reading]:
+    """Bring the files to the first unit that is known, and doubt any that cannot be brought."""
+    unit = units.first_known([reading.unit for reading in readings])
+    some_are_converted = any(units.conversion(reading.unit, unit) != 1 for reading in readings)
+    converted = []
+    for reading in readings:
+        doubts = list(reading.doubts)
+        if _are_unlike(reading.unit, unit):
+            doubts.append(
+                f"{reading.label} is in {reading.unit} and another file in {unit}, "
+                "but they are averaged as they stand"
             )
+        elif some_are_converted and not units.is_known(reading.unit):
+            doubts.append(f"{reading.label} states no known unit, and is taken to be in {unit}")
+        converted.append(_in_unit(replace(reading, doubts=doubts), unit))
+    return converted
+
+
+def _are_unlike(one: str, other: str) -> bool:
+    """Tell whether two known units measure different things, as V and A do."""
+    if not (units.is_known(one) and units.is_known(other)) or units.common_base([one, other]):
+        return False
+    symbol, word = sorted([one.lower(), other.lower()], key=len)
+    return not word.startswith(symbol)  # V and volts are the same.
 
 
 def _in_unit(reading: Reading, unit: str) -> Reading:
-    """Bring a file in mV, say, to the unit of the first file, so that they can be averaged."""
+    """Bring a file in mV, say, to another multiple of its unit."""
     factor = units.conversion(reading.unit, unit)
     if factor == 1:
         return reading

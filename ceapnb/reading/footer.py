@@ -1,8 +1,8 @@
 """Notice rows below the data that sum them up, such as a total or a mean.
 
-There are three signs of such rows: a label such as "Sum", a blank line above them, and a value
-that equals a statistic of its column. Any one may be chance, and draws a doubt. With two, the
-rows are left out.
+There are four signs of such rows: a label such as "Sum", words where the samples have a number,
+a blank line above them, and a value that equals a statistic of its column. Any one may be chance,
+and draws a doubt. With two, the rows are left out.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from ceapnb.messages import Message, option
 from ceapnb.reading import names
 from ceapnb.reading.cells import Row
 from ceapnb.reading.dialect import Dialect, Pattern
+from ceapnb.reading.timing import is_ramp
 
 MOST_ROWS = 12
 _FEWEST_SAMPLES = 5  # Above fewer rows than this, there is no pattern for a footer to break.
@@ -65,14 +66,17 @@ def find(
         return _unmarked(list(values.values()), tail)
 
     position = len(lines) + first
-    statistics = [_statistics(column[:position]) for column in values.values()]
+    labelled = any(_labels(row) for row in tail[first:])
+    axes = [j for j in columns[:-1] if _runs_on(values[j], position)]
+    statistics = [_statistics(values[j][:position]) for j in columns if j not in axes]
     is_statistic = any(
         _equals_any(value, listed)
         for row in tail[first:]
-        for value in _numbers_in(row, dialect)
+        for value in _numbers_in(row, axes, dialect)
         for listed in statistics
     )
-    labelled = any(_labels(row) for row in tail[first:])
+    if axes and not labelled:  # The rows have times of their own, so a match is only chance.
+        is_statistic = False
     # A label in place of a number shows by itself that the row is no sample.
     breaks_pattern = labelled and dialect.pattern(tail[first].cells) != pattern
     signs = [labelled, first == first_apart, is_statistic, breaks_pattern]
@@ -81,6 +85,14 @@ def find(
         return Footer(len(tail) - first, f"the summary from line {line} on is left out")
     reason = "is labelled as a summary" if labelled else "is set apart from the rows above"
     return Footer(doubt=_doubt(line, reason, position))
+
+
+def _runs_on(column: Complex, position: int) -> bool:
+    """Tell whether a column of times or row numbers keeps its step from here to the end."""
+    if not is_ramp(column[:position]):
+        return False
+    usual = np.median(np.diff(column[:position]))
+    return bool((np.abs(np.diff(column[position - 1 :]) - usual) < usual / 2).all())
 
 
 def _labels(row: Row) -> set[str]:
@@ -113,9 +125,10 @@ def _numbers(rows: Sequence[Row], j: int, dialect: Dialect) -> Complex:
     return dialect.numbers([dialect.without_unit(cell)[0] for cell in cells])
 
 
-def _numbers_in(row: Row, dialect: Dialect) -> list[float]:
-    """Return the real numbers of a row, even one that shares its cell with a label."""
-    words = " ".join(row.cells[:_MOST_COLUMNS]).replace("=", " ").split()
+def _numbers_in(row: Row, axes: list[int], dialect: Dialect) -> list[float]:
+    """Return the real numbers beside the axes, even one that shares its cell with a label."""
+    cells = [cell for j, cell in enumerate(row.cells[:_MOST_COLUMNS]) if j not in axes]
+    words = " ".join(cells).replace("=", " ").split()
     values = [dialect.read(dialect.without_unit(word)[0]) for word in words]
     return [value.real for value in values if value is not None and not value.imag]
 

@@ -18,11 +18,13 @@ _UNIT_CELL = re.compile(
     r"|sequence|%|°.|db\w*|\S+/\S+",
     re.IGNORECASE,
 )
-_CUT_THOUSANDS = re.compile(r"(?<![\d.])(\d{1,3}), (\d{3})(?= ?[^\W\d])")
+_CUT_THOUSANDS = re.compile(r"(?<![\w.])[1-9]\d{0,2}(?:, \d{3})+(?!\d)")
 _WORD_AND_NUMBER = re.compile(r"[^\W\d]+ [-+]?\d+[.,]\d\S*")
 
 
-def captioned_settings(rows: Sequence[Row], comments: Sequence[Row]) -> tuple[list[Setting], int]:
+def captioned_settings(
+    rows: Sequence[Row], comments: Sequence[Row], dialect: Dialect
+) -> tuple[list[Setting], int]:
     """Return the settings that each stand alone under a comment, and how many rows they take.
 
     Samples may have comments between them too, so one of these must state a step or the length.
@@ -33,7 +35,8 @@ def captioned_settings(rows: Sequence[Row], comments: Sequence[Row]) -> tuple[li
         return row.line - 1 in captions and row.line + 1 in captions
 
     alone = list(takewhile(between_comments, rows))
-    found = settings.parse(f"{captions[row.line - 1]} = {row.cells[0]}" for row in alone)
+    lines = [f"{captions[row.line - 1]} = {row.cells[0]}" for row in alone]
+    found = settings.parse(lines, dialect.decimal, is_given=dialect.grouped)
     length = len(rows) - len(alone)
     are_few = length > 4 * len(alone)
     states_length = any(row.cells[0] == str(length) for row in alone)
@@ -171,7 +174,35 @@ def _names(
         if _read_as_names(titles):
             all_units = bool(below) and all(units.is_known(cell.strip("()[]")) for cell in below)
             return _with_units(titles, below) if all_units else titles
-    return None
+    return _names_with_units(comments[-1].cells, width, dialect) if comments else None
+
+
+def _names_with_units(cells: list[str], width: int, dialect: Dialect) -> list[str] | None:
+    """Take the last comment for names if it states a unit, as "Position (mm), Signal" does."""
+    if dialect.delimiter != "," and width > 1 and "," in "".join(cells):
+        cells = [cell.strip() for cell in " ".join(cells).split(",")]
+    if len(cells) != width or not all(map(_may_be_name, cells[:_MOST_SETTING_CELLS])):
+        return None
+    stated = [_unit_at_end(cell) for cell in cells[:2]]
+    if width <= 2:
+        return cells if any(stated) else None
+    # Among more columns, it is the unit of the axis that must not be lost.
+    axis_has_own_unit = bool(stated[0]) and stated[0] != stated[1]
+    time_follows_counter = names.is_index(cells[0]) and bool(units.seconds(stated[1]))
+    return cells if axis_has_own_unit or time_follows_counter else None
+
+
+def _may_be_name(cell: str) -> bool:
+    """A name is a few words. It has no value in it, as a setting has."""
+    words = names.stem(cell).split()
+    return 0 < len(words) <= 3 and not re.search(r"[:=]|(?<!\w)\d", cell)
+
+
+def _unit_at_end(cell: str) -> str:
+    """Return the known unit that ends a name such as "U (mV)", "U/mV" or "level_dB", or ""."""
+    ending = re.search(r"[(\[]([^()\[\]]+)[)\]]$|^\S+[_/](\w+)$", cell)
+    unit = (ending[1] or ending[2]) if ending else ""
+    return unit if units.is_known(unit) else ""
 
 
 def _with_units(titles: list[str], unit_cells: list[str]) -> list[str]:
@@ -191,14 +222,14 @@ def settings_in(rows: Sequence[Row], dialect: Dialect) -> list[Setting]:
         has_own_values = any(dialect.pattern(upper)) or any(":" in c or "=" in c for c in upper)
         if not has_own_values:
             lines += _pair_up(upper, lower, dialect)
-    return settings.parse(lines)
+    return settings.parse(lines, dialect.decimal, is_given=dialect.grouped)
 
 
 def _as_line(cells: list[str], dialect: Dialect) -> str:
     joint = {" ": " ", ",": ", "}.get(dialect.delimiter, "; ")
     line = joint.join(filter(None, cells)).replace('"', "")
     if dialect.delimiter == ",":  # There, 44,100 Hz has been cut in two.
-        line = _CUT_THOUSANDS.sub(r"\1\2", line)
+        line = _CUT_THOUSANDS.sub(settings.rejoined, line)
     return line
 
 

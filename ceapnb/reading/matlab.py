@@ -12,8 +12,9 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from ceapnb.messages import Message, message_of
 from ceapnb.reading.arrays import sheet_of
-from ceapnb.reading.refusals import MOST_BYTES, damage_reported
+from ceapnb.reading.refusals import MEBIBYTE, MOST_BYTES, damage_reported
 from ceapnb.reading.sheet import Options, Sheet
 from ceapnb.reading.stored import MOST_SETTING_BYTES, Stored, as_text
 
@@ -43,7 +44,18 @@ def mat(path: Path, options: Options) -> Sheet:
             else:
                 for _, variable in matlab.varmats_from_mat(file):
                     arrays.update(_variables(variable, _header(variable), too_large))
-        sheet = sheet_of("mat", arrays, options)
+        try:
+            sheet = sheet_of("mat", arrays, options)
+        except ValueError as error:
+            if not too_large:
+                raise
+            raise ValueError(
+                Message(
+                    f"the struct {too_large[0]!r} is over the limit of {MOST_BYTES // MEBIBYTE} "
+                    "MiB, so save its signal as a variable by itself. Apart from that struct, ",
+                    message_of(error),
+                )
+            ) from None
     notes = [f"passed over the struct {name!r}, which is too large" for name in too_large]
     return replace(sheet, notes=[*sheet.notes, *notes])
 

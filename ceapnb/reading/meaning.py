@@ -8,9 +8,10 @@ import numpy as np
 from ceapnb.arrays import Complex
 from ceapnb.checks import SANE_STEP
 from ceapnb.reading import decibels, roles, units
-from ceapnb.reading.clock import Timing, even_step, timing_of
+from ceapnb.reading.clock import Timing, timing_of
 from ceapnb.reading.refusals import check_size
 from ceapnb.reading.sheet import Column, Options, Sheet
+from ceapnb.reading.steps import ask_for_dt
 
 _ROLES_SHOWN = 7
 
@@ -51,19 +52,16 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Reading:
     signals = by_role["value"] + by_role["re"] + by_role["im"]
     if not options.linear:
         doubts += decibels.check(signals, sheet.settings)
-    unit = signals[0].stated_unit
+    unit = units.first_known([column.stated_unit for column in signals])
     data = _records(by_role, unit)
 
-    for counter in by_role["index"]:
-        even_step(counter, sheet)
     if not by_role["index"] and not by_role["time"]:  # Then nothing vouches for the rows.
         _check_blank_rows(sheet)
         doubts += sheet.row_doubts
 
-    stamps = by_role["time"][0] if by_role["time"] else None
-    timing = timing_of(sheet, stamps, options)
-    if timing.dt is not None and not 1 / SANE_STEP < timing.dt < SANE_STEP:
-        raise ValueError(f"the time step {timing.dt:g} is out of range; correct it or its unit")
+    timing = timing_of(sheet, assigned, options)
+    if options.dt is None and timing.dt is not None and not 1 / SANE_STEP < timing.dt < SANE_STEP:
+        raise ValueError(ask_for_dt(f"the time step {timing.dt:g} is out of range"))
 
     notes = [*sheet.notes, *_layout(assigned)]
     if any(units.conversion(column.stated_unit, unit) != 1 for column in signals):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ceapnb.reading.units import plain, seconds
+from ceapnb.reading.units import is_known, plain, seconds
 
 
 def vocabulary(words: str) -> frozenset[str]:
@@ -23,11 +23,16 @@ BRACKETS = re.compile(r"[(\[{<]\s*([^()\[\]]*?)\s*[)\]}>]")
 _CAMEL_WORDS = re.compile(r"[A-Z]?[a-zμ]+|[A-Z]+(?![a-z])")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _TEMPERATURE_UNIT = re.compile(r"°? ?[KCF]|deg ?[CF]")
-_REPLICATES = re.compile(r"run|rep|trial|scan|shot|sweep|record|transient|measurement|take|fid")
-_INPUTS = re.compile(
-    r"ch|chan|channel|kanal|c|col|column|var|ai|in|input|dev|probe|sensor|mic|axis|coil|detector"
-    r"|v|volts?|voltage|current|acc\w*"
+_REPLICATES = re.compile(
+    r"(?:run|rep(?:eat|etition|l|lica|licate)?|trial|scan|shot|sweep|record(?:ing)?|transient"
+    r"|measurement|take|fid)s?"
 )
+_CHANNELS = re.compile(r"ch|chan|channel|kanal|ai|input|probe|sensor|mic|axis|coil|detector")
+_INPUTS = re.compile(
+    rf"{_CHANNELS.pattern}|c|col|column|var|in|dev|v|volts?|voltage|current|acc\w*"
+)
+_ARBITRARY_UNITS = vocabulary("au arb")
+_PART_OF_PERIOD = re.compile(r"[ _-]?of[ _-]?(?:the[ _-]?)?(?:day|week|year)(?!s)", re.IGNORECASE)
 _LONGEST_NAME = 500  # Beyond this a cell is prose, and searching all of it would be slow.
 
 
@@ -107,9 +112,15 @@ def unit_of(name: str | None) -> str | None:
     before, *after = re.split(r"/|(?:^| )in ", stem(name), maxsplit=1)  # "t/ms", or "t in ms".
     if after and after[0].strip():
         return after[0].strip()
-    if unit := _unit_among(words(before)):
+    parts = words(_PART_OF_PERIOD.sub("", before))  # A time of day is not in days.
+    unit = _unit_among(parts)
+    if not bracketed:
         return unit
-    return bracketed[-1] if bracketed else None
+    # The d of "d (mm)" is the symbol of a quantity, and the s of "delay_s (raw)" is a unit.
+    is_symbol = len(unit or "") == 1 and ("_" not in before or is_known(bracketed[-1]))
+    if unit is None or (is_symbol and TIME_WORDS.isdisjoint(parts)):
+        return bracketed[-1]
+    return unit
 
 
 def _unit_among(parts: list[str]) -> str | None:
@@ -121,7 +132,7 @@ def _unit_among(parts: list[str]) -> str | None:
         if seconds(word) and not subscript:
             return word
     if parts[0] in TIME_WORDS:
-        return next((word for word in parts[1:] if word in _COUNTED), None)
+        return next((word for word in parts[1:] if word in _COUNTED | _ARBITRARY_UNITS), None)
     return None
 
 
@@ -133,9 +144,22 @@ def kinship(names: Sequence[str | None]) -> str | None:
     unnumbered = {re.sub(r"\d+", "", name or "").lower() for name in names}
     if len(unnumbered) != 1:
         return None
-    parts = words(stem(unnumbered.pop()))
-    if any(_REPLICATES.match(word) for word in parts):
+    parts = words(stem(names[0]))
+    if any(map(_REPLICATES.fullmatch, parts)) and not count_channels(names):
         return "replicates"
+    if any(map(_REPLICATES.match, parts)):  # As in run1_ch2, or in "runout", which is no run.
+        return "numbered"
     if not parts or _INPUTS.fullmatch(parts[0]):
         return None
     return "numbered" if len(set(names)) == len(names) else None
+
+
+def count_channels(names: Sequence[str | None]) -> bool:
+    """Tell whether names differ in the number of a channel, as run1_ch1 and run1_ch2 do."""
+    numbers = set()
+    for name in names:
+        numbered = re.findall(r"([^\W\d_]+)[ #]*(\d+)", spaced((name or "")[:_LONGEST_NAME]))
+        for word, number in numbered:
+            if _CHANNELS.fullmatch(word):
+                numbers.add((word, number))
+    return len(numbers) > len({word for word, _ in numbers})

@@ -31,6 +31,13 @@ def differ_by_noise(records: Complex) -> bool:
     return not _has_line(records - records.mean(axis=0), records)
 
 
+def are_too_short_to_tell(records: Complex) -> bool:
+    """Tell whether the records differ much, and have too few samples to show a line."""
+    differences = np.linalg.norm(records - records.mean(axis=0))
+    large = differences > _LARGE_SHARE * np.linalg.norm(records)
+    return bool(large) and records.shape[1] < _FEWEST_SAMPLES
+
+
 def differ_by_strength(records: Complex) -> bool:
     """Tell whether the records are one signal, at somewhat different strengths or phases."""
     mean = records.mean(axis=0)

@@ -1,17 +1,21 @@
 """Decide what each column is: time, a counter, a real or imaginary part, a record, or nothing."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import cycle, islice
 
 import numpy as np
 
 from ceapnb.messages import Message, option
 from ceapnb.reading import channels, names
+from ceapnb.reading.advice import columns_option
 from ceapnb.reading.sheet import Column, Options
 from ceapnb.reading.timing import is_ramp, keeps_pace, rises
 from ceapnb.reading.units import seconds
 
 ROLES = ("time", "re", "im", "value", "skip")
+_MOST_SETTINGS = 5  # A range or a gain is seldom switched among more values in one record.
 
 Roles = list[str | None]
 """A role for each column, or None while it is undecided. "index" marks a row counter."""
@@ -35,12 +39,14 @@ def assign(columns: Sequence[Column], options: Options) -> tuple[list[str], list
     if options.columns:
         roles = _given(options.columns, columns)
     else:
+        columns = _with_slow_signal(columns)
         roles = _by_name(columns)
         _find_axis(columns, roles)
         _skip_remarks(columns, roles)
         _check_signal_is_not_time(columns, roles)
         if options.channel is None:
             doubts = channels.accept_as_replicates(columns, roles)
+            doubts += _doubts_on_slow_columns(columns, roles)
 
     settled = [role or "value" for role in roles]
     _check_complete(settled)
@@ -70,9 +76,15 @@ def _check_complete(roles: list[str]) -> None:
 
 
 def _given(given: Sequence[str], columns: Sequence[Column]) -> Roles:
-    """Fill the row by repeating the roles that follow the time. Fillers may go uncounted."""
+    """Fill the row by repeating the roles that follow the time. Fillers may go uncounted.
+
+    A few roles that only describe records, as "value" does, leave the time its own role.
+    """
+    only_records = {"time", "skip"}.isdisjoint(given)
+    listed = len(given) in (len(columns), sum(not column.filler for column in columns))
+    axes = _clear_axes(columns) if only_records and not listed else {}
     repeated = given[given.index("time") + 1 :] if "time" in given else given
-    every = list(range(len(columns)))
+    every = [j for j in range(len(columns)) if j not in axes]
     without_fillers = [j for j in every if not columns[j].filler]
     choices = [without_fillers, every]
     if len(given) == len(columns):
@@ -83,13 +95,56 @@ def _given(given: Sequence[str], columns: Sequence[Column]) -> Roles:
         fills_the_row = missing > 0 and len(repeated) > 0 and missing % len(repeated) == 0
         if missing == 0 or fills_the_row:
             roles = dict(zip(places, [*given, *islice(cycle(repeated), missing)], strict=True))
-            return [roles.get(j, "skip") for j in every]
+            roles |= axes
+            return [roles.get(j, "skip") for j in range(len(columns))]
     raise ValueError(
         Message(
             option("columns"),
-            f" names {len(given)} roles, which do not fit {len(columns)} columns",
+            f" names {len(given)} roles, which do not fit {len(every)} columns",
+            " beside the time or the row numbers" if axes else "",
         )
     )
+
+
+def _clear_axes(columns: Sequence[Column]) -> dict[int, str]:
+    """Return the roles of the columns that are surely times or counters, and no records."""
+    roles = _by_name(columns)
+    with suppress(ValueError):  # Then the first column is not clearly an axis.
+        _find_axis(columns, roles)
+    axes = {j: str(role) for j, role in enumerate(roles) if role in ("time", "index", "skip")}
+    records = [column for j, column in enumerate(columns) if j not in axes]
+    if not records:
+        return {}
+    if len(records[0].values) >= channels.FEWEST_FOR_A_RAMP and not rises(records[-1].values):
+        return axes
+
+    # The records may rise too, so it takes more than that to set a column apart from them.
+    def is_marked(column: Column) -> bool:
+        named_so = names.role(column.name) == "time" or names.is_index(column.name)
+        return named_so or column.dated or column.role == "time"
+
+    return {j: role for j, role in axes.items() if is_marked(columns[j])}
+
+
+def _with_slow_signal(columns: Sequence[Column]) -> Sequence[Column]:
+    """Where there is no other signal, one that changes as seldom as a setting is the signal."""
+    if not any(column.seldom_changes for column in columns):
+        return columns
+    if not all(column.wordy or column.dated or is_ramp(column.values) for column in columns):
+        return columns
+    return [replace(column, wordy=False) if column.seldom_changes else column for column in columns]
+
+
+def _doubts_on_slow_columns(columns: Sequence[Column], roles: Roles) -> list[str]:
+    """Doubt the skipping of a column that seldom changes, if it takes many values."""
+    for j, column in enumerate(columns):
+        skipped = roles[j] == "skip" and column.seldom_changes
+        if skipped and len(np.unique(column.values)) > _MOST_SETTINGS:
+            alone = ["time" if role == "time" else "skip" for role in roles]
+            alone[j] = "value"
+            trouble = f"column {j + 1} seldom changes, and is skipped as a setting"
+            return [Message(trouble, "; if it is the signal, give ", columns_option(alone))]
+    return []
 
 
 def _by_name(columns: Sequence[Column]) -> Roles:

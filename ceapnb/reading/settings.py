@@ -10,10 +10,19 @@ from ceapnb.reading.units import NUMBER
 
 _LONGEST_LINE = 500  # Settings are short, and the patterns are slow on a line of data.
 
+# These have their thousands marked beyond doubt, by a second mark or by an apostrophe.
+_GROUPED = (
+    r"[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:,\d{3}){2,}|(?:\.\d{3})+,\d+|(?:\.\d{3}){2,}"
+    r"|(?:['’]\d{3})+(?:[.,]\d+)?)"
+)
+_ONE_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SPACED_THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(?: \d{3})+(?!\d)")
+_UNIT_AFTER = re.compile(r"(?:[.,]\d+)?(?P<gap>[ ,;]*)[(\[]?(?P<unit>[\w/]*(?: per \w+)?)")
+
 _NUMBER_SETTING = re.compile(
     r"(?<![^\W\d])(?P<name>[^\W\d][\w ./-]{0,80}?)"
     r"\s*(?:[(\[](?P<unit_before>[^)\]]*)[)\]])?"
-    rf"[\s:=,;|]+(?P<number>{NUMBER})(?: ?/ ?(?P<divisor>{NUMBER}))?"
+    rf"[\s:=,;|]+(?P<number>{_GROUPED}|{NUMBER})(?: ?/ ?(?P<divisor>{_GROUPED}|{NUMBER}))?"
     r"(?![\d:.]|[/*^×]| [*×])"  # Not the start of a date, a clock time or a formula.
     r"[\s,;|]*[(\[]?(?:in )?(?P<unit_after>(?:(?:1/)?[^\W\d][\w/]*(?:\^?-1| per \w+)?)?)"
     r"(?!\w|\s*[:=])"  # A word that has a value of its own is the next name, and no unit.
@@ -57,28 +66,51 @@ class UnitSetting(NamedTuple):
     certain: bool = True
 
 
-def parse(lines: Iterable[str]) -> list[Setting]:
-    """Return the settings in lines such as "Sample rate: 48 kHz" and "time unit = ms"."""
+def parse(lines: Iterable[str], decimal: str = ".", is_given: bool = False) -> list[Setting]:
+    """Return the settings in lines such as "Sample rate: 48 kHz" and "time unit = ms".
+
+    `decimal` is the decimal mark of the samples, and `is_given` says that the user named it.
+    """
     found: list[Setting] = []
     for line in lines:
         line = units.plain(line[:_LONGEST_LINE])
-        found += _numbers_in(line)
+        found += _numbers_in(line, decimal, is_given)
         found += _units_in(line)
     return found
 
 
-def _numbers_in(line: str) -> Iterator[Setting]:
+def _numbers_in(line: str, decimal: str, is_given: bool) -> Iterator[Setting]:
     if not re.search(r"\d", line):
         return
+    line = _SPACED_THOUSANDS.sub(rejoined, line)
     line = _UNIT_IN_OWN_CELL.sub(_bracket_unit, line)
     line = _UNIT_AS_COMMENT.sub(_bracket_unit, line)
     for found in _NUMBER_SETTING.finditer(line):
         name = found["name"].strip()
         unit = found["unit_before"] or found["unit_after"]
-        value = _value_of(found["number"], is_rate=_may_be_rate(name, unit))
+        number = found["number"]
+        is_rate = _may_be_rate(name, unit)
+        marks_thousands, is_clear = _meaning_of_mark(number, is_rate, unit, decimal, is_given)
+        value = _value_of(number, marks_thousands)
         if found["divisor"]:
-            value /= _value_of(found["divisor"], is_rate=True) or float("nan")
-        yield Setting(name, value, unit)
+            value /= _value_of(found["divisor"], comma_marks_thousands=True) or float("nan")
+        yield Setting(name, value, unit, unclear="" if is_clear else number)
+
+
+def rejoined(groups: re.Match[str]) -> str:
+    """Join groups of digits such as "48 000", unless they may be numbers side by side."""
+    first, *others = re.findall(r"\d+", groups[0])
+    before = groups.string[: groups.start()].rstrip()
+    after = _UNIT_AFTER.match(groups.string, groups.end())
+    gap, unit = after.group("gap", "unit") if after else ("", "")
+
+    is_padded = any(group.startswith("0") for group in others)
+    is_whole_value = before.endswith((":", "=")) and (not unit or bool(gap.strip()))
+    has_unit = bool(units.hertz(unit) or units.seconds(unit))
+    is_repeated = set(others) == {first}  # As when a rate is stated once for each channel.
+    if is_padded or ((is_whole_value or has_unit) and not is_repeated):
+        return "".join([first, *others])
+    return groups[0]
 
 
 def _bracket_unit(found: re.Match[str]) -> str:
@@ -93,10 +125,32 @@ def _may_be_rate(name: str, unit: str) -> bool:
     return bool(named_so or units.hertz(unit)) and not units.seconds(unit)
 
 
-def _value_of(number: str, is_rate: bool) -> float:
-    """In a rate of 44,100 the comma marks thousands. In a step of 0,125 it marks decimals."""
-    if is_rate and re.fullmatch(r"[1-9]\d{0,2},\d{3}", number):
-        return float(number.replace(",", ""))
+def _meaning_of_mark(
+    number: str, is_rate: bool, unit: str, decimal: str, is_given: bool
+) -> tuple[bool, bool]:
+    """Tell whether the comma of a number such as 2,500 marks thousands, and whether that is clear.
+
+    Thousands are usual in a rate in plain hertz, even in a file whose samples have that mark
+    for their decimals. In a step, or before "kHz", they are not.
+    """
+    if not _ONE_MARK.fullmatch(number):
+        return False, True
+    in_hertz = is_rate and (not unit or units.hertz(unit) == 1)
+    if "." in number:
+        return False, not (in_hertz and decimal == ",")
+    if decimal == ".":
+        return is_rate, is_rate
+    if in_hertz and not is_given:
+        return True, False
+    return False, True
+
+
+def _value_of(number: str, comma_marks_thousands: bool) -> float:
+    if re.fullmatch(_GROUPED, number):
+        marks = re.findall(r"\D", number)
+        number = number.replace(marks[0], "")
+    elif comma_marks_thousands and _ONE_MARK.fullmatch(number):
+        number = number.replace(",", "")
     return float(number.replace(",", "."))
 
 

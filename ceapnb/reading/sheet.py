@@ -37,6 +37,8 @@ class Column:
         array_name: the name of the array that it is a row of.
         unit: a unit that is stated apart from the name, as in its cells or an attribute.
         filler: whether a user would not count it, as it is empty or holds only units.
+        seldom_changes: whether it is called wordy only because its numbers, which have units,
+            change as seldom as a setting does.
     """
 
     values: Complex
@@ -48,6 +50,7 @@ class Column:
     array_name: str = ""
     unit: str = ""
     filler: bool = False
+    seldom_changes: bool = False
 
     @classmethod
     def of(
@@ -88,8 +91,9 @@ class Setting:
         unit: the unit that is written with the value, if any.
         distance: how far from the samples it is stored. Nearer settings overrule farther ones.
         exact: whether the format keeps the time step in this very field. Its digits are then all
-            kept, and time stamps may not contradict it.
+            kept. Unless it comes with a unit, time stamps may not contradict it.
         stray_from: the group or sheet that it comes from, if that may describe something else.
+        unclear: the number as it is written, if its mark may be for decimals or for thousands.
     """
 
     name: str
@@ -98,6 +102,7 @@ class Setting:
     distance: int = 0
     exact: bool = False
     stray_from: str = ""
+    unclear: str = ""
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,16 @@ def states_step(settings: Sequence[Setting]) -> bool:
     return any(step.seconds for step in stated_steps(settings))
 
 
+def doubts_on_bare_rate(settings: Sequence[Setting]) -> tuple[str, ...]:
+    """Point out a setting such as `rate = 1000`, which is too vague to give the step."""
+    for setting in settings:
+        is_bare_number = isinstance(setting.value, float) and not setting.unit
+        if is_bare_number and _PERHAPS_RATE.fullmatch(names.spaced(setting.name)):
+            trouble = f"{setting.name!r} has no unit, and so is not taken for the sampling rate"
+            return (ask_for_dt(trouble),)
+    return ()
+
+
 def _understand(setting: Setting) -> _Name | None:
     """Return what the name says, or None if it is not that of a step or a rate."""
     if isinstance(setting.value, str):
@@ -195,6 +205,11 @@ def _step(setting: Setting, name: _Name, apart: UnitSetting | None) -> Step | No
 
 def _doubt_on(step: Step, name: _Name, apart: UnitSetting | None, size: float) -> str:
     setting = step.setting
+    if setting.unclear:
+        return ask_for_dt(
+            f"the {setting.unclear} of {setting.name!r} is read as {setting.value:g}, though its "
+            "mark may be for decimals or for thousands"
+        )
     if setting.stray_from:
         return ask_for_dt(
             f"the time step is taken from {setting.name!r} in {setting.stray_from!r}, "

@@ -43,7 +43,7 @@ def read_table(
 
     `top` has the header and at least `TOP_ROWS` rows, or else the whole table.
     """
-    captioned, taken = header.captioned_settings(top, comments)
+    captioned, taken = header.captioned_settings(top, comments, dialect)
     top = top[taken:]
     first = header.first_data_row(top, pattern, dialect)
     above = top[:first]

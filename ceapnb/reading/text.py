@@ -79,26 +79,51 @@ def read_text(path: Path, options: Options) -> Sheet:
     pieces = _pieces(text)
     _check_lines(text, pieces)
 
-    sample = _sample(text)
+    first_lines = _first_lines(text)
+    sample = _sample(text) or first_lines
     if not sample:
         raise ValueError("the file is empty: it holds no samples")
-    dialect = detect([line[:_SAMPLED_CHARACTERS] for line in sample], options.decimal)
+    dialect = detect(_shortened(sample), _shortened(first_lines), options.decimal)
     pattern, _ = usual_pattern(dialect, map(dialect.split, sample))
     check_size(8 * len(pattern) * text.count("\n"), "its samples")
 
     # The header lies in the first pieces, which are always split into cells.
     comments: dict[int, str] = {}
     top: list[Row] = []
-    while pieces and len(top) < TOP_ROWS:
-        top += _rows(pieces.pop(0), dialect, comments)
+    unread = list(pieces)
+    while unread and len(top) < TOP_ROWS:
+        top += _rows(unread.pop(0), dialect, comments)
     comment_rows = [Row(line, dialect.split(comment)) for line, comment in comments.items()]
-    rest = _blocks(pieces, pattern, dialect)
+    rest = _blocks(unread, pattern, dialect)
     sheet = read_table(top, rest, pattern, dialect, comment_rows, options.time_axis)
+    if len(pattern) > 1:
+        doubts = _doubt_on_empty_cells(pieces, sheet, dialect)
+        sheet = replace(sheet, row_doubts=[*sheet.row_doubts, *doubts])
 
     dialect_matters = len(pattern) > 1 or dialect.decimal == ","
     return replace(
         sheet, notes=[f"text with {dialect}" if dialect_matters else "text", *sheet.notes]
     )
+
+
+def _doubt_on_empty_cells(pieces: list[_Piece], sheet: Sheet, dialect: Dialect) -> list[str]:
+    """Point out a row of bare separators among the samples. So pandas writes a missing sample."""
+    lines = sheet.lines
+    if lines is None or dialect.delimiter == " " or lines[-1] - lines[0] < len(lines):
+        return []
+    separator = re.escape(dialect.delimiter)
+    empty_row = re.compile(rf'^[ "]*{separator}[ "{separator}]*$', re.MULTILINE)
+    for line, text in pieces:
+        counted_to = 0
+        for found in empty_row.finditer(text):
+            passed = text[counted_to : found.start()]
+            line += passed.count("\n") + passed.count(_BREAK_IN_CELL)
+            counted_to = found.start()
+            if lines[0] < line < lines[-1]:
+                return [
+                    f"line {line} has only empty cells and is left out; it may be a lost sample"
+                ]
+    return []
 
 
 def _normalised(text: str) -> str:
@@ -143,12 +168,18 @@ def _check_lines(text: str, pieces: list[_Piece]) -> None:
 
 
 def _sample(text: str) -> list[str]:
-    """Return lines from all through the text or, if that gives few, from its top."""
+    """Return lines from all through the text, or none if that would give only a few."""
     stride = max(1, text.count("\n") // _SAMPLED_LINES, len(text) // _SAMPLED_CHARACTERS)
     spread = [line for _, line in _lines(islice(io.StringIO(text), 0, None, stride), 1, {})]
-    if len(spread) > _SAMPLED_LINES / 4:
-        return spread
+    return spread if len(spread) > _SAMPLED_LINES / 4 else []
 
+
+def _shortened(lines: list[str]) -> list[str]:
+    return [line[:_SAMPLED_CHARACTERS] for line in lines]
+
+
+def _first_lines(text: str) -> list[str]:
+    """Return the first lines that hold something."""
     top = []
     characters = 0
     for _, line in islice(_lines(io.StringIO(text), 1, {}), _SAMPLED_LINES):

@@ -233,7 +233,7 @@ def _array_settings(name: str, array: Stored) -> list[Setting]:
     value = array.load().item()
     if names_unit:
         return [Setting(name, None)]
-    exact = name in _EXACT_NAMES and not array.unit
+    exact = name in _EXACT_NAMES
     number = float("nan") if isinstance(value, complex) else float(value)
     return [replace(_number_setting(name, number, array.unit), exact=exact)]
 

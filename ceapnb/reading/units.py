@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 NUMBER = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -117,6 +117,11 @@ def common_base(units: Collection[str]) -> str | None:
     """Return a unit that all of these are multiples of, or None if there is none."""
     shared = set.intersection(*(set(bases(unit)) for unit in units))
     return max(sorted(shared), key=len, default=None)
+
+
+def first_known(units: Sequence[str]) -> str:
+    """Return the first of these units that is known, or else the very first."""
+    return next(filter(is_known, units), units[0])
 
 
 def conversion(unit: str, target: str) -> float:
