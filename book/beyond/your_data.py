@@ -46,7 +46,7 @@ columns = ""  # What each column holds, such as "time,re,im".
 variable = ""  # The array or the sheet to read.
 time_axis = None  # 0 if time runs down the rows, 1 if it runs along them.
 decimal = ""  # The decimal mark, "." or ",".
-linear = False  # True takes the numbers as they are, even if their unit is dB.
+linear = False  # False refuses samples in dB. True takes them as they are.
 
 # What you know about the signal. The fit works out whatever you leave open.
 sigma = None  # The size of the noise in one record.
@@ -133,7 +133,7 @@ modes there are.
 
 # %% tags=["remove-stderr"]
 if start is None and samples.start:
-    first = samples.start  # An NMR file says where its signal begins.
+    first = samples.start  # A spectrometer's file says where its signal begins.
 else:
     first = start
 
@@ -197,8 +197,11 @@ A fit always gives numbers, even when the signal is not a sum of modes. So befor
 The two panels to study are these.
 
 1. **The residual** should show no pattern, and should stay mostly between the green lines. They mark the size of the noise.
+   Noise that has passed through a filter is called *coloured*. Its neighbouring samples are alike, so it wanders a little, as it
+   does in our example. That is no fault of the fit. A regular oscillation would be one.
 2. **The spectra** show the data in grey and the fitted modes in blue. The green curve is the level of the noise. A grey peak
-   that stands far above both curves is a mode that the fit has missed.
+   that stands far above both curves is a mode that the fit has missed. The panel shows only the frequencies round the fitted
+   modes, with some room on each side, or your `band` if you gave one. A mode far from those would show only in the residual.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -218,11 +221,12 @@ If something is amiss, the [table of faults](measured.py#Other-faults,-and-what-
 The fit searches for the modes, and a search can go astray. So it is good to check it by a method that needs no search.
 We mark each mode by its
 *pole*, a point of the complex plane, as the last panel above does. The pole's angle gives the frequency, and its distance inside the
-dotted unit circle gives the decay. The paper's approach is to draw a density whose peaks should lie at the poles.
+dotted unit circle gives the decay. In a real signal each oscillation has two poles, a conjugate pair, which mirror each other in the
+real axis. Our pictures frame only the upper pole of each pair. The paper's approach is to draw a density whose peaks should lie at the poles.
 
 That density is made from many records. With only one, we use [the resampled density](fit.py#The-resampled-density), which
-makes more records by adding fresh noise to the one that we have. It is slow on long records, so we give it only the start of the
-signal. If its bright spots lie under the fit's crosses, two different methods agree.
+makes more records by adding fresh noise to the one that we have. It is slow on long records, so we give it only the first 200
+samples of the signal. (With a `band`, we give it a few hundred samples made from that band.) If its bright spots lie under the fit's crosses, two different methods agree.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -267,7 +271,7 @@ else:
 r"""
 ## Several records of one signal
 
-Often you can repeat a measurement, as an NMR spectrometer does when it sends the same pulse again and again. Each record
+Often you can repeat a measurement, as a nuclear magnetic resonance (NMR) spectrometer does when it sends the same pulse again and again. Each record
 then holds the same signal with different noise. The package calls such records **replicates**.
 
 Keep them apart, and do not save only their average. The differences between the records measure the noise directly.
@@ -396,6 +400,7 @@ say(
 r"""
 In heavier noise, the density can show two peaks where there is only one pole.
 [Your own experiment](experiment.py#Are-two-peaks-in-my-own-data-real?) shows how to test a second peak before you believe it.
+That test uses the closed-form density in place of the diffusion, and it simulates complex records in white noise, so it suits only data of that kind.
 
 ## Things to try
 
@@ -416,6 +421,6 @@ $ ceapnb density run*.csv --plot runs.png
 You can also have this page built for your own file. In a copy of the book's repository, run:
 
 ```console
-$ make book ONLY=your_data SET="path=ringdown.csv channel=2 band=100,200"
+$ make book ONLY=your_data SET="path=ringdown.csv channel=CH1 band=100,200"
 ```
 """

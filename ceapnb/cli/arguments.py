@@ -135,7 +135,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         nargs=2,
         type=float,
         metavar=("LOW", "HIGH"),
-        help="only these frequencies, in the units of the table",
+        help="only these frequencies, in cycles per unit of the file's axis (Hz for seconds)",
     )
     command.add_argument("--json", action="store_true", help="print JSON in place of the table")
     group = command.add_argument_group("if the file is ambiguous")
@@ -143,7 +143,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="ROLES",
         help="a role for each column (time, re, im, value or skip), such as time,re,im; "
-        "the roles after time repeat to fill the row",
+        "the roles after time (or all, without it) repeat to fill the row",
     )
     group.add_argument("--channel", metavar="NAME", help="the column to read: a name, or 1, 2, ...")
     group.add_argument("--variable", metavar="NAME", help="the array or the sheet to read")

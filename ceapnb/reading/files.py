@@ -43,7 +43,8 @@ def read_samples(
             standard input, and a Bruker experiment is its folder.
         columns: a role for each column, such as `"time,re,im"`. The roles are `time`, `re`,
             `im`, `value` (a whole record) and `skip`. Those after `time` repeat to fill
-            the row, so `"value"` makes every column a replicate.
+            the row, or all of them if there is no `time`. So `"value"` makes a replicate of
+            every column that is not clearly a time or a counter.
         variable: the array or sheet to read, in a file that holds several, such as
             `"run/signal"`.
         time_axis: 0 if time runs down the rows, 1 if it runs along each row.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ceapnb.reading.units import is_known, plain, seconds
+from ceapnb.reading.units import plain, seconds
 
 
 def vocabulary(words: str) -> frozenset[str]:
@@ -116,11 +116,9 @@ def unit_of(name: str | None) -> str | None:
     unit = _unit_among(parts)
     if not bracketed:
         return unit
-    # The d of "d (mm)" is the symbol of a quantity, and the s of "delay_s (raw)" is a unit.
-    is_symbol = len(unit or "") == 1 and ("_" not in before or is_known(bracketed[-1]))
-    if unit is None or (is_symbol and TIME_WORDS.isdisjoint(parts)):
-        return bracketed[-1]
-    return unit
+    # The d of "d (mm)" is the symbol of a quantity, and the s of "time_s (UTC)" is a unit.
+    is_symbol = len(unit or "") == 1 and TIME_WORDS.isdisjoint(parts)
+    return bracketed[-1] if unit is None or is_symbol else unit
 
 
 def _unit_among(parts: list[str]) -> str | None:

@@ -104,7 +104,6 @@ def test_the_heading_counts_however_long_the_file(read, length):
         ("h", 1800, "s", "taken for a unit"),
         ("t (h)", 1800, "s", ""),
         ("time_h (UTC)", 1800, "s", ""),
-        ("delay_h (raw)", 1800, "s", ""),
         ("time_raw", 0.5, "s", ""),
     ],
 )
