@@ -15,7 +15,6 @@ from ceapnb.messages import Message, option
 from ceapnb.reading import names, units
 from ceapnb.reading.cells import number_reader, split_unit
 from ceapnb.reading.stamps import is_stamp
-from ceapnb.reading.timing import rises
 
 Pattern = tuple[bool, ...]
 """Which cells of a row are numbers."""
@@ -28,7 +27,8 @@ _SPACED_CELL = re.compile(
 )
 _NEEDS_CARE = re.compile(r"""["'(\[ijIJ]""")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_FEWEST_TO_RISE = 5  # Fewer numbers than this often rise by chance.
+_FEWEST_STEPS = 4  # Fewer steps than this are often equal by chance.
+_EQUAL_STEPS = 0.95  # The share of equal steps in a counter, which may have a gap or two.
 _MANY_CELLS = 50  # From here on, trying all the cells at once is quicker than one by one.
 
 
@@ -222,9 +222,14 @@ def _heading(top: Sequence[str], trial: _Trial) -> str:
 
 
 def _first_cells_rise(lines: Sequence[str], dialect: Dialect) -> bool:
-    """Tell whether the lines begin with a counter or a time."""
+    """Tell whether the lines begin with a counter. The thousands of a signal rise less evenly."""
     first_cells = [cells[0] for cells in map(dialect.split, lines) if len(cells) > 1]
-    return len(first_cells) >= _FEWEST_TO_RISE and rises(dialect.numbers(first_cells))
+    counts = dialect.numbers(first_cells).real
+    steps = np.diff(counts[np.isfinite(counts)])
+    if len(steps) < _FEWEST_STEPS:
+        return False
+    usual = np.median(steps)
+    return bool(usual > 0 and np.mean(steps == usual) >= _EQUAL_STEPS)
 
 
 def _shows_columns(lines: Sequence[str], top: Sequence[str], parted: _Trial) -> bool:
@@ -242,7 +247,7 @@ def _shows_columns(lines: Sequence[str], top: Sequence[str], parted: _Trial) -> 
     titles = dialect.split(heading)
     if dialect.delimiter == " " or ", " in heading:
         return _starts_with_axis_name(titles) or titles in (["I", "Q"], ["re", "im"])
-    return len(titles) == parted.width
+    return len(titles) == parted.width and not units.is_known(titles[-1])
 
 
 def _starts_with_axis_name(titles: Sequence[str]) -> bool:
@@ -262,8 +267,12 @@ def _one_column_or_two(lines: Sequence[str], heading: str, one: Dialect, two: Di
     titles = two.split(heading)
     if len(titles) != 2:
         return one
-    is_name_with_unit = ", " in heading and len(titles[0]) > 1 and units.is_known(titles[1])
-    return one if is_name_with_unit and not _first_cells_rise(lines, two) else two
+    if ", " not in heading or _first_cells_rise(lines, two):
+        return two
+    # A comma and a space also stand in a title, and between a name and its unit.
+    is_name_with_unit = len(titles[0]) > 1 and units.is_known(titles[1])
+    shows_decimals = any(re.fullmatch(r"-0,\d+|-?\d+,0\d+", line.strip()) for line in lines)
+    return one if is_name_with_unit or shows_decimals else two
 
 
 def _check_not_thousands(lines: Sequence[str], dialect: Dialect) -> None:

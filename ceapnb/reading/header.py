@@ -19,6 +19,7 @@ _UNIT_CELL = re.compile(
     re.IGNORECASE,
 )
 _CUT_THOUSANDS = re.compile(r"(?<![\w.])[1-9]\d{0,2}(?:, \d{3})+(?!\d)")
+_ELECTRICAL = re.compile(r"[mkuµμn]?[VAW]")
 _WORD_AND_NUMBER = re.compile(r"[^\W\d]+ [-+]?\d+[.,]\d\S*")
 
 
@@ -183,13 +184,16 @@ def _names_with_units(cells: list[str], width: int, dialect: Dialect) -> list[st
         cells = [cell.strip() for cell in " ".join(cells).split(",")]
     if len(cells) != width or not all(map(_may_be_name, cells[:_MOST_SETTING_CELLS])):
         return None
-    stated = [_unit_at_end(cell) for cell in cells[:2]]
-    if width <= 2:
-        return cells if any(stated) else None
-    # Among more columns, it is the unit of the axis that must not be lost.
-    axis_has_own_unit = bool(stated[0]) and stated[0] != stated[1]
-    time_follows_counter = names.is_index(cells[0]) and bool(units.seconds(stated[1]))
-    return cells if axis_has_own_unit or time_follows_counter else None
+    stated = [_unit_at_end(cell) for cell in cells[:_MOST_SETTING_CELLS]]
+    if width == 1:
+        return cells if stated[0] else None
+    # A title such as "Voltage (V), CH1" also has a unit, but it is that of the samples.
+    first, second = stated[:2]
+    may_be_title = not second and bool(_ELECTRICAL.fullmatch(first))
+    axis_has_own_unit = bool(first) and first != second and not may_be_title
+    time_follows_counter = names.is_index(cells[0]) and bool(units.seconds(second))
+    has_decibels = any(unit.startswith("dB") for unit in stated)
+    return cells if axis_has_own_unit or time_follows_counter or has_decibels else None
 
 
 def _may_be_name(cell: str) -> bool:

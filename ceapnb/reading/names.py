@@ -31,6 +31,8 @@ _CHANNELS = re.compile(r"ch|chan|channel|kanal|ai|input|probe|sensor|mic|axis|co
 _INPUTS = re.compile(
     rf"{_CHANNELS.pattern}|c|col|column|var|in|dev|v|volts?|voltage|current|acc\w*"
 )
+_NUMBERED_CHANNEL = re.compile(r"ch(?:an|annel)?[ _]?\d+", re.IGNORECASE)
+_ORIGINS = vocabulary("elapsed rel relative utc")  # In brackets, these are not units.
 _ARBITRARY_UNITS = vocabulary("au arb")
 _PART_OF_PERIOD = re.compile(r"[ _-]?of[ _-]?(?:the[ _-]?)?(?:day|week|year)(?!s)", re.IGNORECASE)
 _LONGEST_NAME = 500  # Beyond this a cell is prose, and searching all of it would be slow.
@@ -112,13 +114,15 @@ def unit_of(name: str | None) -> str | None:
     before, *after = re.split(r"/|(?:^| )in ", stem(name), maxsplit=1)  # "t/ms", or "t in ms".
     if after and after[0].strip():
         return after[0].strip()
-    parts = words(_PART_OF_PERIOD.sub("", before))  # A time of day is not in days.
+    before = _PART_OF_PERIOD.sub("", before)  # A time of day is not in days,
+    parts = words(_NUMBERED_CHANNEL.sub("", before))  # nor is time_ch1 in channels.
     unit = _unit_among(parts)
     if not bracketed:
         return unit
     # The d of "d (mm)" is the symbol of a quantity, and the s of "time_s (UTC)" is a unit.
     is_symbol = len(unit or "") == 1 and TIME_WORDS.isdisjoint(parts)
-    return bracketed[-1] if unit is None or is_symbol else unit
+    is_overruled = is_symbol and bracketed[-1].lower() not in _ORIGINS
+    return bracketed[-1] if unit is None or is_overruled else unit
 
 
 def _unit_among(parts: list[str]) -> str | None:

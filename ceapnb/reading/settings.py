@@ -104,11 +104,15 @@ def rejoined(groups: re.Match[str]) -> str:
     after = _UNIT_AFTER.match(groups.string, groups.end())
     gap, unit = after.group("gap", "unit") if after else ("", "")
 
-    is_padded = any(group.startswith("0") for group in others)
-    is_whole_value = before.endswith((":", "=")) and (not unit or bool(gap.strip()))
+    if any(group.startswith("0") for group in others):  # Such a group is no number by itself.
+        return "".join([first, *others])
+    if set(others) == {first}:  # A rate may be stated once for each channel.
+        return groups[0]
     has_unit = bool(units.hertz(unit) or units.seconds(unit))
-    is_repeated = set(others) == {first}  # As when a rate is stated once for each channel.
-    if is_padded or ((is_whole_value or has_unit) and not is_repeated):
+    ends_in_unit = has_unit and not gap.strip()
+    # The 44 of "44, 100" is an unlikely value by itself, and the 500 of "500, 400" is a likely one.
+    seems_cut_short = len(first) <= 2 and not first.endswith("0")
+    if ends_in_unit or (seems_cut_short and (has_unit or before.endswith((":", "=")))):
         return "".join([first, *others])
     return groups[0]
 

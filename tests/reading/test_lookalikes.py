@@ -44,6 +44,7 @@ def check(samples, data, dt=None, doubt="", unit="s"):
         ("44,100 samples per second", 44100),
         ("250 512 points", 250),
         ("250.000 Hz", 250),
+        ("500 400", 500),
     ],
 )
 def test_thousands_in_a_setting(read, rate, hertz):
@@ -51,7 +52,9 @@ def test_thousands_in_a_setting(read, rate, hertz):
     check(read(table(f"Sample rate: {rate}\nn,U", K, Y)), [Y], 1 / hertz)
 
 
-@pytest.mark.parametrize("setting", ["Sample rate,250,250", "Sample rate,250,500"])
+@pytest.mark.parametrize(
+    "setting", ["Sample rate,250,250", "Sample rate,250,500,Hz", "fs = 250, 400"]
+)
 def test_numbers_side_by_side_are_not_joined(read, setting):
     check(read(table(f"{setting}\nn,U", K, Y)), [Y], 1 / 250)
 
@@ -77,10 +80,26 @@ def test_a_counter_is_not_the_thousands_of_the_signal(read, top, separator):
     check(read(table(top, K + 1, np.round(293 + Y, 4), separator=separator)), [293 + Y])
 
 
-@pytest.mark.parametrize(("top", "mark"), [("", ","), ("Force, N", ","), ("Air pressure", " ")])
+@pytest.mark.parametrize(
+    ("top", "mark"), [("", ","), ("Force, N", ","), ("Force,N", ","), ("Air pressure", " ")]
+)
 def test_one_column_with_thousands(read, top, mark):
     cells = [f"{1500 + 100 * y:,.2f}".replace(",", mark) for y in Y]
     check(read(table(top, cells)), [1500 + 100 * Y])
+
+
+def test_a_rising_signal_with_thousands_is_no_counter(read):
+    for signal in (1e5 * np.exp(K / 50), 9e5 - 7.5e5 * np.exp(-K / 900)):
+        check(read(table("", [f"{y:,.2f}" for y in signal])), [signal.round(2)])
+
+
+def test_a_title_with_a_comma_above_decimal_commas(read):
+    check(read("Signal\nMonday, room B" + table("", Y).replace(".", ",")), [Y])
+
+
+@pytest.mark.parametrize("title", ["Voltage (V), CH1", "Scope trace (V)", "Ringdown, probe_A"])
+def test_a_title_in_a_comment_does_not_name_the_axis(read, title):
+    check(read(table(f"# {title}", K / 2, Y, separator=" ")), [Y], 0.5)
 
 
 @pytest.mark.parametrize("length", [60, 400, 700])
@@ -104,6 +123,8 @@ def test_the_heading_counts_however_long_the_file(read, length):
         ("h", 1800, "s", "taken for a unit"),
         ("t (h)", 1800, "s", ""),
         ("time_h (UTC)", 1800, "s", ""),
+        ("s (elapsed)", 0.5, "s", ""),
+        ("time_ch1", 0.5, "s", ""),
         ("time_raw", 0.5, "s", ""),
     ],
 )
