@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
+from ceapnb import Density
 from ceapnb.arrays import Complex, Real
 from ceapnb.density.grid import Region
 from ceapnb.plots.density import draw_field
@@ -61,3 +62,13 @@ def discs(ax: Axes, centres: ArrayLike, radii: ArrayLike) -> None:
     """Draw the outlines of discs."""
     for centre, radius in zip(np.ravel(centres), np.ravel(radii), strict=True):
         ax.add_patch(Circle((centre.real, centre.imag), radius, fill=False, zorder=3))
+
+
+def cropped(density: Density, centre: complex, reach: float) -> tuple[Real, Region]:
+    """Return the cells of a density that lie near a point, and the edges of those cells."""
+    across = np.abs(density.x - centre.real) < reach
+    up = np.abs(density.y - centre.imag) < reach
+    x, y = density.x[across], density.y[up]
+    dx, dy = x[1] - x[0], y[1] - y[0]
+    edges = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
+    return density.values[np.ix_(up, across)], edges

@@ -16,7 +16,7 @@ from ceapnb.experiment.setups import Setup
 from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
 from ceapnb.plots.style import BLUE, GREY, crosses, plane, styled
-from ceapnb_book.drawing import cloud, discs, row, square
+from ceapnb_book.drawing import cloud, cropped, discs, row, square
 
 CELLS = 104
 """Finer than the paper's grid, whose cells would look like large tiles in a close view."""
@@ -30,13 +30,7 @@ _SETUP = FIGURES[2]
 def close_estimate(setup: Setup, records: Complex) -> tuple[Real, Region]:
     """Return the paper's estimate, cut down to the cells near the pair, and their edges."""
     density = ceapnb.estimate_density(records, setup.region, sigma=setup.sigma, grid=CELLS)
-    centre, reach = setup.pair.mean(), REACH * setup.spacing
-    across = np.abs(density.x - centre.real) < reach
-    up = np.abs(density.y - centre.imag) < reach
-    x, y = density.x[across], density.y[up]
-    dx, dy = x[1] - x[0], y[1] - y[0]
-    edges = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
-    return density.values[np.ix_(up, across)], edges
+    return cropped(density, setup.pair.mean(), REACH * setup.spacing)
 
 
 def the_problem(seed: int) -> Figure:

@@ -86,7 +86,7 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, POLE_COLOUR, RED
 from ceapnb_book import advice, variations
 from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
-from ceapnb_book.drawing import cloud, row, square
+from ceapnb_book.drawing import cloud, cropped, row, square
 from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
 from ceapnb_book.explorer import Slider, explore, panel
 from ceapnb_book.judging import beats_null, detects, judged, locates
@@ -263,16 +263,6 @@ tally. Then raise the noise, and compare the diffusion with the closed form.
 
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-def cropped(density, centre, reach):
-    """Return the cells of a density that lie near a point, and the edges of those cells."""
-    across = np.abs(density.x - centre.real) < reach
-    up = np.abs(density.y - centre.imag) < reach
-    x, y = density.x[across], density.y[up]
-    dx, dy = x[1] - x[0], y[1] - y[0]
-    edges = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
-    return density.values[np.ix_(up, across)], edges
-
-
 SHOWN_DRAWS = 28
 AT_NOISE = {1: FIGURES[2], 3: FIGURES[4]}
 METHOD_NAMED = {
