@@ -542,7 +542,7 @@ say(
 
     In the bottom row the tones are farther apart than the Fourier limit, and a true pair is
     easier to show. In
-    the top row they are so close that every method mostly fails.
+    the top row they are so close that, in this much noise, every method mostly fails.
 
     The periodogram can be fooled too, as its dashed lines show. The worst case is the phase 90° in
     the middle row. The pair's best imitation there is a tone that *grows*. That tone is loudest at the
@@ -971,12 +971,12 @@ say(
        that gives decay rates and amplitudes with their errors.
     3. **Do not believe a second peak in the paper's pictures just because it is there.** A single
        pole often makes one.
-    4. **If you suspect a pair that the fit does not report, run your own null on the closed form.**
+    4. **If you want to rely on a second peak in the closed form, run your own null first.**
        That keeps false alarms rare, and it still detects most of the pairs that the periodogram
        misses.
     5. **Rule out drift before you claim a pair.** A drifting tone can pass for two poles, even when
-       you have run your own null. The fit is fooled less often, so look at its table. If that has a single
-          pole there, marked with a star, the tone is not quite an exponential and you should suspect drift.
+       you have run your own null. The fit is fooled less often, but it can be fooled too. So you need
+       to know from elsewhere that your frequencies are steady, as from a recording of one known tone.
     """,
     provided=[
         paper_phase["periodogram"] >= 0.6,
