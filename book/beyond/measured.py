@@ -294,8 +294,8 @@ say(
     three kinds of noise with no signal in them, and the fit rightly found no pole in {np.mean(empty):.0%} of those draws.
 
     The weakest row is the sharp filter, because a short record says too little about such noise. The fit is often
-    wrong there, but it usually warns that it may be. There is a second weak spot, which takes many draws to see. Now and
-    then, 1/f noise makes a drift that cannot be told from a slow line.
+    wrong there, but it usually warns that it may be. There is a second weak spot, which a few draws may not show.
+    Sometimes 1/f noise makes a drift that cannot be told from a slow line.
     """,
     provided=[
         *(each["honest"] >= size(0.75, 0.93) for each in summaries.values()),
