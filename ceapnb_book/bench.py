@@ -164,16 +164,19 @@ def bands(repeats: int) -> Iterator[Line]:
     peak = _peak_bytes(work)
     yield Line(name, "", f"{peak / 1e6:.0f} MB at its peak", "< 1 GB", peak < 1e9)
 
-    name = "`fit`, the same band, n = 2¹⁶"
+
+def beside_harminv(repeats: int) -> Iterator[Line]:
+    name = "`fit`, a band of 0.1%, n = 2¹⁶"
     if not (harminv := shutil.which("harminv")):
-        yield Line(name, "harminv", "not installed")
+        yield Line(name, "harminv", "not measured, since the program harminv is not installed")
         return
     record = _three_lines(2**16)
     text = "\n".join(f"{z.real:.9f}{z.imag:+.9f}i" for z in record.conj())  # It fits exp(-iωt).
     peer = partial(
         subprocess.run, [harminv, "0.1-0.101"], input=text.encode(), capture_output=True, check=True
     )
-    ours, theirs = _best_of(repeats, partial(peers.quiet_fit, record, band=(0.1, 0.101)), peer)
+    in_band = partial(peers.quiet_fit, record, band=(0.1, 0.101))
+    ours, theirs = _best_of(repeats + 1, in_band, peer)
     yield _ratio(name, "harminv, reading text", ours, theirs, None)
 
 
@@ -204,7 +207,7 @@ def workers(repeats: int) -> Iterator[Line]:
 def measure(repeats: int, heavy: bool = False) -> list[list[str]]:
     """Run the benchmarks, and return the rows that go under `HEADER`."""
     with one_thread():
-        lines = [*densities(repeats), *fits(repeats)]
+        lines = [*densities(repeats), *fits(repeats), *beside_harminv(repeats)]
         if heavy:
             lines += [*real_records(repeats), *bands(repeats), *growth(repeats)]
             lines += [*memory(), *workers(repeats)]

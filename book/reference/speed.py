@@ -58,7 +58,7 @@ r"""
 | A tone and a pendulum | These are simulated records in low-pass noise, whose lines are [not quite exponential](../beyond/measured.py#Lines-that-are-not-quite-exponential). The baseline is our own fit with the order given, which still has to learn the noise. |
 | A power swing | This is a simulated swing of four generators, with almost no noise, that is not quite a sum of exponentials. The baseline is our own fit with the order 64 given, in white noise. |
 | 50 lines | The lines have random frequencies and amplitudes from 1 to 5, in white noise of size 1. hlsvdpropy takes a full singular value decomposition. |
-| A band | Three lines lie in complex white noise. harminv ([Mandelshtam and Taylor, 1997](bibliography.md)) is run as a program, so its time includes reading the samples as text. |
+| A band | Three lines lie in complex white noise. harminv ([Mandelshtam and Taylor, 1997](bibliography.md)) is run as a program, so its time includes reading the samples as text. It is not a Python package. On Debian, `apt install harminv` gives it. |
 | Long records | This is the paper's signal with more samples, in ten records, with no order given. |
 | Memory | This is the peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
 | Two workers | We time draws of the paper's experiment with every estimate of the density, on workers that have already been started. |
