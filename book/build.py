@@ -159,6 +159,7 @@ def execute(source: Path, values: dict[str, Any]) -> float:
                 draft,
                 draft,
                 progress_bar=False,
+                request_save_on_cell_execute=False,  # It is saved at the end, or at a failure.
                 config=private,
                 shutdown_kernel="immediate",
             )

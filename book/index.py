@@ -114,7 +114,6 @@ single pole in place of the pair, and put that rate of false alarms in brackets.
 # %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
 warn_of_wait(size("about a minute", "a few minutes"))
 experiments = Experiments(profile, seed)
-draws = experiments.panel_draws
 METHODS = {
     "diffusion": "The paper's estimate",
     "closed-form": "Its closed form",
@@ -130,9 +129,7 @@ moderate, heavy, in_step = CASES.values()
 
 
 def scoring(setup, method):
-    close_call = setup is heavy and method != "diffusion"
-    count = experiments.close_call_draws if close_call else draws
-    return partial(experiments.score, setup, method, count)
+    return partial(experiments.judged_score, setup, method)
 
 
 def entry(setup, method):
@@ -170,14 +167,19 @@ say(
         detects(scoring(in_step, "diffusion")),
     ],
 )
+draws = experiments.counts_in_words(list(METHODS))
 say(
     size(
-        f"""This copy of the book was built with the quick profile, in which each percentage in the table comes
-        from only {draws} to {experiments.close_call_draws} repetitions. They can therefore differ by ten points or
-        more from the figures in the README, which come from the full profile. Before you quote a number,
-        rebuild with `make book PROFILE=full`.""",
-        f"""This copy of the book was built with the full profile, in which each percentage in the table comes from
-        {draws} repetitions.""",
+        f"""
+        This copy of the book was built with the quick profile, in which each percentage in the table comes
+        from only {draws} repetitions. They can therefore differ by ten points or more from the figures
+        in the README, which come from the full profile. Before you quote a number, rebuild with
+        `make book PROFILE=full`.
+        """,
+        f"""
+        This copy of the book was built with the full profile, in which each percentage in the table comes
+        from {draws} repetitions.
+        """,
     )
 )
 

@@ -12,7 +12,7 @@ from ceapnb.arrays import Complex
 from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.experiment.draws import draw_seeds
 from ceapnb.experiment.methods import run_draw
-from ceapnb.experiment.paper import PANELS, REPLICATES, SIGNAL
+from ceapnb.experiment.paper import FIGURES, PANELS, REGIONS, REPLICATES, SIGNAL
 from ceapnb.experiment.run import Draw, score_of
 from ceapnb.experiment.setups import Setup, default_region
 from ceapnb.experiment.true_density import Truth, simulated_spectra
@@ -20,12 +20,19 @@ from ceapnb_book.shared import once
 
 Result = TypeVar("Result")
 
-PANEL_DRAWS = {"quick": 28, "full": 100}
-"""Draws of the paper's four panels, on which the verdicts rest. They are the dearest to make."""
+FULL_DRAWS = 100
+"""In the full profile, every score on which a verdict rests has this many draws."""
 
-CLOSE_CALL_DRAWS = {"quick": 64, "full": 100}
-"""Draws of the cheaper methods on the close pair at σ = 3. The closed form shows that pair in
-about three draws out of four, and it takes this many to be sure that this is more than half."""
+CLEAR_CASE_DRAWS = 16
+"""The quick profile spends its draws where a verdict is close. On the paper's close pair the
+diffusion nearly always succeeds at σ = 1, and nearly always fails at σ = 3, so few will do."""
+
+USUAL_DRAWS = 28
+"""On the damped pair, and with the tones in step, the scores and their nulls are nearer."""
+
+CLOSE_CALL_DRAWS = 64
+"""For the cheaper methods on the close pair at σ = 3. The closed form shows that pair in about
+three draws out of four, and it takes this many to be sure that this is more than half."""
 
 IN_STEP = 225
 """Turned by this many degrees, the close pair's tones are in step at the middle of the record."""
@@ -42,13 +49,23 @@ class Experiments:
     seed: int = 0
     workers: int = -1
 
-    @property
-    def panel_draws(self) -> int:
-        return PANEL_DRAWS[self.profile]
+    def count(self, setup: Setup, method: str = "diffusion") -> int:
+        """Return the number of draws on which a method is judged in a set-up."""
+        if self.profile == "full":
+            return FULL_DRAWS
+        is_papers_close_pair = setup.signal is SIGNAL and setup.region == REGIONS[2]
+        if not is_papers_close_pair:
+            return USUAL_DRAWS
+        if setup.sigma == 3 and method not in PANELS:
+            return CLOSE_CALL_DRAWS
+        return CLEAR_CASE_DRAWS
 
-    @property
-    def close_call_draws(self) -> int:
-        return CLOSE_CALL_DRAWS[self.profile]
+    def counts_in_words(self, methods: Sequence[str] = PANELS) -> str:
+        """Say how many draws some methods have in the paper's figures, as in "16 to 28"."""
+        counts = {self.count(setup, name) for setup in FIGURES.values() for name in methods}
+        if len(counts) == 1:
+            return str(min(counts))
+        return f"{min(counts)} to {max(counts)}"
 
     def seeds(self, count: int) -> list[int]:
         """Return the seeds of the first draws. They are those that `run_experiment` uses."""
@@ -75,6 +92,10 @@ class Experiments:
         real = self.draws(setup, [method], count)
         false = self.draws(setup.null(null), [method], count)
         return score_of(real, false, method)
+
+    def judged_score(self, setup: Setup, method: str, null: str = "imitation") -> Score:
+        """Return the `score` on which a verdict may rest, from the usual `count` of draws."""
+        return self.score(setup, method, self.count(setup, method), null)
 
     def repeat(
         self, function: Callable[..., Result], setup: Setup, count: int, *more: Any

@@ -120,15 +120,20 @@ little from page to page.
 warn_of_wait(size("about a minute", "about ten minutes"))
 PAIRS = {1: "Damped pair", 2: "Close pair"}
 LEVELS = (0.4, 1.0, 2.0, 3.0)
-pole_draws, density_draws = size(32, 400), size(6, 60)
+pole_draws, resampled_draws = size(32, 400), size(4, 60)
+# BOPDMD is slow, so it gets all its draws only at σ = 3, where the tools differ most.
+fewer_draws = size(8, 400)
 
 
 @cache
-def finders_at(level, count=pole_draws, names=tuple(FINDERS)):
-    """Return, for each draw, the poles that each tool found. They serve for both regions."""
-    return experiments.repeat(
-        variations.finders_draw, paper_setup(2, level), count, names
-    )
+def poles_found(name, level, count=None):
+    """Return the poles that a tool found in each draw. They serve for both regions."""
+    if count is None:
+        is_spared = name.startswith("BOPDMD") and level != 3
+        count = fewer_draws if is_spared else pole_draws
+    setup = paper_setup(2, level)
+    draws = experiments.repeat(variations.finders_draw, setup, count, (name,))
+    return [each[name] for each in draws]
 
 
 @cache
@@ -136,8 +141,8 @@ def resolved(method, region, level):
     """Tell in which draws a method met the strict standard."""
     setup = paper_setup(region, level)
     if method in FINDERS:
-        return [scored(setup, each[method]).strict for each in finders_at(level)]
-    counts = {"diffusion": experiments.panel_draws, "resampled": density_draws}
+        return [scored(setup, poles).strict for poles in poles_found(method, level)]
+    counts = {"diffusion": experiments.count(setup), "resampled": resampled_draws}
     draws = experiments.draws(setup, [method], counts.get(method, pole_draws))
     return [each[method].strict for each in draws]
 
@@ -161,11 +166,12 @@ axes[0].set_ylabel("draws that meet the strict standard (%)")
 figure.legend(
     *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
 )
+spared = f"To save time, the quick profile gives BOPDMD only {fewer_draws} below σ = 3."
 show(
     figure,
     f"""How often each pair is resolved as the noise grows, with 95% intervals. The diffusion has
-    {experiments.panel_draws} draws, the resampled density has {density_draws}, and each of the other
-    methods has {pole_draws}.""",
+    {experiments.counts_in_words()} draws, the resampled density has {resampled_draws}, and each of the
+    other methods has {pole_draws}. {size(spared, "")}""",
     "Two charts in which the share of draws resolved falls as the noise grows",
 )
 
@@ -190,8 +196,8 @@ table(
 def false_poles(method, region, level):
     """Return the mean number of poles in the region that lie far from every true one."""
     setup, counts = paper_setup(region, level), []
-    for each in finders_at(level):
-        local = each[method][inside(each[method], setup.region)]
+    for poles in poles_found(method, level):
+        local = poles[inside(poles, setup.region)]
         counts.append(np.sum(~near(local, setup.poles, setup.spacing)))
     return np.mean(counts)
 
@@ -218,9 +224,9 @@ table(
 
 generous = "hlsvdpropy, order 20"
 overflowed = [
-    not each[name].size
+    not poles.size
     for level, name in product(LEVELS, FINDERS)
-    for each in finders_at(level)
+    for poles in poles_found(name, level)
     if name.startswith("BOPDMD")
 ]
 say(
@@ -263,6 +269,7 @@ cross-validation tries.
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 warn_of_wait(size("about half a minute", "a few minutes"))
+density_draws = size(3, 60)
 
 
 def errors_in(setup):
@@ -317,7 +324,7 @@ returns too few poles on just the hardest draws, and leaving those out flatters 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def kept_draws(level, name):
-    return [each[name] for each in finders_at(level) if len(each[name]) >= 5]
+    return [poles for poles in poles_found(name, level) if len(poles) >= 5]
 
 
 def efficiency(level, name):
@@ -332,7 +339,7 @@ def efficiency(level, name):
 compared = ["fit", "HankelDMD", "BOPDMD, rank 5, primed", "hlsvdpropy, order 5"]
 rows = []
 for level, name in product((1.0, 2.0), compared):
-    kept = f"{len(kept_draws(level, name))} of {pole_draws}"
+    kept = f"{len(kept_draws(level, name))} of {len(poles_found(name, level))}"
     ratios = [f"{value:.2f}" for value in efficiency(level, name)]
     rows.append([name, level, kept, *ratios])
 table(["Method", "σ", "Draws kept", *(f"Pole {j}" for j in range(1, 6))], rows)
@@ -410,7 +417,7 @@ angle alone, which is the frequency.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-tasks = product([0.1], experiments.seeds(size(6, 100)))
+tasks = product([0.1], experiments.seeds(size(4, 100)))
 random_peaks = gather(random_density_draw, tasks)
 table(
     ["Picture", "Within 0.03 of a pole", "Within 0.03 radians", "No peak at all"],
@@ -460,7 +467,7 @@ last_draws = size(16, 400)
 setups = [paper_setup(region, sigma) for region in PAIRS]
 rows = []
 for name in last:
-    found_poles = [each[name] for each in finders_at(sigma, last_draws, last)]
+    found_poles = poles_found(name, sigma, last_draws)
     outcomes = [
         [scored(setup, poles).strict for poles in found_poles] for setup in setups
     ]

@@ -185,10 +185,7 @@ CASES = {
 @cache
 def score(number, method, null="imitation"):
     """Return a method's score in one of the paper's figures."""
-    count = experiments.panel_draws
-    if number == 4 and method not in PANELS:
-        count = experiments.close_call_draws
-    return experiments.score(FIGURES[number], method, count, null)
+    return experiments.judged_score(FIGURES[number], method, null)
 
 
 def scoring(number, method):
@@ -231,12 +228,12 @@ for ax, (number, title) in zip(axes.flat, CASES.items(), strict=True):
     ax.set_title(title)
     ax.label_outer()
 add_legend(figure, ax)
-more_draws = f"In Figure 4, the closed form, the periodogram and the fit have {experiments.close_call_draws}."
+uneven = "The quick profile gives the most draws to the cases that are hardest to call."
 show(
     figure,
     f"""A method works where its blue circle is far to the right and its orange square is far to the
-    left. The lines are 95% confidence intervals. Each score comes from {experiments.panel_draws}
-    draws. {size(more_draws, "")}""",
+    left. The lines are 95% confidence intervals. Each score comes from
+    {experiments.counts_in_words(list(NAMES))} draws. {size(uneven, "")}""",
     "Four charts with a row for each of seven methods, which compare its score with its null",
 )
 
@@ -263,7 +260,7 @@ tally. Then raise the noise, and compare the diffusion with the closed form.
 
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-SHOWN_DRAWS = 28
+SHOWN_DRAWS = size(experiments.count(FIGURES[2]), 28)
 AT_NOISE = {1: FIGURES[2], 3: FIGURES[4]}
 METHOD_NAMED = {
     "diffusion": "diffusion",
@@ -569,16 +566,15 @@ r"""
 ### Where the Fourier transform fails
 
 To separate two tones that a Fourier transform cannot is called **super-resolution**. The fair test of it is the
-paper's pair with its phase turned by 225°, so that the tones are in step at the middle of the record. We give that
-case as many draws as the paper's own figures.
+paper's pair with its phase turned by 225°, so that the tones are in step at the middle of the record. We score
+that case just as we scored the paper's own figures.
 """
 
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 @cache
 def in_step(level, method, null="imitation"):
-    setup = close_pair_setup(level, IN_STEP)
-    return experiments.score(setup, method, experiments.panel_draws, null)
+    return experiments.judged_score(close_pair_setup(level, IN_STEP), method, null)
 
 
 compared = {
@@ -593,7 +589,7 @@ for ax, (level, methods) in zip(axes, compared.items(), strict=True):
 add_legend(figure, ax)
 show(
     figure,
-    f"""The scores when the close pair's tones are in step, from {experiments.panel_draws} draws. The
+    f"""The scores when the close pair's tones are in step, from {in_step(1, "diffusion").draws} draws. The
     periodogram no longer shows the pair. The diffusion still does at σ = 1, and the closed form does at
     both levels. {size("To save time, the quick profile runs the diffusion only at σ = 1.", "")}""",
     "Two charts in which the periodogram scores nothing, while the paper's estimates score well",
@@ -873,7 +869,7 @@ pair at $\sigma=1$.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-unlocked_draws = size(12, 100)
+unlocked_draws = size(8, 100)
 unlocked = experiments.repeat(variations.own_phases_draw, FIGURES[2], unlocked_draws)
 shown = {name: [each[name].loose for each in unlocked] for name in unlocked[0]}
 table(

@@ -288,7 +288,7 @@ def measures(setup, density, truth):
 rows, failures = [], 0
 for number, setup in FIGURES.items():
     truth = experiments.truth(setup)
-    for outcomes in experiments.draws(setup, PANELS, experiments.panel_draws):
+    for outcomes in experiments.draws(setup, PANELS, experiments.count(setup)):
         for method, outcome in outcomes.items():
             if outcome.picture is None:
                 failures += 1
@@ -301,7 +301,7 @@ means, errors = groups.mean(), groups.sem()
 say(
     f"""
     The table gives the number of spurious peaks in a picture. Each entry is the mean of
-    {experiments.panel_draws} draws, followed by its standard error.
+    {experiments.counts_in_words()} draws, followed by its standard error.
     """
 )
 table(
