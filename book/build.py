@@ -31,7 +31,11 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
 EXECUTED, STAGE, SHARED = BUILD / "executed", BUILD / "stage", BUILD / "shared"
 SET_BY_THE_BUILD = {"profile", "strict"}
-FIRST = ("resolution", "section1b")  # The longest, and one that shares no draws.
+FIRST = ("resolution", "measured")  # The longest, and one that shares no draws.
+LAST = (
+    "section6",
+    "index",
+)  # By then the others have made all the draws that these need.
 ALONE = "speed"  # It takes timings, so nothing may run beside it.
 
 
@@ -172,10 +176,17 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     return time.perf_counter() - start
 
 
+def _turn(source: Path) -> int:
+    """Put the notebooks in an order in which none has to wait for another's draws."""
+    if source.stem in FIRST:
+        return 0
+    return 2 if source.stem in LAST else 1
+
+
 def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
     """Run the notebooks side by side, the longest first, and stop at a failure."""
     EXECUTED.mkdir(parents=True, exist_ok=True)
-    ordered = sorted(chosen, key=lambda source: source.stem not in FIRST)
+    ordered = sorted(chosen, key=_turn)
     shutil.rmtree(SHARED, ignore_errors=True)  # The code may have changed since.
     os.environ["CEAPNB_SHARED"] = str(SHARED)
     os.environ["CEAPNB_BUILD_BEGAN"] = (

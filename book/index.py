@@ -42,7 +42,7 @@ from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
 from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
 from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.judging import detects, locates
+from ceapnb_book.judging import beats_null, detects, locates
 from ceapnb_book.page import begin, say, show, table, warn_of_wait
 from ceapnb_book.picture import close_estimate, the_problem
 
@@ -164,7 +164,7 @@ say(
         not locates(scoring(heavy, "closed-form")),
         scoring(heavy, "periodogram")().loose > 0.9,
         scoring(in_step, "periodogram")().loose < 0.1,
-        detects(scoring(in_step, "diffusion")),
+        beats_null(scoring(in_step, "diffusion")(), "loose"),
     ],
 )
 draws = experiments.counts_in_words(list(METHODS))

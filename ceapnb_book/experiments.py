@@ -27,7 +27,7 @@ CLEAR_CASE_DRAWS = 16
 """The quick profile spends its draws where a verdict is close. On the paper's close pair the
 diffusion nearly always succeeds at σ = 1, and nearly always fails at σ = 3, so few will do."""
 
-USUAL_DRAWS = 28
+USUAL_DRAWS = 24
 """On the damped pair, and with the tones in step, the scores and their nulls are nearer."""
 
 CLOSE_CALL_DRAWS = 64

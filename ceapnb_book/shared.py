@@ -7,13 +7,13 @@ A notebook run by itself uses a folder of its own, and so simulates whatever it 
 import dataclasses
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import joblib
 import numpy as np
 from filelock import FileLock
 
@@ -50,9 +50,9 @@ def once(
             workers = workers if len(missing) > 1 else 1
             results = run_draws(function, missing.values(), workers=workers)
             for path, result in zip(missing, results, strict=True):
-                joblib.dump(result, folder / "draft")
+                (folder / "draft").write_bytes(pickle.dumps(result))
                 (folder / "draft").replace(path)
-    return [joblib.load(path) for path in paths]
+    return [pickle.loads(path.read_bytes()) for path in paths]
 
 
 def _spelt(value: Any) -> str:

@@ -40,7 +40,7 @@ replicates = 10  # Records in one draw of the noise.
 
 # A region is (x from, x to, y from, y to). None is a square round the closest pair.
 region = None
-draws = 12  # How often the experiment is repeated. More draws give surer scores.
+draws = 10  # How often the experiment is repeated. More draws give surer scores.
 seed = 0  # Another number draws other noise.
 profile = "quick"  # This page is the same in both profiles.
 strict = False  # With True, a sentence that no longer holds stops the notebook.

@@ -166,7 +166,9 @@ axes[0].set_ylabel("draws that meet the strict standard (%)")
 figure.legend(
     *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
 )
-spared = f"To save time, the quick profile gives BOPDMD only {fewer_draws} below σ = 3."
+spared = (
+    f"To save time, the quick profile gives BOPDMD only {fewer_draws} below σ = 3."
+)
 show(
     figure,
     f"""How often each pair is resolved as the noise grows, with 95% intervals. The diffusion has

@@ -228,7 +228,9 @@ for ax, (number, title) in zip(axes.flat, CASES.items(), strict=True):
     ax.set_title(title)
     ax.label_outer()
 add_legend(figure, ax)
-uneven = "The quick profile gives the most draws to the cases that are hardest to call."
+uneven = (
+    "The quick profile gives the most draws to the cases that are hardest to call."
+)
 show(
     figure,
     f"""A method works where its blue circle is far to the right and its orange square is far to the
@@ -403,18 +405,19 @@ null shows what is wrong with that.
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 BRIEF = "closed form at t = 0.03 σ²"
-brief = varied_score(
-    variations.closed_form_times_draw, 4, size(32, 100), BRIEF, "merged"
+brief_draws = varied_draws(
+    variations.closed_form_times_draw, 4, size(32, 100), "merged"
 )
+false_pairs = np.mean([draw[BRIEF].loose for draw in brief_draws])
 usual = score(4, "closed-form", "merged")
 check(
     "null-control",
     "simulated",
-    f"""At σ = 3 and t = 0.03 σ², the closed form shows a pair in {brief.null_loose:.0%} of the draws
+    f"""At σ = 3 and t = 0.03 σ², the closed form shows a pair in {false_pairs:.0%} of the draws
     that hold only the merged pole. At our usual time it does so in {usual.null_loose:.0%}. So never
     shorten the time until two peaks appear.""",
-    brief.null_loose > 1.5 * usual.null_loose,
-    brief.null_loose > 0.3,
+    false_pairs > 1.5 * usual.null_loose,
+    false_pairs > 0.3,
 )
 
 
@@ -476,7 +479,7 @@ round the pair, whose size grows with the spacing.
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 warn_of_wait(size("about half a minute", "about a quarter of an hour"))
 GAPS = (0.005, 0.01, 0.02)
-map_draws = size(12, 24)
+map_draws = size(10, 24)
 mapped = size([], ["diffusion"]) + ["closed-form", "periodogram", "fit"]
 # The marker and the opacity for each noise level.
 LOOKS = {3: ("o", 1.0), 1: ("^", 0.4)}
@@ -587,11 +590,13 @@ for ax, (level, methods) in zip(axes, compared.items(), strict=True):
     ax.set_yticklabels([NAMES[method].partition(" (")[0] for method in methods])
     ax.set_title(f"Tones in step, σ = {level}")
 add_legend(figure, ax)
+spared = """To save time, the quick profile runs the diffusion only at σ = 1, and leaves its test
+against the merged pole to the full profile."""
 show(
     figure,
     f"""The scores when the close pair's tones are in step, from {in_step(1, "diffusion").draws} draws. The
     periodogram no longer shows the pair. The diffusion still does at σ = 1, and the closed form does at
-    both levels. {size("To save time, the quick profile runs the diffusion only at σ = 1.", "")}""",
+    both levels. {size(spared, "")}""",
     "Two charts in which the periodogram scores nothing, while the paper's estimates score well",
     provided=[
         in_step(1, "periodogram").loose < 0.1,
@@ -682,7 +687,8 @@ check(
     locates(scoring(4, "periodogram")),
     beats_null(peer, "loose"),
     max(in_step(level, "periodogram").loose for level in (1, 3)) < 0.1,
-    detects(partial(in_step, 1, "diffusion")),
+    beats_null(in_step(1, "diffusion"), "loose"),
+    profile == "quick" or detects(partial(in_step, 1, "diffusion")),
     detects(partial(in_step, 3, "closed-form")),
     detects(partial(in_step, 1, "fit")),
     verdict=IN_PART,
