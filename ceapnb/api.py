@@ -63,7 +63,8 @@ def fit(
         dt: the time between samples. Frequencies and decay rates are per unit of it.
         sigma: the noise of one replicate, `sqrt(E|ε|²)`: a number, or one for each sample.
             By default it comes from the scatter of the replicates or from the residual.
-            Coloured noise is always measured from the data.
+            If the noise is coloured, the fit and its errors use the level that is measured
+            from the data, even when this is given.
         order: the number of poles, at most n/2. A real oscillation takes two. By default
             the data choose it, and pure noise gives 0.
         progress: show the order reached so far, on standard error.
@@ -194,8 +195,11 @@ def estimate_density(
 
     The density has mass 1 over the whole plane, so over the region it has the share of the
     eigenvalues that lie there. In light noise its peaks lie at the poles of the signal. In heavier
-    noise they drift, merge or split by chance, so confirm them with `fit`. Replicates whose noise
-    falls steeply along the record, as a correlator's does, are levelled first.
+    noise they drift, merge or split by chance, so confirm them with `fit`.
+
+    The estimates assume the same noise in every sample. If the replicates show that their noise
+    falls steeply along the record, each sample is first divided by the size of its noise, and
+    the picture is scaled back afterwards. The result's `noise_ratio` says when that was done.
 
     Args:
         data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
@@ -205,18 +209,18 @@ def estimate_density(
             scatter of the replicates or, for one record, from the residual of `fit`.
         method: `"empirical"` (a histogram), `"pilot"`, `"gaussian"`, `"diffusion"` (the
             paper's algorithm), `"closed-form"` (the kernel of its Section 4) or `"resampled"`
-            (ours, which suits one record). The last two point to the poles better in heavy
-            noise, but do not estimate the density at σ.
+            (ours, which suits one record). The last two draw their peaks from the mean record,
+            and do not estimate the density at σ.
         grid: the number of cells along each side, from 8 to 256.
         seed: seeds k-means and the resampling.
         solver: `"finite-volume"`, or `"chebyshev"` for the paper's collocation, which
             runs out of steps on most data and does not keep the density non-negative.
         beta: the pilot's β, a pure number. By default 5n.
         progress: show progress bars on standard error.
-        bandwidth: how long the `"diffusion"` method smooths. `"plug-in"` is the paper's rule.
-            `"cross-validated"` lets two or more records choose, and takes about four times as
-            long. A number is the time itself, in units of σ². `"closed-form"` takes a number
-            too, and otherwise uses σ²/R for R records.
+        bandwidth: how long the `"diffusion"` method smooths. `"plug-in"` is the paper's rule,
+            as we mended it. `"cross-validated"` lets two or more records choose, and takes about
+            four times as long. A number is the time itself, in units of σ². `"closed-form"` takes
+            a number too, and otherwise uses σ²/R for R records.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, an argument out of

@@ -35,7 +35,8 @@ SOLVERS: dict[str, Callable[[Grid], Solver]] = {
 
 PSEUDO_REPLICATES = 20
 PSEUDO_NOISE = 0.7
-"""The pseudo-replicates' added noise, as a share of the noise already in the mean."""
+"""The pseudo-replicates' added noise, as a share of the noise already in the mean. It must be
+enough to scatter the spare eigenvalues, and it raises the whole noise by only about a fifth."""
 
 MOST_COEFFICIENTS = 2**27
 """Most kernels × cells: a gigabyte of coefficients."""

@@ -42,9 +42,10 @@ def read_samples(
         path: a file, or several files that hold replicates of the same signal. `"-"` is
             standard input, and a Bruker experiment is its folder.
         columns: a role for each column, such as `"time,re,im"`. The roles are `time`, `re`,
-            `im`, `value` (a whole record) and `skip`. Those after `time` repeat to fill
-            the row, or all of them if there is no `time`. So `"value"` makes a replicate of
-            every column that is not clearly a time or a counter.
+            `im`, `value` (a whole record) and `skip`. If the file has more columns than you
+            name, the roles after `time` are used again, so `"time,re,im"` reads five columns as
+            a time and two complex records. With no `time` they are all used again. So `"value"`
+            makes a replicate of every column that is not clearly a time or a counter.
         variable: the array or sheet to read, in a file that holds several, such as
             `"run/signal"`.
         time_axis: 0 if time runs down the rows, 1 if it runs along each row.

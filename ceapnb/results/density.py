@@ -27,11 +27,12 @@ class Density:
         y: the imaginary parts of the cell centres.
         values: the density, indexed `[y, x]`.
         peaks: the centres of the interior maxima that stand out, as complex numbers, highest
-            first. From each, the density falls by a tenth before it reaches higher ground.
-        bandwidths: for `"diffusion"`, each cluster's time, in the squared units of the data,
-            or the one time that was given or cross-validated; for `"closed-form"` and
-            `"resampled"`, the one time; for `"gaussian"`, the kernel's standard deviations along
-            x and y; otherwise empty.
+            first. A maximum stands out if every path from it to a higher one goes down by at
+            least a tenth of its height on the way.
+        bandwidths: for `"diffusion"`, the time for each group of eigenvalues, in the squared
+            units of the data, or the one time that was given or cross-validated; for
+            `"closed-form"` and `"resampled"`, the one time; for `"gaussian"`, the kernel's
+            standard deviations along x and y; otherwise empty.
         region: `(x_min, x_max, y_min, y_max)`.
         method: the name of the estimate.
         sigma: the noise of one replicate, as given or estimated.

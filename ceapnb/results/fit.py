@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 class Fit:
     """Fitted modes, sorted by frequency and then by decay rate. `print` shows their table.
 
+    A mode is one pole with its amplitude. In real data an oscillation takes two of them, which
+    are complex conjugates. The arrays hold both, and the table shows the two as one cosine.
+
     The errors are first-order standard errors. They assume the right order, and the noise that
     `noise` names.
 
@@ -32,8 +35,8 @@ class Fit:
             varies, and its level within the band if there is one. It is NaN for one record
             fitted with n/2 poles, which leaves no residual; the errors are then NaN too.
         dt: the time between samples.
-        pole_errors: `sqrt(E|estimate - pole|²)`. For complex data, a disc 1.73 times as
-            wide holds the pole with probability 0.95.
+        pole_errors: `sqrt(E|estimate - pole|²)`. For complex data, a disc whose radius
+            is 1.73 times this holds the pole with probability 0.95.
         amplitude_errors: `sqrt(E|estimate - amplitude|²)`.
         frequency_errors: the standard errors of `frequencies`.
         decay_rate_errors: the standard errors of `decay_rates`.
