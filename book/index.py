@@ -65,8 +65,8 @@ its claims by computation. It also comes with a solver for your own signals.
 
 From each recording one can build a pair of matrices whose eigenvalues lie near the poles. The trouble is that there are many
 more eigenvalues than poles, and the spare ones only fit the noise. The paper takes the eigenvalues of several recordings, and
-lets them spread out like ink in water. It makes the spreading slow near a pole and fast everywhere else. The eigenvalues of the
-noise melt away, and peaks remain where the poles are.
+lets them spread out like ink in water. An eigenvalue spreads slowly if moving it would spoil the fit to the data, and quickly if
+it would make no difference. So the eigenvalues of the noise melt away, and peaks remain where the poles are.
 
 Below you can watch that on the two close poles, with ten recordings. Move the slider to change the size $\sigma$ of the noise.
 Each of the two tones has an amplitude of 1.
@@ -149,11 +149,12 @@ say(
     In moderate noise (first column) the paper's estimate shows the two poles. In heavy noise (second
     column) it merges them. The paper also derives a simpler formula, from which we built a second
     estimate that we call its *closed form*. That still shows two peaks, though they are out of place.
+    We chose its one setting on this same signal, which may flatter it.
 
-    But on the paper's own signal, a plain Fourier transform does as well as any of these methods. The
-    signal is a lucky one, because its two close tones cancel each other partway through the recording,
-    and that splits their Fourier peak in two.
-    If we shift the phase of one tone so that they are in step there (third column), the Fourier transform sees a single
+    But on the paper's close pair, a plain Fourier transform does as well as any of these methods. The
+    pair is a lucky one, because its two tones cancel each other partway through the recording,
+    and that splits their Fourier peak in two. Suppose that we shift the phase of one tone, so that they are
+    in step at the middle of the recording (third column). Then the Fourier transform sees a single
     peak, and the paper's estimate still sees two. That is better evidence for the method than the paper
     itself gives.
     """,
@@ -191,18 +192,18 @@ computation that reached it.
 | The paper gives | Verdict | Why |
 |---|---|---|
 | An exact density of the eigenvalues | <span data-verdict="corollary-1.6">(see Chapter 1)</span> | A constant factor is missing. |
-| A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | It is too narrow, unless the other poles are allowed to move. |
+| A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | Its peaks are too narrow. It misses that when one eigenvalue strays, the others shift to make up for it. |
 | The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term is right. |
-| A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The formula is right. But when it is computed from data, it returns about the trial time that it starts from. |
+| A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The formula is right. But to compute it from data takes a first guess, and the answer merely follows that guess up or down. |
 | Better filtering than ordinary smoothing | <span data-verdict="beats-gaussian">(see Chapter 6)</span> | The mended algorithm leaves fewer false peaks. |
 | Two close poles seen in moderate noise | <span data-verdict="figure-2">(see the chapter on close poles)</span> | It shows them, though a Fourier transform does so too. |
-| Good results where other methods fail | <span data-verdict="abstract">(see the chapter on close poles)</span> | It beats the Fourier transform, but not on the paper's own signal. |
+| Good results where other methods fail | <span data-verdict="abstract">(see the chapter on close poles)</span> | It beats the Fourier transform on a close pair whose tones are in step, but not on the paper's own close pair. |
 
 ## What we add
 
 The paper ends with a picture, from which someone must still read off the poles. Our function `ceapnb.fit` goes all the way. It
 takes the samples and nothing else, and returns the number of poles, their values and their errors. It works out what kind of
-noise the samples have, and it says so when its answer cannot be trusted. A [study](beyond/study.py) measures it against other
+noise the samples have, and it warns when it sees a reason to doubt its answer. A [study](beyond/study.py) measures it against other
 tools.
 
 ## Where to go
@@ -219,7 +220,8 @@ tools.
 
 Every chapter is a notebook that you can download, change and run again. The code that is worth reading stands open on the page,
 and the code that draws the figures and checks the text is folded away. A line that begins with a coloured verdict
-reports one of those checks. When we speak of *the package*, we mean `ceapnb`, the Python library that comes with this book.
+reports one of those checks. It is marked *symbolic* if it is exact algebra, *numerical* if it computes a stated case, and
+*simulated* if it counts over random draws. When we speak of *the package*, we mean `ceapnb`, the Python library that comes with this book.
 
 Three kinds of box keep the paper's voice apart from ours.
 

@@ -99,7 +99,8 @@ r"""
 ## The experiment
 
 `ceapnb.run_experiment` does the rest. In each *draw* it adds fresh noise to the signal, and lets every method look at
-the same records. The methods are the four estimates of [the paper's figures](../paper/section6.py), the
+the same records. Four of the methods are those of [the paper's figures](../paper/section6.py): the histogram (called
+*empirical*), the pilot, the Gaussian kernel and the diffusion. The other three are the
 [closed form](../paper/section4.py#The-kernel-in-closed-form), [our fit](fit.py), and the
 [periodogram](../paper/resolution.py#The-simplest-rival). To choose among them, pass a list such as
 `methods=["closed-form", "periodogram"]`, which is much quicker.

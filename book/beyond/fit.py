@@ -21,7 +21,8 @@ r"""
 
 **The paper sets out to find the number of poles, their values and their amplitudes. Can its own $\nu$ deliver them?**
 
-The paper's method ends with a picture, and someone still has to read the poles off it. But the residual $\nu$ already says how
+The paper's method ends with a picture, and someone still has to read the poles off it. But recall the residual $\nu$. It is the sum of the
+squares of what is left of a record, once a set of poles has been fitted to it. So it already says how
 well *any* set of poles explains the data. The paper moves one eigenvalue at a time and maps $\nu$ as it goes. Here we move all
 the poles together, until $\nu$ is as small as it can be.
 
@@ -61,8 +62,8 @@ r"""
 Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
 The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
 and it is negative for a mode that grows. A dash stands there when the mode does not clearly fade or grow, or does not oscillate.
-The column headed *energy* is the mode's share of the signal. The rows are in order of how much worse the fit would be
-without each mode.
+The column headed *energy* is the mode's share of the signal. The modes that matter most come first. For that ranking, a mode
+counts only the part of its energy that the other modes could not imitate.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -166,16 +167,16 @@ say(
     {EVIDENCE} was chosen so that pure noise seldom yields a pole.
 
     A pole that stands alone could have been at any of about $n$ frequencies, so $N=n$. For our
-    {SIGNAL.n} samples that makes the penalty {penalty:.1f}. A pole that lies right beside one of $m$ others is
-    less likely to be a fluke, because there are only about $m$ such places. With five other poles, its
+    {SIGNAL.n} samples that makes the penalty {penalty:.1f}. A pole that lies so near one of $m$ others that
+    their peaks in the spectrum overlap is less likely to be a fluke, because there are only about $m$ such places. With five other poles, its
     penalty is about {EVIDENCE + np.log(5):.1f}.
     """
 )
 
 # %% [markdown]
 r"""
-With a single record, $\sigma$ is not known in advance, and the residual must stand in for it. For a model with $m$ poles, which
-has $2m$ unknowns, the gain is then
+With a single record, $\sigma$ is not known in advance, and the residual must stand in for it. A model with $m$ poles has
+$2m$ complex unknowns, counting the amplitudes. With $n$ complex samples, the gain is then
 
 $$ \text{gain} = (n-2m)\,\log\frac{\nu_{\text{without}}}{\nu_{\text{with}}}. $$
 
@@ -261,8 +262,10 @@ But one mean record gives only one eigenvalue for each pole, and that is too few
 
 > **We added**
 >
-> With `method="resampled"`, we make 20 artificial records by adding fresh noise of size $0.7s$ to the mean. We then run the paper's
-> diffusion on their eigenvalues, for the time $t=s^2$. This needs no pilot and no groups, and it works even on a single record. In
+> With `method="resampled"`, we make 20 artificial records by adding fresh noise of size $0.7s$ to the mean. That is enough to scatter the
+> spare eigenvalues, and it raises the whole noise by only about a fifth. We then run the paper's
+> diffusion on their eigenvalues, for the time $t=s^2$. Since that time is fixed, the
+> [extra steps that choose one](../paper/section5.py#Choosing-the-time-from-the-data) are not needed. This works even on a single record. In
 > that case it takes $\sigma$ from the residual of the fit, unless you give it. It
 > shows where the poles are, but it is **not** an estimate of the paper's density at the noise $\sigma$.
 """
@@ -281,8 +284,8 @@ views = {
 }
 show(
     fields(views, region, signal.poles),
-    """Three pictures of the same region, with crosses at the true poles. The resampled peaks are more ragged than
-    the diffusion's, but at this noise level they tend to lie nearer the poles. The study counts how often
+    """Three pictures of the same region, with crosses at the true poles. From the same records, the resampled peaks (middle)
+    tend to lie nearer the poles than the diffusion's do (left). One record alone (right) knows less, so its picture is less sure. The study counts how often
     each estimate separates the pair, and finds that at σ = 3 both usually fail.""",
     "Three heat maps round two close poles",
 )
@@ -292,7 +295,7 @@ r"""
 ## Something to vary
 
 Here is the fit in heavier noise, which `sigma` at the top of the page sets. When the data can no longer tell two poles apart, the fit
-reports them as one. The errors of that one pole do not allow for its hidden partner. Add `order=5` to the call to insist on all five,
+reports them as one. To see which poles it has merged, compare the frequencies in the table with those in the first cell. The errors of that one pole do not allow for its hidden partner. Add `order=5` to the call to insist on all five,
 and see what happens to the errors.
 """
 

@@ -193,11 +193,12 @@ say(
     f"""
     Our fit takes {ours.order} poles. It would take {white.order} if it assumed that the noise was white. It
     keeps the three sharpest lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. But the bottom panel
-    shows that it misses some narrow peaks between them and the water, which hlsvdpropy follows. It cannot tell those from
+    shows that it misses some lesser peaks near them, which hlsvdpropy follows. It cannot tell those from
     coloured noise, so it leaves them to the model of the noise. That is why the green curve has humps there.
 
     The tall line near 0 Hz is water. It has a star in the table because it is not quite an exponential,
-    which we come to below. Our curve draws it as a plain exponential, and so misses its exact shape.
+    which we come to below. The doubts under the table are about this line. Our curve draws it as a plain
+    exponential, and so misses its exact shape.
 
     For a like-for-like comparison, we can tell our fit to use 20 lines in white noise. Its residual then has a
     root-mean-square size of {left[0]:.1f}, against {left[1]:.1f} for hlsvdpropy. Nobody knows the true lines of
@@ -307,14 +308,16 @@ say(
 r"""
 ## Lines that are not quite exponential
 
-A pendulum loses energy faster while it swings wide, and its period changes as the swing shrinks. The logarithm of an exponential is a
-straight line in time, but the logarithm of this motion is a curve. We call such a line **bent**. Exponentials can imitate a bent line only
+A pendulum loses energy faster while it swings wide, and its period changes as the swing shrinks. Write such a motion as a complex
+number, and take its logarithm. The real part of that is the logarithm of the amplitude, and the imaginary part is the phase. For an
+exponential both are straight lines in time, but for this motion they are curves. We call such a line **bent**. Exponentials can imitate a bent line only
 by using a cluster of poles at nearly the same frequency. The trouble is that true neighbours make such a cluster too.
 
 So whenever the fit finds a cluster, it also tries a rival account, which is a single line whose logarithm is a polynomial in time. The two
 compete in the same way as two orders do. Each pole and each term of the polynomial has its penalty, and the account with the lower sum of
 misfit and penalties wins. If the bent line wins, the fit reports its mean frequency and decay rate. It marks the line with a star, and widens
 its errors by as much as those two wander.
+A doubt under the table says how far the line departs from an exponential, as a share of the line's own size.
 
 Here is a pendulum whose record also holds a faint hum at 9 Hz.
 """
@@ -362,10 +365,11 @@ runs out, the fit returns the best account that it has found. It then warns you,
 |---|---|---|
 | counts of photons or particles | It recognises them, and uses the Poisson likelihood. It takes a faint background to be flat, and warns if that seems to slope. | `noise="poisson"`. If you know that nothing oscillates, add `decays_only=True`. |
 | an offset | It fits the offset as one more pole, near 1. | `constant=True`, which holds that pole at exactly 1 |
-| a clipped start | It warns. | `start` |
+| a start that was too large for the instrument, so that its tops are cut flat | It warns. | `start` |
 | noise that grows or fades with the signal | It learns a weight for each sample. | `sigma`, with a value for each sample |
 | a lead-in, padding, or a spoilt first or last sample | It leaves those samples out, and warns. | `start`, `stop` |
-| more lines than you want, or millions of samples | It stops early and warns, or it refuses. | `band` |
+| so many lines that the search reaches [its limit](../reference/api.md#Limits) | It stops there, and warns. | `band` |
+| more samples than that page allows | It refuses. | `band` or `stop` |
 | a slow drift before the signal begins | It warns, and suggests where to start. | `start` |
 | records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | one record alone, or records that you have aligned |
 

@@ -95,7 +95,7 @@ experiments = Experiments(profile, seed, workers)
 
 figure, axes = row(len(found), 3.1, sharey=True)
 for ax, (name, poles) in zip(axes, found.items(), strict=True):
-    cloud(ax, poles, square(0j, 1.2), SIGNAL.poles, name, markersize=7)
+    cloud(ax, poles, square(0j, 1.2), SIGNAL.poles, name, markersize=7, zorder=6)
     ax.label_outer()
 show(
     figure,
@@ -110,7 +110,8 @@ r"""
 
 Now we repeat that over many draws, and every method sees the same noise. A method **resolves** a pair if it meets the
 [strict standard](../paper/resolution.py#What-counts-as-showing-a-pair): each of the two poles has an estimate within half of
-the distance between them. A picture may offer only its highest peaks, while a tool offers every pole that it returns.
+the distance between them. A picture may offer only its highest peaks, as many as there are poles in the region, while a
+tool offers every pole that it returns.
 All the scores in this section use that standard, so they are lower than the loose scores on which
 the paper's figures were judged. This page does not always use as many draws as the earlier ones, so the same score may differ a
 little from page to page.
@@ -171,7 +172,8 @@ spared = (
 )
 show(
     figure,
-    f"""How often each pair is resolved as the noise grows, with 95% intervals. The diffusion has
+    f"""How often each pair is resolved as the noise grows, with 95% intervals. The markers are shifted a little
+    sideways, so that none is hidden. The diffusion has
     {experiments.counts_in_words()} draws, the resampled density has {resampled_draws}, and each of the
     other methods has {pole_draws}. {size(spared, "")}""",
     "Two charts in which the share of draws resolved falls as the noise grows",
@@ -315,12 +317,12 @@ signal, though with other draws of the noise.
 
 So far we have asked only whether an estimate is near enough. We can also ask how near it could possibly be. The
 [Cramér–Rao bound](../paper/primer.py#The-Cramér–Rao-bound) is the least root-mean-square error that any unbiased estimate of a
-pole can have.
+pole can have. Every tool here works on the mean record, so we take the bound for its noise, which is $\sigma/\sqrt{10}$.
 
 We take every draw in which a tool returned at least five poles, and match each true pole with an estimate of its own. The table
 gives the root-mean-square error as a multiple of the bound, so 1 is the best that can be expected. The numbers come from a
 limited number of draws, so some fall a little below 1. Look also at how many draws were kept. A tool that chooses its own order
-returns too few poles on just the hardest draws, and leaving those out flatters it.
+returns too few poles when a draw is hard, so only its easier draws are kept, and that flatters it.
 """
 
 
@@ -419,8 +421,15 @@ angle alone, which is the frequency.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-tasks = product([0.1], experiments.seeds(size(4, 100)))
+picture_draws = size(4, 100)
+tasks = product([0.1], experiments.seeds(picture_draws))
 random_peaks = gather(random_density_draw, tasks)
+say(
+    f"""
+    Each row of the table is one kind of picture, on the same {picture_draws} random signals. The
+    brackets hold 95% confidence intervals.
+    """
+)
 table(
     ["Picture", "Within 0.03 of a pole", "Within 0.03 radians", "No peak at all"],
     [

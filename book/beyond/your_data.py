@@ -127,7 +127,8 @@ r"""
 ### Step 2: fit it
 
 [The fit](fit.py) explains the record as a sum of **modes**. A mode is one oscillation that fades at a steady rate, or a
-plain decay if its frequency is zero. The fit decides for itself where the signal begins, what kind of noise there is, and how many
+plain decay if its frequency is zero. (In a real signal, an oscillation is made of two complex exponentials. The fit's
+table shows them as one row, while its `order` and its arrays count both.) The fit decides for itself where the signal begins, what kind of noise there is, and how many
 modes there are.
 """
 
@@ -226,7 +227,11 @@ real axis. Our pictures frame only the upper pole of each pair. The paper's appr
 
 That density is made from many records. With only one, we use [the resampled density](fit.py#The-resampled-density), which
 makes more records by adding fresh noise to the one that we have. It is slow on long records, so we give it only the first 200
-samples of the signal. (With a `band`, we give it a few hundred samples made from that band.) If its bright spots lie under the fit's crosses, two different methods agree.
+samples of the signal. If you gave a `band`, we first filter out the other frequencies, after which a few hundred samples can cover a much
+longer time.
+
+Elsewhere in this book, crosses mark true poles. With measured data nobody knows those, so on this page they mark the poles of the fit. If
+the density's bright spots lie under the crosses, two different methods agree.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -315,7 +320,8 @@ runs.data.shape
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 show(
     runs.plot(),
-    "The faint lines are the separate records, and the strong lines are their mean.",
+    """The faint lines are the separate records. The two strong lines are the real and the
+    imaginary part of their mean.""",
     "Several noisy records of a beating, fading oscillation, with their mean",
 )
 
@@ -411,7 +417,8 @@ That test uses the closed-form density in place of the diffusion, and it simulat
 
 ## From the command line
 
-The commands `ceapnb fit` and `ceapnb density` do the work of this page, and [take the same options](../reference/commands.md).
+The commands `ceapnb fit` and `ceapnb density` do the work of this page. Each setting of the first cell becomes
+[an option of `ceapnb fit`](../reference/commands.md), so that `order = 4` is written `--order 4`.
 Several files are read as replicates:
 
 ```console

@@ -125,8 +125,8 @@ decay rates**. That costs it nothing on the close pair, which hardly decays. It 
 damped pair, whose poles lie well inside the circle.
 
 The small bumps on either side of a peak are called **sidelobes**. They come from cutting the tone off at the
-end of the record, and anyone who reads a periodogram knows to ignore them. So do we. We count a peak only if it
-is well above the sidelobes that a higher peak would have there.
+end of the record, and anyone who reads a periodogram knows to ignore them. So do we. We count a peak only if the modulus of
+the transform there is at least twice what the sidelobes of a higher peak could give.
 
 ## What counts as showing a pair
 
@@ -148,7 +148,8 @@ against the places of the original pair. Any pair that shows there is a false on
 
 - The **imitation** is the one pole and amplitude that best fit the pair's clean samples. It is the simplest
   rival explanation of the same data. When we say "the null" and no more, we mean this one.
-- The **merged pole** lies at the pair's centre, weighted by the amplitudes, and has the sum of their amplitudes.
+- The **merged pole** has the sum $c_1+c_2$ of the pair's complex amplitudes, and lies at their weighted centre,
+  $(c_1\xi_1+c_2\xi_2)/(c_1+c_2)$. For the paper's close pair, that is halfway between the two poles.
 
 We say that a method **detects** a pair if it shows the pair in most draws, while under each of the two nulls it
 shows one in fewer than half. Its lead must be more than sampling error: the 95% confidence interval of its score
@@ -161,6 +162,9 @@ Here is how often each method shows the pair in the four cases of [Chapter 6](se
 four estimates, we score the [closed form](section4.py#The-kernel-in-closed-form) of its Section 4, the
 periodogram, and [our own fit](../beyond/fit.py). The fit returns a list of poles in place of a picture, and those
 poles are scored as if they were peaks.
+
+The closed form has one setting, its time. We picked that from a few candidates on the paper's own signal, so its
+scores in these four cases may flatter it. Further down we try it on other pairs, with the same time.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -320,8 +324,9 @@ r"""
 
 A figure **holds** if the diffusion, as we mended it in [Chapter 5](section5.py), detects its pair. A figure is
 **reproduced in part** if it needs one concession, and we allow two kinds. The diffusion may draw the paper's
-picture in more than three quarters of the draws, but fail against a null. Or another reading of the paper, such as
-its closed form, may detect the pair where the diffusion does not.
+picture in more than three quarters of the draws, but fail against a null. Or another **reading** of the paper may
+detect the pair where the diffusion does not. By a reading we mean another way of turning the paper's text into a
+method. The closed form is one, and so is the diffusion with one of our mends undone.
 """
 
 
@@ -527,8 +532,8 @@ show(
     figure,
     f"""How often each method shows a pair, by the loose standard, in {map_draws} draws for each point.
     A method works where its solid line is high and its dashed line is low. The gap is in cycles per
-    sample, and the Fourier limit 1/n is {1 / SIGNAL.n:.4f}. The paper's pair is the left-hand end of
-    the middle row. {size(coarse, "")}""",
+    sample, and the Fourier limit 1/n is {1 / SIGNAL.n:.4f}. The paper's own pair has the gap 0.01, which is
+    the middle row, and the phase 0°. {size(coarse, "")}""",
     "A grid of charts of success against relative phase, for three gaps and several methods",
 )
 
@@ -675,6 +680,7 @@ check(
     verdict=NOT_REPRODUCED,
 )
 peer = peer_score(3)
+one_null = "(The quick profile tests the diffusion here against only one of the two nulls.)"
 check(
     "abstract",
     "simulated",
@@ -683,7 +689,7 @@ check(
     {peer.loose:.0%} of the draws. But when the tones are in step, the periodogram fails, while the
     diffusion detects the pair at σ = 1 and the closed form detects it at σ = 3. That is
     super-resolution. It is not unique to the paper's method, since our fit also detects that pair
-    at σ = 1.""",
+    at σ = 1. {size(one_null, "")}""",
     locates(scoring(4, "periodogram")),
     beats_null(peer, "loose"),
     max(in_step(level, "periodogram").loose for level in (1, 3)) < 0.1,
@@ -740,8 +746,8 @@ show(
     figure,
     """One draw at σ = 3. Most of the eigenvalues (left) are scattered, whether there are two poles or one.
     The bottoms of their wells (middle) lie closer to the poles, and many of them fall on the same
-    spot. The closed form (right) lights up those spots. With one pole it has a single peak, and
-    with two it has several, which need not lie on the poles.""",
+    spot, so one dot may stand for several. The closed form (right) lights up those spots. With two poles it
+    tends to have several peaks. They need not lie on the poles, so not every draw counts as showing the pair.""",
     "For two poles and for one: scattered eigenvalues, gathered wells, and a heat map of the wells",
 )
 
@@ -775,8 +781,8 @@ check(
 
 # %% [markdown]
 r"""
-With one pole, the wells agree on one spot. With two poles no single spot can serve, so the wells disagree and
-make several peaks. Those peaks tell us that *one pole is not enough*, but they do not tell us just where the two
+With one pole, the deepest wells tend to gather at one spot. With two poles no single spot can serve, so the wells
+disagree and make several peaks. Those peaks tell us that *one pole is not enough*, but they do not tell us just where the two
 poles are. That is why the closed form detects the pair without locating it.
 
 ## What the true density can show
@@ -886,7 +892,10 @@ table(
     [[NAMES.get(name, name), rate(outcomes)] for name, outcomes in shown.items()],
 )
 say(
-    "Only ESPRIT can be relied on here.",
+    """
+    ESPRIT is the only one of these that shows the pair in nearly every draw. Bear in mind that it alone
+    was told the number of poles, and that this test has no null control.
+    """,
     provided=[
         np.mean(shown["ESPRIT"]) > 0.9,
         *(np.mean(shown[name]) < 0.9 for name in ("diffusion", "fit", "periodogram")),
@@ -1051,8 +1060,8 @@ with solution():
     needed = (reach / FIGURES[3].spacing) ** 2
     say(
         rf"""
-        For one record, the radii of the two discs add up to {reach:.2f}, and the spacing is only
-        {FIGURES[3].spacing:.2f}. The radii shrink as $1/\sqrt R$, so it takes {np.ceil(needed):.0f}
+        For one record, the radii of the two discs add up to {reach:.3f}, and the spacing is only
+        {FIGURES[3].spacing:.3f}. The radii shrink as $1/\sqrt R$, so it takes {np.ceil(needed):.0f}
         records. With the paper's ten, any unbiased method must find this pair hard.
         """,
         provided=needed > REPLICATES,

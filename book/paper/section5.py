@@ -177,8 +177,8 @@ transpose. We are left with fitting one vector by a multiple of another, and so
 $$ \nu(z) = \|r\|^2 - \frac{|r^H w|^2}{\|w\|^2}. \tag{5b} $$
 
 We cut the region into $64\times64$ cells, each $\delta x$ wide and $\delta y$ high, and compute $\nu$ at the
-centre of every cell. The lengths of the vectors $v$ make no difference to (5b). So when a point lies outside the
-unit circle, we divide its $v$ by $|z|^{n-1}$, which keeps the powers from overflowing.
+centre of every cell. The lengths of the vectors $v$ make no difference to (5b). So when $z$ or one of the other
+eigenvalues lies outside the unit circle, we divide its $v$ by the modulus of the last entry, which keeps the powers from overflowing.
 """
 
 # %%
@@ -237,7 +237,7 @@ show(
     side_by_side(in_noise_units, "ν / σ²", **one_scale),
     """The maps of ν for two eigenvalues (white dots), on one colour scale. Dark means that the
     mean record is well explained. The signal needs the first eigenvalue, so its map has a deep
-    well. The second can be put almost anywhere at no cost, so its map is nearly flat.""",
+    well. The second can be put almost anywhere at no cost, so its map is much flatter.""",
     "Two heat maps of the residual: one has a deep dark well, and the other is nearly even",
     provided=np.ptp(near) > 2 * np.ptp(far),
 )
@@ -270,7 +270,7 @@ Here $\nu_x$ and $\nu_y$ are the slopes of the map along the real and the imagin
 the difference between the cell's two neighbours, or at the edge of the region from the one neighbour that it has. The diffusion is slow where the map is steep, and fast where it
 is flat.
 
-We also need $p$ itself, the density of the eigenvalues of pure noise. We use
+We also need $p$ itself, the density of the eigenvalues of pure noise, at the centre of every cell. We use
 [our model of it](section1b.py#Pure-noise), which is (1f). Working out the Laplacian in that formula gives
 a form that is easy to compute. Give each whole number $j$ from 0 to $P$ a weight $q_j$, and take the
 variance of $j$ under those weights:
@@ -408,8 +408,9 @@ $$ h_{\rm est}(z) = \frac{1}{RP} \sum_{\zeta \text{ in the region}} h_\zeta(z;t)
 where $h_\zeta(z;t)$ is the kernel of the eigenvalue $\zeta$ at the time $t$. The mass of the estimate is
 therefore the share of all the eigenvalues that lie in the region.
 
-It remains to say when to stop. We take $t=\sigma^2$, which is the time in which the noise itself would have
-spread an eigenvalue as far as it has. If $\sigma$ is not known, the scatter of the records about their mean
+It remains to say when to stop. In Chapter 3, the diffusion imitates noise: after a time $t$, it has spread a pole
+about as far as noise of variance $t$ scatters that pole's eigenvalue. We take $t=\sigma^2$, so that each kernel is about as wide
+as the uncertainty of its own eigenvalue. If $\sigma$ is not known, the scatter of the records about their mean
 gives it.
 """
 
@@ -531,7 +532,8 @@ show(
 # %% [markdown]
 r"""
 **Second, find each group's time.** The formula (4c) needs two numbers that depend on the true density, which
-we do not know. They are $E[G]$, which measures how tall the kernels are, and $\|L[h]\|^2$, which measures how
+we do not know. The first is $E[G]$. Recall from (4a) that a young kernel has the height $G/t$, so the mean value
+of $G$ says how tall the kernels are. The second is $\|L[h]\|^2$, where $L[h]$ is the right side of (5e). It measures how
 rough the density is. A **plug-in** rule gets round this by making a first guess $t_0$ at the time, and
 measuring both numbers on the group's own kernels $\Phi$ at that time. For a group of $M$ eigenvalues, the
 package then uses
@@ -543,7 +545,7 @@ t = \sqrt[3]{\frac{E[G]}{4M\,\|L[h]\|^2}},
 $$
 
 where the angle brackets stand for the mean over the group. Our first guess is $t_0=\sigma^2$. We shall see
-below that the rule does not move far from its first guess, so it is really this guess that makes the default
+below that the rule's answer stays in proportion to its first guess, so it is really this guess that makes the default
 work.
 
 > **We added**
@@ -854,7 +856,7 @@ check_the_height()
 # %% [markdown]
 r"""
 That fault can be mended, but the rule has a deeper one. A good plug-in rule should give much the same answer
-whatever its first guess was. This one hands its guess back.
+whatever its first guess was. This one hands back a fixed share of its guess.
 
 The reason is that $\|L[h]\|^2$ stands for the roughness of the *true density*, while the rule measures the
 roughness of the *kernels*. Kernels that have spread for a short time are rough whatever the truth may be, so
@@ -962,8 +964,8 @@ with solution():
     )
     say(
         f"""
-        At the short time the eigenvalues have hardly moved. The picture has {short} peaks, where the
-        usual time gives {usual_time}. At the long time even the kernels in the wells have leaked
+        At the short time the eigenvalues have hardly moved. The picture has {short} peaks that stand out from
+        their surroundings, where the usual time gives {usual_time}. At the long time even the kernels in the wells have leaked
         out, and little is left but the ridge of $p$. The short time is the more misleading, because
         its sharp peaks look like findings.
         """,

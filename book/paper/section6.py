@@ -87,7 +87,7 @@ Each figure has four panels, which are four estimates of the same density from t
   its own time, from the plug-in rule.
 
 Colour follows the square root of the density, so that a tall peak does not hide the low ones, and each panel has its
-own scale. Crosses mark the true poles. White rings mark the highest peaks of each estimate, as many as the region has
+own scale. Crosses mark the true poles. White rings mark the highest peaks of each estimate, up to as many as the region has
 poles. A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path
 can reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
 
@@ -131,8 +131,8 @@ def present(result, title, caption, view=None):
 present(
     figure_1,
     "Figure 1: the damped pair",
-    """The diffusion turns the scattered eigenvalues into a low ridge. Only pole 2, on the right,
-    makes a bright peak, and the other peaks are faint bumps. The Gaussian kernel blurs signal and noise
+    """The diffusion turns the scattered eigenvalues into a low ridge. Pole 2, on the right,
+    makes a clear peak, while the peaks of the other two poles are fainter. The Gaussian kernel blurs signal and noise
     alike.""",
 )
 
@@ -378,7 +378,8 @@ A diffusion estimate lies on top of the narrow ridge that the noise makes along 
 grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
 ripples. We guard against counting those in two ways. The first is the rule that the density must fall by a tenth. The
 second applies only to diffusion estimates. We have a formula for the ridge $p$, so we know its greatest value within
-each cell. In judging how deep a valley is, we take the height of a cell to be $h/p$ times that value. The table shows what each guard does to the mean number of spurious peaks.
+each cell. The ratio $h/p$ is smooth and has no ridge. So we multiply that ratio by the greatest $p$ in the cell, which gives
+the height of the crest as it passes through that cell. We use these heights to judge how deep a valley is. The table shows what each guard does to the mean number of spurious peaks.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

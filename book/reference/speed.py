@@ -52,9 +52,9 @@ r"""
 
 | Row | Method |
 |---|---|
-| Diffusion and closed-form estimates | We time one call of `estimate_density` on the paper's first region, with $\sigma=1$, ten records and $64\times64$ cells. The baseline is the plainest way to make only the pilot's factorisations. It forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once for each record. The best time of each side counts. |
-| Ten times the replicates | A kernel takes one factorisation in a small group, and two in a large one. So work that grows in step with the records shows as a ratio of 10 to 15, and work that grew with their square would show as 100. |
-| `fit` and its peers | We take the median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own order. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes the test of the noise. |
+| Diffusion and closed-form estimates | We time one call of `estimate_density` on the paper's first region, with $\sigma=1$, ten records and $64\times64$ cells. The paper's algorithm begins with [the pilot](../paper/section5.py#The-pilot), which needs a QR factorisation for every record at every cell. The baseline does only that, in the plainest way. It forms $U_1-zU_0$ at every cell, and calls `numpy.linalg.qr` once for each record. The best time of each side counts. |
+| Ten times the replicates | We time the diffusion estimate again with ten times as many records. Work that grows in step with the records gives a ratio of about 10, and work that grew with their square would give 100. We allow up to 15, because with more records a kernel often needs a second factorisation of its solver's matrix. |
+| `fit` and its peers | We take the median over seeded draws at $\sigma=1$. The DMD methods get 37 delays and choose their own order. A draw on which BOPDMD overflows is cut short, which favours BOPDMD. Our time includes finding out whether the noise is white. |
 | A tone and a pendulum | These are simulated records in low-pass noise, whose lines are [not quite exponential](../beyond/measured.py#Lines-that-are-not-quite-exponential). The baseline is our own fit with the order given, which still has to learn the noise. |
 | A power swing | This is a simulated swing of four generators, with almost no noise, that is not quite a sum of exponentials. The baseline is our own fit with the order 64 given, in white noise. |
 | 50 lines | The lines have random frequencies and amplitudes from 1 to 5, in white noise of size 1. hlsvdpropy takes a full singular value decomposition. |
