@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 
 from ceapnb.arrays import Complex
 from ceapnb.density.grid import Grid, Region, inside
@@ -39,8 +40,11 @@ def draw_pictures(
     for ax, picture in zip(axes.flat, pictures.values(), strict=False):
         draw_picture(ax, picture, view, poles)
         if isinstance(picture, Density):
-            tops = picture.peaks[:rings]
-            ax.plot(tops.real, tops.imag, "o", color="white", fillstyle="none", markersize=9)
+            _draw_rings(ax, picture.peaks[:rings])
+    # Beside a colour bar, the next panel's "Im z" would be taken for the bar's label.
+    for ax in axes[:, 1:].flat:
+        if ax.get_ylabel() == "Im z":
+            ax.set_ylabel("")
     for ax in axes.flat[len(pictures) :]:
         ax.remove()
     figure.suptitle(title)
@@ -57,6 +61,12 @@ def draw_picture(ax: Axes, picture: Picture, view: Region, poles: Complex) -> No
     else:
         _draw_periodogram(ax, picture, view, poles)
     ax.locator_params(nbins=4)
+
+
+def _draw_rings(ax: Axes, peaks: Complex) -> None:
+    """Put a white ring round each peak. A dark outline makes it show on the brightest of them."""
+    outline = withStroke(linewidth=2, foreground="black")
+    ax.plot(peaks.real, peaks.imag, "wo", fillstyle="none", markersize=9, path_effects=[outline])
 
 
 def _draw_fit(ax: Axes, fit: Fit, view: Region, poles: Complex) -> None:
