@@ -193,7 +193,7 @@ say(
     f"""
     Our fit takes {ours.order} poles. It would take {white.order} if it assumed that the noise was white. It
     keeps the three sharpest lines, at {plain[0]:.1f}, {plain[1]:.1f} and {plain[2]:.1f} Hz. But the bottom panel
-    shows that it misses some lesser peaks near them, which hlsvdpropy follows. It cannot tell those from
+    shows that it misses some other narrow peaks, which hlsvdpropy follows. It cannot tell those from
     coloured noise, so it leaves them to the model of the noise. That is why the green curve has humps there.
 
     The tall line near 0 Hz is water. It has a star in the table because it is not quite an exponential,

@@ -257,6 +257,18 @@ say(
         score(4, "pilot").null_loose > score(2, "pilot").null_loose,
     ],
 )
+say(
+    """
+    The periodogram holds a surprise on the damped pair. It often meets the loose standard there, and
+    its null does so much less often. But it never meets the strict one, because its peaks lie on the
+    unit circle and those poles lie inside it.
+    """,
+    provided=[
+        *(score(k, "periodogram").loose > 0.5 for k in (1, 3)),
+        *(score(k, "periodogram").null_loose < 0.35 for k in (1, 3)),
+        *(score(k, "periodogram").strict == 0 for k in (1, 3)),
+    ],
+)
 
 # %% [markdown]
 r"""
@@ -680,7 +692,9 @@ check(
     verdict=NOT_REPRODUCED,
 )
 peer = peer_score(3)
-one_null = "(The quick profile tests the diffusion here against only one of the two nulls.)"
+one_null = (
+    "(The quick profile tests the diffusion here against only one of the two nulls.)"
+)
 check(
     "abstract",
     "simulated",

@@ -131,8 +131,8 @@ def present(result, title, caption, view=None):
 present(
     figure_1,
     "Figure 1: the damped pair",
-    """The diffusion turns the scattered eigenvalues into a low ridge. Pole 2, on the right,
-    makes a clear peak, while the peaks of the other two poles are fainter. The Gaussian kernel blurs signal and noise
+    """The diffusion turns the scattered eigenvalues into a low ridge. It is bright only round pole 2, which is the cross on the
+    right, and the other two poles make faint bumps. The Gaussian kernel blurs signal and noise
     alike.""",
 )
 
