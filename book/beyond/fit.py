@@ -285,7 +285,7 @@ views = {
 show(
     fields(views, region, signal.poles),
     """Three pictures of the same region, with crosses at the true poles. From the same records, the resampled picture (middle)
-    is more ragged than the diffusion's (left), but at this noise level its peaks tend to lie nearer the poles. One record
+    is more ragged than the diffusion's (left), but on the paper's signal at σ = 1 its peaks tend to lie nearer the poles. One record
     alone (right) has more noise, and so gives broader peaks. The study counts how often
     each estimate separates the pair, and finds that at σ = 3 both usually fail.""",
     "Three heat maps round two close poles",

@@ -396,7 +396,7 @@ with solution():
 # %% [markdown]
 r"""
 **2.** Draw the eigenvalues of 300 records near the close pair, at $\sigma=0.3$. Are there two clouds? Then try
-more noise. The solution takes its noise from `sigma`, at the top of this page.
+more noise. The solution uses the paper's signal, and takes its noise from `sigma` at the top of this page.
 """
 
 

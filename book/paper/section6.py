@@ -118,18 +118,31 @@ size = begin(profile, strict)
 experiments = Experiments(profile, seed)
 
 
-def present(result, title, caption, view=None):
-    """Show the panels of one experiment, and say what its diffusion estimate found."""
+def is_the_papers(result, number):
+    """Tell whether an experiment is still set up as that figure of the paper is."""
+    paper = FIGURES[number]
+    return (
+        result.signal.n == paper.signal.n
+        and np.allclose(result.signal.samples, paper.signal.samples)
+        and (result.sigma, result.replicates) == (paper.sigma, paper.replicates)
+        and np.allclose(result.region, paper.region)
+    )
+
+
+def present(result, number, title, caption, view=None):
+    """Show the panels of one experiment. The caption holds only for the paper's own figure."""
     if not result.pictures:
         say(f"There is nothing to draw. {' '.join(result.notes)}")
         return
     figure = result.plot(view)
     figure.suptitle(f"{title}, σ = {result.sigma:g}")
-    show(figure, caption, f"{title}: heat maps of the density of the eigenvalues")
+    alt = f"{title}: heat maps of the density of the eigenvalues"
+    show(figure, caption, alt, provided=is_the_papers(result, number))
 
 
 present(
     figure_1,
+    1,
     "Figure 1: the damped pair",
     """The diffusion turns the scattered eigenvalues into a low ridge. It is bright only round pole 2, which is the cross on the
     right, and the other two poles make faint bumps. The Gaussian kernel blurs signal and noise
@@ -160,6 +173,7 @@ r"""
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 present(
     figure_3,
+    3,
     "Figure 3: the damped pair",
     "With three times the noise, the ridge along the unit circle is higher, and pole 1 is hard to see.",
 )
@@ -176,6 +190,7 @@ r"""
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 present(
     figure_2,
+    2,
     "Figure 2: the close pair",
     "The whole of the paper's second region. What matters is the small part round the two crosses.",
 )
@@ -183,6 +198,7 @@ if figure_2.pair.size:
     reach = 1.8 * abs(figure_2.pair[0] - figure_2.pair[1])
     present(
         figure_2,
+        2,
         "Figure 2, enlarged",
         """The same picture, enlarged until its cells can be seen. The Gaussian kernel covers both
         poles with one hill, while the diffusion keeps the detail between them. Its bright spots
@@ -200,6 +216,7 @@ r"""
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 present(
     figure_4,
+    4,
     "Figure 4: the close pair",
     """This is the hardest case. The diffusion still marks the place of the pair, but as one ridge,
     so here it fails. The partial verdict above is earned by the closed form of Chapter 4, which the
@@ -209,6 +226,8 @@ present(
 # %% [markdown]
 r"""
 ## Two remarks on the signal
+
+From here on, the page always uses the paper's own signal. Any changes that you have made affect only the four figures.
 
 A Fourier transform of $n$ samples gives each tone a peak about $1/n$ wide, in cycles per sample. So $1/n$ is the
 usual limit on how close two frequencies may be, if they are to be told apart.
