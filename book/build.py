@@ -125,11 +125,22 @@ def executed(source: Path) -> Path:
     return EXECUTED / f"{source.stem}.ipynb"
 
 
+def _is_progress_bar(output: nbformat.NotebookNode) -> bool:
+    """A bar goes back to the start of its line and never ends it, while a warning always does."""
+    if output.get("name") != "stderr":
+        return False
+    return output.text.startswith("\r") and "\n" not in output.text
+
+
 def tidy(notebook: nbformat.NotebookNode) -> None:
     """Drop progress bars and local paths, and leave the notebook free to be changed."""
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
+        if cell.cell_type != "code":
+            continue
+        # Whether a bar shows depends on the machine's speed, so any cell may have one.
+        cell.outputs = [out for out in cell.outputs if not _is_progress_bar(out)]
         if "remove-stderr" in cell.metadata.tags:
             cell.outputs = [
                 out for out in cell.outputs if out.get("name") != "stderr"

@@ -1,3 +1,4 @@
+import io
 import os
 import runpy
 import shutil
@@ -9,7 +10,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from tqdm import tqdm
 
 from ceapnb_book import parameter_cell, shared
 from ceapnb_book.released.verdicts import Tally
@@ -58,6 +60,18 @@ def test_settings_take_lists_of_complex_numbers(script, root):
     values = parameter_cell.read(notebook)
     assert values["poles"] == [0.9j, 0.1 + 0.9j] and values["amplitudes"] == [1, 1j]
     assert (values["n"], values["sigma"], values["strict"]) == (40, 0.5, True)
+
+
+def test_a_progress_bar_is_dropped_from_any_cell_and_a_warning_is_kept(script):
+    stream = io.StringIO()
+    list(tqdm(range(3), "draws", leave=False, file=stream))
+    bar, warning = stream.getvalue(), "RuntimeWarning: overflow\n"
+    outputs = [
+        new_output("stream", name="stderr", text=text) for text in (bar, warning, bar + warning)
+    ]
+    cell = new_code_cell("strict = True", metadata={"tags": ["parameters"]}, outputs=outputs)
+    script["tidy"](new_notebook(cells=[cell]))
+    assert [output.text for output in cell.outputs] == [warning, bar + warning]
 
 
 NUMBERS = st.floats(allow_nan=False) | st.complex_numbers(max_magnitude=9)
