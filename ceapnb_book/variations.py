@@ -50,6 +50,12 @@ def readings_draw(setup: Setup, seed: int) -> Draw:
     return outcomes
 
 
+def fixed_time_draw(setup: Setup, seed: int, time: float) -> Draw:
+    """Score the diffusion stopped at one time, which is in units of σ²."""
+    steps = _steps(setup, seed)
+    return {"diffusion": _outcome(setup, steps, steps.at_time(time).values, True)}
+
+
 def bandwidths_draw(setup: Setup, seed: int) -> dict[str, Any]:
     """Return the cross-validated estimate, and the estimate at each time that it tried."""
     steps = _steps(setup, seed)

@@ -295,11 +295,12 @@ say(
     three kinds of noise with no signal in them, and the fit rightly found no pole in {np.mean(empty):.0%} of those draws.
 
     The weakest row is the sharp filter, because a short record says too little about such noise. The fit is often
-    wrong there, but it usually warns that it may be. There is a second weak spot, which a few draws may not show.
-    Sometimes 1/f noise makes a drift that cannot be told from a slow line.
+    wrong there, but it usually warns that it may be. Its intervals are too narrow there as well.
+    The second weak spot is 1/f noise, though it takes many draws to show that. Sometimes such noise makes a drift that cannot be told from a slow line.
     """,
     provided=[
         *(each["honest"] >= size(0.75, 0.93) for each in summaries.values()),
+        summaries["One line, sharply filtered noise"]["covered"] < 0.9,
         "sharply" in min(summaries, key=lambda name: summaries[name]["right"]),
     ],
 )
@@ -369,7 +370,7 @@ runs out, the fit returns the best account that it has found. It then warns you,
 | noise that grows or fades with the signal | It learns a weight for each sample. | `sigma`, with a value for each sample |
 | a lead-in, padding, or a spoilt first or last sample | It leaves those samples out, and warns. | `start`, `stop` |
 | so many lines that the search reaches [its limit](../reference/api.md#Limits) | It stops there, and warns. | `band` |
-| more samples than that page allows | It refuses. | `band` or `stop` |
+| more samples than [the fit takes](../reference/api.md#Limits) | It refuses. | `band` or `stop` |
 | a slow drift before the signal begins | It warns, and suggests where to start. | `start` |
 | records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | one record alone, or records that you have aligned |
 

@@ -113,8 +113,8 @@ Now we repeat that over many draws, and every method sees the same noise. A meth
 the distance between them. A picture may offer only its highest peaks, as many as there are poles in the region, while a
 tool offers every pole that it returns.
 All the scores in this section use that standard, so they are lower than the loose scores on which
-the paper's figures were judged. This page does not always use as many draws as the earlier ones, so the same score may differ a
-little from page to page.
+the paper's figures were judged. The scoring is that of the earlier pages, but the number of draws is not, so the same score may differ
+by several points from page to page. Trust the one with the narrower interval.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}

@@ -250,7 +250,7 @@ say(
     noise grows: it meets the loose standard in {score(2, "pilot").loose:.0%} of the draws at σ = 1, and in
     {score(4, "pilot").loose:.0%} at σ = 3. But its null rises from {score(2, "pilot").null_loose:.0%} to
     {score(4, "pilot").null_loose:.0%}. Heavier noise breaks the pilot into more lumps, and two of those
-    often fall near the poles, whether or not there is a pair to find.
+    often fall near the poles, even when the signal holds only the one pole that imitates them.
     """,
     provided=[
         score(4, "pilot").loose > score(2, "pilot").loose - 0.25,
@@ -354,11 +354,17 @@ def varied_score(function, number, count, name, null="imitation"):
     return score_of(real, varied_draws(function, number, count, null), name)
 
 
+CHEAP_READING_DRAWS, DEAR_READING_DRAWS = 100, 40
+
+
 def readings(number):
     """Return the scoring of every other reading of the paper's method that this profile runs."""
     found = {"closed form": scoring(number, "closed-form")}
     if profile == "full" and FIGURES[number].sigma == 3:
-        tried = {variations.closed_form_times_draw: 100, variations.readings_draw: 40}
+        tried = {
+            variations.closed_form_times_draw: CHEAP_READING_DRAWS,
+            variations.readings_draw: DEAR_READING_DRAWS,
+        }
         for function, count in tried.items():
             for name in varied_draws(function, number, count)[0]:
                 found[name] = partial(varied_score, function, number, count, name)
@@ -442,13 +448,47 @@ def beside_null(each):
     return f"{each.loose:.0%} (null {each.null_loose:.0%})"
 
 
+IN_WORDS = {
+    "as shipped": "diffusion, as we mended it",
+    "pilot time from the variance": "as printed: the first guess is a group's variance",
+    "start from the cluster": "as printed: each kernel starts from its whole group",
+    "β = 5nσ²": "as printed: the pilot's β is 5nσ²",
+    "equal weight for each cluster": "as printed: a small group weighs as much as a large one",
+    "h/p drawn": "as printed: the picture shows h/p, and not h",
+    "all as printed": "the first four of those together",
+    "all as printed, h/p drawn": "all five together",
+}
+
+
+def try_the_close_call_again(time=0.5, count=100):
+    fresh = Experiments(profile, seed + 1)
+    real, false = (
+        fresh.repeat(variations.fixed_time_draw, setup, count, time)
+        for setup in (FIGURES[3], FIGURES[3].null())
+    )
+    again = score_of(real, false, "diffusion")
+    say(
+        f"""
+        For Figure 3, the diffusion stopped at t = {time:g} σ² is a close call. But among so many
+        rows, one is likely to look good by luck. So we ran that reading again, on {count} fresh draws.
+        It then scored {again.loose:.0%}, against {again.null_loose:.0%} for its null, and that is no
+        detection.
+        """,
+        provided=not (beats_null(again, "loose") or beats_null(again, "strict")),
+    )
+
+
 if profile == "full":
     say(
-        """
-        The next table has every other reading that we tried at σ = 3, by the loose standard. Some
-        rows restore one printed choice of Chapter 5, and others stop the diffusion at a fixed time.
-        The rows called "all as printed" keep our solver and our $E[G]$, since the printed ones give
-        no number. Bold type marks a reading that detects the pair.
+        rf"""
+        The next table has every other reading that we tried at σ = 3, by the loose standard. Each
+        row that begins "as printed" undoes one of the changes in our list of corrections. Even
+        those rows keep our solver and our $E[G]$, since the printed ones give no number. The last
+        rows stop the diffusion at a fixed time.
+
+        Bold type marks a reading that detects the pair. The closed form has {CHEAP_READING_DRAWS} draws.
+        The diffusion is slower and has only {DEAR_READING_DRAWS} here, so chance moves its scores by
+        ten points or more.
         """
     )
     rows = []
@@ -458,8 +498,9 @@ if profile == "full":
             reading = readings(number)[name]
             text = beside_null(reading("imitation"))
             cells.append(f"**{text}**" if detects(reading) else text)
-        rows.append([name, *cells])
+        rows.append([IN_WORDS.get(name, name), *cells])
     table(["Reading", CASES[3], CASES[4]], rows)
+    try_the_close_call_again()
 
     say(
         "Here is every method's loose score again, this time beside the merged pole as its null."
@@ -555,7 +596,7 @@ say(
     Look along the middle row, at σ = 3. The periodogram is all or nothing. It nearly always succeeds
     at some phases, and it fails outright over about half of the circle. The closed form has weak
     phases too, but they are different ones. It does well just where the periodogram fails. Our fit
-    shows the pair in at least some of the draws at every phase, and its null stays near zero.
+    has no phase at which it fails outright, and its null stays near zero.
 
     In the bottom row the tones are farther apart than the Fourier limit, and a true pair is
     easier to show. In
@@ -626,7 +667,8 @@ if profile == "full":
     say(
         """
         The length of the records and their number matter too. This table changes one of them at a
-        time, at σ = 3, and gives the loose score in 60 draws.
+        time, at σ = 3, and gives the loose score in 60 draws. Do not read much into the low scores
+        of a single record. Its picture has only a few kernels, and two of those can stand apart by luck.
         """
     )
     changes = [{}, {"n": 50}, {"n": 100}, {"replicates": 1}, {"replicates": 3}]
@@ -779,8 +821,8 @@ say(
 table(
     ["Median distance of", "Two poles", "Merged pole"],
     [
-        ["an eigenvalue", f"{two.eigenvalues:.1f}", f"{one.eigenvalues:.1f}"],
-        ["the bottom of a well", f"{two.wells:.1f}", f"{one.wells:.1f}"],
+        ["an eigenvalue", f"{two.eigenvalues:.2f}", f"{one.eigenvalues:.2f}"],
+        ["the bottom of a well", f"{two.wells:.2f}", f"{one.wells:.2f}"],
     ],
 )
 check(

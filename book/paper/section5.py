@@ -556,7 +556,7 @@ work.
 >
 > To be exact, we take the integral of $h_{\rm est}^2$, and subtract twice the mean of $h_{\rm est}$ at the
 > eigenvalues left out, counting zero for those outside the region. Apart from a constant, that is an estimate of the squared error. We work out this score
-> for ten times, each twice as long as the last. Several times usually score about equally well, so we use the
+> for ten values of $t$, each twice the last. Several of them usually score about equally well, so we use the
 > geometric mean of the times that nearly tie for the best score. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
 
 ## Where the paper differs, and why

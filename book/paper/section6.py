@@ -420,12 +420,13 @@ say(
     If every maximum counts, the comparison is reversed. But those maxima are ripples. Even the density
     of pure noise, which is a perfectly smooth ring, has {ripples} of them on the grid of the first
     region. The rule of a tenth is enough to restore the paper's conclusion, so that conclusion does not
-    depend on our second guard.
+    depend on our second guard. On these pictures, that guard makes little or no difference.
     """,
     provided=[
         ripples > 2,
         ours["every maximum"] > theirs["every maximum"],
         ours["no allowance"] < 0.6 * theirs.spurious,
+        ours["no allowance"] - ours.spurious < 0.2,
     ],
 )
 
