@@ -487,7 +487,7 @@ if profile == "full":
         rows stop the diffusion at a fixed time.
 
         Bold type marks a reading that detects the pair. The closed form has {CHEAP_READING_DRAWS} draws.
-        The diffusion is slower and has only {DEAR_READING_DRAWS} here, so chance moves its scores by
+        The diffusion is slower and has only {DEAR_READING_DRAWS} here, so chance can move its scores by
         ten points or more.
         """
     )
@@ -667,8 +667,8 @@ if profile == "full":
     say(
         """
         The length of the records and their number matter too. This table changes one of them at a
-        time, at σ = 3, and gives the loose score in 60 draws. Do not read much into the low scores
-        of a single record. Its picture has only a few kernels, and two of those can stand apart by luck.
+        time, at σ = 3, and gives the loose score in 60 draws. A method that shows the pair in
+        fewer than half of the draws has not detected it, so do not read much into the low scores.
         """
     )
     changes = [{}, {"n": 50}, {"n": 100}, {"replicates": 1}, {"replicates": 3}]

@@ -227,7 +227,8 @@ present(
 r"""
 ## Two remarks on the signal
 
-From here on, the page always uses the paper's own signal. Any changes that you have made affect only the four figures.
+From here on, the page always uses the paper's own signal. Any changes that you have made to the signal affect only
+the four figures.
 
 A Fourier transform of $n$ samples gives each tone a peak about $1/n$ wide, in cycles per sample. So $1/n$ is the
 usual limit on how close two frequencies may be, if they are to be told apart.

@@ -1,1 +1,1 @@
-"""The book's drawing code: a module for each chapter, and `common` for what they share."""
+"""Drawing code that released notebooks import. Today's chapters draw their own figures."""
