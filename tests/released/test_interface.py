@@ -107,4 +107,7 @@ def test_every_notebook_keeps_its_name_and_parameters(release, root):
         cells, found = jupytext.read(root / path).cells, {}
         (cell,) = [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]
         exec(cell.source, {}, found)
-        assert parameters.items() <= found.items(), path
+        for name, default in parameters.items():
+            now = found[name]
+            # JSON cannot hold a list of complex numbers, so such a default is recorded as null.
+            assert now == default or (default is None and np.iscomplexobj(now)), (path, name)
