@@ -18,7 +18,7 @@ endif
 # An active conda environment is used if it holds this very checkout and the book's tools, as one
 # made from environment.yml does. Any other, such as conda's base, is left alone.
 HOLDS_THE_BOOK := -I -c 'import os, ceapnb_book, jupyter_book; \
-	print(os.path.samefile(ceapnb_book.__path__[0], "ceapnb_book"))'
+	print(os.path.samefile(ceapnb_book.__path__[0], "book/support/ceapnb_book"))'
 ifeq ($(if $(CONDA_PREFIX),$(shell "$$CONDA_PREFIX/bin/python" $(HOLDS_THE_BOOK) 2>/dev/null)),True)
 BIN := "$(CONDA_PREFIX)/bin"
 READY :=
@@ -45,16 +45,16 @@ book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fi
 		--repository "$(REPOSITORY)" --site "$(SITE)"
 
 pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromium
-	$(BIN)/python -m ceapnb_book.pdf
+	$(BIN)/python -m ceapnb_book.site.pdf
 
 test: $(READY) ## Run the tests
 	$(BIN)/pytest -n 2 --dist worksteal
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)
-	$(BIN)/python -m ceapnb_book.slips $(ONLY)
+	$(BIN)/python -m ceapnb_book.checking.slips $(ONLY)
 
-released: $(READY) ## Run the notebooks of every release on today's package
-	$(BIN)/python -m ceapnb_book.releases $(ONLY)
+released: $(READY) ## Run the notebooks of every release on today's package (ONLY=latest)
+	$(BIN)/python -m ceapnb_book.checking.releases $(ONLY)
 
 lint: $(READY) ## Run ruff on all code, mypy on the source, and check the workflow
 	$(BIN)/ruff check .
@@ -68,10 +68,10 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 	PATH="$$(cd $(BIN) && pwd):$$PATH" jupyter lab book --LabApp.app_settings_dir="$(CURDIR)/_build/lab"
 
 bench: $(READY) ## Measure the speed ratios
-	$(BIN)/python -m ceapnb_book.bench
+	$(BIN)/python -m ceapnb_book.chapter.studies.bench
 
 picture: $(READY) ## Redraw the picture in the README
-	$(BIN)/python -m ceapnb_book.picture book/_static/overview.png
+	$(BIN)/python -m ceapnb_book.chapter.studies.picture book/_static/overview.png
 
 pins: $(READY) ## Bring requirements.txt in line with pyproject.toml
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal \

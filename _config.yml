@@ -25,7 +25,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - ceapnb_book.extension
+    - ceapnb_book.site.extension
   config:
     nb_custom_formats:
       .py: [jupytext.reads, { fmt: "py:percent" }]
@@ -34,7 +34,7 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
-    myst_heading_slug_func: ceapnb_book.markup.heading_anchor
+    myst_heading_slug_func: ceapnb_book.site.markup.heading_anchor
     autodoc_typehints: none
     autodoc_member_order: bysource
     autodoc_class_signature: separated

@@ -23,13 +23,15 @@ import yaml
 from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
-from ceapnb_book import PROFILES, downloads, parameter_cell
-from ceapnb_book.address import Address
-from ceapnb_book.links import dead_links
+from ceapnb_book.chapter.page import PROFILES
+from ceapnb_book.chapter.studies import kept
+from ceapnb_book.checking.links import dead_links
+from ceapnb_book.site import downloads, parameter_cell
+from ceapnb_book.site.address import Address
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
-EXECUTED, STAGE, SHARED = BUILD / "executed", BUILD / "stage", BUILD / "shared"
+EXECUTED, STAGE = BUILD / "executed", BUILD / "stage"
 SET_BY_THE_BUILD = {"profile", "strict"}
 FIRST = ("resolution", "measured")  # The longest, and one that shares no draws.
 LAST = (
@@ -46,7 +48,18 @@ class BuildError(Exception):
 def notebooks() -> dict[str, Path]:
     """Return the notebooks in the table of contents, by name."""
     paths = (ROOT / f"{page}.py" for page in parse_toc_yaml(ROOT / "_toc.yml"))
-    return {path.stem: path for path in paths if path.exists()}
+    found: dict[str, Path] = {}
+    for path in filter(Path.exists, paths):
+        if path.stem in found:
+            first, second = (
+                each.relative_to(ROOT) for each in (found[path.stem], path)
+            )
+            raise BuildError(
+                f"{first} and {second} are both called {path.stem}; the build knows a "
+                "chapter by that name alone, so rename one"
+            )
+        found[path.stem] = path
+    return found
 
 
 def defaults(source: Path) -> dict[str, Any]:
@@ -125,6 +138,18 @@ def executed(source: Path) -> Path:
     return EXECUTED / f"{source.stem}.ipynb"
 
 
+def stamp_file(source: Path) -> Path:
+    """Return the file that says what a notebook's last run was made from."""
+    return executed(source).with_suffix(".stamp")
+
+
+def stands(source: Path, values: dict[str, Any], code: str) -> bool:
+    """Tell whether a notebook's last run was of this very text, settings and code."""
+    if not (executed(source).exists() and stamp_file(source).exists()):
+        return False
+    return stamp_file(source).read_text() == kept.stamp(source, values, code)
+
+
 def _is_progress_bar(output: nbformat.NotebookNode) -> bool:
     """A bar goes back to the start of its line and never ends it, while a warning always does."""
     if output.get("name") != "stderr":
@@ -155,10 +180,12 @@ def _socket_home() -> str | None:
     return "/tmp" if len(os.fsencode(tempfile.gettempdir())) > 60 else None
 
 
-def execute(source: Path, values: dict[str, Any]) -> float:
+def execute(source: Path, values: dict[str, Any], code: str) -> float:
     """Run one notebook in a fresh kernel, keep the result, and return the seconds taken."""
     start = time.perf_counter()
+    stamp = kept.stamp(source, values, code)
     executed(source).unlink(missing_ok=True)
+    stamp_file(source).unlink(missing_ok=True)
     draft = EXECUTED / f"{source.stem}.draft.ipynb"
     notebook = jupytext.read(source)
     # papermill would add a second cell of parameters, and cannot pass a complex number.
@@ -184,6 +211,7 @@ def execute(source: Path, values: dict[str, Any]) -> float:
     tidy(result)
     nbformat.write(result, draft)
     draft.replace(executed(source))
+    stamp_file(source).write_text(stamp)
     return time.perf_counter() - start
 
 
@@ -194,20 +222,19 @@ def _turn(source: Path) -> int:
     return 2 if source.stem in LAST else 1
 
 
-def execute_all(chosen: dict[Path, dict[str, Any]]) -> None:
+def execute_all(chosen: dict[Path, dict[str, Any]], code: str) -> None:
     """Run the notebooks side by side, the longest first, and stop at a failure."""
     EXECUTED.mkdir(parents=True, exist_ok=True)
     ordered = sorted(chosen, key=_turn)
-    shutil.rmtree(SHARED, ignore_errors=True)  # The code may have changed since.
-    os.environ["CEAPNB_SHARED"] = str(SHARED)
-    os.environ["CEAPNB_BUILD_BEGAN"] = (
-        str(time.time()) if len(chosen) == len(notebooks()) else ""
-    )
+    draws = kept.draws_folder(BUILD, code)
+    from_nothing = len(chosen) == len(notebooks()) and not draws.exists()
+    os.environ["CEAPNB_SHARED"] = str(draws)
+    os.environ["CEAPNB_BUILD_BEGAN"] = str(time.time()) if from_nothing else ""
     for alone in (False, True):
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             group = [source for source in ordered if (source.stem == ALONE) == alone]
             runs = {
-                pool.submit(execute, source, chosen[source]): source
+                pool.submit(execute, source, chosen[source], code): source
                 for source in group
             }
             try:
@@ -231,7 +258,7 @@ def render(sources: list[Path], address: Address) -> None:
     shutil.copytree(
         ROOT / "book",
         STAGE / "book",
-        ignore=shutil.ignore_patterns("*.py", "*.ipynb"),
+        ignore=shutil.ignore_patterns("*.py", "*.ipynb", "support"),
     )
     for page in STAGE.rglob("*.md"):
         page.write_text(downloads.staged_links(page.read_text("utf-8")), "utf-8")
@@ -292,11 +319,20 @@ def main() -> int:
         chosen = parameters(
             [sources[name] for name in names], arguments.profile, arguments.set
         )
+        code = kept.fingerprint(ROOT)
+        # A notebook that is named runs again. So does one with settings, which may name a
+        # file that has changed.
+        if not arguments.only:
+            chosen = {
+                source: values
+                for source, values in chosen.items()
+                if values.keys() > SET_BY_THE_BUILD
+                or not stands(source, values, code)
+            }
         never_run = [
             source for source in sources.values() if not executed(source).exists()
         ]
-        execute_all(parameters(never_run, arguments.profile, "") | chosen)
-        shutil.rmtree(SHARED, ignore_errors=True)
+        execute_all(parameters(never_run, arguments.profile, "") | chosen, code)
         render(list(sources.values()), address)
     except BuildError as error:
         uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))

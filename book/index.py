@@ -40,11 +40,15 @@ import ceapnb
 from ceapnb.experiment.paper import FIGURES, paper_setup
 from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
-from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
-from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.judging import beats_null, detects, locates
-from ceapnb_book.page import begin, say, show, table, warn_of_wait
-from ceapnb_book.picture import close_estimate, the_problem
+from ceapnb_book.chapter.explorer import Slider, explore, panel
+from ceapnb_book.chapter.page import begin, say, show, table, warn_of_wait
+from ceapnb_book.chapter.studies.experiments import (
+    IN_STEP,
+    Experiments,
+    close_pair_setup,
+)
+from ceapnb_book.chapter.studies.judging import beats_null, detects, locates
+from ceapnb_book.chapter.studies.picture import close_estimate, the_problem
 
 size = begin(profile, strict)
 show(

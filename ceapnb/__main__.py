@@ -2,6 +2,6 @@
 
 import sys
 
-from ceapnb.cli import main
+from ceapnb.beyond.cli import main
 
 sys.exit(main())

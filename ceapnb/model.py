@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 
 Seed = int | tuple[int, ...] | np.random.Generator
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 
 
 def noise_density(z: Complex, n: int) -> Real:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ceapnb.arrays import Complex, Index, Real
-from ceapnb.messages import Message, worded
+from ceapnb.common.arrays import Complex, Index, Real
+from ceapnb.common.messages import Message, worded
 
 USE_FIT = worded(python="use fit", command="use ceapnb fit")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ceapnb.arrays import Complex, Index, Real
-from ceapnb.messages import Message, worded
+from ceapnb.common.arrays import Complex, Index, Real
+from ceapnb.common.messages import Message, worded
 from ceapnb.model import powers
 
 _CHUNK = 256  # Points taken at once: few enough to stay in cache.

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from ceapnb import read_samples
-from ceapnb.threads import one_thread
+from ceapnb.common.threads import one_thread
 
 plt.switch_backend("agg")
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)

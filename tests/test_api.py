@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ceapnb
+from ceapnb.beyond.zoom import zoom
 from ceapnb.density.grid import Grid
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.model import DISC_95, white_noise
-from ceapnb.zoom import zoom
 
 DATA, REGION = FIGURES[2].data(), FIGURES[2].grid.region
 
@@ -125,9 +125,9 @@ def test_the_fit_plot_draws_each_pole_in_its_error_disc():
     assert_allclose([disc.radius for disc in discs], DISC_95 * result.pole_errors)
 
 
-@pytest.mark.parametrize("module", [ceapnb.api, ceapnb.reading.files])
-def test_docstring_examples_run(module):
-    failed, attempted = doctest.testmod(module)
+@pytest.mark.parametrize("function", [ceapnb.fit, ceapnb.estimate_density, ceapnb.read_samples])
+def test_docstring_examples_run(function):
+    failed, attempted = doctest.testmod(sys.modules[function.__module__])
     assert attempted and not failed
 
 

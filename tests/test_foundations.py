@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from ceapnb.digits import resolution
+from ceapnb.beyond.digits import resolution
+from ceapnb.common.tables import to_resolution, with_error
 from ceapnb.experiment.paper import SIGNAL
 from ceapnb.experiment.scores import match
 from ceapnb.model import Signal, powers, scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues
 from ceapnb.residual import nu, nu_fields
-from ceapnb.tables import to_resolution, with_error
 from ceapnb.theory.exact import plane_rule
 
 seeds = st.integers(0, 10**6)

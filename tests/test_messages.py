@@ -5,8 +5,8 @@ import pickle
 
 import pytest
 
-from ceapnb import messages
-from ceapnb.messages import Message, for_command, option, worded
+from ceapnb.common import messages
+from ceapnb.common.messages import Message, for_command, option, worded
 
 
 def test_the_examples_in_the_module_hold():

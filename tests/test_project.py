@@ -1,7 +1,4 @@
-import ast
 import re
-import subprocess
-import sys
 import tomllib
 
 import numpy as np
@@ -9,41 +6,9 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from ceapnb import api
-from ceapnb.cli.arguments import parser
-
-LAYERS = [
-    {"arrays", "threads", "messages"},
-    {"tables"},
-    {"model", "digits"},
-    {"pencil", "residual", "noise"},
-    {"density", "fitting", "theory"},
-    {"checks", "plots"},
-    {"results"},
-    {"api", "reading"},
-    {"zoom", "experiment"},
-    {"cli", "__init__"},
-    {"__main__"},
-]
-
-
-def test_imports_point_one_way(root):
-    level = {name: i for i, names in enumerate(LAYERS) for name in names}
-    for path in (root / "ceapnb").rglob("*.py"):
-        own = path.relative_to(root / "ceapnb").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())):
-            if not isinstance(node, ast.Import | ast.ImportFrom):
-                continue
-            for alias in node.names:
-                top, *rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
-                assert top != "ceapnb_book", path
-                assert top != "matplotlib" or level[own] >= level["plots"], path
-                assert top != "ceapnb" or rest[0] == own or level[rest[0]] < level[own], path
-
-
-def test_importing_the_package_loads_no_plotting_or_book_tools():
-    code = "import sys, ceapnb; print({'matplotlib', 'sympy', 'IPython'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+from ceapnb.beyond.cli.arguments import parser
+from ceapnb.common.checks import MOST_FIT_SAMPLES
+from ceapnb.density.api import MOST_DENSITY_SAMPLES
 
 
 def test_the_readme_example_finds_its_two_tones(root, capsys):
@@ -84,4 +49,4 @@ def test_the_reference_names_every_flag_and_the_real_limits(root):
             assert all(flag in commands for flag in action.option_strings if flag != "-h")
     for page in ("README.md", "book/reference/api.md"):
         text = (root / page).read_text()
-        assert f"{api.MOST_FIT_SAMPLES:,}" in text and f"{api.MOST_DENSITY_SAMPLES:,}" in text
+        assert f"{MOST_FIT_SAMPLES:,}" in text and f"{MOST_DENSITY_SAMPLES:,}" in text

@@ -63,8 +63,8 @@ import matplotlib.pyplot as plt
 
 from ceapnb.experiment.setups import closest_pair
 from ceapnb.plots.style import BLUE, GREY, RED
-from ceapnb_book.drawing import cloud, row, square
-from ceapnb_book.page import begin, say, show, warn_of_wait
+from ceapnb_book.chapter.drawing import cloud, row, square
+from ceapnb_book.chapter.page import begin, say, show, warn_of_wait
 
 size = begin(profile, strict)
 

@@ -67,18 +67,18 @@ counts only the part of its energy that the other modes could not imitate.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+from ceapnb.beyond.fitting.order.penalties import EVIDENCE
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.experiment.scores import match, recovered
 from ceapnb.experiment.signals import random_trial
-from ceapnb.fitting.order.penalties import EVIDENCE
 from ceapnb.model import DISC_95, white_noise
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY
 from ceapnb.residual import nu, nu_fields
-from ceapnb_book.drawing import fields, row
-from ceapnb_book.experiments import Experiments
-from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
-from ceapnb_book.peers import fitted_poles, quiet_fit
+from ceapnb_book.chapter.drawing import fields, row
+from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.studies.experiments import Experiments
+from ceapnb_book.chapter.studies.peers import fitted_poles, quiet_fit
 
 size = begin(profile, strict)
 show(

@@ -62,12 +62,12 @@ import matplotlib.pyplot as plt
 
 from ceapnb.plots.style import BLUE, GREEN, GREY, RED
 from ceapnb.residual import nu
-from ceapnb_book import measurements
-from ceapnb_book.drawing import row
-from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
-from ceapnb_book.peers import hlsvd, quiet_fit
-from ceapnb_book.peers import hlsvdpropy as load_hlsvdpropy
-from ceapnb_book.shared import once
+from ceapnb_book.chapter.drawing import row
+from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.studies import measurements
+from ceapnb_book.chapter.studies.peers import hlsvd, quiet_fit
+from ceapnb_book.chapter.studies.peers import hlsvdpropy as load_hlsvdpropy
+from ceapnb_book.chapter.studies.shared import once
 
 size = begin(profile, strict)
 

@@ -83,12 +83,18 @@ from ceapnb.experiment.methods import scored
 from ceapnb.experiment.paper import FIGURES, REPLICATES, paper_setup
 from ceapnb.experiment.random_study import random_density_draw, random_pole_draw
 from ceapnb.experiment.scores import confidence, match, near
-from ceapnb_book import variations
-from ceapnb_book.claims import check
-from ceapnb_book.drawing import cloud, row, square
-from ceapnb_book.experiments import Experiments
-from ceapnb_book.page import begin, rate, say, show, table, warn_of_wait
-from ceapnb_book.peers import FINDERS, bop_dmd, fitted_poles, hankel_dmd, hlsvd
+from ceapnb_book.chapter.claims import check
+from ceapnb_book.chapter.drawing import cloud, row, square
+from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.studies import variations
+from ceapnb_book.chapter.studies.experiments import Experiments
+from ceapnb_book.chapter.studies.peers import (
+    FINDERS,
+    bop_dmd,
+    fitted_poles,
+    hankel_dmd,
+    hlsvd,
+)
 
 size = begin(profile, strict)
 experiments = Experiments(profile, seed, workers)

@@ -77,7 +77,7 @@ from pathlib import Path
 import numpy as np
 
 import ceapnb
-from ceapnb_book.measurements import write_ring_down
+from ceapnb_book.chapter.studies.measurements import write_ring_down
 
 scratch = tempfile.TemporaryDirectory()  # A folder for the examples.
 example = write_ring_down(Path(scratch.name, "ringdown.csv"))
@@ -86,9 +86,9 @@ print(*example.read_text().splitlines()[:6], sep="\n")
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from dataclasses import replace
 
+from ceapnb.beyond.zoom import zoom
 from ceapnb.density.grid import around
-from ceapnb.zoom import zoom
-from ceapnb_book.page import begin, say, show, table
+from ceapnb_book.chapter.page import begin, say, show, table
 
 _ = begin(profile, strict)
 

@@ -49,10 +49,10 @@ from ceapnb.density.grid import Grid
 from ceapnb.experiment.paper import FIGURES, REGIONS, SIGNAL
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, plane
-from ceapnb_book.claims import check
-from ceapnb_book.drawing import cloud, row, square
-from ceapnb_book.formulas import derived, displayed
-from ceapnb_book.page import begin, say, show, solution, table
+from ceapnb_book.chapter.claims import check
+from ceapnb_book.chapter.drawing import cloud, row, square
+from ceapnb_book.chapter.formulas import derived, displayed
+from ceapnb_book.chapter.page import begin, say, show, solution, table
 
 begin(profile, strict)
 

@@ -53,10 +53,10 @@ import sympy as sp
 from ceapnb.model import DISC_95, Signal, white_noise
 from ceapnb.pencil import eigenvalues
 from ceapnb.plots.style import BLUE, GREY
-from ceapnb_book.drawing import cloud, discs, row, square
-from ceapnb_book.formulas import Formula, displayed
-from ceapnb_book.page import begin, say, show
-from ceapnb_book.peers import fitted_poles
+from ceapnb_book.chapter.drawing import cloud, discs, row, square
+from ceapnb_book.chapter.formulas import Formula, displayed
+from ceapnb_book.chapter.page import begin, say, show
+from ceapnb_book.chapter.studies.peers import fitted_poles
 
 begin(profile, strict)
 

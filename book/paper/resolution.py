@@ -84,13 +84,25 @@ from ceapnb.experiment.run import score_of
 from ceapnb.model import DISC_95
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, POLE_COLOUR, RED
-from ceapnb_book import advice, variations
-from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
-from ceapnb_book.drawing import cloud, cropped, row, square
-from ceapnb_book.experiments import IN_STEP, Experiments, close_pair_setup
-from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.judging import beats_null, detects, judged, locates
-from ceapnb_book.page import begin, rate, say, show, solution, table, warn_of_wait
+from ceapnb_book.chapter.claims import HOLDS, IN_PART, NOT_REPRODUCED, check
+from ceapnb_book.chapter.drawing import cloud, cropped, row, square
+from ceapnb_book.chapter.explorer import Slider, explore, panel
+from ceapnb_book.chapter.page import (
+    begin,
+    rate,
+    say,
+    show,
+    solution,
+    table,
+    warn_of_wait,
+)
+from ceapnb_book.chapter.studies import advice, variations
+from ceapnb_book.chapter.studies.experiments import (
+    IN_STEP,
+    Experiments,
+    close_pair_setup,
+)
+from ceapnb_book.chapter.studies.judging import beats_null, detects, judged, locates
 
 size = begin(profile, strict)
 experiments = Experiments(profile, seed)

@@ -43,14 +43,14 @@ from ceapnb import Signal, residual
 from ceapnb.density.grid import Grid
 from ceapnb.plots.style import BLUE, GREY, RED
 from ceapnb.theory.exact import Square, density_two, plane_rule
-from ceapnb_book.algebra import same
-from ceapnb_book.claims import check
-from ceapnb_book.drawing import fields, row, square
-from ceapnb_book.explorer import Slider, explore_live
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show, solution, states
-from ceapnb_book.paper import TWO_SAMPLES, exponent_and_factor
-from ceapnb_book.trials import goodness_of_fit, matches_histogram, rational
+from ceapnb_book.chapter.algebra import same
+from ceapnb_book.chapter.claims import check
+from ceapnb_book.chapter.drawing import fields, row, square
+from ceapnb_book.chapter.explorer import Slider, explore_live
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.page import begin, say, show, solution, states
+from ceapnb_book.chapter.paper import TWO_SAMPLES, exponent_and_factor
+from ceapnb_book.chapter.trials import goodness_of_fit, matches_histogram, rational
 
 size = begin(profile, strict)
 

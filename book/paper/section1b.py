@@ -61,13 +61,13 @@ from ceapnb.model import white_noise
 from ceapnb.noise import noise_density
 from ceapnb.plots.style import BLUE, RED
 from ceapnb.theory.exact import Square, density_four, density_two, plane_rule
-from ceapnb_book.algebra import same
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.drawing import fields, row, square
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, box, say, show, solution, states, table
-from ceapnb_book.paper import FOUR_SAMPLES, SIX_SAMPLES
-from ceapnb_book.trials import (
+from ceapnb_book.chapter.algebra import same
+from ceapnb_book.chapter.claims import CORRECTED, check
+from ceapnb_book.chapter.drawing import fields, row, square
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.page import begin, box, say, show, solution, states, table
+from ceapnb_book.chapter.paper import FOUR_SAMPLES, SIX_SAMPLES
+from ceapnb_book.chapter.trials import (
     gaussian_rule,
     goodness_of_fit,
     matches_histogram,

@@ -65,12 +65,12 @@ from ceapnb.plots.style import BLUE, GREY, RED
 from ceapnb.residual import nu as residual
 from ceapnb.theory.exact import density_four, plane_rule
 from ceapnb.theory.laplace import laplace_density
-from ceapnb_book.algebra import same
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.drawing import row, square
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show, solution, states, table
-from ceapnb_book.paper import FOUR_SAMPLES, LAPLACE_FORM, SIX_SAMPLES
+from ceapnb_book.chapter.algebra import same
+from ceapnb_book.chapter.claims import CORRECTED, check
+from ceapnb_book.chapter.drawing import row, square
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.page import begin, say, show, solution, states, table
+from ceapnb_book.chapter.paper import FOUR_SAMPLES, LAPLACE_FORM, SIX_SAMPLES
 
 size = begin(profile, strict)
 tilted = Formula(r"\nu", "z**2 + 2 * b * z * zeta + zeta**2")

@@ -48,8 +48,8 @@ from matplotlib.colors import LogNorm
 
 from ceapnb.density.estimator import Estimator
 from ceapnb.experiment.paper import FIGURES
-from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.page import begin, say, show, solution, states
+from ceapnb_book.chapter.explorer import Slider, explore, panel
+from ceapnb_book.chapter.page import begin, say, show, solution, states
 
 size = begin(profile, strict)
 
@@ -135,12 +135,17 @@ from ceapnb.plots.density import draw_field
 from ceapnb.residual import nu as residual
 from ceapnb.residual import nu_fields
 from ceapnb.theory.exact import density_two, plane_rule
-from ceapnb_book import formulas
-from ceapnb_book.algebra import same, short
-from ceapnb_book.claims import check
-from ceapnb_book.drawing import fields, row
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.paper import COEFFICIENT, LAPLACE_FORM, OPERATOR, two_sample_parts
+from ceapnb_book.chapter import formulas
+from ceapnb_book.chapter.algebra import same, short
+from ceapnb_book.chapter.claims import check
+from ceapnb_book.chapter.drawing import fields, row
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.paper import (
+    COEFFICIENT,
+    LAPLACE_FORM,
+    OPERATOR,
+    two_sample_parts,
+)
 
 say(displayed(OPERATOR, number="3a"))
 

@@ -68,13 +68,18 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREEN, RED
 from ceapnb.residual import nu_fields
 from ceapnb.theory.exact import density_two
-from ceapnb_book import formulas
-from ceapnb_book.algebra import same
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.drawing import cloud, fields, row, square
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show, solution, states, warn_of_wait
-from ceapnb_book.paper import COEFFICIENT, LAPLACE_FORM, OPERATOR, two_sample_parts
+from ceapnb_book.chapter import formulas
+from ceapnb_book.chapter.algebra import same
+from ceapnb_book.chapter.claims import CORRECTED, check
+from ceapnb_book.chapter.drawing import cloud, fields, row, square
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.page import begin, say, show, solution, states, warn_of_wait
+from ceapnb_book.chapter.paper import (
+    COEFFICIENT,
+    LAPLACE_FORM,
+    OPERATOR,
+    two_sample_parts,
+)
 
 size = begin(profile, strict)
 rng = np.random.default_rng(seed)

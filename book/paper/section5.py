@@ -88,16 +88,29 @@ from ceapnb.pencil import hankel
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import GREY
 from ceapnb.residual import nu as least_squares_nu
-from ceapnb_book import formulas
-from ceapnb_book.algebra import same
-from ceapnb_book.claims import CORRECTED, NOT_REPRODUCED, check
-from ceapnb_book.drawing import cloud, fields, row, square
-from ceapnb_book.experiments import Experiments
-from ceapnb_book.formulas import Formula, derived, displayed
-from ceapnb_book.page import begin, say, show, solution, states, table, warn_of_wait
-from ceapnb_book.paper import LAPLACE_FORM, MENDED_PROBLEM, OPERATOR, PRINTED_PROBLEM
-from ceapnb_book.printed import TRIAL_STEPS, printed_draw
-from ceapnb_book.shared import once
+from ceapnb_book.chapter import formulas
+from ceapnb_book.chapter.algebra import same
+from ceapnb_book.chapter.claims import CORRECTED, NOT_REPRODUCED, check
+from ceapnb_book.chapter.drawing import cloud, fields, row, square
+from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.page import (
+    begin,
+    say,
+    show,
+    solution,
+    states,
+    table,
+    warn_of_wait,
+)
+from ceapnb_book.chapter.paper import (
+    LAPLACE_FORM,
+    MENDED_PROBLEM,
+    OPERATOR,
+    PRINTED_PROBLEM,
+)
+from ceapnb_book.chapter.studies.experiments import Experiments
+from ceapnb_book.chapter.studies.printed import TRIAL_STEPS, printed_draw
+from ceapnb_book.chapter.studies.shared import once
 
 size = begin(profile, strict)
 

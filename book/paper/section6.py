@@ -109,10 +109,10 @@ from ceapnb.experiment.drawing import draw_pictures
 from ceapnb.experiment.paper import FIGURES, PANELS, SIGNAL, paper_setup
 from ceapnb.experiment.scores import near
 from ceapnb.noise import noise_density
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.drawing import square
-from ceapnb_book.experiments import Experiments
-from ceapnb_book.page import begin, say, show, solution, table, warn_of_wait
+from ceapnb_book.chapter.claims import CORRECTED, check
+from ceapnb_book.chapter.drawing import square
+from ceapnb_book.chapter.page import begin, say, show, solution, table, warn_of_wait
+from ceapnb_book.chapter.studies.experiments import Experiments
 
 size = begin(profile, strict)
 experiments = Experiments(profile, seed)

@@ -32,8 +32,8 @@ strict = False  # No check on this page can fail.
 import os
 import time
 
-from ceapnb_book import bench
-from ceapnb_book.page import begin, say, table, warn_of_wait
+from ceapnb_book.chapter.page import begin, say, table, warn_of_wait
+from ceapnb_book.chapter.studies import bench
 
 size = begin(profile, strict)
 warn_of_wait(size("about ten seconds", "several minutes"))
@@ -64,6 +64,6 @@ r"""
 | Two workers | We time draws of the paper's experiment with every estimate of the density, on workers that have already been started. |
 
 Both sides of every ratio use one thread for their linear algebra. More threads gain nothing on matrices this small, so `fit` and
-`estimate_density` set that limit themselves while they run. The docstrings of the packages `ceapnb.density` and `ceapnb.fitting` say where the
+`estimate_density` set that limit themselves while they run. The docstrings of the packages `ceapnb.density` and `ceapnb.beyond.fitting` say where the
 speed comes from, and the tests compare each fast form with its literal one.
 """

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ceapnb.arrays import Real
+from ceapnb.common.arrays import Real
 from ceapnb.density.chebyshev import ExplicitFlow
 from ceapnb.density.finite_volume import ImplicitFlow
 

@@ -8,7 +8,7 @@ from scipy.fft import dct, dst
 from scipy.integrate import RK45
 from scipy.interpolate import BarycentricInterpolator
 
-from ceapnb.arrays import Real
+from ceapnb.common.arrays import Real
 from ceapnb.density.grid import Grid
 
 STEP_BUDGET = 20_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ceapnb.arrays import Real
+from ceapnb.common.arrays import Real
 from ceapnb.density.grid import Grid
 
 

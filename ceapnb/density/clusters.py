@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.cluster.vq import kmeans2
 
-from ceapnb.arrays import Complex, Index
+from ceapnb.common.arrays import Complex, Index
 
 
 def cluster(points: Complex, count: int, seed: int) -> Index:

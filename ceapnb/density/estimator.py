@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from ceapnb.arrays import Complex, Index, Real
+from ceapnb.common.arrays import Complex, Index, Real
+from ceapnb.common.messages import Message, option
 from ceapnb.density.chebyshev import Chebyshev
 from ceapnb.density.closed_form import closed_form_kernel
 from ceapnb.density.clusters import cluster
@@ -18,7 +19,6 @@ from ceapnb.density.grid import Grid, inside
 from ceapnb.density.kernels import Kernels, Solver, coefficients, nu_maps
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
-from ceapnb.messages import Message, option
 from ceapnb.model import scatter, white_noise
 from ceapnb.noise import noise_density
 from ceapnb.pencil import eigenvalues

@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-from ceapnb.arrays import Real
+from ceapnb.common.arrays import Real
 from ceapnb.density.grid import Grid
 
 STEPS = 12

@@ -3,9 +3,9 @@
 import numpy as np
 from kde_diffusion import kde2d
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
+from ceapnb.common.messages import Message, option
 from ceapnb.density.grid import Grid
-from ceapnb.messages import Message, option
 
 
 def gaussian_density(points: Complex, grid: Grid) -> tuple[Real, Real]:

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ceapnb.arrays import Complex, Index, Real
+from ceapnb.common.arrays import Complex, Index, Real, Region
 
-Region = tuple[float, float, float, float]
 """(x_min, x_max, y_min, y_max)."""
 
 VALLEY = 0.1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from tqdm import tqdm
 
-from ceapnb.arrays import Complex, Index, Real
+from ceapnb.common.arrays import Complex, Index, Real
 from ceapnb.density.bandwidth import Flow, plug_in
 from ceapnb.density.chebyshev import Chebyshev
 from ceapnb.density.finite_volume import FiniteVolume

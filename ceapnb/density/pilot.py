@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg.blas import ztrsm
 from scipy.special import digamma
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
+from ceapnb.common.messages import Message, option, worded
 from ceapnb.density.grid import Grid
-from ceapnb.messages import Message, option, worded
 from ceapnb.pencil import hankel
 
 _CHUNK = 512  # Points taken at once: few enough to stay in cache.

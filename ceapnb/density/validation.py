@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Index, Real
+from ceapnb.common.arrays import Index, Real
 from ceapnb.density.kernels import Kernels
 
 FEWEST_EIGENVALUES = 8

@@ -10,6 +10,5 @@ The other modules serve single chapters of the book.
 
 from pathlib import Path
 
-# Modules that only the notebooks of earlier releases import are kept in a folder apart. This
-# line lets Python go on finding them under their old names, such as `experiment.example`.
-__path__.append(str(Path(__file__).parent / "released"))
+# Python looks here for the modules that earlier releases had, such as `experiment.example`.
+__path__.append(str(Path(__file__).parents[1] / "_released" / "paths" / "experiment"))

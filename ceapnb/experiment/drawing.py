@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 
-from ceapnb.arrays import Complex
+from ceapnb.common.arrays import Complex
 from ceapnb.density.grid import Grid, Region, inside
-from ceapnb.experiment.methods import Picture
+from ceapnb.density.result import Density
+from ceapnb.experiment.methods import Fitted, Picture
 from ceapnb.experiment.periodogram import Periodogram
 from ceapnb.model import DISC_95
 from ceapnb.plots.density import TITLES, draw_field
 from ceapnb.plots.style import BLUE, POLE_COLOUR, crosses, plane, styled
-from ceapnb.results import Density, Fit
 
 _TALLEST_PANEL = 1.5
 """The greatest height of a panel, over its width. A taller region is drawn narrower."""
@@ -56,10 +56,10 @@ def draw_picture(ax: Axes, picture: Picture, view: Region, poles: Complex) -> No
     if isinstance(picture, Density):
         draw_field(ax, picture.values, picture.region, TITLES[picture.method], poles, label="")
         ax.set(xlim=view[:2], ylim=view[2:])
-    elif isinstance(picture, Fit):
-        _draw_fit(ax, picture, view, poles)
-    else:
+    elif isinstance(picture, Periodogram):
         _draw_periodogram(ax, picture, view, poles)
+    else:
+        _draw_fit(ax, picture, view, poles)
     ax.locator_params(nbins=4)
 
 
@@ -69,7 +69,7 @@ def _draw_rings(ax: Axes, peaks: Complex) -> None:
     ax.plot(peaks.real, peaks.imag, "wo", fillstyle="none", markersize=9, path_effects=[outline])
 
 
-def _draw_fit(ax: Axes, fit: Fit, view: Region, poles: Complex) -> None:
+def _draw_fit(ax: Axes, fit: Fitted, view: Region, poles: Complex) -> None:
     ax.plot(fit.poles.real, fit.poles.imag, "o", color=BLUE, markersize=4)
     for pole, error in zip(fit.poles, fit.pole_errors, strict=True):
         ax.add_patch(Circle((pole.real, pole.imag), DISC_95 * error, color=BLUE, alpha=0.25))

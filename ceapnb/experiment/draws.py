@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from ceapnb.threads import one_thread
+from ceapnb.common.threads import one_thread
 
 Result = TypeVar("Result")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 from ceapnb.density.grid import VALLEY, Grid
 
 _FRAME = Grid((-1.5, 1.5, -1.5, 1.5), 75)

@@ -3,25 +3,35 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from ceapnb import api
-from ceapnb.arrays import Complex
-from ceapnb.checks import DataWarning
+from ceapnb.common.arrays import Complex, Real
+from ceapnb.common.checks import DataWarning
 from ceapnb.density.estimator import ALL_METHODS, Estimator
 from ceapnb.density.grid import inside
+from ceapnb.density.result import Density, density_from
 from ceapnb.experiment.paper import PANELS
 from ceapnb.experiment.periodogram import Periodogram, periodogram
 from ceapnb.experiment.scores import resolved, roughly_resolved
 from ceapnb.experiment.setups import Setup
-from ceapnb.results import Density, Fit
-from ceapnb.results.density import density_from
 
 EXPERIMENT_METHODS = (*ALL_METHODS, "fit", "periodogram")
 DEFAULT_METHODS = (*PANELS, "closed-form", "fit", "periodogram")
 
-Picture = Density | Fit | Periodogram
+
+class Fitted(Protocol):
+    """What an experiment needs of a `Fit`, which is not part of the paper."""
+
+    @property
+    def poles(self) -> Complex: ...
+
+    @property
+    def pole_errors(self) -> Real: ...
+
+
+Picture = Density | Fitted | Periodogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,16 +94,18 @@ def leading_peaks(setup: Setup, peaks: Complex) -> Complex:
 
 
 def _candidates(setup: Setup, picture: Picture) -> Complex:
-    if isinstance(picture, Fit):
-        return picture.poles  # A fit has already chosen how many it believes in.
-    return leading_peaks(setup, picture.peaks)
+    if isinstance(picture, Density | Periodogram):
+        return leading_peaks(setup, picture.peaks)
+    return picture.poles  # A fit has already chosen how many it believes in.
 
 
 def _picture(steps: Estimator, method: str) -> Picture:
     if method == "periodogram":
         return periodogram(steps.data)
     if method == "fit":
+        from ceapnb.beyond.fitting.api import fit  # Ours, so it is loaded only when asked for.
+
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # It is scored whatever its doubts.
-            return api.fit(steps.data)
+            return fit(steps.data)
     return density_from(steps, method)

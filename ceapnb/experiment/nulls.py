@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 from scipy.optimize import least_squares
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 from ceapnb.model import Signal, powers
 
 _PADDING = 8

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 from ceapnb.density.grid import VALLEY
 
 PADDING = 64

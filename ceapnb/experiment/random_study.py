@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ceapnb.arrays import Complex
+from ceapnb.common.arrays import Complex
 from ceapnb.density.estimator import ALL_METHODS, Estimator
 from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.periodogram import periodogram

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ceapnb.arrays import Real
+from ceapnb.common.arrays import Real
 from ceapnb.density.estimator import Estimate, Estimator
 
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ceapnb import checks
-from ceapnb.arrays import Complex
+from ceapnb.common import checks
+from ceapnb.common.arrays import Complex
+from ceapnb.common.tables import Table
 from ceapnb.density.grid import Region, inside
 from ceapnb.experiment.methods import Picture
 from ceapnb.experiment.scores import Score
 from ceapnb.model import Signal
-from ceapnb.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

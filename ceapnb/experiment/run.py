@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ceapnb import api, checks
+from ceapnb.common import checks
+from ceapnb.density.api import MOST_DENSITY_SAMPLES
 from ceapnb.experiment.draws import draw_seeds, run_draws
 from ceapnb.experiment.methods import DEFAULT_METHODS, EXPERIMENT_METHODS, Outcome, run_draw
 from ceapnb.experiment.result import Experiment
@@ -176,9 +177,9 @@ def _checked_setup(
 ) -> Setup:
     _check_signal(signal)
     if _has_density(methods):
-        most, purpose = api.MOST_DENSITY_SAMPLES, "a density"
+        most, purpose = MOST_DENSITY_SAMPLES, "a density"
     else:
-        most = api.MOST_FIT_SAMPLES
+        most = checks.MOST_FIT_SAMPLES
         purpose = "a fit or a periodogram"
     if signal.n > most:
         raise ValueError(f"n is {signal.n:,}, over the limit of {most:,} samples for {purpose}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ceapnb.arrays import Complex, Index, Real
+from ceapnb.common.arrays import Complex, Index, Real
 
 
 def _distances(estimates: Complex, poles: Complex) -> Real:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ceapnb.arrays import Complex
+from ceapnb.common.arrays import Complex
 from ceapnb.density.grid import Grid, Region, around, inside
 from ceapnb.experiment.nulls import NULLS
 from ceapnb.model import Seed, Signal

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ceapnb.arrays import Complex
+from ceapnb.common.arrays import Complex
 from ceapnb.model import Seed, Signal
 
 

@@ -1,1 +1,1 @@
-"""Figures, in one style. This is the only part of the package that imports Matplotlib."""
+"""The style of every figure, and pictures of functions on the complex plane."""

@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ceapnb.arrays import Real
-from ceapnb.density.grid import Region
-from ceapnb.plots.style import crosses, frequency_axis, plane, styled
+from ceapnb.common.arrays import Real, Region
+from ceapnb.plots.style import crosses, plane, styled
 
 TITLES = {
     "empirical": "Empirical density",
@@ -68,21 +66,4 @@ def draw_panels(panels: Mapping[str, Real], region: Region, poles: ArrayLike, ti
         draw_field(ax, values, region, TITLES[method], poles, label="")
         ax.label_outer()
     figure.suptitle(title)
-    return figure
-
-
-@styled()
-def draw_rates(values: Real, region: Region, method: str, marks: ArrayLike, unit: str) -> Figure:
-    """Draw an estimate [decay rate, frequency]. `marks` are frequency + i decay rate."""
-    figure, ax = plt.subplots(figsize=(8, 3.8))
-    image = ax.imshow(values, origin="lower", extent=region, aspect="auto", norm=PowerNorm(0.5, 0))
-    figure.colorbar(image, label="density")
-    crosses(ax, marks)
-    ax.axhline(0, color="#aaaaaa", linestyle=":", linewidth=0.8)
-    title = TITLES[method]
-    if np.size(marks):
-        title += ", with a cross at each fitted pole"
-    ax.set(title=title, xlim=region[:2], ylim=region[2:])
-    ax.set_ylabel(f"decay rate (1/{unit})", parse_math=False)
-    frequency_axis(ax.xaxis, unit)
     return figure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 
 
 def density_two(z: ArrayLike, pole: complex, snr: float) -> Real:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ceapnb.arrays import Complex, Real
+from ceapnb.common.arrays import Complex, Real
 from ceapnb.theory.exact import Square
 
 _STEP = 1e-4  # Of the finite differences in ζ.

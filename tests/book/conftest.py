@@ -10,7 +10,7 @@ import pytest
 import yaml
 from filelock import FileLock
 
-from ceapnb_book import browser as installed
+from ceapnb_book.checking import browser as installed
 
 TOC = "format: jb-book\nroot: book/index\nchapters:\n  - file: book/more/next\n"
 

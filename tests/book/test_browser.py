@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from ceapnb.theory.exact import density_two
-from ceapnb_book.claims import CLAIMS
+from ceapnb_book.chapter.claims import CLAIMS
 
 ROOT = Path(__file__).resolve().parents[2]
 HTML = ROOT / "_build/html"

@@ -6,15 +6,14 @@ import subprocess
 import sys
 
 import jupytext
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from tqdm import tqdm
 
-from ceapnb_book import parameter_cell, shared
-from ceapnb_book.released.verdicts import Tally
+from ceapnb_book.chapter.studies import shared
+from ceapnb_book.site import parameter_cell
 
 
 @pytest.fixture(scope="module")
@@ -104,14 +103,6 @@ def test_make_uses_a_conda_environment_only_if_it_holds_the_book(root, tmp_path,
     assert (".venv" in commands) != used
 
 
-@pytest.mark.parametrize(
-    ("real", "null", "draws", "shows"),
-    [(30, 4, 32, True), (5, 0, 8, False), (30, 26, 32, False), (14, 0, 32, False)],
-)
-def test_a_pair_shows_only_beyond_sampling_error_and_the_null(real, null, draws, shows):
-    assert Tally(*(pd.Series(range(draws)) < count for count in (real, null))).shows == shows
-
-
 def test_settings_take_apostrophes_and_quoted_spaces(script, root):
     source = root / "book/beyond/your_data.py"
     for text, path in [
@@ -148,3 +139,14 @@ def test_a_shared_simulation_runs_once(tmp_path, monkeypatch):
         16,
     ]
     assert ran == [2, 3, 4]
+
+
+def test_two_chapters_with_one_stem_are_an_error(script, tmp_path, monkeypatch):
+    for folder in ("paper", "beyond"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "fit.py").touch()
+    toc = "format: jb-book\nroot: paper/fit\nchapters:\n  - file: beyond/fit\n"
+    (tmp_path / "_toc.yml").write_text(toc)
+    monkeypatch.setitem(script["notebooks"].__globals__, "ROOT", tmp_path)
+    with pytest.raises(script["BuildError"], match=".py are both called fit"):
+        script["notebooks"]()

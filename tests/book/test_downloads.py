@@ -8,9 +8,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-from ceapnb_book import parameter_cell
-from ceapnb_book.address import Address
-from ceapnb_book.downloads import for_download
+from ceapnb_book.site import parameter_cell
+from ceapnb_book.site.address import Address
+from ceapnb_book.site.downloads import for_download
 
 LINKS = "[a $E[G]$](b.py#Why-(may-be-skipped)), [c](../ref/c.md) and [d](#Here)"
 

@@ -10,8 +10,9 @@ from bs4 import BeautifulSoup
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
-from ceapnb_book import claims, extension
-from ceapnb_book.links import dead_links
+from ceapnb_book.chapter import claims
+from ceapnb_book.checking.links import dead_links
+from ceapnb_book.site import extension
 
 
 @pytest.fixture
@@ -119,7 +120,7 @@ def test_the_build_stops_at_what_a_page_has_not_earned(tmp_path, monkeypatch, ma
     monkeypatch.setattr(extension, "CLAIMS", {"a": ("Lemma A", "It is so.")})
     monkeypatch.setattr(extension, "FINDINGS", {})
     (tmp_path / "conf.py").write_text(
-        "extensions = ['myst_parser', 'ceapnb_book.extension']\n"
+        "extensions = ['myst_parser', 'ceapnb_book.site.extension']\n"
         "myst_enable_extensions = ['dollarmath']"
     )
     (tmp_path / "index.md").write_text(f"# Page\n\n{markdown}\n")

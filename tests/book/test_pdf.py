@@ -3,7 +3,8 @@
 import pytest
 from bs4 import BeautifulSoup
 
-from ceapnb_book import browser, pdf
+from ceapnb_book.checking import browser
+from ceapnb_book.site import pdf
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ceapnb_book import slips
-from ceapnb_book.claims import CLAIMS, FINDINGS
-from ceapnb_book.formulas import EVALUATED, Formula, is_generated
+from ceapnb_book.chapter.claims import CLAIMS, FINDINGS
+from ceapnb_book.chapter.formulas import EVALUATED, Formula, is_generated
+from ceapnb_book.checking import slips
 
 
 def test_the_slips_cover_every_claim_and_still_match_the_code(root):
@@ -21,7 +21,10 @@ def test_the_slips_cover_every_claim_and_still_match_the_code(root):
 
 @pytest.mark.parametrize(
     ("claim", "file"),
-    [("theorem-2.1", "ceapnb/theory/laplace.py"), ("lemma-1.3", "ceapnb_book/paper.py")],
+    [
+        ("theorem-2.1", "ceapnb/theory/laplace.py"),
+        ("lemma-1.3", "book/support/ceapnb_book/chapter/paper.py"),
+    ],
 )
 def test_a_sample_is_caught(root, claim, file):
     slip = next(slip for slip in slips.listed(root) if (slip.claim, slip.file) == (claim, file))

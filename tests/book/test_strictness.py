@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from ceapnb_book import claims, page, strictness
+from ceapnb_book.chapter import claims, page, strictness
 
 
 @pytest.fixture

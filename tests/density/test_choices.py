@@ -8,7 +8,7 @@ import ceapnb
 from ceapnb.density import estimator
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import Grid, inside
-from ceapnb.experiment.example import FIGURES
+from ceapnb.experiment.paper import FIGURES
 from ceapnb.model import Signal, white_noise
 
 CASE = FIGURES[4]

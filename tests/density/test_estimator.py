@@ -7,23 +7,23 @@ from numpy.testing import assert_allclose
 import ceapnb
 from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.density.grid import inside
-from ceapnb.experiment.example import FIGURES, PAIRS, REGIONS
+from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.experiment.scores import resolved
-from ceapnb.experiment.truth import simulated_truth
+from ceapnb.experiment.true_density import Truth, simulated_spectra
 from ceapnb.model import Signal, white_noise
 
 
 def estimate(case, seed=0, scale=1, **options):
     data, sigma = scale * case.data(seed), scale * case.sigma
-    return ceapnb.estimate_density(data, REGIONS[case.region], sigma=sigma, **options)
+    return ceapnb.estimate_density(data, case.region, sigma=sigma, **options)
 
 
-@pytest.mark.parametrize("case", FIGURES.values(), ids=str)
+@pytest.mark.parametrize("case", FIGURES.values(), ids=map(str, FIGURES))
 def test_diffusion_is_non_negative_keeps_its_mass_and_ignores_units(case):
     spectra = np.array([scipy.linalg.eigvals(*literal.pencil(record)) for record in case.data()])
     plain, scaled = estimate(case), estimate(case, scale=1e-6)
     assert plain.values.min() >= 0
-    share = inside(spectra, REGIONS[case.region]).mean()
+    share = inside(spectra, case.region).mean()
     assert case.grid.integral(plain.values) == pytest.approx(share, rel=1e-9)
     assert_allclose(scaled.values, plain.values, rtol=1e-6)
     assert_allclose(scaled.bandwidths, 1e-12 * plain.bandwidths, rtol=1e-6)
@@ -64,7 +64,8 @@ def test_the_closed_form_takes_any_time_and_no_other_rule():
 
 
 def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
-    truths = simulated_truth(1.0, 1500) | simulated_truth(3.0, 1500)
+    spectra = {sigma: simulated_spectra(SIGNAL, sigma, 1500) for sigma in (1.0, 3.0)}
+    truths = {case: Truth.of(spectra[case.sigma], case.grid) for case in FIGURES.values()}
     ratios = []
     for case, truth in truths.items():
         ours, theirs = (
@@ -75,10 +76,10 @@ def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
     assert np.mean(ratios) < 0.8
 
 
-@pytest.mark.parametrize("case", [FIGURES[1], FIGURES[2]], ids=str)
+@pytest.mark.parametrize("case", [FIGURES[1], FIGURES[2]], ids=["damped", "close"])
 def test_the_resampled_density_resolves_each_pair_at_sigma_one(case):
     peaks = [estimate(case, seed, method="resampled").peaks for seed in range(20)]
-    assert np.mean([resolved(z[: len(case.poles)], PAIRS[case.region]) for z in peaks]) >= 0.85
+    assert np.mean([resolved(z[: len(case.poles)], case.pair) for z in peaks]) >= 0.85
 
 
 @pytest.mark.parametrize("method", ALL_METHODS)

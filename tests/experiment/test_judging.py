@@ -7,10 +7,10 @@ import ceapnb
 from ceapnb import Score, Signal
 from ceapnb.experiment.paper import FIGURES
 from ceapnb.experiment.true_density import simulated_spectra
-from ceapnb_book.claims import HOLDS, IN_PART, NOT_REPRODUCED
-from ceapnb_book.experiments import Experiments
-from ceapnb_book.judging import detects, judged, locates
-from ceapnb_book.shared import once
+from ceapnb_book.chapter.claims import HOLDS, IN_PART, NOT_REPRODUCED
+from ceapnb_book.chapter.studies.experiments import Experiments
+from ceapnb_book.chapter.studies.judging import detects, judged, locates
+from ceapnb_book.chapter.studies.shared import once
 
 
 def scoring(loose, imitation, merged, strict=0.0, draws=100):

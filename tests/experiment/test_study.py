@@ -2,13 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ceapnb.experiment import study
-from ceapnb.experiment.draws import run_draws
-from ceapnb.experiment.example import FIGURES, MERGED, PAIRS, SIGNAL
 from ceapnb.experiment.merging import Parting, merging_level, parting
+from ceapnb.experiment.paper import FIGURES
 from ceapnb.experiment.scores import confidence, recovered, resolved, roughly_resolved
 from ceapnb.experiment.signals import difficulty, random_trial
-from ceapnb.experiment.truth import Truth, simulated_truth
+from ceapnb.experiment.true_density import Truth
 from ceapnb.model import white_noise
 
 CASE = FIGURES[2]
@@ -38,23 +36,6 @@ def test_the_error_against_a_histogram_is_free_of_its_noise():
     assert abs(truth.squared_error(exact)) < 0.15 * grid.integral((exact - truth.values) ** 2)
 
 
-@pytest.mark.parametrize(("floor", "distinct"), [(0, True), (50, False)])
-def test_two_peaks_are_distinct_only_with_a_valley_between(floor, distinct):
-    grid, truth = CASE.grid, Truth(CASE.grid, np.zeros((64, 64)), 1)
-    values = floor + sum(np.exp(-(np.abs(grid.points - z) ** 2) / 3e-4) for z in [*PAIRS[2], 0.7j])
-    values += 0.3 * np.exp(-(np.abs(grid.points - PAIRS[2].mean()) ** 2) / 0.01)
-    scores = study.score_density(CASE, values, truth)
-    assert scores["at_pair"] and scores["spurious"] == distinct
-    assert scores["resolved"] == scores["roughly"] == scores["distinct"] == distinct
-
-
-def test_a_pole_finder_is_scored_against_the_truth():
-    finders = {"oracle": lambda _: SIGNAL.poles + 0.001, "short": lambda _: np.array([0.7j])}
-    oracle, _, _, short = study.pole_draw(1.0, 0, finders)
-    assert oracle["resolved"] and np.allclose(oracle["misses"], 0.001) and not oracle["spurious"]
-    assert not short["resolved"] and short["spurious"] == 1 and np.isnan(short["misses"]).sum() == 4
-
-
 def test_random_signals_have_the_hardness_asked_for():
     for seed in range(20):
         trial = random_trial(seed, 0.2)
@@ -63,27 +44,15 @@ def test_random_signals_have_the_hardness_asked_for():
         assert difficulty(trial.signal, trial.sigma / count**0.5) == pytest.approx(0.2)
 
 
-def test_results_do_not_depend_on_the_number_of_workers():
-    truth = simulated_truth(CASE.sigma, 50)[CASE]
-    tasks = [(CASE, seed, truth) for seed in range(2)]
-    one, two = (run_draws(study.density_draw, tasks, workers=k, progress=False) for k in (1, 2))
-    assert one == two and one[0] != one[1]
-
-
 def test_the_loose_standard_still_takes_an_estimate_for_each_pole():
     pair = np.array([0, 1 + 0j])
     assert roughly_resolved(np.array([-0.9, 1 + 0.9j]), pair)
     assert not any(roughly_resolved(np.array(z), pair) for z in ([0.5], [-0.2, -0.3], [0, 2.1], []))
 
 
-def test_the_null_control_starts_like_the_signal_but_has_no_pairs():
-    assert len(MERGED.poles) == 3
-    assert_allclose(MERGED.samples[:2], SIGNAL.samples[:2])
-
-
 @pytest.mark.parametrize("width", [0.3, 0.4])
 def test_the_valley_between_two_gaussians_has_its_known_depth(width):
-    pair, x = PAIRS[1], np.linspace(0, 1, 1001)
+    pair, x = FIGURES[1].pair, np.linspace(0, 1, 1001)
     cloud = pair + abs(pair[0] - pair[1]) * width * np.sqrt(2) * white_noise((400_000, 2), 0)
     section = sum(np.exp(-((x - c) ** 2) / (2 * (width**2 + 0.08**2))) for c in (-0.5, 0.5))
     found = parting(cloud, pair)

@@ -12,13 +12,13 @@ import jupytext
 import numpy as np
 import pytest
 
-from ceapnb.cli import main
-from ceapnb.cli.arguments import parser
+from ceapnb.beyond.cli import main
+from ceapnb.beyond.cli.arguments import parser
 from ceapnb.density.estimator import Estimator
 from ceapnb.experiment.example import Case
 from ceapnb.experiment.readings import readings
 from ceapnb.model import Signal
-from ceapnb_book.claims import CLAIMS, FINDINGS
+from ceapnb_book.chapter.claims import CLAIMS, FINDINGS
 
 RECORDS = sorted(Path(__file__).parent.glob("*.json"))
 

@@ -1,6 +1,6 @@
 """`make released` runs every released notebook. Here: that it can tell a pass from a failure."""
 
-from ceapnb_book import releases
+from ceapnb_book.checking import releases
 
 
 def test_a_notebook_passes_only_if_every_cell_runs(tmp_path):
@@ -14,3 +14,7 @@ def test_the_first_study_can_still_pair_its_five_markers_with_the_methods():
     from ceapnb.density.estimator import METHODS
 
     assert METHODS == ("empirical", "pilot", "gaussian", "diffusion", "resampled")
+
+
+def test_the_releases_are_put_in_the_order_of_their_history(root):
+    assert releases.releases(root)[:4] == ["f169ac1", "9fd0301", "d2df201", "a076c21"]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import ceapnb
-from ceapnb.messages import for_command
+from ceapnb.common.messages import for_command
 
 PICKLES = sorted((Path(__file__).parent / "pickles").glob("*/*.pickle"))
 

@@ -47,10 +47,10 @@ squares = [pole**2 for pole in poles]
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import matplotlib.pyplot as plt
 
-from ceapnb_book.claims import CORRECTED, check
-from ceapnb_book.explorer import Slider, explore, panel
-from ceapnb_book.formulas import Formula, displayed
-from ceapnb_book.page import begin, say, show, solution, states, table
+from ceapnb_book.chapter.claims import CORRECTED, check
+from ceapnb_book.chapter.explorer import Slider, explore, panel
+from ceapnb_book.chapter.formulas import Formula, displayed
+from ceapnb_book.chapter.page import begin, say, show, solution, states, table
 
 size = begin(profile, strict)
 

@@ -1,0 +1,44 @@
+"""Helpers of the first edition. The old paths `page` and `peers` still offer them."""
+
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+from IPython.display import HTML, display
+from matplotlib.animation import FuncAnimation
+from matplotlib.figure import Figure
+
+import ceapnb
+from ceapnb.common.arrays import Complex
+
+
+def slider(
+    figure: Figure, draw: Callable[[Any], Any], values: Sequence[Any], caption: str, alt: str
+) -> None:
+    """Show `draw(value)` behind a slider."""
+    with plt.rc_context({"savefig.dpi": 85}):
+        page = FuncAnimation(figure, draw, frames=values).to_jshtml(fps=4, default_mode="once")
+    plt.close(figure)
+    page = re.sub(r"<link[^>]*font-awesome[^>]*>", "", page)
+    page = page.replace("<img id=", f'<img alt="{escape(alt)}" id=')
+    page = page.replace('type="range"', 'type="range" aria-label="noise level"')
+    # The buttons' icons came from the font just dropped, so the slider stands alone.
+    hidden = "<style>.anim-buttons, .anim-state {display: none}</style>"
+    display(HTML(f'{page}{hidden}<p class="legend">{escape(caption)}</p>'))
+
+
+def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
+    """Return a fit and its doubts. The first edition took all noise to be white."""
+    options.setdefault("noise", "white")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ceapnb.DataWarning)
+        result = ceapnb.fit(data, **options)
+    return result, list(result.doubts)
+
+
+def our_fit(data: Complex, order: int | None = None) -> Complex:
+    """Return the poles of `fit_and_listen`."""
+    return fit_and_listen(data, order=order)[0].poles

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book.chapter.studies.experiments`."""
+
+from ceapnb_book.chapter.studies.experiments import *

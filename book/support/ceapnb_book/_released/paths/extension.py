@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book.site.extension`."""
+
+from ceapnb_book.site.extension import *

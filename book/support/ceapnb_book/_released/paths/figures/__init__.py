@@ -1,0 +1,1 @@
+"""The old name of `ceapnb_book._released.figures`."""

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book._released.figures.fit`."""
+
+from ceapnb_book._released.figures.fit import *

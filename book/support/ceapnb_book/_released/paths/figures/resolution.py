@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book._released.figures.resolution`."""
+
+from ceapnb_book._released.figures.resolution import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book.chapter.studies.judging`."""
+
+from ceapnb_book.chapter.studies.judging import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book._released.simulations`."""
+
+from ceapnb_book._released.simulations import *

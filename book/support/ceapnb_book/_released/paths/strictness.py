@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book.chapter.strictness`."""
+
+from ceapnb_book.chapter.strictness import *

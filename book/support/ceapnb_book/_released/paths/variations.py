@@ -1,0 +1,3 @@
+"""The old name of `ceapnb_book.chapter.studies.variations`."""
+
+from ceapnb_book.chapter.studies.variations import *

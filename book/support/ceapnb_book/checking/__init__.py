@@ -1,0 +1,1 @@
+"""What tests the book: planted slips, dead links, a browser, and the released notebooks."""

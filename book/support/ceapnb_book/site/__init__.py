@@ -1,0 +1,1 @@
+"""What turns executed notebooks into pages, downloads and a PDF. `book/build.py` drives it."""

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.common.arrays`."""
+
+from ceapnb.common.arrays import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.common.checks`."""
+
+from ceapnb.common.checks import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.cli`."""
+
+from ceapnb.beyond.cli import *

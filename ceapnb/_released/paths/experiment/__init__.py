@@ -1,0 +1,1 @@
+"""Modules that `ceapnb.experiment` once had."""

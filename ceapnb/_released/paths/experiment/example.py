@@ -1,0 +1,3 @@
+"""The old name of `ceapnb._released.example`."""
+
+from ceapnb._released.example import *

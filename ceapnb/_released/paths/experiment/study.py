@@ -1,0 +1,3 @@
+"""The old name of `ceapnb._released.study`."""
+
+from ceapnb._released.study import *

@@ -1,0 +1,1 @@
+"""The old name of `ceapnb.beyond.fitting`."""

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.fitting.noise.colour`."""
+
+from ceapnb.beyond.fitting.noise.colour import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.fitting.order.penalties`."""
+
+from ceapnb.beyond.fitting.order.penalties import *

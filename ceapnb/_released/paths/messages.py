@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.common.messages`."""
+
+from ceapnb.common.messages import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.reading`."""
+
+from ceapnb.beyond.reading import *

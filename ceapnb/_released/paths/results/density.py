@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.density.result`."""
+
+from ceapnb.density.result import *

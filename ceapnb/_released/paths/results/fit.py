@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.fitting.result`."""
+
+from ceapnb.beyond.fitting.result import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.reading.result`."""
+
+from ceapnb.beyond.reading.result import *

@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.common.tables`."""
+
+from ceapnb.common.tables import *

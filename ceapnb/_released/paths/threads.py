@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.common.threads`."""
+
+from ceapnb.common.threads import *

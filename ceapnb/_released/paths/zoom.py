@@ -1,0 +1,3 @@
+"""The old name of `ceapnb.beyond.zoom`."""
+
+from ceapnb.beyond.zoom import *

@@ -1,0 +1,5 @@
+"""The `ceapnb` command."""
+
+from ceapnb.beyond.cli.run import main
+
+__all__ = ["main"]

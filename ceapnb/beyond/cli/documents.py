@@ -1,0 +1,64 @@
+"""The JSON that the commands write. The book's page on commands describes it."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ceapnb.beyond.fitting.result import Fit, components
+from ceapnb.beyond.zoom import Zoom
+from ceapnb.density.result import Density
+
+FORMAT_VERSION = 1
+
+
+def dumps(kind: str, **content: Any) -> str:
+    """Return strict JSON: a complex number is [re, im], and one that is not finite is null."""
+    document = {"format": f"ceapnb-{kind}", "format_version": FORMAT_VERSION, **content}
+    return json.dumps(_plain(document), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return _plain([value.real, value.imag])
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value
+
+
+def fit_fields(result: Fit) -> dict[str, Any]:
+    names = (
+        "order sigma poles pole_errors amplitudes amplitude_errors "
+        "frequencies frequency_errors decay_rates decay_rate_errors "
+        "quality_factors quality_factor_errors damping_ratios damping_ratio_errors shares "
+        "departures start stop band noise notes"
+    )
+    parts = components(result)
+    rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
+    fields = {name: getattr(result, name) for name in names.split()}
+    return {**fields, "real": np.isrealobj(result.mean), "components": rows}
+
+
+def density_fields(result: Density) -> dict[str, Any]:
+    names = "method region sigma noise_ratio peaks located_peaks resolution bandwidths"
+    return {name: getattr(result, name) for name in names.split()} | {"grid": len(result.x)}
+
+
+def zoom_fields(result: Zoom) -> dict[str, Any]:
+    rates = result.peaks
+    poles = np.exp(rates * result.fit.dt)
+    return density_fields(result.density) | {
+        "sigma": result.fit.sigma,
+        "peaks": poles,
+        "located_peaks": poles,
+        "band": result.band,
+        "peak_frequencies": rates.imag / (2 * np.pi),
+        "peak_decay_rates": -rates.real,
+        "peak_decay_is_readable": result.decay_is_readable.tolist(),
+        "frequency_resolution": result.frequency_resolution,
+        "decay_rate_resolution": result.decay_rate_resolution,
+    }

@@ -1,0 +1,42 @@
+"""What a density needs and a caller with measured data may not know: a region, and σ."""
+
+import numpy as np
+
+from ceapnb.beyond.fitting.api import fit
+from ceapnb.beyond.fitting.posing.request import Request
+from ceapnb.beyond.fitting.solve import solve
+from ceapnb.common.arrays import Complex
+from ceapnb.common.messages import Message, option
+from ceapnb.common.threads import one_thread
+from ceapnb.density.grid import Region, around
+from ceapnb.model import scatter
+from ceapnb.pencil import USE_FIT
+
+
+def completed(
+    records: Complex, region: Region | None, sigma: float | None, progress: bool
+) -> tuple[Complex, Region, float]:
+    """Return the samples, the region and σ for a density, taking what is missing from a fit."""
+    if region is None:
+        fitted = fit(records, sigma=sigma, progress=progress)
+        records = records[:, fitted.start : fitted.stop]
+        region = around(fitted.poles)
+        sigma = fitted.sigma
+    with one_thread():
+        return records, region, sigma or scatter(records) or _residual_noise(records)
+
+
+def _residual_noise(records: Complex) -> float:
+    solution = solve(records, Request())
+    if solution.sigma <= 1e-12 * np.abs(records).max():
+        raise ValueError(
+            Message(
+                "the data show no noise, so the Hankel pencil is singular; ",
+                USE_FIT,
+                ", or give ",
+                option("sigma"),
+                " with ",
+                option("method", "resampled"),
+            )
+        )
+    return solution.sigma

@@ -1,0 +1,272 @@
+"""The result of `fit`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ceapnb.beyond.fitting.listing import tabulate
+from ceapnb.beyond.fitting.posing.request import Request
+from ceapnb.beyond.fitting.report.remarks import noise_curves, noise_kind, noise_note
+from ceapnb.beyond.fitting.report.solution import Solution
+from ceapnb.common.arrays import Complex, Real
+from ceapnb.common.messages import Message, worded
+from ceapnb.common.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Fitted modes, sorted by frequency and then by decay rate. `print` shows their table.
+
+    A mode is one pole with its amplitude. In real data an oscillation takes two of them, which
+    are complex conjugates. The arrays hold both, and the table shows the two as one cosine.
+
+    The errors are first-order standard errors. They assume the right order, and the noise that
+    `noise` names.
+
+    Attributes:
+        poles: ξ, one for each mode.
+        amplitudes: c, each mode's complex value at sample `start`.
+        sigma: the noise of one replicate, as given or estimated: its root mean square if it
+            varies, and its level within the band if there is one. It is NaN for one record
+            fitted with n/2 poles, which leaves no residual; the errors are then NaN too.
+        dt: the time between samples.
+        pole_errors: `sqrt(E|estimate - pole|²)`. For complex data, a disc whose radius
+            is 1.73 times this holds the pole with probability 0.95.
+        amplitude_errors: `sqrt(E|estimate - amplitude|²)`.
+        frequency_errors: the standard errors of `frequencies`.
+        decay_rate_errors: the standard errors of `decay_rates`.
+        mean: the mean record from `start` to `stop`, which is what was fitted.
+        model: the sum of the modes at the same samples.
+        start: the first sample that was used.
+        band: the range of frequencies that was asked for, or None.
+        noise: `"white"`, `"coloured"`, `"varying"`, `"coloured and varying"` or `"poisson"`.
+        notes: sentences on what was assumed.
+        doubts: sentences on why the result may mislead. Each was also given as a warning.
+        departures: for each mode, how far its line departs from an exponential, as a share of
+            the line. It is 0 where no departure was found.
+        noise_levels: the standard deviation of the noise in `mean`, at each sample.
+        noise_spectrum: two rows: frequencies, and the expected size there of the Fourier
+            transform of that noise.
+        prominence: for each mode, the share of its energy that the others cannot imitate. It is
+            near 0 for poles that cancel one another.
+        heights: each mode's greatest size in the fitted samples.
+    """
+
+    poles: Complex
+    amplitudes: Complex
+    sigma: float
+    dt: float
+    pole_errors: Real
+    amplitude_errors: Real
+    frequency_errors: Real
+    decay_rate_errors: Real
+    mean: Complex
+    model: Complex
+    start: int = 0
+    band: tuple[float, float] | None = None
+    noise: str = "white"
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    departures: Real | None = None
+    noise_levels: Real | None = None
+    noise_spectrum: Real | None = None
+    prominence: Real | None = None
+    heights: Real | None = None
+
+    @property
+    def stop(self) -> int:
+        """The sample after the last that was used."""
+        return self.start + len(self.mean)
+
+    @property
+    def order(self) -> int:
+        """The number of poles. A real oscillation has two."""
+        return len(self.poles)
+
+    @property
+    def frequencies(self) -> Real:
+        """`angle(pole) / (2π dt)`."""
+        return np.angle(self.poles) / (2 * np.pi * self.dt)
+
+    @property
+    def decay_rates(self) -> Real:
+        """`-log|pole| / dt`, which is negative for a mode that grows."""
+        return -np.log(np.abs(self.poles)) / self.dt + 0.0
+
+    @property
+    def quality_factors(self) -> Real:
+        """Q = `π |frequency| / decay rate`. It is 0 for a mode that does not oscillate."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(
+                self.frequencies, np.pi * np.abs(self.frequencies) / self.decay_rates, 0
+            )
+
+    @property
+    def quality_factor_errors(self) -> Real:
+        """The standard errors of `quality_factors`. They mean little once they rival Q."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            by_decay = self.quality_factors * self.decay_rate_errors
+            return np.hypot(np.pi * self.frequency_errors, by_decay) / np.abs(self.decay_rates)
+
+    @property
+    def damping_ratios(self) -> Real:
+        """`decay rate / hypot(decay rate, 2π frequency)`. It is NaN for a constant."""
+        with np.errstate(invalid="ignore"):
+            return self.decay_rates / np.hypot(self.decay_rates, 2 * np.pi * self.frequencies)
+
+    @property
+    def damping_ratio_errors(self) -> Real:
+        """The standard errors of `damping_ratios`."""
+        decay = self.decay_rates
+        turn = 2 * np.pi * self.frequencies
+        both = np.hypot(turn * self.decay_rate_errors, decay * 2 * np.pi * self.frequency_errors)
+        with np.errstate(invalid="ignore"):
+            return both * np.abs(turn) / np.hypot(decay, turn) ** 3
+
+    @property
+    def shares(self) -> Real:
+        """Each mode's energy in the fitted samples, over the sum of those energies."""
+        n = len(self.mean)
+        heights = self.heights
+        if heights is None:  # A Fit that was built by hand.
+            heights = np.abs(self.amplitudes) * np.maximum(np.abs(self.poles), 1) ** (n - 1)
+        heights = np.maximum(heights / (heights.max(initial=0) or 1), 1e-150)
+        # From its greatest height, a mode's power is a geometric series.
+        fading = np.maximum(2 * np.abs(self.decay_rates) * self.dt, 1e-200)
+        energies = heights**2 * np.expm1(-n * fading) / np.expm1(-fading)
+        return energies / energies.sum()
+
+    @property
+    def residual(self) -> Complex:
+        """`mean - model`."""
+        return self.mean - self.model
+
+    def plot(self, *, unit: str | None = None) -> "Figure":
+        """Draw data, model, residual and poles, and return the figure.
+
+        `unit` names the unit of `dt` on the axes, such as `"s"`.
+        """
+        from ceapnb.beyond.fitting.plot import draw_fit  # Matplotlib is slow to import.
+
+        return draw_fit(self, self._unit(unit))
+
+    def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
+        """Tabulate the modes, most prominent first. Long tables are cut unless `all_rows`."""
+        unit = self._unit(unit)
+        doubts = [Message("Doubt: ", doubt, ".") for doubt in self.doubts]
+        notes = [*self._notes(unit), *self.notes, *doubts]
+        return tabulate(
+            components(self), self._title(), notes, unit, len(self.mean) * self.dt, all_rows
+        )
+
+    def __str__(self) -> str:
+        return str(self.table())
+
+    def __repr__(self) -> str:
+        return f"Fit(order={self.order}, sigma={self.sigma:.3g}, n={len(self.mean)})"
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+    def _title(self) -> str:
+        title = f"Order {self.order}, sigma = {self.sigma:.4g}"
+        if not self.order or np.iscomplexobj(self.mean):
+            return title
+        pairs = int(np.sum(self.poles.imag > 0))
+        counts = {"real oscillation": pairs, "real exponential": self.order - 2 * pairs}
+        kinds = []
+        for kind, count in counts.items():
+            if count == 1:
+                kinds.append(f"1 {kind}")
+            elif count > 1:
+                kinds.append(f"{count} {kind}s")
+        return f"{title}: {' and '.join(kinds)}"
+
+    def _notes(self, unit: str) -> Iterator[str]:
+        if self.order:
+            real = np.isrealobj(self.mean)
+            wave = "cos(2 pi frequency t + phase)" if real else "exp(i (2 pi frequency t + phase))"
+            origin = f"sample {self.start}" if self.start else "the first sample"
+            yield f"Each row is amplitude exp(-decay t) {wave}, with t = 0 at {origin}."
+        else:
+            yield "No component stands out from the noise."
+        if np.any(self.departures):
+            yield "* The shape of this line departs from an exponential."
+        if self.band:
+            yield f"Only frequencies from {self.band[0]:g} to {self.band[1]:g} are listed."
+        if unit == "sample":
+            aside = worded(python=", or dt = 1", command=" (--dt)")
+            yield Message("No dt was given", aside, ", so time is counted in samples.")
+
+    def _unit(self, unit: str | None) -> str:
+        if unit:
+            return unit
+        return "sample" if self.dt == 1 else "unit of dt"
+
+
+def components(result: Fit) -> dict[str, Real]:
+    """Return the modes by frequency, with a real signal's conjugate pair as one cosine."""
+    shown = np.ones(result.order, bool)
+    weight = np.ones(result.order)
+    if np.isrealobj(result.mean):
+        shown = result.poles.imag >= 0
+        weight[result.poles.imag != 0] = 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lifetimes = 1 / result.decay_rates
+        lifetime_errors = result.decay_rate_errors * lifetimes**2
+    columns = {
+        "frequency": result.frequencies,
+        "frequency_error": result.frequency_errors,
+        "decay_rate": result.decay_rates,
+        "decay_rate_error": result.decay_rate_errors,
+        "amplitude": weight * np.abs(result.amplitudes),
+        "amplitude_error": weight * result.amplitude_errors,
+        "phase": np.angle(result.amplitudes),
+        "lifetime": lifetimes,
+        "lifetime_error": lifetime_errors,
+        "quality_factor": result.quality_factors,
+        "quality_factor_error": result.quality_factor_errors,
+        "damping_ratio": result.damping_ratios,
+        "damping_ratio_error": result.damping_ratio_errors,
+        "share": weight * result.shares,
+        "departure": np.zeros(result.order) if result.departures is None else result.departures,
+        "prominence": np.ones(result.order) if result.prominence is None else result.prominence,
+    }
+    return {name: column[shown] for name, column in columns.items()}
+
+
+def fit_from(
+    solution: Solution, request: Request, dt: float, start: int, doubts: list[Message]
+) -> Fit:
+    """Give a solution the caller's unit of time."""
+    errors = solution.errors
+    band = request.band
+    levels, spectrum = noise_curves(solution)
+    sigmas = np.ravel(solution.sigma if request.sigma is None else request.sigma)
+    return Fit(
+        poles=solution.poles,
+        amplitudes=solution.amplitudes,
+        sigma=float(np.hypot.reduce(sigmas) / len(sigmas) ** 0.5),
+        dt=dt,
+        pole_errors=np.abs(solution.poles) * np.hypot(errors.decay, errors.angle),
+        amplitude_errors=errors.amplitude,
+        frequency_errors=errors.angle / (2 * np.pi * dt),
+        decay_rate_errors=errors.decay / dt,
+        mean=solution.mean,
+        model=solution.model,
+        start=start,
+        band=None if band is None else (band[0] / dt, band[1] / dt),
+        noise=noise_kind(solution),
+        notes=(noise_note(solution),),
+        doubts=tuple(doubts),
+        departures=solution.departures,
+        noise_levels=levels,
+        noise_spectrum=spectrum / [[dt], [1]],
+        prominence=solution.found.model.prominence[solution.listed],
+        heights=np.abs(solution.found.model.amplitudes[solution.listed]) * solution.unit,
+    )

@@ -1,0 +1,106 @@
+"""`estimate_density`: check the arguments, run the estimator, and wrap the result."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from ceapnb.common import checks
+from ceapnb.common.threads import one_thread
+from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
+from ceapnb.density.grid import Grid
+from ceapnb.density.result import Density, density_from, levelled_density
+from ceapnb.model import scatter
+from ceapnb.pencil import steep_noise_ratio
+
+MOST_DENSITY_SAMPLES = 4_096
+MOST_GRID = 256
+
+
+def estimate_density(
+    data: ArrayLike,
+    region: Sequence[float] | None = None,
+    *,
+    sigma: float | None = None,
+    method: str = "diffusion",
+    grid: int = 64,
+    seed: int = 0,
+    solver: str = "finite-volume",
+    beta: float | None = None,
+    progress: bool = False,
+    bandwidth: str | float = "plug-in",
+) -> Density:
+    """Estimate the density of the Hankel pencil's eigenvalues over a region of the plane.
+
+    The density has mass 1 over the whole plane, so over the region it has the share of the
+    eigenvalues that lie there. In light noise its peaks lie at the poles of the signal. In heavier
+    noise they drift, merge or split by chance, so confirm them with `fit`.
+
+    The estimates assume the same noise in every sample. If the replicates show that their noise
+    falls steeply along the record, each sample is first divided by the size of its noise, and
+    the picture is scaled back afterwards. The result's `noise_ratio` says when that was done.
+
+    Args:
+        data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
+        region: `(x_min, x_max, y_min, y_max)`. By default `fit` is run first. The region is
+            then a square round its poles, and the samples and σ are those that it used.
+        sigma: the noise of one replicate, `sqrt(E|ε|²)`. By default it comes from the
+            scatter of the replicates or, for one record, from the residual of `fit`.
+        method: `"empirical"` (a histogram), `"pilot"`, `"gaussian"`, `"diffusion"` (the
+            paper's algorithm), `"closed-form"` (the kernel of its Section 4) or `"resampled"`
+            (ours, which suits one record). The last two draw their peaks from the mean record,
+            and do not estimate the density at σ.
+        grid: the number of cells along each side, from 8 to 256.
+        seed: seeds k-means and the resampling.
+        solver: `"finite-volume"`, or `"chebyshev"` for the paper's collocation, which
+            runs out of steps on most data and does not keep the density non-negative.
+        beta: the pilot's β, a pure number. By default 5n.
+        progress: show progress bars on standard error.
+        bandwidth: how long the `"diffusion"` method smooths. `"plug-in"` is the paper's rule,
+            as we mended it. `"cross-validated"` lets two or more records choose, and takes about
+            four times as long. A number is the time itself, in units of σ². `"closed-form"` takes
+            a number too, and otherwise uses σ²/R for R records.
+
+    Raises:
+        ValueError: for data that are not finite, too short or too long, an argument out of
+            range, a region with no eigenvalue, a singular pencil (noiseless data), a
+            Gaussian bandwidth that does not converge, a spent step budget, or too few records
+            or eigenvalues to cross-validate.
+
+    Warns:
+        DataWarning: if the axes of `data` seem swapped, and for the doubts of any `fit`.
+
+    Example:
+        >>> import numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(10, 20, 2)) @ [1, 1j]
+        >>> data = (0.9j) ** np.arange(20) + 0.05 * noise
+        >>> density = estimate_density(data, (-0.5, 0.5, 0.5, 1.3))
+        >>> bool(abs(density.peaks[0] - 0.9j) < 0.03)
+        True
+    """
+    records = checks.records(data)
+    checks.length(records, MOST_DENSITY_SAMPLES, "a density")
+    grid = checks.whole("grid", grid, 8, MOST_GRID)
+    method = checks.one_of("method", method, ALL_METHODS)
+    solver = checks.one_of("solver", solver, SOLVERS)
+    seed = checks.whole("seed", seed, 0)
+    if isinstance(bandwidth, str):
+        checks.one_of("bandwidth, if it is not a number,", bandwidth, BANDWIDTHS)
+    else:
+        bandwidth = checks.positive("bandwidth", bandwidth)
+    beta = None if beta is None else checks.positive("beta", beta)
+    sigma = None if sigma is None else checks.positive("sigma", sigma)
+    if region is not None:
+        region = checks.rectangle(region)
+        sigma = sigma or scatter(records)
+    if region is None or not sigma:
+        # The paper is told the region and σ. Where the caller does not know them, our fit helps.
+        from ceapnb.beyond.defaults import completed
+
+        records, region, sigma = completed(records, region, sigma, progress)
+    mesh = Grid(checks.rectangle(region), grid)
+    with one_thread():
+        estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
+        ratio = steep_noise_ratio(records)
+        if ratio != 1:
+            return levelled_density(estimator, ratio, method, bandwidth)
+        return density_from(estimator, method, bandwidth)

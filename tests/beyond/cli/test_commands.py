@@ -1,0 +1,182 @@
+import json
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import ceapnb
+from ceapnb.beyond.cli import main
+from ceapnb.model import Signal, white_noise
+
+POLE = 0.95 * np.exp(1j)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    t = 0.001 * np.arange(1000)
+    ring = 3 * np.exp(-2 * t) * np.cos(2 * np.pi * 7 * t + 0.5)
+    np.savetxt("ring.csv", np.c_[t, ring], delimiter=",", header="t,v", comments="")
+    np.savetxt("bare.txt", ring)
+    np.savetxt("two.txt", white_noise((20, 2), 0, real=True))
+    np.save("runs.npy", Signal.of([POLE], [5], 30).replicates(0.3, 4))
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_fit_prints_a_table_with_units(run):
+    status, out, err = run("fit ring.csv")
+    assert (status, err) == (0, "")
+    assert "columns read as time, value" in out and "1 real oscillation" in out
+    assert "frequency (Hz)" in out and "\n7 ± " in out and "  3 ± " in out
+
+
+def test_fit_says_so_where_no_dt_was_given(run):
+    out = run("fit bare.txt")[1]
+    assert "cycles/sample" in out and "No dt was given" in out and "Hz" not in out
+    assert "\n7 ± " in run("fit bare.txt --dt 0.001")[1]
+
+
+def test_fit_json_is_all_that_reaches_standard_output(run):
+    status, out, err = run("fit ring.csv --json --plot --dt 0.002")
+    document = json.loads(out)
+    assert (document["format"], document["format_version"], document["order"]) == (
+        "ceapnb-fit",
+        1,
+        2,
+    )
+    (component,) = document["components"]
+    found = [component[key] for key in ("frequency", "decay_rate", "amplitude", "phase")]
+    assert found == pytest.approx([3.5, 1, 3, 0.5])
+    assert "replaces the file's" in document["warnings"][0] and "warning: --dt" in err
+    assert plt.imread("ring-fit.png").std() > 0
+
+
+def test_unknown_errors_are_null_in_json(run):
+    Path("four.txt").write_text("1\n0.3\n0.7\n0.2\n")
+    document = json.loads(run("fit four.txt --order 2 --json")[1], parse_constant=pytest.fail)
+    assert document["sigma"] is None and document["pole_errors"] == [None, None]
+
+
+def test_density_draws_around_the_fitted_pole_or_in_a_given_region(run):
+    document = json.loads(run("density runs.npy --json --grid 32")[1])
+    assert document["method"] == "diffusion" and Path("runs-density.png").exists()
+    assert abs(complex(*document["peaks"][0]) - POLE) < 0.02
+    out = run("density runs.npy --json --region -1 1 -0.5 1 --method pilot --out a.svg")[1]
+    assert json.loads(out)["region"] == [-1, 1, -0.5, 1] and "<svg" in Path("a.svg").read_text()
+
+
+def test_the_function_and_the_command_choose_the_same_region(run):
+    document = json.loads(run("density runs.npy --json --method closed-form")[1])
+    result = ceapnb.estimate_density(np.load("runs.npy"), method="closed-form")
+    assert document["region"] == list(result.region) and abs(result.peaks[0] - POLE) < 0.02
+    assert document["bandwidths"] == pytest.approx([result.sigma**2 / 4])
+
+
+def test_reproduce_writes_four_figures_and_their_numbers(run):
+    status, _, err = run("reproduce --out deep/out")
+    figures = json.loads(Path("deep/out/results.json").read_text())["figures"]
+    assert status == 0 and "4/4" in err
+    assert [len(figure["true_poles"]) for figure in figures] == [3, 2, 3, 2]
+    for figure in figures:
+        panel = figure["panels"]["diffusion"]
+        assert plt.imread(f"deep/out/{figure['file']}").std() > 0 and min(panel["bandwidths"]) > 0
+        assert (
+            np.linalg.norm(np.subtract(figure["true_poles"], panel["peaks"][0]), axis=1).min()
+            < 0.07
+        )
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("fit missing.csv", "missing.csv: No such file"),
+        ("fit .", "directory"),
+        ("fit two.txt --plot a.png", "--columns re,im"),
+        ("fit ring.csv --order 501", "above n/2"),
+        ("fit ring.csv --dt 0", "dt"),
+        ("fit ring.csv --sigma nan", "sigma"),
+        ("fit ring.csv runs.npy", "same length"),
+        ("fit ring.csv --plot ring.csv", "input file"),
+        ("fit ring.csv --plot a.doc", ".png"),
+        ("fit ring.csv --plot nowhere/a.png", "no folder"),
+        ("fit ring.csv --ordr 2", "unrecognized"),
+        ("density runs.npy --region 1 0 0 1", "inverted"),
+        ("density runs.npy --grid 9999", "limit"),
+        ("reproduce --out ring.csv", "is a file"),
+        ("", "required"),
+    ],
+)
+def test_bad_input_ends_in_one_line_and_changes_nothing(run, line, cause):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, out, err = run(line)
+    assert status and not out and err.count("\n") == 1 and cause in err
+    assert before == {path: path.read_bytes() for path in Path().iterdir()}
+
+
+def test_a_link_to_an_input_is_not_written_through(run):
+    Path("link.png").symlink_to("ring.csv")
+    assert "input file" in run("fit ring.csv --plot link.png")[2]
+
+
+def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
+    Path("a.png").write_text("old")
+
+    def disk_full(path, content):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", disk_full)
+    assert "No space left" in run("fit ring.csv --plot a.png")[2]
+    assert Path("a.png").read_text() == "old" and not list(Path().glob(".*"))
+
+
+def test_the_new_options_reach_the_fit_and_its_json(run):
+    line = "fit ring.csv --json --start 100 --stop 900 --band 5 9 --noise white"
+    document = json.loads(run(line)[1])
+    assert (document["start"], document["stop"], document["band"]) == (100, 900, [5, 9])
+    (row,) = document["components"]
+    assert row["amplitude"] == pytest.approx(3 * np.exp(-0.2), rel=1e-4)
+    assert row["quality_factor"] == pytest.approx(3.5 * np.pi, rel=1e-4)
+
+
+def test_a_band_of_a_long_record_is_drawn_in_frequency_and_decay_rate(run):
+    t = 1e-4 * np.arange(20_000)
+    line = np.exp(-2 * t) * np.cos(2 * np.pi * 440 * t) + 5 * np.cos(2 * np.pi * 900 * t)
+    np.save("long.npy", line + 0.3 * white_noise(t.shape, 0, real=True))
+    assert "--stop" in (error := run("density long.npy")[2]) and "--band" in error
+    document = json.loads(run("density long.npy --dt 1e-4 --band 435 445 --grid 48 --json")[1])
+    assert document["peak_frequencies"][0] == pytest.approx(440, abs=0.3)
+    assert document["peak_decay_rates"][0] == pytest.approx(2, abs=1)
+    assert np.angle(complex(*document["peaks"][0])) == pytest.approx(0.088 * np.pi, rel=1e-3)
+
+
+def test_a_region_may_have_exponents_and_a_bandwidth_may_be_a_number(run):
+    line = "density runs.npy --json --grid 16 --region -1e-1 1 -1 1 --sigma 0.5 --bandwidth 2"
+    document = json.loads(run(line)[1])
+    assert (document["region"][0], document["bandwidths"]) == (-0.1, [0.5])
+
+
+def test_messages_name_flags_and_not_python(run):
+    assert "columns=" not in run("fit two.txt")[2]
+    assert "no time step" not in run("fit bare.txt --dt 0.001")[1]
+    assert "--sigma must" in run("fit bare.txt --sigma 0")[2]
+    np.save("wide.npy", Signal.of([POLE], [5], 20).replicates(0.3, 40).T)
+    error = run("fit wide.npy --order 1")[2]
+    assert "--time-axis 0" in error and "data.T" not in error
+
+
+def test_a_replaced_plot_keeps_its_mode_and_its_link(run):
+    Path("real.png").touch(0o600)
+    Path("link.png").symlink_to("real.png")
+    assert run("fit runs.npy --plot link.png")[0] == 0
+    assert Path("link.png").is_symlink() and Path("real.png").stat().st_mode & 0o777 == 0o600
+    assert plt.imread("real.png").std() > 0
