@@ -38,7 +38,7 @@ FRESH_BOOK := $(if $(wildcard _build/html/index.html),,book) \
 # Through the environment, so that quotes and spaces in a path reach the build untouched.
 export CEAPNB_SET := $(value SET)
 
-.PHONY: book pdf test slips released lint lab bench picture pins clean help
+.PHONY: book pdf test slips edits released lint lab bench picture pins clean help
 
 book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fit, SET="seed=1")
 	$(BIN)/python book/build.py --profile "$(PROFILE)" --only "$(ONLY)" --set "$$CEAPNB_SET" \
@@ -52,6 +52,9 @@ test: $(READY) ## Run the tests
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)
 	$(BIN)/python -m ceapnb_book.checking.slips $(ONLY)
+
+edits: $(READY) ## Build the book, and also make every edit in book/edits (ONLY=section5)
+	$(BIN)/python book/build.py --edits --only "$(ONLY)"
 
 released: $(READY) ## Run the notebooks of every release on today's package (ONLY=latest)
 	$(BIN)/python -m ceapnb_book.checking.releases $(ONLY)

@@ -10,7 +10,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
@@ -18,20 +17,19 @@ from typing import Any
 
 import jupytext
 import nbformat
-import papermill
 import yaml
 from sphinx_external_toc.parsing import parse_toc_yaml
-from traitlets.config import Config
 
 from ceapnb_book.chapter.page import PROFILES
 from ceapnb_book.chapter.studies import kept
+from ceapnb_book.checking import edits
 from ceapnb_book.checking.links import dead_links
-from ceapnb_book.site import downloads, parameter_cell
+from ceapnb_book.site import downloads, parameter_cell, running
 from ceapnb_book.site.address import Address
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "_build"
-EXECUTED, STAGE = BUILD / "executed", BUILD / "stage"
+EXECUTED, EDITED, STAGE = BUILD / "executed", BUILD / "edited", BUILD / "stage"
 SET_BY_THE_BUILD = {"profile", "strict"}
 FIRST = ("resolution", "measured")  # The longest, and one that shares no draws.
 LAST = (
@@ -143,76 +141,66 @@ def stamp_file(source: Path) -> Path:
     return executed(source).with_suffix(".stamp")
 
 
+def stamp_of(source: Path, values: dict[str, Any], code: str) -> str:
+    """Return a digest of all that decides a notebook's run, and those of its edits."""
+    return kept.digest(
+        [source.read_bytes(), values, edits.listed(ROOT, source.stem), code]
+    )
+
+
 def stands(source: Path, values: dict[str, Any], code: str) -> bool:
     """Tell whether a notebook's last run was of this very text, settings and code."""
     if not (executed(source).exists() and stamp_file(source).exists()):
         return False
-    return stamp_file(source).read_text() == kept.stamp(source, values, code)
+    return stamp_file(source).read_text() == stamp_of(source, values, code)
 
 
-def _is_progress_bar(output: nbformat.NotebookNode) -> bool:
-    """A bar goes back to the start of its line and never ends it, while a warning always does."""
-    if output.get("name") != "stderr":
-        return False
-    return output.text.startswith("\r") and "\n" not in output.text
-
-
-def tidy(notebook: nbformat.NotebookNode) -> None:
-    """Drop progress bars and local paths, and leave the notebook free to be changed."""
-    for cell in notebook.cells:
-        cell.metadata.pop("papermill", None)
-        cell.metadata.pop("execution", None)
-        if cell.cell_type != "code":
-            continue
-        # Whether a bar shows depends on the machine's speed, so any cell may have one.
-        cell.outputs = [out for out in cell.outputs if not _is_progress_bar(out)]
-        if "remove-stderr" in cell.metadata.tags:
-            cell.outputs = [
-                out for out in cell.outputs if out.get("name") != "stderr"
-            ]
-    parameter_cell.write(notebook, {"strict": False})
-    for key in ("papermill", "jupytext"):
-        notebook.metadata.pop(key, None)
-
-
-def _socket_home() -> str | None:
-    """A socket's path may hold only about a hundred bytes, so a long TMPDIR will not do."""
-    return "/tmp" if len(os.fsencode(tempfile.gettempdir())) > 60 else None
-
-
-def execute(source: Path, values: dict[str, Any], code: str) -> float:
-    """Run one notebook in a fresh kernel, keep the result, and return the seconds taken."""
+def execute(
+    source: Path, values: dict[str, Any], code: str, every_edit: bool
+) -> float:
+    """Run one notebook and its edits, keep the result, and return the seconds taken."""
     start = time.perf_counter()
-    stamp = kept.stamp(source, values, code)
+    stamp = stamp_of(source, values, code)
     executed(source).unlink(missing_ok=True)
     stamp_file(source).unlink(missing_ok=True)
     draft = EXECUTED / f"{source.stem}.draft.ipynb"
-    notebook = jupytext.read(source)
-    # papermill would add a second cell of parameters, and cannot pass a complex number.
-    parameter_cell.write(notebook, values)
-    jupytext.write(notebook, draft)
     try:
-        with tempfile.TemporaryDirectory(dir=_socket_home()) as folder:
-            # Sockets in a private folder: no port is opened, so kernels cannot race for one.
-            private = Config(
-                {"KernelManager": {"transport": "ipc", "ip": f"{folder}/kernel"}}
-            )
-            result = papermill.execute_notebook(
-                draft,
-                draft,
-                progress_bar=False,
-                request_save_on_cell_execute=False,  # It is saved at the end, or at a failure.
-                config=private,
-                shutdown_kernel="immediate",
-            )
+        result = running.run(jupytext.read(source), values, draft)
     except Exception as error:
         name = source.relative_to(ROOT)
         raise BuildError(f"{error}\n{name} failed; see {draft}") from None
-    tidy(result)
-    nbformat.write(result, draft)
+    # The edits are those of the book as it stands, so other settings leave them out.
+    if values.keys() == SET_BY_THE_BUILD:
+        for number, edit in enumerate(edits.listed(ROOT, source.stem), 1):
+            if every_edit or edit.exercise:
+                try_edit(source, values, result, edit, number)
     draft.replace(executed(source))
     stamp_file(source).write_text(stamp)
     return time.perf_counter() - start
+
+
+def try_edit(
+    source: Path,
+    values: dict[str, Any],
+    unedited: nbformat.NotebookNode,
+    edit: edits.Edit,
+    number: int,
+) -> None:
+    """Make an edit as a reader would, and leave the page's text for its author to read."""
+    draft = EDITED / f"{source.stem}-{number}.ipynb"
+    draft.parent.mkdir(exist_ok=True)
+    notebook = jupytext.read(source)
+    try:
+        edit.make(notebook)
+        edited = running.run(notebook, values | {"strict": False}, draft)
+    except Exception as error:
+        faults = [str(error)]
+    else:
+        draft.with_suffix(".md").write_text(edits.readable(edited), "utf-8")
+        faults = edit.faults(unedited, edited)
+    if faults:
+        where = f"{source.relative_to(ROOT)} failed with the edit {edit.new!r}"
+        raise BuildError("\n".join([*faults, f"{where}; see {draft}"]))
 
 
 def _turn(source: Path) -> int:
@@ -222,7 +210,9 @@ def _turn(source: Path) -> int:
     return 2 if source.stem in LAST else 1
 
 
-def execute_all(chosen: dict[Path, dict[str, Any]], code: str) -> None:
+def execute_all(
+    chosen: dict[Path, dict[str, Any]], code: str, every_edit: bool
+) -> None:
     """Run the notebooks side by side, the longest first, and stop at a failure."""
     EXECUTED.mkdir(parents=True, exist_ok=True)
     ordered = sorted(chosen, key=_turn)
@@ -234,7 +224,7 @@ def execute_all(chosen: dict[Path, dict[str, Any]], code: str) -> None:
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             group = [source for source in ordered if (source.stem == ALONE) == alone]
             runs = {
-                pool.submit(execute, source, chosen[source], code): source
+                pool.submit(execute, source, chosen[source], code, every_edit): source
                 for source in group
             }
             try:
@@ -301,6 +291,7 @@ def main() -> int:
     parser.add_argument(
         "--set", default="", help='notebook parameters, as "name=value name=value"'
     )
+    parser.add_argument("--edits", action="store_true", help="make every listed edit")
     parser.add_argument("--repository", default="", help="the repository's address")
     parser.add_argument("--site", default="", help="the published book's address")
     arguments = parser.parse_args()
@@ -322,7 +313,7 @@ def main() -> int:
         code = kept.fingerprint(ROOT)
         # A notebook that is named runs again. So does one with settings, which may name a
         # file that has changed.
-        if not arguments.only:
+        if not (arguments.only or arguments.edits):
             chosen = {
                 source: values
                 for source, values in chosen.items()
@@ -332,7 +323,8 @@ def main() -> int:
         never_run = [
             source for source in sources.values() if not executed(source).exists()
         ]
-        execute_all(parameters(never_run, arguments.profile, "") | chosen, code)
+        chosen = parameters(never_run, arguments.profile, "") | chosen
+        execute_all(chosen, code, arguments.edits)
         render(list(sources.values()), address)
     except BuildError as error:
         uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))

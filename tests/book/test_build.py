@@ -13,7 +13,7 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from tqdm import tqdm
 
 from ceapnb_book.chapter.studies import shared
-from ceapnb_book.site import parameter_cell
+from ceapnb_book.site import parameter_cell, running
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def test_settings_take_lists_of_complex_numbers(script, root):
     assert (values["n"], values["sigma"], values["strict"]) == (40, 0.5, True)
 
 
-def test_a_progress_bar_is_dropped_from_any_cell_and_a_warning_is_kept(script):
+def test_a_progress_bar_is_dropped_from_any_cell_and_a_warning_is_kept():
     stream = io.StringIO()
     list(tqdm(range(3), "draws", leave=False, file=stream))
     bar, warning = stream.getvalue(), "RuntimeWarning: overflow\n"
@@ -69,7 +69,7 @@ def test_a_progress_bar_is_dropped_from_any_cell_and_a_warning_is_kept(script):
         new_output("stream", name="stderr", text=text) for text in (bar, warning, bar + warning)
     ]
     cell = new_code_cell("strict = True", metadata={"tags": ["parameters"]}, outputs=outputs)
-    script["tidy"](new_notebook(cells=[cell]))
+    running.tidy(new_notebook(cells=[cell]))
     assert [output.text for output in cell.outputs] == [warning, bar + warning]
 
 

@@ -50,7 +50,7 @@ import matplotlib.pyplot as plt
 from ceapnb_book.chapter.claims import CORRECTED, check
 from ceapnb_book.chapter.explorer import Slider, explore, panel
 from ceapnb_book.chapter.formulas import Formula, displayed
-from ceapnb_book.chapter.page import begin, say, show, solution, states, table
+from ceapnb_book.chapter.page import begin, say, show, solution, states, table, worked
 
 size = begin(profile, strict)
 
@@ -64,7 +64,8 @@ say(f"By (1a), the largest square is {max(map(abs, squares)):.2f}.", provided=al
 table([f"Heading{k}" for k in range(9)], [[f"{k}.12345" for k in range(9)]])
 
 figure, ax = plt.subplots(figsize=(2, 1))
-show(figure, "A caption.", "A pair of empty axes")
+ax.set_title(len(squares))
+show(figure, "A caption.", "A pair of empty axes", provided=len(squares) < 3)
 
 
 def frame(method, noise):
@@ -74,7 +75,15 @@ def frame(method, noise):
 controls = [Slider("method", ["first", "second"], "first"), Slider("noise", [0.1, 0.5], 0.1)]
 explore(controls, frame, "A live figure.")
 
+
+def by_hand():
+    root = 2**0.5
+    print(f"{root:.3f}")
+    return root
+
+
 with solution():
+    worked(by_hand)
     say(r"The answer is $\sqrt{2}$.")
     show(plt.subplots(figsize=(2, 1))[0], "A hidden caption.", "More empty axes")
 

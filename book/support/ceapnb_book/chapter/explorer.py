@@ -62,15 +62,19 @@ def panel(
     values: Real | None = None,
     dots: ArrayLike = (),
     radii: ArrayLike | None = None,
+    top: float | None = None,
 ) -> Panel:
-    """Describe a view of the plane: a density [y, x], or dots with optional discs round them."""
+    """Describe a view of the plane: a density [y, x], or dots with optional discs round them.
+
+    `top` is the density that gets the brightest colour. By default it is the panel's greatest.
+    """
     z = np.ravel(dots)
     spec = {"title": title, "region": region, "poles": _rows(poles)}
     spec["dots"] = _rows(z[inside(z, region)])
     if radii is not None:
         spec["discs"] = _rows(z, radii)
     if values is not None:
-        shades = np.sqrt(np.maximum(values[::-1], 0) / (values.max() or 1))
+        shades = np.sqrt(np.clip(values[::-1] / (top or values.max() or 1), 0, 1))
         image, buffer = Image.fromarray(np.uint8(255 * shades)), io.BytesIO()
         image.putpalette(_COLOURS[:, :3].tobytes())
         image.save(buffer, "png", optimize=True)

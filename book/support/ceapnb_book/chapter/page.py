@@ -4,12 +4,14 @@ Everything here writes plain Markdown or HTML, which JupyterLab shows as it is. 
 extension only adds styling and links to that.
 """
 
+import ast
 import base64
+import inspect
 import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from html import escape
 from textwrap import dedent
 from typing import Any, TypeVar
@@ -29,9 +31,16 @@ PROFILES = ("quick", "full")
 """The sizes in which the book can be built."""
 
 Size = TypeVar("Size")
+Result = TypeVar("Result")
 
 CHECKED_BELOW = "(checked below)"
 """Stands in a box for the verdict, which only the check that follows the box may give."""
+
+ONLY_DESCRIBES = True
+"""For `show`: the caption says what is plotted, and nothing of how it came out."""
+
+UNGUARDED = "data-unguarded"
+"""Marks a caption that was given no condition. No edit may change the picture above one."""
 
 _WITHDRAWN = (
     "> **Note.** The book has a passage here that does not hold for these numbers, so it is left "
@@ -98,21 +107,29 @@ def rate(outcomes: Any) -> str:
     return f"{share:.0%} ({100 * low:.0f}\u2060–\u2060{100 * high:.0f})"  # No break at the dash.
 
 
-def show(figure: Figure, caption: str, alt: str, *, provided: Any = True) -> None:
-    """Show a figure with its text for screen readers, and its caption if that is borne out."""
+def show(figure: Figure, caption: str, alt: str, *, provided: Any = None) -> None:
+    """Show a figure with its caption and its text for screen readers, if those are borne out.
+
+    `provided` must test what both texts say of the picture. If they only say what is plotted,
+    and so hold whatever the numbers are, give `ONLY_DESCRIBES`.
+    """
     picture = as_png(figure)
     alt = " ".join(alt.split())
     caption = " ".join(caption.split())
-    if not _holds(caption, provided):
+    if provided is not None and not _holds(caption, provided):
         caption = "The book's caption does not hold for this picture, so it is left out."
+        alt = "A figure from a changed notebook, which the book's description may not fit"
+    legend = 'class="legend"'
+    if provided is None:
+        legend += f" {UNGUARDED}"
 
     if _open_solutions:
         _write(f'<p><img src="data:image/png;base64,{picture}" alt="{escape(alt)}"></p>')
-        _write(f'<p class="legend"><i>{escape(caption)}</i></p>')
+        _write(f"<p {legend}><i>{escape(caption)}</i></p>")
         return
     bundle = {"image/png": picture, "text/plain": alt}
     display(bundle, raw=True, metadata={"image/png": {"alt": alt}})
-    display(HTML(f'<p class="legend" data-alt="{escape(alt)}"><i>{escape(caption)}</i></p>'))
+    display(HTML(f'<p {legend} data-alt="{escape(alt)}"><i>{escape(caption)}</i></p>'))
 
 
 def as_png(figure: Figure, dpi: int | None = None) -> str:
@@ -127,7 +144,7 @@ def as_png(figure: Figure, dpi: int | None = None) -> str:
 
 @contextmanager
 def solution() -> Iterator[None]:
-    """Fold whatever `say`, `table` and `show` write within this context into one solution.
+    """Fold whatever `worked`, `say`, `table` and `show` write within this context into one solution.
 
     JupyterLab opens a cell's output whenever the cell is run, so the fold is part of the output.
     """
@@ -138,6 +155,26 @@ def solution() -> Iterator[None]:
     finally:
         _open_solutions.pop()
     _write("\n\n".join([*parts, "</details>"]))
+
+
+def worked(answer: Callable[[], Result]) -> Result:
+    """Show the body of a function as code, run it, show what it prints, and return its result.
+
+    A last `return` is not shown. It only hands the numbers to the sentence that follows.
+    """
+    source = dedent(inspect.getsource(answer))
+    (definition,) = ast.parse(source).body
+    assert isinstance(definition, ast.FunctionDef)
+    last = definition.body[-1]
+    end = last.lineno - 1 if isinstance(last, ast.Return) else last.end_lineno
+    body = dedent("\n".join(source.splitlines()[definition.lineno : end])).strip()
+    _write(f"```python\n{body}\n```")
+
+    with redirect_stdout(io.StringIO()) as printed:
+        result = answer()
+    if printed.getvalue():
+        _write(f"```text\n{printed.getvalue().rstrip()}\n```")
+    return result
 
 
 def _write(markdown: str) -> None:

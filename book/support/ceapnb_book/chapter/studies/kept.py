@@ -9,7 +9,6 @@ import shutil
 from importlib import import_module
 from importlib.metadata import distributions
 from pathlib import Path
-from typing import Any
 
 
 def fingerprint(root: Path) -> str:
@@ -19,7 +18,7 @@ def fingerprint(root: Path) -> str:
         found = Path(import_module(package).__path__[0]).rglob("*")
         files += sorted(path for path in found if path.suffix in (".py", ".css", ".js"))
     installed = sorted({f"{each.name} {each.version}" for each in distributions()})
-    return _digest([installed, [(path.name, path.read_bytes()) for path in files]])
+    return digest([installed, [(path.name, path.read_bytes()) for path in files]])
 
 
 def draws_folder(build: Path, code: str) -> Path:
@@ -30,10 +29,6 @@ def draws_folder(build: Path, code: str) -> Path:
     return folder
 
 
-def stamp(source: Path, parameters: dict[str, Any], code: str) -> str:
-    """Return a digest of all that decides the run of one notebook."""
-    return _digest([source.read_bytes(), sorted(parameters.items()), code])
-
-
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
+    """Return a short text that changes whenever the `repr` of a value does."""
     return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
