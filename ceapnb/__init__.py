@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ceapnb.common.checks import DataWarning
+from ceapnb.common.version import VERSION
 from ceapnb.density.api import estimate_density
 from ceapnb.density.result import Density
 from ceapnb.experiment.result import Experiment
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from ceapnb.beyond.fitting.result import Fit
     from ceapnb.beyond.reading import read_samples
     from ceapnb.beyond.reading.result import Samples
+
+__version__ = VERSION
 
 __all__ = [
     "DataWarning",

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.common.tables import Table, to_resolution
+from ceapnb.common.version import VERSION, made_by
 from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.density.grid import Grid, Region
 
@@ -39,6 +40,7 @@ class Density:
         noise_ratio: 1, unless the replicates showed that their noise changes steeply along the
             record. It is then the factor from one sample's noise to the next's, and `sigma` is
             the root mean square.
+        version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
     x: Real
@@ -50,6 +52,7 @@ class Density:
     method: str
     sigma: float
     noise_ratio: float = 1.0
+    version: str = ""
 
     @property
     def resolution(self) -> tuple[float, float]:
@@ -88,7 +91,7 @@ class Density:
                 f"The noise changes by a factor of {self.noise_ratio:.3g} with each sample, so the "
                 "records were levelled first."
             )
-        return Table(title, ["Re z", "Im z", "density"], rows, notes)
+        return Table(title, ["Re z", "Im z", "density"], rows, notes + made_by(self.version))
 
     def __str__(self) -> str:
         return str(self._table())
@@ -112,6 +115,7 @@ def density_from(estimator: Estimator, method: str, bandwidth: str | float = "pl
         region=estimator.grid.region,
         method=method,
         sigma=estimator.sigma,
+        version=VERSION,
     )
 
 
@@ -151,4 +155,5 @@ def levelled_density(
         method=method,
         sigma=estimator.sigma,
         noise_ratio=ratio,
+        version=VERSION,
     )

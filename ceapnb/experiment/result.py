@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ceapnb.common import checks
 from ceapnb.common.arrays import Complex
 from ceapnb.common.tables import Table
+from ceapnb.common.version import made_by
 from ceapnb.density.grid import Region, inside
 from ceapnb.experiment.methods import Picture
 from ceapnb.experiment.scores import Score
@@ -47,6 +48,7 @@ class Experiment:
             periodogram with `frequencies`, `power` and `peaks`. A method that failed on that
             draw has none.
         notes: what should be known in reading the scores, such as how often a method failed.
+        version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
     signal: Signal
@@ -59,6 +61,7 @@ class Experiment:
     scores: dict[str, Score]
     pictures: dict[str, Picture]
     notes: tuple[str, ...]
+    version: str = ""
 
     def plot(self, region: Region | None = None) -> "Figure":
         """Draw each method's picture of the first draw with the true poles, and return the figure.
@@ -77,8 +80,9 @@ class Experiment:
 
     def _table(self) -> Table:
         conditions = f"sigma = {self.sigma:g}, n = {self.signal.n}, replicates = {self.replicates}"
+        notes = [*self.notes, *made_by(self.version)]
         if not self.scores:
-            return Table(f"Pictures only: {conditions}", [], [], self.notes)
+            return Table(f"Pictures only: {conditions}", [], [], notes)
         rows = []
         for method, score in self.scores.items():
             rows.append([method, *(score.written(share) for share in _COLUMNS)])
@@ -87,7 +91,7 @@ class Experiment:
             title = f"Whether the pair shows, in one draw: {conditions}"
         first, second = self.pair
         about = f"The pair is {first:.4f} and {second:.4f}, a spacing of {abs(first - second):.3g}."
-        return Table(title, ["method", *_COLUMNS.values()], rows, [about, *_LEGEND, *self.notes])
+        return Table(title, ["method", *_COLUMNS.values()], rows, [about, *_LEGEND, *notes])
 
     def __str__(self) -> str:
         return str(self._table())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ceapnb.common import checks
+from ceapnb.common.version import VERSION
 from ceapnb.density.api import MOST_DENSITY_SAMPLES
 from ceapnb.experiment.draws import draw_seeds, run_draws
 from ceapnb.experiment.methods import DEFAULT_METHODS, EXPERIMENT_METHODS, Outcome, run_draw
@@ -105,6 +106,7 @@ def gathered(setup: Setup, real: Sequence[Draw], null: Sequence[Draw]) -> Experi
         scores=scores,
         pictures=pictures,
         notes=tuple(notes),
+        version=VERSION,
     )
 
 

@@ -2,13 +2,13 @@
 
 import argparse
 import re
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ceapnb.beyond.cli import commands
 from ceapnb.beyond.cli.reproduce import reproduce as remake_figures
 from ceapnb.beyond.fitting.solve import NOISES
+from ceapnb.common.version import VERSION
 from ceapnb.density.api import MOST_GRID
 from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS
 
@@ -25,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
 def parser() -> argparse.ArgumentParser:
     """Build the parser. Each command sets `run` to the function that carries it out."""
     top = _Parser(prog="ceapnb", description="Find the damped oscillations in a noisy signal.")
-    top.add_argument("--version", action="version", version=f"ceapnb {version('ceapnb')}")
+    top.add_argument("--version", action="version", version=f"ceapnb {VERSION}")
     add = top.add_subparsers(title="commands", required=True, metavar="COMMAND").add_parser
 
     fit = add(

@@ -7,6 +7,7 @@ import numpy as np
 
 from ceapnb.beyond.fitting.result import Fit, components
 from ceapnb.beyond.zoom import Zoom
+from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 
 FORMAT_VERSION = 1
@@ -14,7 +15,8 @@ FORMAT_VERSION = 1
 
 def dumps(kind: str, **content: Any) -> str:
     """Return strict JSON: a complex number is [re, im], and one that is not finite is null."""
-    document = {"format": f"ceapnb-{kind}", "format_version": FORMAT_VERSION, **content}
+    document = {"format": f"ceapnb-{kind}", "format_version": FORMAT_VERSION}
+    document |= {"version": VERSION, **content}
     return json.dumps(_plain(document), indent=2, allow_nan=False)
 
 

@@ -13,6 +13,7 @@ from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.common.messages import Message, worded
 from ceapnb.common.tables import Table
+from ceapnb.common.version import VERSION, made_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,6 +56,7 @@ class Fit:
         prominence: for each mode, the share of its energy that the others cannot imitate. It is
             near 0 for poles that cancel one another.
         heights: each mode's greatest size in the fitted samples.
+        version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
     poles: Complex
@@ -77,6 +79,7 @@ class Fit:
     noise_spectrum: Real | None = None
     prominence: Real | None = None
     heights: Real | None = None
+    version: str = ""
 
     @property
     def stop(self) -> int:
@@ -159,7 +162,7 @@ class Fit:
         """Tabulate the modes, most prominent first. Long tables are cut unless `all_rows`."""
         unit = self._unit(unit)
         doubts = [Message("Doubt: ", doubt, ".") for doubt in self.doubts]
-        notes = [*self._notes(unit), *self.notes, *doubts]
+        notes = [*self._notes(unit), *self.notes, *doubts, *made_by(self.version)]
         return tabulate(
             components(self), self._title(), notes, unit, len(self.mean) * self.dt, all_rows
         )
@@ -269,4 +272,5 @@ def fit_from(
         noise_spectrum=spectrum / [[dt], [1]],
         prominence=solution.found.model.prominence[solution.listed],
         heights=np.abs(solution.found.model.amplitudes[solution.listed]) * solution.unit,
+        version=VERSION,
     )

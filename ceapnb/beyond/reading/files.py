@@ -18,6 +18,7 @@ from ceapnb.beyond.reading.sheet import Options
 from ceapnb.common import checks
 from ceapnb.common.messages import Message, edited, joined, message_of, option, worded
 from ceapnb.common.tables import printable
+from ceapnb.common.version import VERSION
 
 FilePath = str | os.PathLike[str]
 
@@ -210,6 +211,7 @@ def _samples(readings: Sequence[Reading]) -> Samples:
         time_unit=None if timing.dt is None else printable(timing.unit),
         start=max(reading.start for reading in readings),
         doubts=tuple(edited(doubt, printable) for doubt in dict.fromkeys(doubts)),
+        version=VERSION,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ceapnb.common.arrays import Complex
 from ceapnb.common.tables import Table
+from ceapnb.common.version import made_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,6 +26,7 @@ class Samples:
         start: the samples by which the instrument's filter delays the signal. Pass it to `fit`.
         doubts: sentences on why `dt` or the samples may be wrong. The commands give them as
             warnings.
+        version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
     data: Complex
@@ -33,6 +35,7 @@ class Samples:
     time_unit: str | None = None
     start: int = 0
     doubts: tuple[str, ...] = ()
+    version: str = ""
 
     def plot(self) -> "Figure":
         """Draw the records against time, and return the figure."""
@@ -52,4 +55,4 @@ class Samples:
         row = [*map(str, self.data.shape), kind, step]
         header = ["replicates", "samples", "kind", "dt"]
         notes = [*self.description.splitlines(), *(f"Doubt: {doubt}." for doubt in self.doubts)]
-        return Table("Samples", header, [row], notes)._repr_html_()
+        return Table("Samples", header, [row], notes + made_by(self.version))._repr_html_()

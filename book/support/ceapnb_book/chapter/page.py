@@ -144,7 +144,7 @@ def as_png(figure: Figure, dpi: int | None = None) -> str:
 
 @contextmanager
 def solution() -> Iterator[None]:
-    """Fold whatever `worked`, `say`, `table` and `show` write within this context into one solution.
+    """Fold whatever `worked`, `say`, `table` and `show` write within this context, as a solution.
 
     JupyterLab opens a cell's output whenever the cell is run, so the fold is part of the output.
     """
