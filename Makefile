@@ -38,7 +38,7 @@ FRESH_BOOK := $(if $(wildcard _build/html/index.html),,book) \
 # Through the environment, so that quotes and spaces in a path reach the build untouched.
 export CEAPNB_SET := $(value SET)
 
-.PHONY: book pdf test slips edits released lint lab bench picture pins clean help
+.PHONY: book pdf test trials slips edits released lint lab bench picture pins clean help
 
 book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fit, SET="seed=1")
 	$(BIN)/python book/build.py --profile "$(PROFILE)" --only "$(ONLY)" --set "$$CEAPNB_SET" \
@@ -48,7 +48,10 @@ pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromiu
 	$(BIN)/python -m ceapnb_book.site.pdf
 
 test: $(READY) ## Run the tests
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not trials"
+
+trials: $(READY) ## Run the long statistical trials
+	$(BIN)/pytest -n 2 --dist worksteal -m trials
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)
 	$(BIN)/python -m ceapnb_book.checking.slips $(ONLY)
