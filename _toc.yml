@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: The paper
     chapters:
+      - file: book/paper/tour
       - file: book/paper/primer
       - file: book/paper/introduction
       - file: book/paper/section1

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ceapnb
-from ceapnb.beyond.zoom import zoom
+from ceapnb.beyond.aiming.zoom import zoom
 from ceapnb.density.grid import Grid
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.model import DISC_95, white_noise

@@ -33,7 +33,7 @@ LAYERS = [
 LEVEL = {part: level for level, line in enumerate(LAYERS) for part in line.split()}
 
 DOORS = {
-    ("ceapnb.density.api", "ceapnb.beyond.defaults"),
+    ("ceapnb.density.api", "ceapnb.beyond.aiming.defaults"),
     ("ceapnb.experiment.methods", "ceapnb.beyond.fitting.api"),
 }
 """The two places where the paper's part reaches `beyond`."""

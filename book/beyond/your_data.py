@@ -86,7 +86,7 @@ print(*example.read_text().splitlines()[:6], sep="\n")
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from dataclasses import replace
 
-from ceapnb.beyond.zoom import zoom
+from ceapnb.beyond.aiming.zoom import zoom
 from ceapnb.density.grid import around
 from ceapnb_book.chapter.page import begin, say, show, table
 

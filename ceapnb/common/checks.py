@@ -97,6 +97,14 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def step(dt: Any) -> float:
+    """Return a time between samples."""
+    dt = positive("dt", dt)
+    if not 1 / SANE_STEP < dt < SANE_STEP:
+        raise refusal("dt", f"must lie between 1e-100 and 1e100, not {dt:g}")
+    return dt
+
+
 def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     """Return an integer in a range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

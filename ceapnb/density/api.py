@@ -1,10 +1,13 @@
 """`estimate_density`: check the arguments, run the estimator, and wrap the result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ceapnb.common import checks
+from ceapnb.common.messages import Message, option
 from ceapnb.common.threads import one_thread
 from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid
@@ -14,6 +17,12 @@ from ceapnb.pencil import steep_noise_ratio
 
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
+
+SHORTEN_THE_RECORD = Message(
+    f"keep the first {MOST_DENSITY_SAMPLES:,}, give a narrow ",
+    option("band"),
+    ", or filter and decimate the record",
+)
 
 
 def estimate_density(
@@ -28,6 +37,8 @@ def estimate_density(
     beta: float | None = None,
     progress: bool = False,
     bandwidth: str | float = "plug-in",
+    dt: float = 1.0,
+    band: Sequence[float] | None = None,
 ) -> Density:
     """Estimate the density of the Hankel pencil's eigenvalues over a region of the plane.
 
@@ -59,6 +70,12 @@ def estimate_density(
             as we mended it. `"cross-validated"` lets two or more records choose, and takes about
             four times as long. A number is the time itself, in units of σ². `"closed-form"` takes
             a number too, and otherwise uses σ²/R for R records.
+        dt: the time between samples. With it, the table also gives each peak's frequency and
+            decay rate.
+        band: `(low, high)`, in cycles per unit of `dt`, in place of a region. It suits a long
+            record, since the limit on samples then counts only the Fourier bins in and round the
+            band. The result is tabulated and drawn against frequency and decay rate. Its `peaks`
+            are poles of the record, while its grid lies in the plane of the band's short record.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, an argument out of
@@ -78,7 +95,13 @@ def estimate_density(
         True
     """
     records = checks.records(data)
-    checks.length(records, MOST_DENSITY_SAMPLES, "a density")
+    if band is None:
+        checks.length(records, MOST_DENSITY_SAMPLES, "a density", SHORTEN_THE_RECORD)
+    elif region is not None:
+        raise ValueError(
+            Message(option("band"), " sets what is drawn, so leave out ", option("region"))
+        )
+    dt = checks.step(dt)
     grid = checks.whole("grid", grid, 8, MOST_GRID)
     method = checks.one_of("method", method, ALL_METHODS)
     solver = checks.one_of("solver", solver, SOLVERS)
@@ -94,13 +117,24 @@ def estimate_density(
         sigma = sigma or scatter(records)
     if region is None or not sigma:
         # The paper is told the region and σ. Where the caller does not know them, our fit helps.
-        from ceapnb.beyond.defaults import completed
+        from ceapnb.beyond.aiming.defaults import completed, in_band
 
-        records, region, sigma = completed(records, region, sigma, progress)
+        if band is not None:
+            options: dict[str, Any] = {
+                "method": method,
+                "grid": grid,
+                "seed": seed,
+                "solver": solver,
+            }
+            options |= {"beta": beta, "progress": progress, "bandwidth": bandwidth}
+            return in_band(records, band, dt, sigma, options)
+        records, region, sigma = completed(records, region, dt, sigma, progress)
     mesh = Grid(checks.rectangle(region), grid)
     with one_thread():
         estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
         ratio = steep_noise_ratio(records)
         if ratio != 1:
-            return levelled_density(estimator, ratio, method, bandwidth)
-        return density_from(estimator, method, bandwidth)
+            density = levelled_density(estimator, ratio, method, bandwidth)
+        else:
+            density = density_from(estimator, method, bandwidth)
+    return replace(density, dt=dt)

@@ -8,8 +8,6 @@ from scipy import ndimage
 
 from ceapnb.common.arrays import Complex, Index, Real, Region
 
-"""(x_min, x_max, y_min, y_max)."""
-
 VALLEY = 0.1
 """How far a density must fall, as a share of a peak's height, to set that peak apart."""
 

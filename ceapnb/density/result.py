@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ceapnb.common.arrays import Complex, Real
-from ceapnb.common.tables import Table, to_resolution
+from ceapnb.common.tables import Table, frequency_unit, to_resolution
 from ceapnb.common.version import VERSION, made_by
 from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.density.grid import Grid, Region
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LISTED_PEAKS = 10
+
+READABLE_CELLS = 2
+"""A peak nearer than this to the unit circle, where noise also gathers, gives no decay rate."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +43,7 @@ class Density:
         noise_ratio: 1, unless the replicates showed that their noise changes steeply along the
             record. It is then the factor from one sample's noise to the next's, and `sigma` is
             the root mean square.
+        dt: the time between samples.
         version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
@@ -52,6 +56,7 @@ class Density:
     method: str
     sigma: float
     noise_ratio: float = 1.0
+    dt: float = 1.0
     version: str = ""
 
     @property
@@ -65,6 +70,17 @@ class Density:
         return self._grid.within_cells(self.values, self.peaks)
 
     @property
+    def peak_frequencies(self) -> Real:
+        """The frequency of each of the `located_peaks`, in cycles per unit of `dt`."""
+        return np.angle(self.located_peaks) / (2 * np.pi * self.dt)
+
+    @property
+    def peak_decay_rates(self) -> Real:
+        """The decay rate of each of the `located_peaks`, per unit of `dt`."""
+        with np.errstate(divide="ignore"):  # A peak at the origin dies at once.
+            return -np.log(np.abs(self.located_peaks)) / self.dt
+
+    @property
     def _grid(self) -> Grid:
         return Grid(self.region, len(self.x))
 
@@ -74,7 +90,8 @@ class Density:
 
         return draw_estimate(self.values, self.region, self.method, poles, ax)
 
-    def _table(self) -> Table:
+    def table(self, *, unit: str | None = None) -> Table:
+        """Tabulate the highest peaks. `unit` names the unit of `dt`, such as `"s"`."""
         dx, dy = self.resolution
         rows = []
         for cell, peak in zip(self.peaks[:LISTED_PEAKS], self.located_peaks, strict=False):
@@ -91,16 +108,34 @@ class Density:
                 f"The noise changes by a factor of {self.noise_ratio:.3g} with each sample, so the "
                 "records were levelled first."
             )
-        return Table(title, ["Re z", "Im z", "density"], rows, notes + made_by(self.version))
+        header = ["Re z", "Im z", "density"]
+        if unit or self.dt != 1:
+            unit = unit or "unit of dt"
+            header += [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
+            rows = [row + self._in_units(peak) for peak, row in enumerate(rows)]
+        return Table(title, header, rows, notes + made_by(self.version))
+
+    def _in_units(self, peak: int) -> list[str]:
+        """Write a peak's frequency and decay rate, with no digit that is finer than a cell."""
+        cell = max(self.resolution)
+        radius = abs(self.located_peaks[peak])
+        if radius < cell:  # The cell holds the origin, and so every frequency.
+            return ["not resolved", "not resolved"]
+        rate_step = cell / (radius * self.dt)
+        frequency = to_resolution(self.peak_frequencies[peak], rate_step / (2 * np.pi))
+        rate = self.peak_decay_rates[peak]
+        if abs(rate) < READABLE_CELLS * rate_step:
+            return [frequency, "not resolved"]
+        return [frequency, to_resolution(rate, rate_step)]
 
     def __str__(self) -> str:
-        return str(self._table())
+        return str(self.table())
 
     def __repr__(self) -> str:
         return f"Density(method={self.method!r}, grid={len(self.x)}, peaks={len(self.peaks)})"
 
     def _repr_html_(self) -> str:
-        return self._table()._repr_html_()
+        return self.table()._repr_html_()
 
 
 def density_from(estimator: Estimator, method: str, bandwidth: str | float = "plug-in") -> Density:

@@ -7,7 +7,6 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
@@ -51,15 +50,8 @@ def plane(ax: Axes) -> None:
     ax.set(xlabel="Re z", ylabel="Im z", aspect="equal", **limits)
 
 
-def _open_cross() -> Path:
-    """Return a marker of four diagonal strokes, which leave its centre uncovered."""
-    corners = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]])
-    ends = np.stack([0.4 * corners, corners], axis=1).reshape(-1, 2)
-    return Path(ends, [Path.MOVETO, Path.LINETO] * 4)
-
-
 def crosses(ax: Axes, poles: ArrayLike) -> None:
-    """Mark poles with crosses that are open in the middle, so that a peak shows through.
+    """Mark poles with crosses, so small that close ones stay apart and a peak shows round them.
 
     A white outline makes them show on any background.
     """
@@ -68,11 +60,11 @@ def crosses(ax: Axes, poles: ArrayLike) -> None:
         z.real,
         z.imag,
         linestyle="none",
-        marker=_open_cross(),
+        marker="x",
         color=POLE_COLOUR,
-        markersize=10,
-        markeredgewidth=1.3,
-        path_effects=[withStroke(linewidth=2.4, foreground="white")],
+        markersize=5,
+        markeredgewidth=1.2,
+        path_effects=[withStroke(linewidth=2.2, foreground="white")],
         zorder=5,
     )
 

@@ -1,3 +1,3 @@
-"""The old name of `ceapnb.beyond.zoom`."""
+"""The old name of `ceapnb.beyond.aiming.zoom`."""
 
-from ceapnb.beyond.zoom import *
+from ceapnb.beyond.aiming.zoom import *

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ceapnb.beyond.aiming.zoom import zoom
 from ceapnb.beyond.cli import documents, output
 from ceapnb.beyond.fitting import api
 from ceapnb.beyond.fitting.arguments import window
 from ceapnb.beyond.fitting.result import Fit
 from ceapnb.beyond.reading import read_samples
 from ceapnb.beyond.reading.result import Samples
-from ceapnb.beyond.zoom import zoom
 from ceapnb.common import checks
 from ceapnb.common.messages import for_command, message_of
 from ceapnb.density.api import MOST_DENSITY_SAMPLES, MOST_GRID, estimate_density

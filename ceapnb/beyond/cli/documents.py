@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ceapnb.beyond.aiming.zoom import Zoom
 from ceapnb.beyond.fitting.result import Fit, components
-from ceapnb.beyond.zoom import Zoom
 from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 

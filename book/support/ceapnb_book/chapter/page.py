@@ -114,22 +114,33 @@ def show(figure: Figure, caption: str, alt: str, *, provided: Any = None) -> Non
     and so hold whatever the numbers are, give `ONLY_DESCRIBES`.
     """
     picture = as_png(figure)
-    alt = " ".join(alt.split())
-    caption = " ".join(caption.split())
-    if provided is not None and not _holds(caption, provided):
-        caption = "The book's caption does not hold for this picture, so it is left out."
-        alt = "A figure from a changed notebook, which the book's description may not fit"
-    legend = 'class="legend"'
-    if provided is None:
-        legend += f" {UNGUARDED}"
-
+    legend, alt = _legend(caption, alt, provided)
     if _open_solutions:
         _write(f'<p><img src="data:image/png;base64,{picture}" alt="{escape(alt)}"></p>')
-        _write(f"<p {legend}><i>{escape(caption)}</i></p>")
+        _write(legend)
         return
     bundle = {"image/png": picture, "text/plain": alt}
     display(bundle, raw=True, metadata={"image/png": {"alt": alt}})
-    display(HTML(f'<p {legend} data-alt="{escape(alt)}"><i>{escape(caption)}</i></p>'))
+    display(HTML(legend))
+
+
+def describe(caption: str, alt: str, *, provided: Any) -> None:
+    """Do as `show` does for the figure that the open cell above has drawn by itself."""
+    legend, _ = _legend(caption, alt, provided)
+    display(HTML(legend))
+
+
+def _legend(caption: str, alt: str, provided: Any) -> tuple[str, str]:
+    """Return a caption's HTML, and the text for screen readers. Both stand or fall together."""
+    alt = " ".join(alt.split())
+    caption = " ".join(caption.split())
+    marks = ""
+    if provided is None:
+        marks = f" {UNGUARDED}"
+    elif not _holds(caption, provided):
+        caption = "The book's caption does not hold for this picture, so it is left out."
+        alt = "A figure from a changed notebook, which the book's description may not fit"
+    return f'<p class="legend"{marks} data-alt="{escape(alt)}"><i>{escape(caption)}</i></p>', alt
 
 
 def as_png(figure: Figure, dpi: int | None = None) -> str:

@@ -13,16 +13,15 @@ from ceapnb.common import checks
 from ceapnb.common.arrays import Complex, Index
 from ceapnb.common.messages import Message, option
 from ceapnb.common.tables import Table, frequency_unit, to_resolution
+from ceapnb.common.version import made_by
 from ceapnb.density.api import MOST_DENSITY_SAMPLES, estimate_density
 from ceapnb.density.grid import around
-from ceapnb.density.result import LISTED_PEAKS, Density
+from ceapnb.density.result import LISTED_PEAKS, READABLE_CELLS, Density
 from ceapnb.pencil import USE_FIT
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_READABLE_CELLS = 2
-"""A peak nearer than this to the unit circle, where noise also gathers, gives no decay rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ class Zoom:
     @property
     def decay_is_readable(self) -> Index:
         """For each of the `peaks`, whether the picture is fine enough to show its decay rate."""
-        return np.abs(self.peaks.real) >= _READABLE_CELLS * self.decay_rate_resolution
+        return np.abs(self.peaks.real) >= READABLE_CELLS * self.decay_rate_resolution
 
     def table(self, unit: str) -> Table:
         """Tabulate the highest peaks, with no digit that is finer than a cell."""
@@ -85,10 +84,10 @@ class Zoom:
             notes.append(self._unreadable_note(unit))
         title = f"{self.density.method.capitalize()} density, sigma = {self.fit.sigma:.4g}"
         header = [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
-        return Table(title, header, rows, notes)
+        return Table(title, header, rows, notes + made_by(self.density.version))
 
     def _unreadable_note(self, unit: str) -> Message:
-        least = _READABLE_CELLS * self.decay_rate_resolution
+        least = READABLE_CELLS * self.decay_rate_resolution
         return Message(
             f"A decay rate under {least:.2g}/{unit} cannot be read from this picture. "
             "To measure it, ",
@@ -100,8 +99,10 @@ class Zoom:
             ".",
         )
 
-    def plot(self, unit: str) -> "Figure":
-        from ceapnb.beyond.zoom_plot import draw_rates  # Matplotlib is slow to import.
+    def plot(self, unit: str, ax: "Axes | None" = None, marks: Complex | None = None) -> "Figure":
+        """Draw the band. Crosses mark the poles in `marks`, and by default the fitted ones."""
+        from ceapnb.beyond.aiming.plot import draw_rates  # Matplotlib is slow to import.
+        from ceapnb.plots.density import TITLES
 
         # Show the fastest decay with room to spare, and at least a few Fourier bins.
         duration = len(self.fit.mean) * self.fit.dt
@@ -115,8 +116,14 @@ class Zoom:
         known = RegularGridInterpolator(
             (self.density.y, self.density.x), self.density.values, bounds_error=False
         )
-        marks = self.fit.frequencies + 1j * self.fit.decay_rates
-        return draw_rates(known((z.imag, z.real)), region, self.density.method, marks, unit)
+        title = TITLES[self.density.method]
+        if marks is None:
+            marks = self.fit.poles
+            if marks.size:
+                title += ", with a cross at each fitted pole"
+        rates = np.log(marks) / self.fit.dt
+        places = rates.imag / (2 * np.pi) - 1j * rates.real
+        return draw_rates(known((z.imag, z.real)), region, title, places, unit, ax)
 
 
 def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:

@@ -1,7 +1,12 @@
 """What a density needs and a caller with measured data may not know: a region, and σ."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from ceapnb.beyond.aiming.result import BandDensity
+from ceapnb.beyond.aiming.zoom import zoom
 from ceapnb.beyond.fitting.api import fit
 from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.solve import solve
@@ -13,12 +18,20 @@ from ceapnb.model import scatter
 from ceapnb.pencil import USE_FIT
 
 
+def in_band(
+    records: Complex, band: Sequence[float], dt: float, sigma: float | None, options: dict[str, Any]
+) -> BandDensity:
+    """Return the density of a band. `options` go to `estimate_density`."""
+    fitted = fit(records, dt=dt, sigma=sigma, band=band, progress=options["progress"])
+    return BandDensity.of(zoom(records, fitted, **options))
+
+
 def completed(
-    records: Complex, region: Region | None, sigma: float | None, progress: bool
+    records: Complex, region: Region | None, dt: float, sigma: float | None, progress: bool
 ) -> tuple[Complex, Region, float]:
     """Return the samples, the region and σ for a density, taking what is missing from a fit."""
     if region is None:
-        fitted = fit(records, sigma=sigma, progress=progress)
+        fitted = fit(records, dt=dt, sigma=sigma, progress=progress)
         records = records[:, fitted.start : fitted.stop]
         region = around(fitted.poles)
         sigma = fitted.sigma
