@@ -1,8 +1,11 @@
 # `make book` and `make test` are all that a new machine needs. `make help` lists the rest.
 
 NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
-PYTHON ?= $(shell for p in python3.11 python3 python3.14 python3.13 python3.12; do \
-	$$p $(NEW_ENOUGH) 2>/dev/null && echo $$p && exit; done; echo python3)
+# The pins have wheels for these versions. A bare python3 counts only if it is one of them.
+PINNED := 3.11 3.12 3.13 3.14
+IS_PINNED := -c 'import sys; sys.exit("%d.%d" % sys.version_info[:2] not in "$(PINNED)".split())'
+PYTHON ?= $(shell for p in $(PINNED:%=python%) python3; do \
+	$$p $(IS_PINNED) 2>/dev/null && echo $$p && exit; done)
 PROFILE = quick
 ONLY =
 SET =
@@ -67,6 +70,7 @@ lint: $(READY) ## Run ruff on all code, mypy on the source, and check the workfl
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format --force-filetype yaml CITATION.cff
 
 lab: $(READY) ## Open the notebooks in JupyterLab
 	mkdir -p _build/lab
@@ -90,6 +94,8 @@ help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1	/p' Makefile
 
 .venv/.ready: requirements.txt pyproject.toml
+	@test -n "$(PYTHON)" || { echo "the pinned packages need one of Python $(PINNED), and none is" \
+		"on the path; install one, or name another to try, as in make PYTHON=python3" >&2; exit 1; }
 	@$(PYTHON) $(NEW_ENOUGH) || { echo "ceapnb needs Python 3.11 or later, and $(PYTHON) is not" \
 		"that; name one, as in make PYTHON=python3.13" >&2; exit 1; }
 	test -e $@ && $(BIN)/python $(NEW_ENOUGH) || $(PYTHON) -m venv --clear .venv

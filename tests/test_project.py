@@ -6,6 +6,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import ceapnb
 from ceapnb.beyond.cli.arguments import parser
 from ceapnb.common.checks import MOST_FIT_SAMPLES
 from ceapnb.density.api import MOST_DENSITY_SAMPLES
@@ -50,3 +51,18 @@ def test_the_reference_names_every_flag_and_the_real_limits(root):
     for page in ("README.md", "book/reference/api.md"):
         text = (root / page).read_text()
         assert f"{MOST_FIT_SAMPLES:,}" in text and f"{MOST_DENSITY_SAMPLES:,}" in text
+
+
+def test_the_version_is_the_same_wherever_it_is_named(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    citation = yaml.safe_load((root / "CITATION.cff").read_text())
+    newest = re.search(r"^## (\d\S+)", (root / "book/reference/versions.md").read_text(), re.M)[1]
+    assert ceapnb.__version__ == project["version"] == citation["version"] == newest
+
+
+def test_the_map_of_the_package_names_real_files(root):
+    page = (root / "book/reference/package.md").read_text()
+    paths = re.findall(r"`([\w/]+(?:\.py|/))`", page)
+    homes = [root, root / "ceapnb", root / "ceapnb/beyond", root / "book/support/ceapnb_book"]
+    assert len(paths) > 30
+    assert not [path for path in paths if not any((home / path).exists() for home in homes)]

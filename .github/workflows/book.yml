@@ -25,13 +25,13 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
         with:
           init-shell: none
       - run: bash .ci/run
       - id: pages
         if: github.event_name == 'push'
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - name: Build the full profile, whose verdicts alone are firm enough to publish
         if: github.event_name == 'push'
         env:
@@ -40,7 +40,6 @@ jobs:
         run: |
           make book PROFILE=full REPOSITORY="$REPOSITORY" SITE="$SITE"
           make pdf
-          cp _build/ceapnb.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

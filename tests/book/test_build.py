@@ -150,3 +150,26 @@ def test_two_chapters_with_one_stem_are_an_error(script, tmp_path, monkeypatch):
     monkeypatch.setitem(script["notebooks"].__globals__, "ROOT", tmp_path)
     with pytest.raises(script["BuildError"], match=".py are both called fit"):
         script["notebooks"]()
+
+
+@pytest.mark.parametrize(
+    ("versions", "said"),
+    [
+        ({"python3": (3, 15), "python3.13": (3, 13)}, "python3.13 -m venv"),
+        ({"python3": (3, 12)}, "python3 -m venv"),
+        ({"python3": (3, 15)}, "none is on the path"),
+        ({"python3": (3, 9)}, "none is on the path"),
+    ],
+)
+def test_make_prefers_a_python_for_which_the_pins_have_wheels(root, tmp_path, versions, said):
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(root / name, tmp_path)
+    for name, version in versions.items():
+        # It answers a question as that version would, and fails at anything else.
+        pretend = f"import sys; sys.version_info = {version}; $2"
+        script = f'#!/bin/sh\n[ "$1" = -c ] && exec "{sys.executable}" -c "{pretend}"\n'
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    make = [shutil.which("make"), "book"]
+    run = subprocess.run(make, cwd=tmp_path, env={"PATH": str(tmp_path)}, capture_output=True)
+    assert run.returncode and said in (run.stdout + run.stderr).decode()

@@ -1,8 +1,11 @@
 """The book on paper."""
 
+import shutil
+
 import pytest
 from bs4 import BeautifulSoup
 
+import ceapnb
 from ceapnb_book.checking import browser
 from ceapnb_book.site import pdf
 
@@ -32,3 +35,29 @@ def test_a_wide_formula_is_shrunk_and_a_far_wider_one_stops_the_printing(joined,
 def test_a_book_that_is_not_built_cannot_be_printed(tmp_path):
     with pytest.raises(pdf.PrintingError, match="run make book first"):
         pdf.single_page(tmp_path, ["book/index"])
+
+
+def test_the_site_names_its_version_and_links_to_a_pdf_only_once_it_has_one(small_book, tmp_path):
+    site = shutil.copytree(small_book, tmp_path / "html")
+    page = site / "book/more/next.html"
+
+    def footer():
+        return BeautifulSoup(page.read_text("utf-8"), "html.parser").select_one(".extra_footer")
+
+    assert f"ceapnb {ceapnb.__version__}" in footer().text and not footer().a
+    (tmp_path / "ceapnb.pdf").write_bytes(b"%PDF")
+    for _ in range(2):
+        pdf.publish(tmp_path / "ceapnb.pdf", site)
+    (link,) = footer().select("a")
+    assert (page.parent / link["href"]).read_bytes() == b"%PDF"
+
+
+def test_chrome_is_found_where_macos_puts_it(tmp_path, monkeypatch):
+    chrome = tmp_path / "Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+    chrome.parent.mkdir(parents=True)
+    chrome.touch(0o755)
+    monkeypatch.delenv("CEAPNB_BROWSER", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(browser, "_MAC_FOLDERS", browser._MAC_FOLDERS[1:])  # Not a real Mac's.
+    assert browser.program() == str(chrome)

@@ -25,6 +25,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
+from ceapnb.common.version import VERSION
 from ceapnb_book.chapter.claims import CLAIMS, FINDINGS, VERDICTS, badge
 from ceapnb_book.chapter.formulas import is_generated
 from ceapnb_book.chapter.page import CHECKED_BELOW
@@ -33,6 +34,9 @@ from ceapnb_book.site.address import Address
 from ceapnb_book.site.markup import fail
 
 Check = dict[str, str]
+
+PDF_LINK = '<span class="pdf-link"></span>'
+"""The place where `make pdf` puts a link to what it has printed."""
 
 _POINTERS = ("(checked ", "(see ")
 
@@ -183,11 +187,18 @@ def _add_buttons(
         add("binder", "Run this page on Binder", "fas fa-rocket", address.binder(file))
 
 
+def _add_footer(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
+) -> None:
+    context["theme_extra_footer"] = f"<p>This is ceapnb {VERSION}. {PDF_LINK}</p>"
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("claims", ClaimsDirective)
     app.add_directive("findings", ClaimsDirective)
     app.add_config_value("ceapnb_repository", "", "html")
     app.connect("html-page-context", _add_buttons, priority=900)
+    app.connect("html-page-context", _add_footer, priority=900)
     app.connect("doctree-read", _read, priority=900)
     app.connect("env-updated", _audit)
     app.connect("doctree-resolved", _resolve)

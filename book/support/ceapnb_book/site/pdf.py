@@ -4,6 +4,7 @@ We join the pages that Sphinx has built into a single page, and Chromium prints 
 make a single page itself, but there two chapters' "Exercises" would share one anchor.
 """
 
+import shutil
 import sys
 import tempfile
 from importlib.resources import files
@@ -13,7 +14,9 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 from bs4 import BeautifulSoup, Tag
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from ceapnb.common.version import VERSION
 from ceapnb_book.checking.browser import chromium
+from ceapnb_book.site.extension import PDF_LINK
 
 _SCALE = 0.8  # The screen's 16 pixels of type become 9.6 points.
 _MARGIN_MM = 18
@@ -21,8 +24,13 @@ _A4_WIDTH_MM = 210
 _PIXELS_PER_MM = 96 / 25.4
 _SMALLEST_ZOOM = 0.5  # Below this, a formula or a table could no longer be read.
 
-_FOOTER = '<p class="pageNumber" style="width: 100%; font-size: 8px; text-align: center"></p>'
-_ONLY_FOR_THE_SCREEN = "script, ceapnb-explorer, details.hide, .headerlink, .toctree-wrapper"
+_FOOTER = (
+    '<p style="width: 100%; font-size: 8px; text-align: center">'
+    f'ceapnb {VERSION}, page <span class="pageNumber"></span></p>'
+)
+_ONLY_FOR_THE_SCREEN = (
+    "script, ceapnb-explorer, details.hide, .headerlink, .toctree-wrapper, p.download, .pdf-link"
+)
 
 
 class PrintingError(Exception):
@@ -50,7 +58,8 @@ def single_page(site: Path, names: list[str]) -> str:
     articles.insert(1, f'<nav class="pages"><h1>Contents</h1><ul>{"".join(contents)}</ul></nav>')
     return (
         '<!DOCTYPE html><html lang="en" data-theme="light"><head><meta charset="utf-8">'
-        f"<title>ceapnb</title>{''.join(head)}<style>{_asset('pdf.css')}</style></head>"
+        f"<title>ceapnb {VERSION}</title>{''.join(head)}"
+        f"<style>{_asset('pdf.css')}</style></head>"
         f'<body><div class="bd-content">{"".join(articles)}</div></body></html>'
     )
 
@@ -120,6 +129,19 @@ def printed(html: str) -> bytes:
         )
 
 
+def publish(pdf: Path, site: Path) -> None:
+    """Copy the PDF into the site, and link to it from every page that keeps a place for that.
+
+    The link is made only now, so that a site with no PDF has no link to one.
+    """
+    shutil.copy(pdf, site)
+    for page in site.rglob("*.html"):
+        target = "../" * (len(page.relative_to(site).parts) - 1) + pdf.name
+        link = f'The whole book is also <a href="{target}">one PDF file</a>.</span>'
+        text = page.read_text("utf-8")
+        page.write_text(text.replace(PDF_LINK, PDF_LINK.replace("</span>", link)), "utf-8")
+
+
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
@@ -129,6 +151,7 @@ def main() -> int:
     try:
         names = _in_reading_order(Path("_toc.yml"))
         result.write_bytes(printed(single_page(Path("_build/html"), names)))
+        publish(result, Path("_build/html"))
     except (PrintingError, FileNotFoundError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
