@@ -33,3 +33,4 @@ parts:
       - file: book/reference/files
       - file: book/reference/speed
       - file: book/reference/rebuilding
+      - file: book/reference/versions

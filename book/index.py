@@ -41,7 +41,14 @@ from ceapnb.experiment.paper import FIGURES, paper_setup
 from ceapnb.model import DISC_95
 from ceapnb.pencil import eigenvalues
 from ceapnb_book.chapter.explorer import Slider, explore, panel
-from ceapnb_book.chapter.page import begin, say, show, table, warn_of_wait
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    table,
+    warn_of_wait,
+)
 from ceapnb_book.chapter.studies.experiments import (
     IN_STEP,
     Experiments,
@@ -55,8 +62,9 @@ show(
     the_problem(seed),
     """The signal that the paper studies. It is the sum of five tones, and each has a pole (crosses).
     Three fade quickly, and their poles lie inside the dotted unit circle. The other two hardly fade,
-    and are so close in frequency that their crosses overlap.""",
+    and are very close in frequency. They lie in the small box.""",
     "A noisy, fading waveform, and beside it five crosses on and inside the unit circle",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
@@ -64,6 +72,16 @@ r"""
 This book is an executable companion to Piero Barone's paper [*Kernel density estimation via diffusion and the complex
 exponentials approximation problem*](reference/bibliography.md). It explains the paper section by section, and checks each of
 its claims by computation. It also comes with a solver for your own signals.
+
+## Three ways in
+
+If you are new here, take the first.
+
+| You have | Start at | What you get |
+|---|---|---|
+| **Twenty minutes** | [The method in twenty minutes](paper/tour.py) | The whole method, once, on one signal, with all its code on the page |
+| **Time for the whole paper** | [The primer](paper/primer.py), after that first chapter | Each result derived by hand and then checked. Chapters 1 to 6 follow the paper's sections |
+| **Data of your own** | [Your own data](beyond/your_data.py) | Frequencies, decay rates and their errors, from your file |
 
 ## The paper's idea
 
@@ -151,8 +169,8 @@ table(
 say(
     """
     In moderate noise (first column) the paper's estimate shows the two poles. In heavy noise (second
-    column) it merges them. The paper also derives a simpler formula, from which we built a second
-    estimate that we call its *closed form*. That still shows two peaks, though they are out of place.
+    column) it merges them. The paper also derives a *closed form* for how one eigenvalue spreads, which is a formula that
+    saves simulating the ink, and from that we built a second estimate. It still shows two peaks, though they are out of place.
     We chose its one setting on this same signal, which may flatter it.
 
     But on the paper's close pair, a plain Fourier transform does as well as any of these methods. The
@@ -196,7 +214,7 @@ computation that reached it.
 | The paper gives | Verdict | Why |
 |---|---|---|
 | An exact density of the eigenvalues | <span data-verdict="corollary-1.6">(see Chapter 1)</span> | A constant factor is missing. |
-| A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | Its peaks are too narrow. It misses that when one eigenvalue strays, the others shift to make up for it. |
+| A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | Its peaks are too narrow, since it misses that when one eigenvalue strays, the others shift to make up for it. The theorem also needs as many poles as eigenvalues, and so leaves out the paper's own example. |
 | The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term is right. |
 | A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The formula is right. But to compute it from data takes a first guess, and the answer merely follows that guess up or down. |
 | Better filtering than ordinary smoothing | <span data-verdict="beats-gaussian">(see Chapter 6)</span> | The mended algorithm leaves fewer false peaks. |
@@ -210,22 +228,26 @@ takes the samples and nothing else, and returns the number of poles, their value
 noise the samples have, and it warns when it sees a reason to doubt its answer. A [study](beyond/study.py) measures it against other
 tools.
 
-## Where to go
+We also add a [test of whether a line is one pole or two](beyond/one_or_two.py), and we extend both the paper's density and our fit to
+[records that share their poles but not their phases](beyond/averaging.py).
+
+## Where else to go
 
 | If you want to | Read |
 |---|---|
-| understand the paper | the [primer](paper/primer.py) and the [introduction](paper/introduction.py), and then Chapters 1 to 6, which follow the paper's sections |
 | write the method yourself | [Chapter 5](paper/section5.py), which builds it in plain NumPy and SciPy |
 | know when to use the method | [our advice](paper/resolution.py#When-should-I-use-the-paper's-method?) |
 | see what is right and what is not | the [claims](reference/claims.md) and the [corrections](reference/departures.md) |
-| try it on poles of your own | [Your own experiment](beyond/experiment.py) |
-| analyse a measurement | [Your own data](beyond/your_data.py) |
+| test your own method against the paper's | [Your own experiment](beyond/experiment.py) |
+| ask whether a line in your record is one pole or two | [One pole or two?](beyond/one_or_two.py) |
+| use records whose phases differ | [When averaging fails](beyond/averaging.py) |
 | rerun or change anything | [Rebuilding the book](reference/rebuilding.md) |
 
 Every chapter is a notebook that you can download, change and run again. The code that is worth reading stands open on the page,
 and the code that draws the figures and checks the text is folded away. A line that begins with a coloured verdict
 reports one of those checks. It is marked *symbolic* if it is exact algebra, *numerical* if it computes a stated case, and
 *simulated* if it counts over random draws. When we speak of *the package*, we mean `ceapnb`, the Python library that comes with this book.
+<span class="pdf-link"></span>
 
 Three kinds of box keep the paper's voice apart from ours.
 
@@ -239,5 +261,5 @@ Three kinds of box keep the paper's voice apart from ours.
 
 > **We added**
 >
-> This is not in the paper. Neither are the primer, the exercises, or the part of the book called *Beyond the paper*.
+> This is not in the paper. Neither are the first chapter, the primer, the exercises, or the part of the book called *Beyond the paper*.
 """

@@ -21,7 +21,7 @@ def test_the_readme_example_finds_its_two_tones(root, capsys):
 
 
 def test_readme_links_lead_somewhere(root):
-    targets = re.findall(r"\]\(([^)]+)\)", (root / "README.md").read_text())
+    targets = re.findall(r"\]\(([^)#]+)\)", (root / "README.md").read_text())
     assert targets and all((root / target).exists() for target in targets)
 
 

@@ -21,8 +21,8 @@ r"""
 
 **How can a cloud of noisy eigenvalues be turned into a picture of the tones in a signal?**
 
-This chapter goes through the paper's method once, from the samples to the finished picture. It proves nothing,
-and you need only complex numbers, least squares and eigenvalues to follow it. The later chapters come back to each step.
+This chapter goes through the method of [Barone's paper](../reference/bibliography.md) once, from the samples to the finished picture. It proves nothing,
+and you need only complex numbers, least squares, eigenvalues and the idea of a gradient. All the code is on the page, but you can follow the story without reading it.
 
 Here is the plan. Each noisy record gives us a set of points in the complex plane. A few of the points mark the signal,
 and the rest are accidents of the noise. We ask of every point how much the data would mind if it moved. Then we let
@@ -32,9 +32,9 @@ the points spread like drops of ink, slowly if the data mind and quickly if they
 
 A fading tone is multiplied by the same complex number $\xi$ at every step, so its samples are $c,\ c\xi,\ c\xi^2,\dots$
 We call $c$ its **amplitude** and $\xi$ its **pole**. The angle of the pole, as a share of a whole turn, is the tone's frequency in
-cycles per sample. The pole of a tone that never fades lies on the unit circle, and the faster a tone fades, the further inside its pole lies.
+cycles per sample. The pole of a tone that never fades lies on the unit circle, and the faster a tone fades, the further inside its pole lies. A pole outside the circle is a tone that grows.
 
-Our signal is a sum of such tones. A **record** is $n$ samples of it with noise of size $\sigma$ added, and we
+Our signal is a sum of such tones. A **record** is $n$ samples of it with noise of variance $\sigma^2$ added to each, and we
 repeat the measurement to get $R$ records. The task is to find the poles from the records alone.
 """
 
@@ -91,13 +91,14 @@ r"""
 ## The cloud of eigenvalues
 
 Write a record $d$ into a square matrix $U_0$, with the entry $d_{i+j}$ in row $i$ and column $j$. Write it
-into a second matrix $U_1$ in the same way, but one sample later. Going one sample later multiplies each tone by its pole. So if we
-form $U_1-zU_0$ and set $z$ equal to a pole, that pole's tone cancels, and the matrix loses rank. The values of $z$ at which
-$U_1-zU_0$ is singular are called the record's **eigenvalues**, and this is why we look for the poles among them.
+into a second matrix $U_1$ in the same way, but one sample later. Both have $P=n/2$ rows.
 
-There is a catch. The matrices have $P=n/2$ rows, so a record has $P$ eigenvalues, however few tones it holds. They are the poles of the
-$P$ tones that pass exactly through all its samples, noise and all. The spare ones are spent on fitting the noise. Noise neither grows nor fades along the record, so
-the tones that fit it do not either, and their poles lie near the unit circle.
+Now, $P$ tones have $P$ poles and $P$ amplitudes, which makes $n$ unknowns for $n$ samples. So there is a sum of $P$ tones that passes exactly through
+the record, noise and all. Going one sample later multiplies each of those tones by its pole. If we form $U_1-zU_0$ and set $z$ equal to one of the poles,
+that tone cancels, only $P-1$ tones are left, and the matrix is singular. The $P$ values of $z$ at which this happens are called the record's **eigenvalues**.
+
+A few of the eigenvalues lie near the signal's true poles. The spare ones are spent on fitting the noise. Since the noise is as large at the end of the record as at the start,
+most of the tones that fit it neither fade nor grow by much, and so their poles lie near the unit circle.
 """
 
 # %%
@@ -124,22 +125,21 @@ followed = {
 
 plt.figure(figsize=(6.4, 4.2))
 for name, i in followed.items():
-    plt.plot(first[i].real, first[i].imag, "o", markersize=7, label=name)
+    plt.plot(first[i].real, first[i].imag, "o", markersize=6, label=name)
 plt.scatter(cloud.real, cloud.imag, s=5, color="grey")
-plt.scatter(
-    poles.real, poles.imag, s=700, c="none", ec="k", label="round a true pole"
-)
+plt.scatter(poles.real, poles.imag, s=700, color="none", edgecolor="black")
+plt.gca().add_patch(plt.Circle((0, 0), 1, fill=False, color="grey", linestyle=":"))
 plt.gca().set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4), aspect="equal")
 plt.gca().set(xlabel="Re z", ylabel="Im z")
-plt.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=2)
+plt.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=True)
 plt.show()
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 NEAR = 0.15  # A point that is this close to a pole counts as being at it.
 at_a_pole = abs(cloud[..., None] - poles).min(axis=-1) < NEAR
 describe(
-    f"""All {cloud.size} eigenvalues. Each pole has a knot of them, but {1 - at_a_pole.mean():.0%}
-    lie elsewhere, in a ring near the unit circle. The blue dot and the orange dot are the two that we follow.""",
+    f"""The eigenvalues of all the records. Each black circle is centred on a true pole, and holds a knot of them. But
+    {1 - at_a_pole.mean():.0%} lie elsewhere, in a loose ring along the dotted unit circle. We shall follow the blue one and the orange one.""",
     "A ring of grey dots, with a tight knot at each true pole",
     provided=[
         all((abs(cloud - pole) < NEAR).sum() >= max(0.7 * R, 3) for pole in poles),
@@ -231,21 +231,23 @@ describe(
 r"""
 ## From the residual to a speed
 
-A drop of ink in water spreads by **diffusion**. If the diffusion has the *speed* $D$, then after a time $t$ the ink's mean squared distance
-from its start is $4Dt$. We shall make each kernel by letting a drop spread from its eigenvalue, and we are free to choose the speed at every place.
+A drop of ink in water spreads by **diffusion**. After a time $t$, the ink's mean squared distance from its start is $4Dt$. Physicists call $D$ the
+diffusivity, and we shall call it the **speed**. We make each kernel by letting a drop spread from its eigenvalue, and we are free to choose the speed at every place.
 
 The paper chooses it so that **spreading for a time $t$ does to an eigenvalue what noise of variance $t$ would do**. To see what that asks of the
-speed, picture a well with the shape of a bowl, $\nu=\kappa r^2$, where $r$ is the distance from the bottom and $\kappa$ is the steepness.
+speed, take an ideal well with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
 
-1. Noise of variance $t$ can hide a change in $\nu$ of about $t$. So it scatters the eigenvalue as far as $\kappa r^2=t$, which is $r^2=t/\kappa$.
-2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$.
-3. The slope of the bowl is $|\nabla\nu|=2\kappa r$. So $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2$, which is that same $1/(4\kappa)$.
+1. To push the eigenvalue to $z$, the noise must supply the errors that remain there, whose squares add up to $\nu(z)$. Gaussian noise of variance $t$ does that with a probability that falls off as
+   $e^{-\nu/t}$. So it scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
+2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$. The steeper the bowl, the slower the diffusion must be.
+3. We want to read that speed off the map itself. The slope of the bowl is $|\nabla\nu|=2\kappa r$, so $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2=1/(4\kappa)$.
 
-The last expression no longer mentions the bowl, so we can use it on any map of $\nu$:
+The expression $\nu/|\nabla\nu|^2$ does not mention the bowl, so we can use it on any map of $\nu$:
 
 $$ \text{speed} = \frac{\nu}{|\nabla\nu|^2}. $$
 
-It is low where the map is steep, and high where the map is flat.
+On a plain there is hardly any slope, so the speed is high. On the walls of a well it is low. Our real well differs from the ideal one in that its floor lies above zero, since the mean still holds some noise that no tone explains.
+So at its very bottom, where the slope vanishes and $\nu$ does not, there is a small patch of higher speed. That does no harm, because the ink must still cross a wall to get out.
 """
 
 
@@ -266,11 +268,10 @@ held, free = map(along_circle, speeds.values(), starts)
 bottom = well.argmin()
 walls = max(held[:bottom].min(initial=np.inf), held[bottom:].min())
 describe(
-    f"""On the walls of its well, the blue eigenvalue's diffusion is {np.median(free) / walls:,.0f} times as slow as
-    the orange one's usually is. The speed shoots up wherever ν is level, as at the very bottom of the
-    well, but the ink must still cross a wall to get out.""",
-    "A blue curve with a low trough on each side of a spike, far below an orange curve",
-    provided=[np.median(free) > 10 * walls, held[bottom] > 2 * walls],
+    """The speeds along the same two paths, on a logarithmic scale. The two troughs in the blue curve are the walls of
+    the well. There the diffusion is over a hundred times slower than along most of the orange path.""",
+    "A blue curve with a low trough on each side of a small bump, mostly far below an orange curve",
+    provided=[np.median(free) > 100 * walls, held[bottom] > 2 * walls],
 )
 
 # %% [markdown]
@@ -283,7 +284,10 @@ We make the ink flow from where $h/p$ is high to where it is low. It then comes 
 
 $$ \frac{\partial h}{\partial t} = \operatorname{div}\Big(a\,\nabla\frac hp\Big), \qquad a = p \times \text{speed}. $$
 
-Where $p$ is constant, it cancels, and this is ordinary diffusion at our speed. The package supplies $p$ and a solver for the equation. All the ink starts at the eigenvalue.
+You need not work through it. The term in brackets is the flow of ink, with its sign reversed, and the equation says that ink piles up wherever more flows in than out.
+Across a narrow well $p$ changes little, so it cancels, and we have the ordinary diffusion of the last section. It matters only for ink that travels far.
+
+The book's Python package, `ceapnb`, supplies $p$ and a solver for the equation. All the ink starts at the eigenvalue.
 """
 
 # %%
@@ -306,6 +310,7 @@ for ax, colour, (name, i) in zip(axes, ["C0", "C1"], followed.items(), strict=Tr
         ax.semilogy(shift, h, line, color=colour, label=f"t = {time} σ²")
     ax.set(title=name, xlabel="distance (cycles per sample)", ylim=(0.05, 2000))
 axes[0].set_ylabel("density of the ink")
+axes[0].legend()
 axes[1].legend()
 plt.show()
 
@@ -315,18 +320,22 @@ tall, low = (
     for start, its_speed in zip(starts, speeds.values(), strict=True)
 )
 describe(
-    f"""The two kernels as time goes on, on one logarithmic scale. By the last time, the one in the well is
-    still a peak. The other has run out along the ring, and is {tall.max() / low.max():.0f} times lower.""",
+    """The two kernels as time goes on, on one logarithmic scale. By the last time, the one in the well is
+    still a peak. The other has spread along the ring until it is low and flat.""",
     "On the left, peaks that widen slowly. On the right, curves that soon become low and flat",
-    provided=[tall.max() > 10 * low.max(), tall.max() > 10 * tall[[0, -1]].max()],
+    provided=[
+        tall.max() > 10 * low.max(),
+        tall.max() > 10 * tall[[0, -1]].max(),
+        low.max() < 1.5 * low.min(),
+    ],
 )
 
 # %% [markdown]
 r"""
 ## The sum
 
-Now we do the same for every eigenvalue of every record, and take the average of all the kernels. We must say when to stop, and that time is called the **bandwidth**. A natural choice is $t=\sigma^2$, for
-then each kernel is about as wide as the noise has made its eigenvalue uncertain.
+Now we do the same for every eigenvalue of every record, and take the average of all the kernels. We must say when to stop, and that time is called the **bandwidth**. Each eigenvalue came from one record, whose noise has the variance $\sigma^2$. So we stop at $t=\sigma^2$,
+when each kernel is about as wide as its eigenvalue is uncertain. If you do not know $\sigma$, the scatter of the records about their mean gives it.
 """
 
 # %%
@@ -346,7 +355,7 @@ turn = np.linspace(-0.5, 0.5, 1001)
 ring = np.exp(2j * np.pi * turn) * abs(poles).mean()
 heights = interpn((grid.y, grid.x), estimate, (ring.imag, ring.real))
 right.plot(turn, heights)
-right.vlines(frequencies, 0, heights.max(), "k", ":", label="true poles")
+right.plot(frequencies, 0 * frequencies, "k^", label="true poles")
 right.set(xlabel="frequency (cycles per sample)", ylabel="density")
 right.set_title("Once round the ring")
 right.legend(loc="upper left")
@@ -357,7 +366,7 @@ from_a_tone = abs(turn[:, None] - frequencies)
 lowest_peak = min(heights[gap < 0.01].max() for gap in from_a_tone.T)
 the_rest = heights[from_a_tone.min(axis=1) > 0.05].max(initial=0)
 describe(
-    """The finished estimate, as a map (bright means high) and along a circle that passes by the poles. A peak
+    """The finished estimate, as a map whose brightness follows its square root, and along a circle that passes by the poles. A peak
     stands at each pole. The other eigenvalues have melted into a low ring.""",
     "A faint ring with a bright spot at each pole, and a curve with a tall peak at each",
     provided=lowest_peak > 4 * the_rest,
@@ -366,40 +375,45 @@ describe(
 # %% [markdown]
 r"""
 That is the whole method, and it answers our question. **An eigenvalue that the signal needs sits in a well of $\nu$, where diffusion is slow, so it
-stays as a peak. Any other spreads out along the ring.** The package does all these steps in one call. Its `bandwidth` is the time in units of $\sigma^2$, and it lists the peaks, the highest first.
+stays as a peak. Any other spreads out along the ring.** The package does all these steps in one call, in which `bandwidth` is the time in units of $\sigma^2$. Here are its highest peaks beside the true poles.
 """
 
 # %%
 import ceapnb
 
 density = ceapnb.estimate_density(records, grid.region, sigma=sigma, bandwidth=1)
-print("peaks:", density.located_peaks[: len(poles)].round(2))
-print("poles:", poles.round(2))
+print("peaks:", np.sort(density.located_peaks[: len(poles)]).round(2))
+print("poles:", np.sort(poles).round(2))
 
 # %% [markdown]
 r"""
 ## What is proved, and what is not
 
+The proofs cover only simple cases, and our example is not one of them. There the method rests on *heuristics*, which are reasoned guesses, and on experiment.
+
 | Step | Its standing | Where |
 |---|---|---|
-| The density of the eigenvalues falls off as $e^{-\nu/\sigma^2}$, where $\nu$ measures the fit to the clean signal. | Proved, exactly for two samples. For more samples it is proved in light noise, but only if the signal has as many poles as the record has eigenvalues. | Chapters [1](section1.py) and [2](section2.py) |
-| The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | Proved for two samples in light noise. Beyond that it is a heuristic, which means a reasoned guess. | [Chapter 3](section3.py) |
+| Noise puts an eigenvalue at $z$ with a probability that falls off as $e^{-\nu/\sigma^2}$. | Proved for records of two samples, with $\nu$ measured against the clean signal. For more samples it is proved when $\sigma$ is small, but only if the signal has as many poles as the record has eigenvalues. | Chapters [1](section1.py) and [2](section2.py) |
+| The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | Proved for two samples, when $\sigma$ is small. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
 | The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and a model for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
 | We may use the mean record for the clean signal, hold the other eigenvalues still, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
 | We stop at $t=\sigma^2$. | Our own simple choice. The paper derives a rule for the time, which starts from such a guess. | Chapters [4](section4.py) and [5](section5.py) |
 
 ## What to use on real data
 
-The density is a picture. It is good for seeing where the poles may be, but it gives no amplitudes and no errors, and in heavy noise its peaks can
-merge or split by chance. For numbers, use `ceapnb.fit`, which is ours and not the paper's. It moves a few poles until $\nu$ is least, and decides how many
-the data can support.
+For numbers, use `ceapnb.fit`, which is ours and not the paper's. It moves a few poles until $\nu$ is least, and decides how many the data can support. It works on a single record too, and
+it gives errors, which the density does not. Here are the frequencies that it finds, having been told nothing but the records.
 """
 
 # %%
-ceapnb.fit(records)
+fit = ceapnb.fit(records)
+for frequency, error in zip(fit.frequencies, fit.frequency_errors, strict=True):
+    print(f"{frequency:.4f} ± {error:.4f}")
 
 # %% [markdown]
 r"""
+Use the density as a second opinion. It gives a picture without ever deciding how many poles there are. But do not count its peaks without a test, for in heavy noise they can merge or split by chance.
+
 From here you can read [the whole paper](primer.py), or go straight to [your own data](../beyond/your_data.py).
 
 ## Exercises
@@ -427,24 +441,24 @@ with solution():
 
 # %% [markdown]
 r"""
-**2.** The function `residual` takes a shortcut. Check it by doing what the text says: move the blue eigenvalue to the cell `z[90, 100]`, fit the mean record
-with `np.linalg.lstsq`, and compare the sum of the squared errors with `nus["near a pole"][90, 100]`.
+**2.** The function `residual` takes a shortcut. Check it by doing what the text says: move the blue eigenvalue to the cell `z[100, 80]`, fit the mean record
+with `np.linalg.lstsq`, and compare the sum of the squared errors with `nus["near a pole"][100, 80]`.
 """
 
 
 # %% tags=["remove-input"] jupyter={"source_hidden": true}
 def the_long_way():
     moved = first.copy()
-    moved[followed["near a pole"]] = z[90, 100]
+    moved[followed["near a pole"]] = z[100, 80]
     mean = records.mean(axis=0)
     best = np.linalg.lstsq(moved**k, mean)[0]
     nu = np.sum(abs(mean - moved**k @ best) ** 2)
-    print(f"{nu:.6f} and {nus['near a pole'][90, 100]:.6f}")
+    print(f"{nu:.6f} and {nus['near a pole'][100, 80]:.6f}")
     return nu
 
 
 with solution():
     say(
         "They agree. The shortcut only saves us from fitting the other tones again at every cell.",
-        provided=np.isclose(worked(the_long_way), nus["near a pole"][90, 100]),
+        provided=np.isclose(worked(the_long_way), nus["near a pole"][100, 80]),
     )

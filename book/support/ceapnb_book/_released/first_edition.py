@@ -1,4 +1,4 @@
-"""Helpers of the first edition. The old paths `page` and `peers` still offer them."""
+"""Helpers of earlier editions. The old paths `page` and `peers` still offer them."""
 
 import re
 import warnings
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import ceapnb
 from ceapnb.common.arrays import Complex
+from ceapnb_book.chapter import page
 
 
 def slider(
@@ -42,3 +43,8 @@ def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]
 def our_fit(data: Complex, order: int | None = None) -> Complex:
     """Return the poles of `fit_and_listen`."""
     return fit_and_listen(data, order=order)[0].poles
+
+
+def show(figure: Figure, caption: str, alt: str, *, provided: Any = True) -> None:
+    """Show a figure. The old editions had no use for marking a caption that nothing tests."""
+    page.show(figure, caption, alt, provided=provided)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 import ceapnb
 from ceapnb.common.arrays import Complex, Real
@@ -46,6 +47,8 @@ def _draw_problem(wave: Axes, poles: Axes, seed: int) -> None:
     wave.set(title="What we record: a noisy waveform", xlabel="sample k", ylabel="real part")
     title = "What we want: its poles"
     cloud(poles, np.empty(0, complex), square(0j, 1.15), _SETUP.signal.poles, title)
+    x_min, x_max, y_min, y_max = square(_SETUP.pair.mean(), REACH * _SETUP.spacing)
+    poles.add_patch(Rectangle((x_min, y_min), x_max - x_min, y_max - y_min, fill=False, lw=0.6))
 
 
 def overview(seed: int) -> Figure:
@@ -60,7 +63,7 @@ def overview(seed: int) -> Figure:
     records, pair = _SETUP.data(seed), _SETUP.pair
     density, view = close_estimate(_SETUP, records)
     fit = ceapnb.fit(records)
-    below.suptitle("The two close poles, from ten such records", fontsize="medium", weight="bold")
+    below.suptitle("Inside the box, from ten such records", fontsize="medium", weight="bold")
     raw, smoothed, fitted = below.subplots(1, 3, sharey=True)
     cloud(raw, eigenvalues(records), view, pair, "The eigenvalues", markersize=6)
     smoothed.imshow(density, origin="lower", extent=view, norm=PowerNorm(0.5, vmin=0))
