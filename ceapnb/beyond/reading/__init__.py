@@ -1,23 +1,14 @@
 """Read samples as instruments and programs save them.
 
-There is one path through these modules.
+Start at `api`, which holds `read_samples`. Each file passes through four steps.
 
-1. `containers` picks an adapter, which turns the file into a `Sheet` of columns and settings.
-   Text and spreadsheets go through `table`. NumPy, MATLAB and HDF5 go through `arrays`. Where a
-   file has several sheets or arrays, `choice` picks one.
-2. `meaning` decides what the sheet holds. It asks `roles` what each column is, and `clock` for
-   the time step.
-3. `files` joins several files into one `Samples`.
+1. `step1_open` recognises the format, and gets at the cells or the arrays within.
+2. `step2_split` splits those into a `Sheet`: columns of numbers, and the settings beside them.
+3. `step3_roles` decides which column is the time, and which hold the records.
+4. `step4_time` settles the time between samples, and its unit.
 
-The other modules each answer one question on the way.
-
-- What does a cell of text hold? `dialect`, `cells`, `stamps` (dates) and `columns`.
-- Where do a table's samples begin and end? `header` and `footer`.
-- What lies where in a file of arrays? `stored` and `tree`.
-- What do the words mean? `names`, `units`, `settings`, `steps` and `decibels`.
-- Do these numbers rise as times do? `timing`. Are they dates? `epochs`.
-- May these columns be averaged? `channels` and `replicates`.
-- Which value of `columns` would settle the matter? `advice`.
+Step 1 hands its findings straight to step 2, and `one_file` takes the sheet through the other two.
+A step may import only the later steps and `shared`, which imports none of them.
 
 A few words recur. *Stamps* are the times of the samples. A *setting* is a named value beside the
 samples, such as a rate. A *pattern* tells which cells of a row are numbers. Where the reader must
@@ -25,6 +16,6 @@ assume something, it adds a *note* to the description. Where it may well be wron
 *doubt*, which the commands give as a warning. Where it cannot tell, it raises a *refusal*.
 """
 
-from ceapnb.beyond.reading.files import read_samples
+from ceapnb.beyond.reading.api import read_samples
 
 __all__ = ["read_samples"]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 from ceapnb import read_samples
-from ceapnb.beyond.reading import matlab
+from ceapnb.beyond.reading.step1_open import matlab
 
 K = np.arange(60)
 NOISE = np.random.default_rng(0).normal(0, 0.02, (3, K.size))

@@ -1,0 +1,58 @@
+"""Check that time stamps are evenly spaced, and measure their step."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ceapnb.beyond.digits import resolution
+from ceapnb.beyond.reading.shared.ramps import DRIFT, JITTER
+from ceapnb.common.arrays import Real
+
+_MOST_JITTER = 0.4  # The jitter allowed if all steps scatter alike. Half could be a lost sample.
+
+
+def time_step(stamps: Real, place: Callable[[int], str]) -> tuple[float, float]:
+    """Return the step of evenly spaced stamps, and how many steps they stray beyond rounding.
+
+    Raises:
+        ValueError: at a gap, a repeat or an uneven step, naming its place.
+    """
+    if np.iscomplexobj(stamps):
+        raise ValueError("the time column holds complex numbers")
+    steps = np.diff(stamps)
+    usual = float(np.median(steps))
+    if usual <= 0:
+        raise ValueError(
+            f"{place(int(np.argmax(steps <= 0)) + 1)}: the time does not increase; "
+            "sort the rows, or write the stamps with more digits"
+        )
+
+    # The slope of a straight line through all the stamps averages out their rounding.
+    counts = np.arange(len(stamps)) - (len(stamps) - 1) / 2
+    elapsed = stamps - stamps[0]
+    slope = float(counts @ elapsed / (counts @ counts))
+    step = float(f"{slope:.12g}")
+    off_line = np.abs(elapsed - elapsed.mean() - slope * counts)
+    off_step = np.abs(steps - slope)
+
+    # Stamps may be off by their last digit, but never by so much that it could hide a gap.
+    float_error = 1e-4 * usual + 4 * np.finfo(float).eps * np.abs(stamps).max()
+    last_digit = resolution(stamps) + float_error
+    step_rounding = np.minimum(last_digit[1:] + last_digit[:-1] + float_error, 1.3 * usual) / 2
+    line_rounding = np.minimum(np.maximum(last_digit, last_digit.max() / 5), 0.35 * usual)
+    only_rounded = off_step <= step_rounding
+    if only_rounded.all() and (off_line <= line_rounding).all():
+        return step, 0.0
+
+    jitter = np.clip(8 * np.median(off_step), JITTER * usual, _MOST_JITTER * usual)
+    drift = DRIFT * slope * len(stamps) / 4  # How far a change of rate bends the line.
+    steady = off_line.max() <= max(jitter, drift)
+    if steady and (only_rounded | (off_step <= jitter)).all():
+        return step, float(off_line.max() / slope)
+
+    off_usual = np.abs(steps - usual)
+    first_of_worst = int(np.argmax(off_usual >= 0.9 * off_usual.max()))
+    raise ValueError(
+        f"{place(first_of_worst + 1)}: a gap or an uneven time step: "
+        f"{steps[first_of_worst]:.6g} where the usual step is {usual:.6g}"
+    )
