@@ -35,6 +35,9 @@ def read_samples(
     channel: str | int | None = None,
     dt: float | None = None,
     linear: bool = False,
+    amplitudes: str = "auto",
+    start: int | None = None,
+    stop: int | None = None,
 ) -> Samples:
     """Read evenly spaced samples from text, NumPy, MATLAB, HDF5, WAV, spreadsheet or NMR files.
 
@@ -57,6 +60,13 @@ def read_samples(
         dt: the time between samples, in seconds. It replaces the file's, with a doubt if the
             two differ.
         linear: take the numbers as they are, even if their unit seems to be decibels.
+        amplitudes: `"separate"` takes all the channels, or all the decays of a series, as records
+            that share their poles. Give it to `fit` too. With `"auto"` or `"shared"`, several
+            records are taken only if they may be replicates.
+        start: the first sample of the stretch that you will fit, as in a slice. Only that stretch
+            need be evenly spaced. `data` keeps every sample, so that they keep their numbers: pass
+            the result's `start` and `stop` to `fit`. A doubt reminds you where the rest is uneven.
+        stop: the end of that slice.
 
     Raises:
         ValueError: for a file that is ambiguous, damaged or too large, and for a bad cell,
@@ -85,13 +95,16 @@ def read_samples(
         channel=channel,
         dt=None if dt is None else checks.positive("dt", dt),
         linear=checks.flag("linear", linear),
+        amplitudes=checks.one_of("amplitudes", amplitudes, ("auto", "shared", "separate")),
+        start=_sample_number("start", start),
+        stop=_sample_number("stop", stop),
     )
 
     readings = _read_each(paths, options)
     if options.dt is not None:
         readings = [_with_step(reading, options.dt) for reading in readings]
     _check_alike(readings, paths)
-    return _samples(_in_one_unit(readings))
+    return _samples(_in_one_unit(readings, options), options)
 
 
 def _check_options(time_axis: object, decimal: object, channel: object) -> None:
@@ -103,6 +116,14 @@ def _check_options(time_axis: object, decimal: object, channel: object) -> None:
         raise ValueError(
             Message(option("channel"), f" must be a name or a number from 1, not {channel!r}")
         )
+
+
+def _sample_number(name: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise checks.refusal(name, f"must be a whole sample number, not {value!r}")
+    return int(value)
 
 
 def _read_each(paths: Sequence[Path], options: Options) -> list[Reading]:
@@ -150,14 +171,14 @@ def _check_alike(readings: Sequence[Reading], paths: Sequence[Path]) -> None:
             raise ValueError(Message(trouble, "; if one of them is wrong, give ", option("dt")))
 
 
-def _in_one_unit(readings: Sequence[Reading]) -> list[Reading]:
+def _in_one_unit(readings: Sequence[Reading], options: Options) -> list[Reading]:
     """Bring the files to the first unit that is known, and doubt any that cannot be brought."""
     unit = units.first_known([reading.unit for reading in readings])
     some_are_converted = any(units.conversion(reading.unit, unit) != 1 for reading in readings)
     converted = []
     for reading in readings:
         doubts = list(reading.doubts)
-        if _are_unlike(reading.unit, unit):
+        if _are_unlike(reading.unit, unit) and not options.separate:
             doubts.append(
                 f"{reading.label} is in {reading.unit} and another file in {unit}, "
                 "but they are averaged as they stand"
@@ -198,7 +219,7 @@ def _with_step(reading: Reading, dt: float) -> Reading:
     return replace(reading, timing=Timing(dt, note, doubts=doubts))
 
 
-def _samples(readings: Sequence[Reading]) -> Samples:
+def _samples(readings: Sequence[Reading], options: Options) -> Samples:
     data = readings[0].data
     if len(readings) > 1:
         data = np.vstack([reading.data for reading in readings])
@@ -206,14 +227,30 @@ def _samples(readings: Sequence[Reading]) -> Samples:
     doubts: list[str] = []
     for reading in readings:
         doubts += [*reading.doubts, *reading.timing.doubts]
+
+    delay = max(reading.start for reading in readings)
+    first, last, _ = options.stretch.indices(data.shape[1])
+    if any(reading.partly_even for reading in readings):
+        doubts.append(_reminder_of_stretch(first, last))
     return Samples(
         data=data,
         dt=timing.dt,
         description=joined("\n", map(_description, readings)),
         time_unit=None if timing.dt is None else printable(timing.unit),
-        start=max(reading.start for reading in readings),
+        start=delay if options.start is None else first,
+        stop=None if options.stop is None else last,
         doubts=tuple(edited(doubt, printable) for doubt in dict.fromkeys(doubts)),
         version=VERSION,
+    )
+
+
+def _reminder_of_stretch(first: int, last: int) -> Message:
+    """Return the only doubt that names both `start` and `stop`. A command heeds it by itself."""
+    return Message(
+        f"the steps are uneven, and dt holds only for samples {first} to {last - 1}; fit with ",
+        option("start", first),
+        " and ",
+        option("stop", last),
     )
 
 

@@ -9,8 +9,8 @@ from ceapnb.beyond.reading.shared import units
 from ceapnb.beyond.reading.shared.advice import ask_for_dt
 from ceapnb.beyond.reading.shared.refusals import check_size
 from ceapnb.beyond.reading.shared.sheet import Column, Options, Sheet
-from ceapnb.beyond.reading.step3_roles import decibels, roles
-from ceapnb.beyond.reading.step4_time.clock import Timing, timing_of
+from ceapnb.beyond.reading.step3_roles import decibels, roles, second_clocks
+from ceapnb.beyond.reading.step4_time.clock import Timing, part_to_time, timing_of
 from ceapnb.common.arrays import Complex
 from ceapnb.common.checks import SANE_STEP
 
@@ -29,6 +29,7 @@ class Reading:
         notes: phrases on how it was read, apart from the time step.
         doubts: why these may not be the right samples. Those on the step are in `timing`.
         start: the samples by which the instrument's filter delays the signal.
+        partly_even: whether the samples are evenly spaced only within the caller's stretch.
     """
 
     label: str
@@ -38,6 +39,7 @@ class Reading:
     notes: list[str]
     doubts: list[str]
     start: int
+    partly_even: bool
 
 
 def interpret(sheet: Sheet, options: Options, label: str) -> Reading:
@@ -60,7 +62,9 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Reading:
         _check_blank_rows(sheet)
         doubts += sheet.row_doubts
 
-    timing = timing_of(sheet, assigned, options)
+    timed = part_to_time(sheet, assigned, options.stretch)
+    doubts += second_clocks.doubts(timed.columns, assigned, options)
+    timing = timing_of(timed, assigned, options)
     if options.dt is None and timing.dt is not None and not 1 / SANE_STEP < timing.dt < SANE_STEP:
         raise ValueError(ask_for_dt(f"the time step {timing.dt:g} is out of range"))
 
@@ -68,7 +72,12 @@ def interpret(sheet: Sheet, options: Options, label: str) -> Reading:
     if any(units.conversion(column.stated_unit, unit) != 1 for column in signals):
         notes.append(f"all columns converted to {unit}")
     notes.append(_count(data))
-    return Reading(label, data, unit, timing, notes, doubts, sheet.start)
+    if options.separate and len(data) > 1:
+        notes.append("each has its own amplitudes")
+    partly_even = timed is not sheet
+    if partly_even:
+        notes.append(f"samples {timed.skipped} to {timed.skipped + timed.length - 1} are even")
+    return Reading(label, data, unit, timing, notes, doubts, sheet.start, partly_even)
 
 
 def _records(by_role: dict[str, list[Column]], unit: str) -> Complex:

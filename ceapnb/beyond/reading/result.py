@@ -23,10 +23,12 @@ class Samples:
         description: one line for each file, saying how it was read.
         time_unit: `"s"`, or the file's own word for a unit that is not a known one of time.
             It is None where there is no `dt`.
-        start: the samples by which the instrument's filter delays the signal. Pass it to `fit`.
+        start: the first sample to fit. It is the `start` that was given, counted from the first
+            sample, or else the delay of the instrument's filter. Pass it to `fit`.
         doubts: sentences on why `dt` or the samples may be wrong. The commands give them as
             warnings.
         version: the version of ceapnb that made it. It is empty before 1.3.0.
+        stop: the `stop` that was given, counted from the first sample, or None. Pass it to `fit`.
     """
 
     data: Complex
@@ -36,6 +38,7 @@ class Samples:
     start: int = 0
     doubts: tuple[str, ...] = ()
     version: str = ""
+    stop: int | None = None
 
     def plot(self) -> "Figure":
         """Draw the records against time, and return the figure."""

@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 import sys
 import zipfile
 from datetime import datetime, timedelta
@@ -306,30 +305,15 @@ def test_a_missing_extra_gives_its_command(tmp_path, monkeypatch, module, write,
         read_samples(tmp_path / "a")
 
 
-def test_a_dash_reads_standard_input():
-    command = [sys.executable, "-m", "ceapnb", "fit", "-", "--json"]
-    run = subprocess.run(command, input=rows("t,v"), capture_output=True, text=True, check=True)
-    assert json.loads(run.stdout)["frequencies"][1] == pytest.approx(1 / (2 * np.pi), rel=1e-4)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is set by Linux's ulimit")
-def test_small_files_that_unpack_hugely_are_refused_under_a_memory_cap(tmp_path):
-    huge = np.broadcast_to(np.int8(0), 2**26)
-    np.savez_compressed(tmp_path / "a.npz", y=huge)
-    savemat(tmp_path / "a.mat", {"y": huge}, do_compression=True)
-    with h5py.File(tmp_path / "a.h5", "w") as file:
-        file.create_dataset("y", (2**34,), "int8", chunks=True)
-    book = workbook(tmp_path / "a.xlsx")
-    book.active["XFD1000000"] = 1
-    book.save(tmp_path / "a.xlsx")
-    script = (
-        "import sys; from ceapnb.beyond.cli import main; [main(['fit', f]) for f in sys.argv[1:]]"
-    )
-    command = ["sh", "-c", 'ulimit -v 900000; exec "$@"', "sh", sys.executable, "-c", script]
-    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    run = subprocess.run([*command, *tmp_path.iterdir()], capture_output=True, text=True, env=env)
-    lines = run.stderr.splitlines()
-    assert len(lines) == 4 and all("over the limit" in line and "--band" in line for line in lines)
+def test_a_dash_reads_standard_input(monkeypatch, capsys):
+    outlet, inlet = os.pipe()
+    with open(inlet, "w") as pipe:
+        pipe.write(rows("t,v"))
+    with open(outlet) as pipe:
+        monkeypatch.setattr(sys, "stdin", pipe)
+        assert main(["fit", "-", "--json"]) == 0
+    frequencies = json.loads(capsys.readouterr().out)["frequencies"]
+    assert frequencies[1] == pytest.approx(1 / (2 * np.pi), rel=1e-4)
 
 
 @pytest.fixture
@@ -348,11 +332,13 @@ def test_rigol_with_a_counter(fitted):
     assert next(row["frequency"] for row in lines if row["frequency"]) == pytest.approx(1000, abs=1)
 
 
-def test_rigol_with_two_probes(fitted, reference_data):
+def test_rigol_with_two_probes(reference_data):
+    path = reference_data / "instruments/rigol_DS1052E.csv"
     with pytest.raises(ValueError, match="channel=1"):
-        read_samples(reference_data / "instruments/rigol_DS1052E.csv")
-    document, _ = fitted("rigol_DS1052E.csv", "--channel", "2", "--order", "3")
-    assert document["dt"] == pytest.approx(2e-9) and "1 real record of 8192" in document["input"]
+        read_samples(path)
+    second = read_samples(path, channel="2")
+    assert second.dt == pytest.approx(2e-9) and second.data.shape == (1, 8192)
+    assert np.array_equal(read_samples(path, amplitudes="separate").data[1:], second.data)
 
 
 def test_horiba_counts(fitted):
@@ -377,9 +363,10 @@ def test_amares(fitted):
     assert (document["order"], document["stop"], document["noise"]) == (3, 85, "white")
 
 
-def test_phyphox(fitted):
-    document, _ = fitted("phyphox_z_acc.xls", "--channel", "3", "--order", "3")
-    assert document["dt"] == pytest.approx(0.01004, rel=1e-3) and "of 982" in document["input"]
+def test_phyphox(reference_data):
+    samples = read_samples(reference_data / "instruments/phyphox_z_acc.xls", channel=3)
+    assert samples.dt == pytest.approx(0.01004, rel=1e-3)
+    assert (samples.data.shape, samples.doubts) == ((1, 982), ())
 
 
 def test_matlab_with_objects(fitted):

@@ -1,4 +1,4 @@
-"""The remedies with which doubts and refusals end: a value of `columns`, or `dt`."""
+"""The remedies with which doubts and refusals end: the options that would settle them."""
 
 from collections.abc import Sequence
 
@@ -20,3 +20,17 @@ def columns_option(roles: Sequence[str | None]) -> Message:
 def ask_for_dt(trouble: str) -> Message:
     """Return a doubt on the time step, which ends with its remedy."""
     return Message(trouble, "; give ", option("dt"), " in seconds to settle it")
+
+
+def pick_or_take_all(listing: str) -> Message:
+    """Return the two ways to read channels: one of them, or all with their own amplitudes."""
+    return Message(
+        pick_one(listing),
+        ", or give ",
+        option("amplitudes", "separate"),
+        " to take them all as records that share their poles",
+    )
+
+
+def pick_one(listing: str) -> Message:
+    return Message(f"pick one of {listing}, as in ", option("channel", 1))

@@ -6,6 +6,7 @@ from ceapnb.common.arrays import Complex, Real
 
 JITTER = 0.12  # The share of a step by which any one step may be off.
 DRIFT = 0.01  # The share by which the clock's rate may change over the record.
+FEWEST_FOR_A_RAMP = 16  # In a shorter record, noise may rise evenly by chance.
 _ENOUGH_TO_TELL = 100_000  # More values would not change the verdict on whether they rise.
 
 
@@ -34,3 +35,8 @@ def keeps_pace(values: Real) -> bool:
 def is_ramp(values: Complex) -> bool:
     """Tell whether values rise along a straight line."""
     return rises(values) and keeps_pace(values)
+
+
+def increases(values: Complex) -> bool:
+    """Tell whether each value is above the last, as in a scan whose steps are of any size."""
+    return np.isrealobj(values) and bool((np.diff(values) > 0).all())

@@ -1,7 +1,7 @@
 """What every container is reduced to: columns of numbers, and the settings written beside them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,19 @@ class Options:
     channel: str | int | None = None
     dt: float | None = None
     linear: bool = False
+    amplitudes: str = "auto"
+    start: int | None = None
+    stop: int | None = None
+
+    @property
+    def separate(self) -> bool:
+        """Whether each record is to have its own amplitudes, so that none is averaged."""
+        return self.amplitudes == "separate"
+
+    @property
+    def stretch(self) -> slice:
+        """The samples that are to be fitted."""
+        return slice(self.start, self.stop)
 
 
 @dataclass(frozen=True)
@@ -124,6 +137,7 @@ class Sheet:
         doubts: reasons why these may not be the right samples.
         step_doubts: reasons why the time step may be wrong. Giving `dt` settles them.
         row_doubts: why a row may be missing, or be no sample. A column of times settles them.
+        skipped: the samples that come before these, if the sheet is a part of another.
     """
 
     columns: Sequence[Column]
@@ -135,9 +149,24 @@ class Sheet:
     doubts: Sequence[str] = ()
     step_doubts: Sequence[str] = ()
     row_doubts: Sequence[str] = ()
+    skipped: int = 0
+
+    @property
+    def length(self) -> int:
+        """The number of samples in a column."""
+        return len(self.columns[0].values)
+
+    def part(self, stretch: slice) -> "Sheet":
+        """Return the sheet with only these samples."""
+        return replace(
+            self,
+            columns=[replace(column, values=column.values[stretch]) for column in self.columns],
+            lines=None if self.lines is None else self.lines[stretch],
+            skipped=self.skipped + stretch.indices(self.length)[0],
+        )
 
     def place(self, index: int) -> str:
         """Say where a sample is in the file."""
         if self.lines is None:
-            return f"sample {index}"
+            return f"sample {self.skipped + index}"
         return f"line {self.lines[index]}"

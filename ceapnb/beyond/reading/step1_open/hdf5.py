@@ -19,6 +19,8 @@ from ceapnb.beyond.reading.step2_split.stored import MOST_SETTING_BYTES, Stored,
 _MOST_CHUNKS = 2**18  # HDF5 takes some kilobytes of memory for each, however small it is.
 _MOST_LINKS = 16  # As in HDF5 itself. More links in a row than this go round in a circle.
 _MOST_TEXTS = 64  # A list of units has one for each column.
+_BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
+"""How netCDF marks the zeros that stand in for a dimension with no values."""
 
 
 def hdf5(path: Path, options: Options) -> Sheet:
@@ -88,7 +90,8 @@ class _Contents:
 
     def _stored(self, item: Any) -> Stored | None:
         attributes = _attributes(item)
-        if attributes.get("MATLAB_empty"):
+        is_bare_dimension = str(attributes.get("NAME", "")).startswith(_BARE_DIMENSION)
+        if is_bare_dimension or attributes.get("MATLAB_empty"):  # Their numbers mean nothing.
             return None
         matlab_class = attributes.get("MATLAB_class", "double")
         if matlab_class == "char" or self._h5py.check_string_dtype(item.dtype):

@@ -10,8 +10,10 @@ from typing import BinaryIO
 
 from ceapnb.beyond.reading.shared.refusals import MEBIBYTE, MOST_BYTES, check_size, damage_reported
 from ceapnb.beyond.reading.shared.sheet import Options, Sheet
-from ceapnb.beyond.reading.step1_open import nmr
+from ceapnb.beyond.reading.step1_open import octave
+from ceapnb.beyond.reading.step1_open.bruker import bruker
 from ceapnb.beyond.reading.step1_open.hdf5 import hdf5
+from ceapnb.beyond.reading.step1_open.jcamp import jcamp
 from ceapnb.beyond.reading.step1_open.matlab import mat
 from ceapnb.beyond.reading.step1_open.numpy_files import PICKLED, numpy_file
 from ceapnb.beyond.reading.step1_open.sound import wav
@@ -27,16 +29,16 @@ _SIGNATURES: dict[bytes, Adapter] = {
     rb"MATLAB 5\.0 MAT": mat,
     rb"(RIFF|RIFX|RF64)....WAVE": wav,
     rb"\xd0\xcf\x11\xe0": spreadsheet,
-    rb"(\xef\xbb\xbf)?(\s*\$\$[^\n]*\n)*\s*##TITLE ?=.*##JCAMP": nmr.jcamp,
+    rb"(\xef\xbb\xbf)?(\s*\$\$[^\n]*\n)*\s*##TITLE ?=.*##JCAMP": jcamp,
 }
 
 
 def open_sheet(path: Path, options: Options) -> Sheet:
     """Read a file, a Bruker folder, or standard input if the path is "-"."""
     if (path / "acqus").is_file():
-        return nmr.bruker(path)
+        return bruker(path, options)
     if path.name in ("fid", "ser") and (path.parent / "acqus").is_file():
-        return nmr.bruker(path.parent)
+        return bruker(path.parent, options)
 
     if str(path) == "-":
         if sys.stdin is None:
@@ -66,6 +68,8 @@ def _adapter(path: Path) -> Adapter:
             return adapter
     if head.startswith(b"PK\x03\x04"):
         return _zip_adapter(path)
+    if head.startswith(b"Octave-1-"):
+        raise ValueError(f"this is Octave's own binary format, which is not read; {octave.REMEDY}")
     if path.suffix.lower() == ".mat" and b"\0" in head:  # Version 4 has no signature.
         return mat
     if re.match(rb"\x80[\x02-\x05]", head):

@@ -13,6 +13,7 @@ import numpy as np
 
 from ceapnb.beyond.reading.shared.refusals import MOST_TEXT_BYTES, check_size
 from ceapnb.beyond.reading.shared.sheet import Options, Sheet
+from ceapnb.beyond.reading.step1_open import octave
 from ceapnb.beyond.reading.step2_split.cells import Row, tidy
 from ceapnb.beyond.reading.step2_split.dialect import Dialect, Pattern, detect, usual_pattern
 from ceapnb.beyond.reading.step2_split.table import TOP_ROWS, Block, Numbers, read_table
@@ -73,9 +74,13 @@ def decode(raw: bytes) -> str:
 
 
 def read_text(path: Path, options: Options) -> Sheet:
-    """Find the dialect from a sample of the lines, and then read them all."""
     check_size(path.stat().st_size, "the text", MOST_TEXT_BYTES)
     text = _normalised(decode(path.read_bytes()))
+    return octave.guarded(text, lambda: _read_lines(text, options))
+
+
+def _read_lines(text: str, options: Options) -> Sheet:
+    """Find the dialect from a sample of the lines, and then read them all."""
     pieces = _pieces(text)
     _check_lines(text, pieces)
 

@@ -1,11 +1,13 @@
-"""Look inside a zipped workbook before the library loads it: for its size, and for its errors."""
+"""Look inside a workbook before the library loads it: for its size, its errors and its units."""
 
 import io
 import re
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 from ceapnb.beyond.reading.shared.refusals import check_size
+from ceapnb.beyond.reading.step1_open import number_formats
 
 _CELL_BYTES = 32  # The library holds a sheet as a full rectangle, however few cells are filled.
 _EXCEL_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
@@ -13,30 +15,55 @@ _OPEN_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(\s[^>]*|/|)>")
 _OPEN_REPEAT = re.compile(rb"""-repeated=["'](\d+)""")
 
 
-def checked_content(path: Path) -> tuple[io.BytesIO, bool]:
-    """Check a workbook's size, and retype cells such as #N/A, which the library would leave blank.
+class Prepared(NamedTuple):
+    """A workbook that is ready for the library.
 
-    Also return whether errors now show. The binary formats come back as they are, with False.
+    Attributes:
+        content: its bytes. Those of the binary formats are left as they are.
+        errors_show: whether a cell with an error can be told from an empty one.
+        loose_units: the units of number formats that may not have been traced to their cells.
+    """
+
+    content: io.BytesIO
+    errors_show: bool
+    loose_units: list[str]
+
+
+def prepare(path: Path) -> Prepared:
+    """Check a workbook's size, and retype the cells of which the library would lose something.
+
+    It would leave an error such as #N/A blank, and drop a unit that a number format shows.
     """
     original = path.read_bytes()
     if not original.startswith(b"PK"):
-        return io.BytesIO(original), False
+        return Prepared(io.BytesIO(original), False, list(number_formats.binary_units(original)))
+    with zipfile.ZipFile(io.BytesIO(original)) as archive:
+        check_size(sum(member.file_size for member in archive.infolist()), "unpacked, it")
+        parts = {name: archive.read(name) for name in dict.fromkeys(archive.namelist())}
+
+    styles = number_formats.excel_styles(parts.get("xl/styles.xml", b""))
+    open_styles = parts.get("styles.xml", b"") + parts.get("content.xml", b"")
+    loose_units = [
+        *number_formats.opendocument_units(open_styles),
+        *number_formats.binary_units(parts.get("xl/styles.bin", b"")),
+    ]
     copy = io.BytesIO()
     cells = 0
-    with zipfile.ZipFile(io.BytesIO(original)) as archive, zipfile.ZipFile(copy, "w") as retyped:
-        check_size(sum(member.file_size for member in archive.infolist()), "unpacked, it")
-        for name in dict.fromkeys(archive.namelist()):
-            part = archive.read(name)
+    with zipfile.ZipFile(copy, "w") as retyped:
+        for name, part in parts.items():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 cells += _excel_cells(part)
                 part = re.sub(rb"""\st=["']e["']""", b' t="str"', part)
+                part = number_formats.retype_excel(part, styles)
             elif name == "content.xml":
                 cells += _open_cells(part)
                 part = part.replace(b' office:string-value=""', b"")
+                if b"display-factor" not in open_styles:  # Else a unit may be of a scaled number.
+                    part = number_formats.retype_opendocument(part)
+            check_size(_CELL_BYTES * cells, "its cells")
             retyped.writestr(name, part)
-    check_size(_CELL_BYTES * cells, "its cells")
     copy.seek(0)
-    return copy, cells > 0
+    return Prepared(copy, cells > 0, loose_units)
 
 
 def _excel_cells(sheet: bytes) -> int:

@@ -3,20 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ceapnb.beyond.reading.shared import names
+from ceapnb.beyond.reading.shared.advice import ask_for_dt
 from ceapnb.beyond.reading.shared.ramps import is_ramp
 from ceapnb.beyond.reading.shared.refusals import damage_reported, library
 from ceapnb.beyond.reading.shared.sheet import Column, Options, Setting, Sheet
-from ceapnb.beyond.reading.shared.stated_steps import states_step
-from ceapnb.beyond.reading.shared.units import seconds
-from ceapnb.beyond.reading.step1_open.workbook_parts import checked_content
-from ceapnb.beyond.reading.step2_split.cells import Row, tidy
+from ceapnb.beyond.reading.shared.stated_steps import stated_steps, states_step
+from ceapnb.beyond.reading.shared.units import hertz, seconds
+from ceapnb.beyond.reading.step1_open import workbook_cells
+from ceapnb.beyond.reading.step1_open.workbook_cells import Grid
+from ceapnb.beyond.reading.step1_open.workbook_parts import prepare
+from ceapnb.beyond.reading.step2_split.cells import Row
 from ceapnb.beyond.reading.step2_split.choice import (
     SUBSTANTIAL,
     Candidate,
@@ -24,7 +25,7 @@ from ceapnb.beyond.reading.step2_split.choice import (
     is_called_settings,
 )
 from ceapnb.beyond.reading.step2_split.dialect import Dialect, usual_pattern
-from ceapnb.beyond.reading.step2_split.header import settings_in
+from ceapnb.beyond.reading.step2_split.header import first_data_row, settings_in
 from ceapnb.beyond.reading.step2_split.table import read_table
 
 _FIRST_ROWS = 300  # These show whether a sheet has a time axis, and hold any settings.
@@ -33,19 +34,50 @@ _FIRST_ROWS = 300  # These show whether a sheet has a time axis, and hold any se
 class _Worksheet:
     """One sheet's rows, and the pattern of numbers that most of them have."""
 
-    def __init__(self, name: str, grid: list[list[Any]], hidden: bool, decimal: str) -> None:
+    def __init__(self, name: str, grid: Grid, hidden: bool, decimal: str) -> None:
         self.name = name
         self.hidden = hidden
-        self.rows = _rows(grid, decimal)
+        self.grid = grid
+        self.rows = workbook_cells.rows_of(grid, decimal)
         spread = self.rows[:: 1 + len(self.rows) // _FIRST_ROWS]
         self.dialect = Dialect("\t", decimal).with_units_of([row.cells for row in spread])
         self.pattern, self.count = usual_pattern(self.dialect, (row.cells for row in self.rows))
 
     def read(self, time_axis: int | None, most_rows: int | None = None) -> Sheet:
-        rows = [self._split_off_note(row) for row in self.rows[:most_rows]]
+        rows = self.rows[:most_rows]
+        first = first_data_row(
+            [self._split_off_note(row) for row in rows], self.pattern, self.dialect
+        )
+        body = self.as_settings(rows[first:], samples=self.pattern)
+        rows = [self._split_off_note(row) for row in self.as_settings(rows[:first]) + body]
         sheet = read_table(rows, [], self.pattern, self.dialect, [], time_axis)
         notes = [Row(row.line, list(row.note)) for row in rows if row.note]
-        return replace(sheet, settings=[*sheet.settings, *settings_in(notes, self.dialect)])
+        return replace(
+            sheet,
+            columns=self._with_units(sheet, rows),
+            settings=[*sheet.settings, *settings_in(notes, self.dialect)],
+        )
+
+    def as_settings(self, rows: Sequence[Row], samples: Sequence[bool] = ()) -> list[Row]:
+        """Return rows in which a setting has the unit that its number format shows."""
+        decimal = self.dialect.decimal
+        return [workbook_cells.as_settings(row, self.grid, decimal, samples) for row in rows]
+
+    def _with_units(self, sheet: Sheet, rows: Sequence[Row]) -> list[Column]:
+        """Return the columns, each with the unit that the number formats of its cells show."""
+        columns = []
+        for j, column in enumerate(sheet.columns):
+            if (
+                sheet.lines is None
+            ):  # The last rows are the records, and each may begin with a name.
+                row = rows[j - len(sheet.columns)]
+                cells = self.grid[row.line - 1][len(row.cells) - sheet.length : len(row.cells)]
+                lines = [row.line] * sheet.length
+            else:
+                lines = sheet.lines.tolist()
+                cells = [self.grid[line - 1][j] for line in lines]
+            columns.append(workbook_cells.with_unit(column, cells, lines))
+        return columns
 
     def _split_off_note(self, row: Row) -> Row:
         """A note to the right of the data cannot have pushed a cell out of place, as in text."""
@@ -86,9 +118,12 @@ def spreadsheet(path: Path, options: Options) -> Sheet:
     """Read the one sheet that holds the signal, or the one that `variable` names."""
     calamine = library("python_calamine", "spreadsheets")
     with damage_reported("spreadsheet"):
-        content, errors_show = checked_content(path)
-        book = calamine.load_workbook(content)
-        grids = {name: book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
+        prepared = prepare(path)
+        book = calamine.load_workbook(prepared.content)
+        grids = {}
+        for name in book.sheet_names:
+            values = book.get_sheet_by_name(name).to_python(False)
+            grids[name] = workbook_cells.grid_of(values, options.time_axis)
         visible = calamine.SheetVisibleEnum.Visible
         hidden = {about.name for about in book.sheets_metadata if about.visible != visible}
     worksheets = {
@@ -110,9 +145,29 @@ def spreadsheet(path: Path, options: Options) -> Sheet:
         notes=[f"sheet {choice.key!r}", *choice.notes, *sheet.notes],
         settings=settings,
         doubts=choice.doubts,
-        blanks_are_safe=errors_show,
+        blanks_are_safe=prepared.errors_show,
+        step_doubts=_doubt_loose_units(prepared.loose_units, sheet.columns, settings),
         row_doubts=sheet.row_doubts or _doubt_blank_row(sheet),
     )
+
+
+def _doubt_loose_units(
+    loose_units: Sequence[str], columns: Sequence[Column], settings: Sequence[Setting]
+) -> list[str]:
+    """Doubt a step that has no unit, if a number format somewhere in the workbook shows one."""
+    stamps_have_unit = any(column.dated or seconds(column.stated_unit) for column in columns)
+    step_has_unit = any(step.seconds and not step.assumed for step in stated_steps(settings))
+    if stamps_have_unit or step_has_unit:
+        return []
+    for unit in loose_units:
+        size = seconds(unit) or hertz(unit)
+        if size not in (None, 1):
+            trouble = (
+                f"a number format shows the unit {unit!r}, which is not applied, as the reader "
+                "cannot tell which cells have it unless the workbook is saved as .xlsx"
+            )
+            return [ask_for_dt(trouble)]
+    return []
 
 
 def _doubt_blank_row(sheet: Sheet) -> list[str]:
@@ -134,7 +189,7 @@ def _settings_for_others(worksheet: _Worksheet) -> list[Setting]:
     has_table = worksheet.count >= SUBSTANTIAL and not worksheet.lists_settings()
     if has_table or _has_heading_of_time(worksheet.rows):
         return []
-    found = settings_in(worksheet.rows[:_FIRST_ROWS], worksheet.dialect)
+    found = settings_in(worksheet.as_settings(worksheet.rows[:_FIRST_ROWS]), worksheet.dialect)
     stray_from = "" if is_called_settings(worksheet.name) else worksheet.name
     return [replace(setting, distance=1, stray_from=stray_from) for setting in found]
 
@@ -160,24 +215,3 @@ def _has_time_axis(columns: Sequence[Column]) -> bool:
         if could_be and is_ramp(column.values):
             return True
     return False
-
-
-def _rows(grid: list[list[Any]], decimal: str) -> list[Row]:
-    rows = []
-    for line, values in enumerate(grid, 1):
-        cells = [_as_text(value, decimal) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows.append(Row(line, cells))
-    return rows
-
-
-def _as_text(value: Any, decimal: str) -> str:
-    if isinstance(value, float):
-        return repr(value).replace(".", decimal)
-    if isinstance(value, timedelta):
-        minutes, second = divmod(value.total_seconds(), 60)
-        hours, minute = divmod(minutes, 60)
-        return f"{hours:.0f}:{minute:02.0f}:{second:09.6f}"
-    return " ".join(tidy(str(value)).split())

@@ -104,7 +104,7 @@ class ColumnReader:
         )
         if not self._has_units:
             return column
-        column = _in_one_unit(column, self.cell_units, lines)
+        column = in_one_unit(column, self.cell_units, lines)
         if called_remarks:
             return replace(column, wordy=True)
         if _is_label(column):
@@ -113,7 +113,7 @@ class ColumnReader:
         return column
 
 
-def _in_one_unit(column: Column, cell_units: list[str], lines: Index) -> Column:
+def in_one_unit(column: Column, cell_units: list[str], lines: Index) -> Column:
     """Give a column the unit of its cells. Multiples of one unit, as mV and V, are converted."""
     # A zero needs no unit, and a bad cell has been noted already.
     counts = np.isfinite(column.values) & (column.values != 0)
@@ -189,7 +189,7 @@ def attach_units(
 
         k = _owner(columns, j)
         if k is not None:
-            with_units = _in_one_unit(columns[k], cell_units, lines)
+            with_units = in_one_unit(columns[k], cell_units, lines)
             if _fits(with_units, columns[k], stated):
                 columns[k] = with_units
                 columns[j] = replace(columns[j], filler=True)

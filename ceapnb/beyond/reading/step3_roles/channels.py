@@ -1,4 +1,4 @@
-"""Several columns of samples: accept them as replicates, pick one, or ask which is meant."""
+"""Several columns of samples: accept them all, pick one, or ask which is meant."""
 
 import re
 from collections.abc import Sequence
@@ -7,27 +7,53 @@ from itertools import cycle
 import numpy as np
 
 from ceapnb.beyond.reading.shared import names, units
-from ceapnb.beyond.reading.shared.advice import columns_option
-from ceapnb.beyond.reading.shared.ramps import is_ramp, rises
+from ceapnb.beyond.reading.shared.advice import columns_option, pick_one, pick_or_take_all
+from ceapnb.beyond.reading.shared.ramps import FEWEST_FOR_A_RAMP, increases, is_ramp, rises
 from ceapnb.beyond.reading.shared.sheet import Column
-from ceapnb.beyond.reading.step3_roles import replicates
+from ceapnb.beyond.reading.step3_roles import replicates, second_clocks
+from ceapnb.beyond.reading.step3_roles.second_clocks import MOST_SEARCHED
 from ceapnb.common.messages import Message, joined, option
 
 _CHANNELS_SHOWN = 20
-FEWEST_FOR_A_RAMP = 16  # In a shorter record, noise may rise evenly by chance.
-_MOST_SEARCHED = 1000  # With more rows than this, a matrix is no table with a column of times.
 
 
-def accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None]) -> list[str]:
-    """Refuse columns that may be something other than replicates. Return any doubts on them."""
+def accept_all(columns: Sequence[Column], roles: Sequence[str | None], separate: bool) -> list[str]:
+    """Refuse columns that cannot be fitted together, and return any doubts on them."""
     if roles.count("re") != roles.count("im"):
-        raise ambiguous(columns, roles)
+        raise unclear_roles(columns, roles)
     records = [columns[j] for j in _channels(roles)]
     for column in records:
         if column.fault:
             raise ValueError(column.fault)
     if len(records) < 2:
         return []
+    if not separate:
+        return _accept_as_replicates(columns, roles)
+    if not _may_share_poles(columns, roles):
+        raise ambiguous(columns, roles)
+    return []
+
+
+def _may_share_poles(columns: Sequence[Column], roles: Sequence[str | None]) -> bool:
+    """Tell whether the channels are all real or all complex, and none of them may be a time."""
+    channels = _channels(roles)
+    kinds = {np.iscomplexobj(columns[j].values) for j in channels}
+    if len(kinds) > 1 or second_clocks.find(columns, channels):
+        return False
+    return not _may_be_uneven_time(columns, roles)
+
+
+def _may_be_uneven_time(columns: Sequence[Column], roles: Sequence[str | None]) -> bool:
+    """Tell whether there is no time, and the first channel, unlike the last, always increases."""
+    channels = _channels(roles)
+    if "time" in roles or len(channels) < 2:
+        return False
+    return increases(columns[channels[0]].values) and not increases(columns[channels[-1]].values)
+
+
+def _accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None]) -> list[str]:
+    """Refuse columns that may be something other than replicates. Return any doubts on them."""
+    records = [columns[j] for j in _channels(roles)]
 
     # A matrix that holds nothing else is (replicates, n), as the package's own arrays are.
     # Its shape vouches for it, so it gets a doubt where a table would be refused.
@@ -47,24 +73,28 @@ def accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None])
 
     if replicates.differ_by_noise(values):
         if names.count_channels([column.name for column in records]):
-            return [_doubt(roles, "are named as channels")]
+            return [_doubt(columns, roles, "are named as channels")]
         if replicates.are_too_short_to_tell(values):
-            return [_doubt(roles, "differ much, and are too short to show whether that is noise")]
+            return [
+                _doubt(
+                    columns, roles, "differ much, and are too short to show whether that is noise"
+                )
+            ]
         return []
     # Two columns that differ in strength are too often two probes on one signal.
     if len(records) > 2 and replicates.differ_by_strength(values):
         may_be_three_axes = len(records) == 3 and np.isrealobj(values)
         if bare_matrix and not may_be_three_axes:
             return []
-        return [_doubt(roles, "differ in strength")]
+        return [_doubt(columns, roles, "differ in strength")]
     if bare_matrix:
-        return [_doubt(roles, "differ by more than noise")]
+        return [_doubt(columns, roles, "differ by more than noise")]
     raise ambiguous(columns, roles)
 
 
 def _has_one_ramp(records: list[Column]) -> bool:
     """Tell whether one row of a matrix, and one only, looks like the time."""
-    if len(records[0].values) < FEWEST_FOR_A_RAMP or len(records) > _MOST_SEARCHED:
+    if len(records[0].values) < FEWEST_FOR_A_RAMP or len(records) > MOST_SEARCHED:
         return False
     rising = [column.values for column in records if rises(column.values)]
     return len(rising) == 1 and is_ramp(rising[0])
@@ -79,7 +109,7 @@ def _are_of_one_kind(records: list[Column]) -> bool:
     stated_units = {column.unit for column in records} - {""}
     if len(stated_units) > 1 and not units.common_base(stated_units):
         return False
-    later_one_may_be_time = any(rises(column.values) for column in records[1:_MOST_SEARCHED])
+    later_one_may_be_time = any(rises(column.values) for column in records[1:MOST_SEARCHED])
     return rises(records[0].values) or not later_one_may_be_time
 
 
@@ -96,14 +126,19 @@ def _may_be_replicates(records: list[Column], values: np.ndarray, paired: bool) 
     return len(records) > 2 and replicates.share_a_signal(values)
 
 
-def _doubt(roles: Sequence[str | None], difference: str) -> Message:
+def _doubt(columns: Sequence[Column], roles: Sequence[str | None], difference: str) -> Message:
     return Message(
-        f"the {len(_channels(roles))} records are averaged as replicates, but they {difference}; "
-        "if they are channels, pick one, as in ",
-        option("channel", 1),
-        ", and if not, say so with ",
+        f"the {len(_channels(roles))} records are taken for replicates, but they {difference}; "
+        "if they are channels, ",
+        _ways_to_read(columns, roles, "them"),
+        "; if not, say so with ",
         columns_option(roles),
     )
+
+
+def _ways_to_read(columns: Sequence[Column], roles: Sequence[str | None], listing: str) -> Message:
+    """Offer to take all the channels only where that would be accepted."""
+    return pick_or_take_all(listing) if _may_share_poles(columns, roles) else pick_one(listing)
 
 
 def keep_one(columns: Sequence[Column], roles: list[str], channel: str | int) -> list[str]:
@@ -138,21 +173,39 @@ def _named(columns: Sequence[Column], channels: list[int], name: str) -> list[in
 
 
 def ambiguous(columns: Sequence[Column], roles: Sequence[str | None]) -> ValueError:
-    """Return the refusal of columns whose meaning is not clear, with every way to settle it."""
-    channels = _channels(roles)
-    choices = []
-    if "time" not in roles:
-        choices += _with_later_time(columns, channels)
-    choices += _as_records(columns, roles)
+    """Return the refusal of several channels, with every way to settle it."""
     return ValueError(
         Message(
-            "the meaning of the columns is ambiguous, and channels are never averaged; "
-            f"pick one of {_listing(columns, channels)}, as in ",
-            option("channel", 1),
+            "the meaning of the columns is ambiguous, and channels are never averaged; ",
+            _ways_to_read(columns, roles, _listing(columns, _channels(roles))),
             ", or give ",
-            joined(" or ", choices),
+            _possible_roles(columns, roles),
         )
     )
+
+
+def unclear_roles(columns: Sequence[Column], roles: Sequence[str | None]) -> ValueError:
+    """Return the refusal of columns of which it is not even known which are the channels."""
+    trouble = "the meaning of the columns is ambiguous; give "
+    return ValueError(Message(trouble, _possible_roles(columns, roles)))
+
+
+def _possible_roles(columns: Sequence[Column], roles: Sequence[str | None]) -> Message:
+    channels = _channels(roles)
+    choices = []
+    if _may_be_uneven_time(columns, roles):
+        with_time = ["time" if j == channels[0] else role for j, role in enumerate(roles)]
+        choices.append(
+            Message(columns_option(with_time), f" if column {channels[0] + 1} is the time")
+        )
+    elif "time" not in roles:
+        choices += _with_later_time(columns, channels)
+    elif clocks := second_clocks.find(columns, channels):
+        without = ["skip" if j in clocks else role for j, role in enumerate(roles)]
+        choices.append(
+            Message(columns_option(without), f" if column {clocks[0] + 1} is a clock too")
+        )
+    return joined(" or ", [*choices, *_as_records(columns, roles)])
 
 
 def _as_records(columns: Sequence[Column], roles: Sequence[str | None]) -> list[Message]:
@@ -177,7 +230,7 @@ def _as_records(columns: Sequence[Column], roles: Sequence[str | None]) -> list[
 
 def _with_later_time(columns: Sequence[Column], channels: list[int]) -> list[Message]:
     """Suggest the roles for a table whose time is not its first column, if it may be one."""
-    rising = next((j for j in channels[1:_MOST_SEARCHED] if rises(columns[j].values)), None)
+    rising = next((j for j in channels[1:MOST_SEARCHED] if rises(columns[j].values)), None)
     if rising is None:
         return []
     roles = ["skip"] * len(columns)

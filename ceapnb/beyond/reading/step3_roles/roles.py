@@ -9,7 +9,13 @@ import numpy as np
 
 from ceapnb.beyond.reading.shared import names
 from ceapnb.beyond.reading.shared.advice import columns_option
-from ceapnb.beyond.reading.shared.ramps import is_ramp, keeps_pace, rises
+from ceapnb.beyond.reading.shared.ramps import (
+    FEWEST_FOR_A_RAMP,
+    increases,
+    is_ramp,
+    keeps_pace,
+    rises,
+)
 from ceapnb.beyond.reading.shared.sheet import Column, Options
 from ceapnb.beyond.reading.shared.units import seconds
 from ceapnb.beyond.reading.step3_roles import channels
@@ -42,11 +48,11 @@ def assign(columns: Sequence[Column], options: Options) -> tuple[list[str], list
     else:
         columns = _with_slow_signal(columns)
         roles = _by_name(columns)
-        _find_axis(columns, roles)
+        _find_axis(_with_even_stretch(columns, options.stretch), roles)
         _skip_remarks(columns, roles)
         _check_signal_is_not_time(columns, roles)
         if options.channel is None:
-            doubts = channels.accept_as_replicates(columns, roles)
+            doubts = channels.accept_all(columns, roles, options.separate)
             doubts += _doubts_on_slow_columns(columns, roles)
 
     settled = [role or "value" for role in roles]
@@ -116,7 +122,7 @@ def _clear_axes(columns: Sequence[Column]) -> dict[int, str]:
     records = [column for j, column in enumerate(columns) if j not in axes]
     if not records:
         return {}
-    if len(records[0].values) >= channels.FEWEST_FOR_A_RAMP and not rises(records[-1].values):
+    if len(records[0].values) >= FEWEST_FOR_A_RAMP and not rises(records[-1].values):
         return axes
 
     # The records may rise too, so it takes more than that to set a column apart from them.
@@ -134,6 +140,16 @@ def _with_slow_signal(columns: Sequence[Column]) -> Sequence[Column]:
     if not all(column.wordy or column.dated or is_ramp(column.values) for column in columns):
         return columns
     return [replace(column, wordy=False) if column.seldom_changes else column for column in columns]
+
+
+def _with_even_stretch(columns: Sequence[Column], stretch: slice) -> Sequence[Column]:
+    """If the first column always increases, but evenly only in the stretch, judge it by that."""
+    first = columns[0]
+    if stretch == slice(None) or not increases(first.values):
+        return columns
+    if is_ramp(first.values) or not is_ramp(first.values[stretch]):
+        return columns
+    return [replace(first, values=first.values[stretch]), *columns[1:]]
 
 
 def _doubts_on_slow_columns(columns: Sequence[Column], roles: Roles) -> list[str]:
@@ -238,7 +254,7 @@ def _find_leading_axis(columns: Sequence[Column], roles: Roles, has_dates: bool)
         if says_time or signal_is_complex or keeps_pace(column.values):
             roles[j] = "time"
         elif "index" not in roles:
-            raise channels.ambiguous(columns, roles)
+            raise channels.unclear_roles(columns, roles)
         return
 
 

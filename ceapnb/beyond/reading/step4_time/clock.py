@@ -9,7 +9,7 @@ from ceapnb.beyond.reading.shared.sheet import Column, Options, Sheet
 from ceapnb.beyond.reading.shared.stated_steps import Step, agree, doubts_on_bare_rate, stated_steps
 from ceapnb.beyond.reading.shared.units import is_known, seconds
 from ceapnb.beyond.reading.step4_time import epochs
-from ceapnb.beyond.reading.step4_time.spacing import time_step
+from ceapnb.beyond.reading.step4_time.spacing import is_even, longest_even_stretch, time_step
 from ceapnb.common.messages import Message, message_of, option
 
 _USUAL_UNITS = (1e-3, 1e-6, 1e-9, 1e-12, 60, 3600)  # What stamps with no unit may be in, in s.
@@ -32,6 +32,27 @@ class Timing:
     unit: str = "s"
     doubts: tuple[str, ...] = ()
     step: Step | None = None
+
+
+def part_to_time(sheet: Sheet, roles: Sequence[str], stretch: slice) -> Sheet:
+    """Return the caller's stretch of an uneven sheet. An even one is best timed as a whole."""
+    if stretch == slice(None):
+        return sheet
+    part = sheet.part(stretch)
+    axes = [sheet.columns[j] for j, role in enumerate(roles) if role in ("time", "index")]
+    if part.length == sheet.length or all(is_even(axis.values) for axis in axes):
+        return sheet
+    if part.length < 2:
+        raise ValueError(
+            Message(
+                "the stretch from ",
+                option("start"),
+                " to ",
+                option("stop"),
+                f" is empty, or a single sample; the record has {sheet.length}",
+            )
+        )
+    return part
 
 
 def timing_of(sheet: Sheet, roles: Sequence[str], options: Options) -> Timing:
@@ -62,13 +83,28 @@ def _even_step(column: Column, sheet: Sheet, roles: Sequence[str]) -> tuple[floa
         raise ValueError(
             Message(
                 message_of(error),
-                "; resample the record at even steps or, if that column is wrong, or is not time, "
+                "; ",
+                _offer_even_stretch(column, sheet),
+                "resample the record at even steps or, if that column is wrong, or is not time, "
                 "give ",
                 columns_option(without),
                 " and ",
                 option("dt"),
             )
         ) from None
+
+
+def _offer_even_stretch(column: Column, sheet: Sheet) -> str:
+    stretch = longest_even_stretch(column.values)
+    if stretch is None:
+        return ""
+    return Message(
+        "give ",
+        option("start", sheet.skipped + stretch.start),
+        " and ",
+        option("stop", sheet.skipped + stretch.stop),
+        " to fit the longest even stretch, or ",
+    )
 
 
 def _with_stride(stated: Timing, dt: float, counter: Column, stride: float) -> Timing:

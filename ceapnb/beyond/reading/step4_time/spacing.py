@@ -10,6 +10,12 @@ from ceapnb.common.arrays import Real
 
 _MOST_JITTER = 0.4  # The jitter allowed if all steps scatter alike. Half could be a lost sample.
 
+_LIKE_STEPS = (0.01, 0.1, 0.3, 0.55)
+"""The shares by which neighbouring steps may differ: in exact stamps first, and last in rough."""
+_MUCH_LONGER = 1.2  # A rougher stretch must gain this much, and not just an odd step at its end.
+_RUNS_TRIED = 3  # The longest run of like steps may be uneven, as in a logarithmic scan.
+_SHORTEST_STRETCH = 8  # A few samples are evenly spaced by chance, and too few for a fit.
+
 
 def time_step(stamps: Real, place: Callable[[int], str]) -> tuple[float, float]:
     """Return the step of evenly spaced stamps, and how many steps they stray beyond rounding.
@@ -56,3 +62,31 @@ def time_step(stamps: Real, place: Callable[[int], str]) -> tuple[float, float]:
         f"{place(first_of_worst + 1)}: a gap or an uneven time step: "
         f"{steps[first_of_worst]:.6g} where the usual step is {usual:.6g}"
     )
+
+
+def is_even(stamps: Real) -> bool:
+    """Tell whether `time_step` accepts these stamps."""
+    try:
+        time_step(stamps, str)
+    except ValueError:
+        return False
+    return True
+
+
+def longest_even_stretch(stamps: Real) -> slice | None:
+    """Return the longest stretch of stamps that is evenly spaced, if there is one worth a fit."""
+    if np.iscomplexobj(stamps):
+        return None
+    steps = np.diff(stamps)
+    best = None
+    to_beat = float(_SHORTEST_STRETCH - 1)
+    for tolerance in _LIKE_STEPS:
+        unlike = np.abs(np.diff(steps)) > tolerance * np.maximum(steps[1:], steps[:-1])
+        edges = np.r_[0, np.flatnonzero(unlike) + 1, len(steps)]
+        for run in np.argsort(-np.diff(edges), kind="stable")[:_RUNS_TRIED]:
+            stretch = slice(int(edges[run]), int(edges[run + 1]) + 1)
+            length = stretch.stop - stretch.start
+            if length > to_beat and is_even(stamps[stretch]):
+                best = stretch
+                to_beat = _MUCH_LONGER * length
+    return best

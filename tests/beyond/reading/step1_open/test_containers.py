@@ -245,7 +245,8 @@ def test_a_users_text_stays_text(capsys, header, status):
     np.savetxt(
         "a.csv", np.c_[K if "fs" in header else T, V], delimiter=",", header=header, comments=""
     )
-    assert main(["fit", "a.csv", "--plot"]) == status
+    plot = ["--plot"] if "$" in header or "\x1b" in header else []  # Only these reach a label.
+    assert main(["fit", "a.csv", "--order", "2", *plot]) == status
     assert "\x1b" not in "".join(capsys.readouterr())
 
 
@@ -259,19 +260,39 @@ def test_a_closed_input_and_a_cut_off_array_get_plain_words(tmp_path, monkeypatc
         read_samples("-")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is set by Linux's ulimit")
+UNDER_A_MEMORY_CAP = """
+import resource, sys
+from ceapnb.beyond.cli import main
+for megabytes, paths in [(1500, sys.argv[1:7]), (900, sys.argv[7:])]:
+    resource.setrlimit(resource.RLIMIT_AS, (megabytes * 1_024_000,) * 2)
+    for path in paths:
+        main(["fit", path])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 def test_small_files_that_would_take_gigabytes_get_one_line_each(tmp_path):
     opendocument([open_row(1, rows=10**6, columns=10**4)])
     (tmp_path / "a.dx").write_text(jcamp_block("NMR FID", "0As99999999"))
     with h5py.File("a.h5", "w") as file:
         file.create_dataset("y", (3 * 10**7,), float, chunks=(1,))
     savemat("a.mat", {"y": np.zeros(2**24 + 1, "complex64")}, do_compression=True)
-    (tmp_path / "rows.txt").write_text("1\n" * 2**25)
-    (tmp_path / "line.txt").write_text("1," * 2**24)
-    script = (
-        "import sys; from ceapnb.beyond.cli import main; [main(['fit', f]) for f in sys.argv[1:]]"
-    )
-    command = ["sh", "-c", 'ulimit -v 1500000; exec "$@"', "sh", sys.executable, "-c", script]
+    (tmp_path / "rows.txt").write_text("1\n" * (2**24 + 2**13))
+    (tmp_path / "line.txt").write_text("1," * (2**23 + 2**12))
+    paths = ["a.ods", "a.dx", "a.h5", "a.mat", "rows.txt", "line.txt"]
+
+    huge = np.broadcast_to(np.int8(0), 2**25 + 1)
+    np.savez_compressed("b.npz", y=huge)
+    savemat("b.mat", {"y": huge}, do_compression=True)
+    with h5py.File("b.h5", "w") as file:
+        file.create_dataset("y", (2**34,), "int8", chunks=True)
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1000000"] = 1
+    book.save("b.xlsx")
+    paths += ["b.npz", "b.mat", "b.h5", "b.xlsx"]
+
+    command = [sys.executable, "-c", UNDER_A_MEMORY_CAP, *paths]
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    run = subprocess.run([*command, *tmp_path.iterdir()], capture_output=True, text=True, env=env)
-    assert ["over the limit" in line for line in run.stderr.splitlines()] == [True] * 6
+    lines = subprocess.run(command, capture_output=True, text=True, env=env).stderr.splitlines()
+    assert ["over the limit" in line for line in lines] == [True] * len(paths)
+    assert all("--band" in line for line in lines[6:])

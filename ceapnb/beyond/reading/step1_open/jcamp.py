@@ -1,4 +1,4 @@
-"""The adapters for NMR decays: JCAMP-DX files and Bruker folders. nmrglue does the parsing."""
+"""The adapter for NMR decays in JCAMP-DX files. nmrglue does the parsing."""
 
 import re
 from pathlib import Path
@@ -6,10 +6,10 @@ from typing import Any
 
 from ceapnb.beyond.reading.shared.refusals import Refusal, check_size, damage_reported, library
 from ceapnb.beyond.reading.shared.sheet import Column, Options, Setting, Sheet
+from ceapnb.beyond.reading.step1_open.bruker import filter_delay
 from ceapnb.beyond.reading.step2_split.choice import SUBSTANTIAL, Candidate, choose
 from ceapnb.common.arrays import Complex
 
-_QUADRATURE = (1, 3)  # Bruker's values of AQ_mod for a complex decay.
 _PAGE_HEADING = re.compile(r"\(\s*(?P<axis>\w+)\s*\+\+\s*\(\s*(?P<values>\w+)\s*\.\.")
 _REPEAT = re.compile(r"([S-Zs])(\d{0,12})")  # A count whose first digit is written as a letter.
 _REPEAT_DIGITS = "STUVWXYZs"
@@ -69,7 +69,7 @@ def jcamp(path: Path, options: Options) -> Sheet:
         decay = _jcamp_decay(nmrglue, block)
         unit = block.entry("UNITS", block.symbol(0, "values")) or block.fields.get("YUNITS", "")
         settings = [_jcamp_step(block, len(decay))]
-        delay = _filter_delay(nmrglue, block.fields)
+        delay = filter_delay(nmrglue, block.fields)
     return Sheet([Column.of(decay, unit=unit)], ["JCAMP-DX"], settings, start=delay)
 
 
@@ -120,41 +120,3 @@ def _jcamp_step(block: _Block, length: int) -> Setting:
         return Setting("spectral width", width, "Hz")
     duration = float(block.of_axis("LAST", "LASTX")) - float(block.of_axis("FIRST", "FIRSTX"))
     return Setting("dt", duration / (length - 1), block.of_axis("UNITS", "XUNITS"))
-
-
-def bruker(folder: Path) -> Sheet:
-    nmrglue = library("nmrglue", "nmr")
-    files = [folder / name for name in ("fid", "ser") if (folder / name).is_file()]
-    if not files:
-        raise ValueError("this Bruker folder has no file called fid or ser")
-    check_size(2 * files[0].stat().st_size, "its samples")  # Its 4-byte integers become floats.
-    with damage_reported("Bruker folder"):
-        parameters, decays = nmrglue.bruker.read(
-            str(folder), files[0].name, read_pulseprogram=False, read_procs=False
-        )
-        fields = parameters["acqus"]
-        if fields.get("AQ_mod") not in _QUADRATURE:
-            raise Refusal(
-                f"AQ_mod is {fields.get('AQ_mod')}, which is not a complex decay, and its time "
-                "step is uncertain; export the samples as text"
-            )
-        length = fields["TD"] // 2  # TD counts the real and the imaginary parts.
-        if decays.shape[-1] < length:
-            raise Refusal(f"it declares {length} samples, and holds {decays.shape[-1]}")
-        rows = decays.reshape(-1, decays.shape[-1])[:, :length]  # The rest is padding.
-        rows = rows * 2.0 ** fields.get("NC", 0)
-        width = Setting("spectral width", float(fields["SW_h"]), "Hz", exact=True)
-        delay = _filter_delay(nmrglue, fields)
-    columns = [Column.of(row, role="channel") for row in rows]
-    return Sheet(columns, ["Bruker folder"], [width], start=delay)
-
-
-def _filter_delay(nmrglue: Any, fields: dict[str, Any]) -> int:
-    """Return the delay of Bruker's digital filter. Old spectrometers leave it to a table."""
-    delay = float(fields.get("GRPDLY", 0))
-    has_digital_filter = float(fields.get("DIGMOD", 1)) != 0
-    if delay <= 0 and has_digital_filter:
-        version = float(fields.get("DSPFVS", 0))
-        decimation = float(fields.get("DECIM", 0))
-        delay = nmrglue.bruker.bruker_dsp_table.get(version, {}).get(decimation, 0)
-    return max(round(delay), 0)
