@@ -274,6 +274,8 @@ def test_jcamp(tmp_path):
     samples = read_samples(tmp_path / "a.dx")
     assert_allclose(samples.data, [V + 1j * W])
     assert (samples.dt, samples.start) == (0.001, 7)
+    assert read_samples(tmp_path / "a.dx", stop=30).start == 7
+    assert read_samples(tmp_path / "a.dx", start=0).start == 0  # It replaces the delay.
     jcamp(tmp_path / "a.dx", "NMR SPECTRUM")
     with pytest.raises(ValueError, match="not an NMR FID"):
         read_samples(tmp_path / "a.dx")

@@ -33,7 +33,7 @@ def bruker(folder: Path, options: Options) -> Sheet:
         _, samples = nmrglue.bruker.read_binary(
             str(files[0]), (-1,), big=fields.get("BYTORDA") == 1, isfloat=fields.get("DTYPA") == 2
         )
-        decays = _decays(samples, fields, is_series) * 2.0 ** fields.get("NC", 0)
+        decays = _decays(samples, fields, is_series, options) * 2.0 ** fields.get("NC", 0)
         planned = len(decays)
         if is_series and (folder / "acqu2s").is_file():
             second_axis = nmrglue.bruker.read_jcamp(str(folder / "acqu2s"))
@@ -52,7 +52,7 @@ def bruker(folder: Path, options: Options) -> Sheet:
     return Sheet(columns, notes, [width], start=delay, doubts=doubts)
 
 
-def _decays(samples: Complex, fields: dict[str, Any], is_series: bool) -> Complex:
+def _decays(samples: Complex, fields: dict[str, Any], is_series: bool, options: Options) -> Complex:
     """Cut a file's samples into a row for each decay, and drop the padding."""
     length = fields["TD"] // 2  # TD counts the real and the imaginary parts.
     block = _BLOCK_SAMPLES[fields.get("DTYPA", 0)]
@@ -61,14 +61,15 @@ def _decays(samples: Complex, fields: dict[str, Any], is_series: bool) -> Comple
         return samples.reshape(0, length)
     if len(samples) < length:
         raise Refusal(f"it declares {length} samples, and holds {len(samples)}")
-    if len(samples) % padded == 0:
-        return samples.reshape(-1, padded)[:, :length]
-    if is_series and len(samples) > padded:
+    whole, left_over = divmod(len(samples), padded)
+    if left_over and not (is_series and whole):  # A lone decay may be padded in any way.
+        return samples[None, :length]
+    if left_over and str(options.channel) != "1":  # Only the first is sure to be in its place.
         raise Refusal(
-            f"the series is unfinished: its file ends within decay {len(samples) // padded + 1}; "
+            f"the series is unfinished: its file ends within decay {whole + 1}; "
             "copy it again from the spectrometer once that has stopped"
         )
-    return samples[None, :length]
+    return samples[: whole * padded].reshape(whole, padded)[:, :length]
 
 
 def _unfinished(held: int, planned: int, options: Options) -> str:

@@ -40,15 +40,16 @@ def _may_share_poles(columns: Sequence[Column], roles: Sequence[str | None]) -> 
     kinds = {np.iscomplexobj(columns[j].values) for j in channels}
     if len(kinds) > 1 or second_clocks.find(columns, channels):
         return False
-    return not _may_be_uneven_time(columns, roles)
+    return _uneven_time(columns, roles) is None
 
 
-def _may_be_uneven_time(columns: Sequence[Column], roles: Sequence[str | None]) -> bool:
-    """Tell whether there is no time, and the first channel, unlike the last, always increases."""
+def _uneven_time(columns: Sequence[Column], roles: Sequence[str | None]) -> int | None:
+    """Where there is no time, return the only channel that always increases, if there is one."""
     channels = _channels(roles)
-    if "time" in roles or len(channels) < 2:
-        return False
-    return increases(columns[channels[0]].values) and not increases(columns[channels[-1]].values)
+    if "time" in roles or not 1 < len(channels) <= MOST_SEARCHED:
+        return None
+    increasing = [j for j in channels if increases(columns[j].values)]
+    return increasing[0] if len(increasing) == 1 else None
 
 
 def _accept_as_replicates(columns: Sequence[Column], roles: Sequence[str | None]) -> list[str]:
@@ -193,11 +194,9 @@ def unclear_roles(columns: Sequence[Column], roles: Sequence[str | None]) -> Val
 def _possible_roles(columns: Sequence[Column], roles: Sequence[str | None]) -> Message:
     channels = _channels(roles)
     choices = []
-    if _may_be_uneven_time(columns, roles):
-        with_time = ["time" if j == channels[0] else role for j, role in enumerate(roles)]
-        choices.append(
-            Message(columns_option(with_time), f" if column {channels[0] + 1} is the time")
-        )
+    if (time := _uneven_time(columns, roles)) is not None:
+        with_time = ["time" if j == time else role for j, role in enumerate(roles)]
+        choices.append(Message(columns_option(with_time), f" if column {time + 1} is the time"))
     elif "time" not in roles:
         choices += _with_later_time(columns, channels)
     elif clocks := second_clocks.find(columns, channels):

@@ -116,4 +116,6 @@ def test_an_unfinished_series_says_so_and_its_finished_part_can_be_read(tmp_path
 )
 def test_a_series_with_no_whole_last_decay(tmp_path, count, planned, cut, cause):
     with pytest.raises(ValueError, match=f"unfinished.*{cause}"):
-        read_samples(series(tmp_path, SERIES[:count], planned, cut=cut), channel=1)
+        read_samples(series(tmp_path, SERIES[:count], planned, cut=cut), amplitudes="separate")
+    if count:
+        assert np.array_equal(read_samples(tmp_path, channel=1).data, SERIES[:1])

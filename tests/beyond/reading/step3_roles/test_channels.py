@@ -129,6 +129,12 @@ def test_and_those_of_a_sound_and_of_several_files(tmp_path):
     assert np.array_equal(samples.data, SENSORS) and not samples.doubts
 
 
+@pytest.mark.parametrize("times", [T, np.geomspace(1, 1e3, K.size)], ids=["even", "uneven"])
+def test_an_unnamed_time_is_not_taken_for_one_of_the_records(read, times):
+    with pytest.raises(ValueError, match="columns='value,value,time' if column 3 is the time"):
+        read(table("", A, B, times), amplitudes="separate")
+
+
 def test_an_unknown_value_of_amplitudes_is_refused(read):
     with pytest.raises(ValueError, match="amplitudes must be one of auto, shared, separate"):
         read(table("", A), amplitudes="own")
