@@ -39,7 +39,7 @@ We make the paper's ten records at $\sigma=1$, and give them to `ceapnb.fit`. We
 
 # %% tags=["parameters"]
 seed = 0  # Another number draws other noise.
-sigma = 3.0  # The noise in the last cell.
+sigma = 3.0  # The noise in the exercise.
 profile = "quick"  # With "full", the checks use more draws.
 strict = False  # With True, a sentence that no longer holds stops the notebook.
 
@@ -59,11 +59,8 @@ result
 
 # %% [markdown]
 r"""
-Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error.
-The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
-and it is negative for a mode that grows. A dash stands there when the mode does not clearly fade or grow, or does not oscillate.
-The column headed *energy* is the mode's share of the signal. The modes that matter most come first. For that ranking, a mode
-counts only the part of its energy that the other modes could not imitate.
+Each row of the table is one **mode**, which is a pole together with its amplitude. The number after each ± is its standard error,
+so you can compare the frequencies and decay rates with those that we put in. The modes that matter most come first.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -76,7 +73,17 @@ from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY
 from ceapnb.residual import nu, nu_fields
 from ceapnb_book.chapter.drawing import fields, row
-from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    rate,
+    say,
+    show,
+    solution,
+    table,
+    warn_of_wait,
+    worked,
+)
 from ceapnb_book.chapter.studies.experiments import Experiments
 from ceapnb_book.chapter.studies.peers import fitted_poles, quiet_fit
 
@@ -87,10 +94,18 @@ show(
     the model leaves of that mean, and it
     should look like plain noise. Each pole has a disc for its error, which may be too small to see.""",
     "Four panels: the data with the model, their spectra, the residual, and the poles",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
 r"""
+### The other columns (may be skipped)
+
+The column headed Q is the *quality factor*. It is about $\pi$ times the number of cycles in which the mode fades by a factor $e$,
+and it is negative for a mode that grows. A dash stands there when the mode does not clearly fade or grow, or does not oscillate.
+The column headed *energy* is the mode's share of the signal. In ranking the modes, each counts only the part of its energy that
+the others could not imitate.
+
 ## How it works
 
 The mean of $R$ records holds everything that they have to say about the signal, and its noise is only $\sigma/\sqrt R$. So the
@@ -158,8 +173,22 @@ show(
     gains far more than the penalty, and further poles gain less. The dashed line is the penalty for a pole
     that stands alone.""",
     "A heat map of the residual with one dark well, and the gain of each order against a threshold",
-    provided=[gains[:5].min() > penalty, gains[5:].max() < penalty],
+    provided=[
+        abs(setup.grid.points.flat[well.argmin()] - setup.pair[0])
+        < setup.spacing / 2,
+        gains[:5].min() > penalty,
+        gains[5:].max() < penalty,
+    ],
 )
+
+# %% [markdown]
+r"""
+### How large the penalty is (may be skipped)
+
+The penalty must be a little more than the best gain that noise alone is likely to bring.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
     rf"""
     The penalty is ${EVIDENCE} + \log N$, where $N$ is the number of places in which noise could have made
@@ -226,14 +255,14 @@ say(
     """
     So the fit seldom invents a pole, and its errors are about as large as they should be. It warns when
     it has a doubt, for example when a close pair might really be one line that is not quite an
-    exponential. The chapter on measured signals explains that doubt.
+    exponential. The reference page on measured signals explains that doubt.
     """,
     provided=[np.mean(empty[1] + empty[10]) > 0.95, 0.9 < np.mean(covered) < 0.99],
 )
 
 # %% [markdown]
 r"""
-## Real-valued signals
+## Real-valued signals (may be skipped)
 
 Most instruments record real numbers. A real oscillation is the sum of two complex ones, whose poles are each other's complex
 conjugates. The fit keeps that symmetry exactly, and its table shows each such pair as one cosine.
@@ -243,10 +272,10 @@ come out in hertz. Because the baseline does not oscillate, the table gains a co
 """
 
 # %%
-t = 0.01 * np.arange(301)
-baseline = 2 * np.exp(-1.5 * t)
-tone = 0.5 * np.exp(0.3 * t) * np.cos(2 * np.pi * 4 * t + 1)
-noise = np.random.default_rng(seed).normal(0, 0.05, len(t))
+seconds = 0.01 * np.arange(301)
+baseline = 2 * np.exp(-1.5 * seconds)
+tone = 0.5 * np.exp(0.3 * seconds) * np.cos(2 * np.pi * 4 * seconds + 1)
+noise = np.random.default_rng(seed).normal(0, 0.05, len(seconds))
 ceapnb.fit(baseline + tone + noise, dt=0.01)
 
 # %% [markdown]
@@ -284,21 +313,65 @@ views = {
 }
 show(
     fields(views, region, signal.poles),
-    """Three pictures of the same region, with crosses at the true poles. From the same records, the resampled picture (middle)
-    is more ragged than the diffusion's (left), but on the paper's signal at σ = 1 its peaks tend to lie nearer the poles. One record
-    alone (right) has more noise, and so gives broader peaks. The study counts how often
-    each estimate separates the pair, and finds that at σ = 3 both usually fail.""",
-    "Three heat maps round two close poles",
+    """Three pictures of the same region, each with its own colour scale. Crosses mark the true poles.""",
+    "Three heat maps: the diffusion, and the resampled density from all the records and from one",
+    provided=ONLY_DESCRIBES,
+)
+longer = from_one.bandwidths[0] / resampled.bandwidths[0]
+say(
+    f"""
+    The picture from one record looks cleaner than the one from all {len(records)}, but do not be taken in. One
+    record has more noise than the mean, so its diffusion runs about {longer:.0f} times as long, and that irons out the
+    lumps. Besides, its artificial records all share that one record's noise. They agree with each other, and so they
+    cannot show how far that noise has moved the peaks. A smooth picture is not always an accurate one.
+    """,
+    provided=[
+        longer > 2,
+        len(from_one.peaks) < len(resampled.peaks),
+        from_one.values.max() < resampled.values.max(),
+    ],
 )
 
 # %% [markdown]
 r"""
-## Something to vary
+To judge these pictures we must count over many draws, and [the study](study.py#How-much-noise-can-each-method-stand?) does that.
 
-Here is the fit in heavier noise, which `sigma` at the top of the page sets. When the data can no longer tell two poles apart, the fit
-reports them as one. To see which poles it has merged, compare the frequencies in the table with those in the first cell. The errors of that one pole do not allow for its hidden partner. Add `order=5` to the call to insist on all five,
-and see what happens to the errors.
+## The answer
+
+The paper's $\nu$ can deliver the poles. Its lowest point gives their values and amplitudes, the size of each fall in it gives their
+number, and its curvature gives their errors. The [next chapter](study.py) sets this fit beside the tools that people use now.
+
+## Exercise
+
+What happens when the noise hides a pole? Fit ten records with the noise `sigma` that is set at the top of the page. Then fit them
+again with `order=5`, which insists on five poles. Print each frequency with the standard error of its pole, and compare them with the
+true frequencies.
 """
 
-# %% tags=["remove-stderr"]
-ceapnb.fit(signal.replicates(sigma, count=10, seed=seed))
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def in_heavier_noise():
+    noisy = signal.replicates(sigma, count=10, seed=seed)
+    fits = [ceapnb.fit(noisy), ceapnb.fit(noisy, order=5)]
+    print("True frequencies:", np.sort(frequencies))
+    for each in fits:
+        rising = np.argsort(each.frequencies)
+        print(f"Order {each.order}")
+        print("  frequencies:", each.frequencies[rising])
+        print("  pole errors:", each.pole_errors[rising])
+    return fits
+
+
+with solution():
+    free, forced = worked(in_heavier_noise)
+    if free.order >= len(signal.poles):
+        say(f"At σ = {sigma:g}, this draw hides no pole from the fit.")
+    else:
+        say(
+            f"""
+            At σ = {sigma:g} the fit keeps only {free.order} of the {len(signal.poles)} poles. When the data can no longer tell two poles apart,
+            it reports them as one, and that pole's error does not allow for its hidden partner. With five poles the
+            largest error is greater, which is a fairer account of what the data know.
+            """,
+            provided=0 < free.pole_errors.max(initial=0) < forced.pole_errors.max(),
+        )

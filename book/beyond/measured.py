@@ -19,14 +19,20 @@ cells draw the figures and check the text. Click on one to open it.*
 r"""
 # Measured signals
 
-**What happens when the data were not made by the paper's model?**
+This page describes what [`ceapnb.fit`](fit.py) does when a record departs from the paper's model, and where it still fails. Look up
+the section that matches your record.
 
-The paper assumes that the signal is an exact sum of exponentials, from the first sample to the last. It also assumes that the noise
-is **white**, which means that it is equally strong at every frequency. No real instrument meets those assumptions. Least squares then
-does something dangerous. It explains whatever is wrong by adding poles, and it gives each of those a small error.
+| If your record has | see |
+|---|---|
+| noise that is stronger at some frequencies than at others | [Noise that is not white](#Noise-that-is-not-white), and [how often the fit is right](#How-often-is-it-right?) in such noise |
+| many overlapping lines, as in spectroscopy | [A real measurement](#A-real-measurement) |
+| a decay rate or a frequency that changes, or a star in the fit's table | [Lines that are not quite exponential](#Lines-that-are-not-quite-exponential) |
+| hardly any noise, as from a simulation | [When there is almost no noise](#When-there-is-almost-no-noise) |
+| counts, an offset, clipping, a lead-in, or very many samples | [Other faults, and what to do](#Other-faults,-and-what-to-do) |
 
-This page shows how [our fit](fit.py) guards against that, and where it still fails. We use the spectroscopist's word **line** for one
-damped oscillation, since each makes one narrow peak in the spectrum.
+All of these matter for the same reason. Plain least squares assumes an exact sum of exponentials in **white** noise, which is equally
+strong at every frequency. It explains whatever else it meets by adding poles, and it gives each of those a small error. We use the
+spectroscopist's word **line** for one damped oscillation, since each makes one narrow peak in the spectrum.
 
 ## Noise that is not white
 
@@ -63,7 +69,15 @@ import matplotlib.pyplot as plt
 from ceapnb.plots.style import BLUE, GREEN, GREY, RED
 from ceapnb.residual import nu
 from ceapnb_book.chapter.drawing import row
-from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    rate,
+    say,
+    show,
+    table,
+    warn_of_wait,
+)
 from ceapnb_book.chapter.studies import measurements
 from ceapnb_book.chapter.studies.peers import hlsvd, quiet_fit
 from ceapnb_book.chapter.studies.peers import hlsvdpropy as load_hlsvdpropy
@@ -88,7 +102,7 @@ for ax, (title, fit) in zip(axes, fits.items(), strict=True):
     above = np.full(fit.order, 2 * heights.max())
     ax.plot(fit.frequencies, above, "v", color=BLUE, label="poles found")
     ax.set(
-        title=f"{title}: {fit.order} poles", xlabel="frequency (cycles per sample)"
+        title=f"{title}: order {fit.order}", xlabel="frequency (cycles per sample)"
     )
 axes[0].set_ylabel("|Fourier transform|")
 figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -96,8 +110,13 @@ show(
     figure,
     """The noise makes a broad hump round frequency zero. A fit that takes the noise for white treats
     each tall wiggle in the hump as a line. A fit that models the hump does not.""",
-    "A spectrum with a hump, marked with many poles on the left and a few on the right",
-    provided=as_white.order > as_found.order,
+    "A spectrum with a hump, marked with more poles on the left than on the right",
+    provided=[
+        as_white.order > as_found.order,
+        as_found.noise == "coloured",
+        # The noise is strongest near frequency zero if each sample tends to follow the last.
+        np.vdot(noise[:-1], noise[1:]).real > 0.3 * np.vdot(noise, noise).real,
+    ],
 )
 
 # %% [markdown]
@@ -107,7 +126,7 @@ noise would be white again. Noise that is louder in one part of the record has a
 weight. The hard part is to find out what the noise is like.
 
 The fit describes a colour by an **autoregressive** model. That means that each sample of the noise is a weighted sum of some earlier ones,
-plus a fresh shock. The noise in the cell above uses one earlier sample, and the fit allows up to 32.
+plus a fresh shock. Our example needs only one earlier sample, and the fit allows up to 32.
 
 **With several records** the weights of that sum are easy to learn. The records all hold the same signal, so their differences hold only noise.
 
@@ -170,6 +189,7 @@ show(
     """The top panel shows the whole spectrum, and the bottom one enlarges the part that holds the
     lines.""",
     "A measured spectrum with its model of the noise, and a close view with two fits",
+    provided=ONLY_DESCRIBES,
 )
 
 edges = np.abs(faded[0]) > 0.9 * np.abs(faded[0]).max()
@@ -205,6 +225,8 @@ say(
     this sample, however, so a smaller residual does not prove that ours are truer.
     """,
     provided=[
+        np.array_equal(record, decay)
+        and dt == step,  # The table above is of this same fit.
         ours.noise == "coloured",
         ours.departures[np.abs(hertz).argmin()] > 0,
         np.allclose(plain, [94, 106, 171], atol=1),
@@ -320,16 +342,18 @@ misfit and penalties wins. If the bent line wins, the fit reports its mean frequ
 its errors by as much as those two wander.
 A doubt under the table says how far the line departs from an exponential, as a share of the line's own size.
 
-Here is a pendulum whose record also holds a faint hum at 9 Hz.
+Here is a pendulum whose record also holds a faint hum.
 """
 
 # %% tags=["remove-stderr"]
-t = np.arange(12_000) / 100
-width = np.exp(-0.005 * t) / (1 + 0.02 * t)  # Drag slows a wide swing faster.
+seconds = np.arange(12_000) / 100
+width = np.exp(-0.005 * seconds) / (
+    1 + 0.02 * seconds
+)  # Drag slows a wide swing faster.
 frequency = 0.8 * (1 - width**2 / 60)  # A wide swing takes longer.
 swing = width * np.cos(2 * np.pi * np.cumsum(frequency) / 100)
-hum = 0.002 * np.cos(2 * np.pi * 9 * t)
-sensor_noise = lfilter([0.001], [1, -0.9], rng.normal(size=len(t)))
+hum = 0.002 * np.cos(2 * np.pi * 9 * seconds)
+sensor_noise = lfilter([0.001], [1, -0.9], rng.normal(size=len(seconds)))
 
 pendulum = ceapnb.fit(swing + hum + sensor_noise, dt=0.01)
 pendulum.table(unit="s")
@@ -338,7 +362,7 @@ pendulum.table(unit="s")
 say(
     "The swing is reported as one bent line, and the faint hum is still found beside it.",
     provided=[
-        pendulum.departures.any(),
+        np.count_nonzero(pendulum.departures[pendulum.frequencies >= 0]) == 1,
         np.any(np.abs(pendulum.frequencies - 9) < 0.01),
     ],
 )
@@ -384,10 +408,10 @@ and the fit takes those up with a cubic polynomial.
 The absence of a warning is no guarantee. In a single record of fewer than 32 samples, the fit always takes the noise to be white. In one of fewer
 than a hundred, a colour may pass for poles. And a line whose frequency wanders fast may pass for noise, though that usually draws a warning.
 
-## Something to vary
+## Fitting part of a record
 
-A shorter record supports fewer poles. The cell below fits only the start of the measured decay, and gives the number of poles that it finds. Set
-`samples`, at the top of the page, to other lengths.
+A shorter record supports fewer poles. The cell below fits only the first `samples` samples of the measured decay, and gives the number
+of poles that it finds.
 """
 
 # %% tags=["remove-stderr"]

@@ -38,10 +38,8 @@ is its number of poles. Some tools choose the order for themselves, and others m
 | BOPDMD | The package PyDMD, which advises it for noisy data | The mean record, and in some runs the true order, which it calls the rank |
 | hlsvdpropy | Brian Soher's package for spectroscopy | The mean record and an order |
 
-DMD stands for *dynamic mode decomposition*, which fits a linear recurrence to shifted copies of a record. We give it $n/2$
-copies. BOPDMD goes on to refine the poles by least squares, and we run it without its option of averaging over
-fits to random subsets of the data. Where we call it
-*primed*, that refinement starts from the poles of HankelDMD.
+DMD stands for *dynamic mode decomposition*, which fits a linear recurrence to shifted copies of a record. BOPDMD goes on to
+refine those poles by least squares. Where we call it *primed*, that refinement starts from the poles of HankelDMD.
 
 ## One draw
 
@@ -52,7 +50,7 @@ its own example uses.
 
 # %% tags=["parameters"]
 seed = 0  # Another number draws other noise.
-sigma = 5.0  # The noise of the last table.
+sigma = 5.0  # The noise of the section on heavier noise.
 workers = -1  # How many processes to use. -1 is one for each core.
 profile = "quick"  # With "full", the study uses many more draws.
 strict = False  # With True, a check that fails stops the notebook.
@@ -75,17 +73,27 @@ for order in (5, 20):
 from functools import cache, partial
 from itertools import chain, product
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 from ceapnb.density.grid import inside
-from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.methods import scored
 from ceapnb.experiment.paper import FIGURES, REPLICATES, paper_setup
 from ceapnb.experiment.random_study import random_density_draw, random_pole_draw
-from ceapnb.experiment.scores import confidence, match, near
+from ceapnb.experiment.scores import confidence, interval, match, near
+from ceapnb.plots.style import BLUE
 from ceapnb_book.chapter.claims import check
+from ceapnb_book.chapter.download import download
 from ceapnb_book.chapter.drawing import cloud, row, square
-from ceapnb_book.chapter.page import begin, rate, say, show, table, warn_of_wait
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    rate,
+    say,
+    show,
+    table,
+    warn_of_wait,
+)
 from ceapnb_book.chapter.studies import variations
 from ceapnb_book.chapter.studies.experiments import Experiments
 from ceapnb_book.chapter.studies.peers import (
@@ -95,6 +103,7 @@ from ceapnb_book.chapter.studies.peers import (
     hankel_dmd,
     hlsvd,
 )
+from ceapnb_book.chapter.studies.shared import once
 
 size = begin(profile, strict)
 experiments = Experiments(profile, seed, workers)
@@ -105,22 +114,22 @@ for ax, (name, poles) in zip(axes, found.items(), strict=True):
     ax.label_outer()
 show(
     figure,
-    """The poles that each tool returns (dots), and the true poles (crosses). Spare poles make it
-    likelier that every true pole has a dot nearby, but the user must then tell which dots are false.""",
-    "Three views of the unit circle, with five true poles and the poles that a tool found",
+    """The poles that each tool returns (dots), and the true poles (crosses).""",
+    "Views of the unit circle, with five true poles and the poles that a tool found",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
 r"""
-## Resolving the pairs
+Spare poles make it likelier that every true pole has a dot nearby, but the user must then tell which dots are false. We shall
+have to count both.
 
-Now we repeat that over many draws, and every method sees the same noise. A method **resolves** a pair if it meets the
-[strict standard](../paper/resolution.py#What-counts-as-showing-a-pair): each of the two poles has an estimate within half of
-the distance between them. A picture may offer only its highest peaks, as many as there are poles in the region, while a
-tool offers every pole that it returns.
-All the scores in this section use that standard, so they are lower than the loose scores on which
-the paper's figures were judged. The scoring is that of the earlier pages, but the number of draws is not, so the same score may differ
-by several points from page to page. Trust the one with the narrower interval.
+## How much noise can each method stand?
+
+Now we repeat that over many draws, and every method sees the same noise. Someone who wants numbers needs the poles in the right
+places. So on this page a method must show the pair by the
+[strict standard](../paper/resolution.py#What-counts-as-showing-a-pair), with an estimate within half a spacing of each pole.
+A picture may offer only its highest peaks, while a tool offers every pole that it returns.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -144,7 +153,7 @@ def poles_found(name, level, count=None):
 
 
 @cache
-def resolved(method, region, level):
+def shows_pair(method, region, level):
     """Tell in which draws a method met the strict standard."""
     setup = paper_setup(region, level)
     if method in FINDERS:
@@ -154,52 +163,74 @@ def resolved(method, region, level):
     return [each[method].strict for each in draws]
 
 
-drawn = ["fit", "periodogram", "hlsvdpropy, order 8", "BOPDMD, rank 5", "BOPDMD"]
-drawn += ["resampled", "diffusion"]
-figure, axes = row(2, 4.3, sharey=True)
-for ax, (region, title) in zip(axes, PAIRS.items(), strict=True):
-    for i, method in enumerate(drawn):
-        # The densities are slow, so they are run only at the paper's two levels.
-        levels = (1.0, 3.0) if method in ("resampled", "diffusion") else LEVELS
-        outcomes = [np.array(resolved(method, region, level)) for level in levels]
-        share, low, high = 100 * np.array([confidence(each) for each in outcomes]).T
-        # Shift each method a little, so that no marker is hidden.
-        places = np.array(levels) + 0.025 * (i - len(drawn) / 2)
-        style = {"marker": "osD^v<>"[i], "color": f"C{i}", "linewidth": 1.2}
-        ax.plot(places, share, label=method, **style)
-        ax.vlines(places, low, high, color=f"C{i}", alpha=0.35, linewidth=1)
-    ax.set(title=title, xlabel="noise σ")
-axes[0].set_ylabel("draws that meet the strict standard (%)")
-figure.legend(
-    *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+def levels_of(method):
+    """The densities are slow, so they are run only at the paper's two levels."""
+    return (1.0, 3.0) if method in ("resampled", "diffusion") else LEVELS
+
+
+def scores_of(method, region):
+    """Return a row for each noise level, with the score and the ends of its interval."""
+    rows = []
+    for level in levels_of(method):
+        outcomes = shows_pair(method, region, level)
+        strict_share, low, high = confidence(np.array(outcomes))
+        about = {
+            "pair": PAIRS[region],
+            "method": method,
+            "sigma": level,
+            "draws": len(outcomes),
+        }
+        rows.append(
+            about | {"strict": strict_share, "strict_low": low, "strict_high": high}
+        )
+    return rows
+
+
+EVERY_METHOD = ["diffusion", "resampled", "periodogram", *FINDERS]
+drawn = ["diffusion", "periodogram", "hlsvdpropy, order 8", "fit"]
+figure, axes = plt.subplots(
+    2, len(drawn), figsize=(8.4, 4.4), sharex=True, sharey=True
 )
-spared = (
-    f"To save time, the quick profile gives BOPDMD only {fewer_draws} below σ = 3."
-)
+for ax, (region, method) in zip(axes.flat, product(PAIRS, drawn), strict=True):
+    scores = pd.DataFrame(scores_of(method, region))
+    ax.plot(scores.sigma, 100 * scores.strict, "o-", color=BLUE)
+    ax.vlines(
+        scores.sigma,
+        100 * scores.strict_low,
+        100 * scores.strict_high,
+        color=BLUE,
+        alpha=0.35,
+    )
+    ax.set(
+        xlabel="noise σ",
+        ylabel=f"{PAIRS[region]}\nshown (%)",
+        xlim=(0, 3.3),
+        xticks=[0, 1, 2, 3],
+    )
+    ax.label_outer()
+for ax, method in zip(axes[0], drawn, strict=True):
+    ax.set_title(method)
 show(
     figure,
-    f"""How often each pair is resolved as the noise grows, with 95% intervals. The markers are shifted a little
-    sideways, so that none is hidden. The diffusion has
-    {experiments.counts_in_words()} draws, the resampled density has {resampled_draws}, and each of the
-    other methods has {pole_draws}. {size(spared, "")}""",
-    "Two charts in which the share of draws resolved falls as the noise grows",
+    f"""How often four of the methods show each pair, by the strict standard, as the noise grows. The upright
+    lines are 95% intervals. The diffusion has {experiments.counts_in_words()} draws at each point, and the
+    others have {pole_draws}.""",
+    "A chart of the score against the noise, for each of four methods and each of two pairs",
+    provided=ONLY_DESCRIBES,
+)
+download(
+    "scores-by-noise.csv",
+    chain(
+        *(
+            scores_of(method, region)
+            for region, method in product(PAIRS, EVERY_METHOD)
+        )
+    ),
+    "Download these scores, with those of every other method",
 )
 
 CASES = [(region, level) for level in (1.0, 3.0) for region in PAIRS]
 HEADINGS = [f"{PAIRS[region]}, σ\u00a0=\u00a0{level:g}" for region, level in CASES]
-say(
-    """
-    The table gives the same scores in the paper's four cases, for every way in which we ran the tools.
-    The brackets hold 95% confidence intervals.
-    """
-)
-table(
-    ["Strict standard", *HEADINGS],
-    [
-        [method, *(rate(resolved(method, *case)) for case in CASES)]
-        for method in ["diffusion", "resampled", "periodogram", *FINDERS]
-    ],
-)
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -213,8 +244,57 @@ def false_poles(method, region, level):
 
 
 def share(method, region, level):
-    return np.mean(resolved(method, region, level))
+    return np.mean(shows_pair(method, region, level))
 
+
+generous = "hlsvdpropy, order 20"
+say(
+    """
+    No method wins everywhere. Here is what stands out among all of those that we ran.
+
+    - **On the close pair in heavy noise, the periodogram is best.** That is the luck of this pair's phase,
+      as the chapter on close poles shows. On the damped pair it cannot meet the standard at all, because
+      its peaks lie on the unit circle and those poles lie well inside it.
+    - **Among the tools that also give decay rates, `fit` does best on the close pair**, although it is not
+      told the order.
+    - **On the damped pair in heavy noise, hlsvdpropy beats `fit`** when it is given 20 poles. It pays for
+      that with false ones.
+    - **At σ = 1, the resampled density shows both pairs more often than the paper's estimate does.**
+      The fit beats the paper's estimate there too.
+    """,
+    provided=[
+        share("periodogram", 2, 3.0) >= share("fit", 2, 3.0),
+        share("periodogram", 1, 1.0) == 0,
+        *(share("fit", 2, 3.0) >= share(name, 2, 3.0) for name in FINDERS),
+        share(generous, 1, 3.0) > share("fit", 1, 3.0),
+        false_poles(generous, 1, 3.0) > false_poles("fit", 1, 3.0),
+        *(share("resampled", k, 1.0) > share("diffusion", k, 1.0) for k in PAIRS),
+        *(share("fit", k, 1.0) > share("diffusion", k, 1.0) for k in PAIRS),
+    ],
+)
+
+# %% [markdown]
+r"""
+### Every tool, and its false poles (may be skipped)
+
+Here is every way in which we ran the tools. Both kinds of DMD get $n/2$ shifted copies of the record, and BOPDMD runs without
+its option of averaging over fits to random subsets of the data.
+"""
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+say(
+    """
+    The first table gives the scores in the paper's four cases, with their 95% confidence intervals. A
+    score may differ a little from that in an earlier chapter, if the number of draws does.
+    """
+)
+table(
+    ["Strict standard", *HEADINGS],
+    [
+        [method, *(rate(shows_pair(method, *case)) for case in CASES)]
+        for method in EVERY_METHOD
+    ],
+)
 
 say(
     """
@@ -232,7 +312,6 @@ table(
     ],
 )
 
-generous = "hlsvdpropy, order 20"
 overflowed = [
     not poles.size
     for level, name in product(LEVELS, FINDERS)
@@ -240,85 +319,36 @@ overflowed = [
     if name.startswith("BOPDMD")
 ]
 say(
-    f"""
-    No method wins everywhere.
-
-    - **On the close pair in heavy noise, the periodogram is best.** That is the luck of this pair's phase,
-      as the chapter on close poles shows. On the damped pair it cannot meet the standard at all, because
-      its peaks lie on the unit circle and those poles lie well inside it.
-    - **Among the tools that also give decay rates, `fit` does best on the close pair**, although it is not
-      told the order.
-    - **On the damped pair in heavy noise, hlsvdpropy beats `fit`** when it is given 20 poles. It pays for
-      that with false ones.
-    - **At σ = 1, the resampled density resolves both pairs more often than the paper's estimate does.**
-
-    BOPDMD's iteration overflowed in {np.mean(overflowed):.0%} of its runs, and we count those as failures.
-    """,
-    provided=[
-        share("periodogram", 2, 3.0) >= share("fit", 2, 3.0),
-        share("periodogram", 1, 1.0) == 0,
-        *(share("fit", 2, 3.0) >= share(name, 2, 3.0) for name in FINDERS),
-        share(generous, 1, 3.0) > share("fit", 1, 3.0),
-        false_poles(generous, 1, 3.0) > false_poles("fit", 1, 3.0),
-        *(share("resampled", k, 1.0) > share("diffusion", k, 1.0) for k in PAIRS),
-    ],
+    f"BOPDMD's iteration overflowed in {np.mean(overflowed):.0%} of its runs, and we count those as failures."
 )
 
 # %% [markdown]
 r"""
-## Choosing the bandwidth
+### Still heavier noise (may be skipped)
 
-The bandwidth of the diffusion is the time for which it runs. [Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
-has two rules for choosing it, the paper's plug-in rule as we mended it, and our cross-validation. We judge a rule by the
-[squared error](../paper/section6.py#Does-it-filter-the-noise?) of the density that it leads to.
-
-The table gives each error as a share of the error of the Gaussian kernel estimate, so smaller is better. The last row is a
-yardstick that no real rule could reach. It looks at the true density, and in each draw it picks the best of the ten times that
-cross-validation tries.
+This table has the noise `sigma` that is set at the top of the page.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-warn_of_wait(size("about half a minute", "a few minutes"))
-density_draws = size(3, 60)
-
-
-def errors_in(setup):
-    """Return the mean squared error of each rule in one of the paper's cases."""
-    error = experiments.truth(setup).squared_error
-    panels = experiments.draws(setup, ["gaussian", "diffusion"], density_draws)
-    ladders = experiments.repeat(variations.bandwidths_draw, setup, density_draws)
-    gaussians = [each["gaussian"].picture for each in panels]
-    errors = {
-        "Gaussian": [error(picture.values) for picture in gaussians if picture],
-        "Plug-in": [error(each["diffusion"].picture.values) for each in panels],
-        "Cross-validated": [error(each["cross-validated"]) for each in ladders],
-        "The best time": [min(map(error, each["tried"])) for each in ladders],
-    }
-    return {rule: np.mean(values) for rule, values in errors.items()}
-
-
-errors = pd.DataFrame(errors_in(setup) for setup in FIGURES.values())
-relative = errors.drop(columns="Gaussian").div(errors["Gaussian"], axis=0)
-table(
-    ["Rule", *HEADINGS],
-    [[rule, *(f"{value:.2f}" for value in relative[rule])] for rule in relative],
-)
-plug_in, validated, best = (relative[rule] for rule in relative)
-check(
-    "cross-validation",
-    "simulated",
-    f"""We ran {density_draws} draws of each of the paper's four cases. In its worst case, cross-validation
-    has {max(validated / best):.2f} times the squared error of the best time. The plug-in rule has
-    {max(plug_in / best):.2f} times that error in its own worst case.""",
-    max(validated) < min(max(plug_in), size(0.85, 0.7)),
-    max(validated / best) < size(1.5, 1.3),
-)
+last = ("fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8", generous)
+last_draws = size(16, 400)
+setups = [paper_setup(region, sigma) for region in PAIRS]
+rows = []
+for name in last:
+    found_poles = poles_found(name, sigma, last_draws)
+    outcomes = [
+        [scored(setup, poles).strict for poles in found_poles] for setup in setups
+    ]
+    rows.append([name, *map(rate, outcomes)])
+by_fourier = [
+    experiments.draws(setup, ["periodogram"], last_draws) for setup in setups
+]
+outcomes = [[each["periodogram"].strict for each in draws] for draws in by_fourier]
+rows.append(["periodogram", *map(rate, outcomes)])
+table([f"Strict standard at σ = {sigma:g}", *PAIRS.values()], rows)
 
 # %% [markdown]
 r"""
-This comparison may flatter cross-validation a little. The way in which it averages its best times was chosen on this same
-signal, though with other draws of the noise.
-
 ## Against the limit
 
 So far we have asked only whether an estimate is near enough. We can also ask how near it could possibly be. The
@@ -382,7 +412,7 @@ warn_of_wait(size("about half a minute", "a few minutes"))
 
 
 def gather(function, tasks):
-    return pd.DataFrame(chain(*run_draws(function, tasks, workers=workers)))
+    return pd.DataFrame(chain(*once(function, tasks, workers)))
 
 
 own_order = {"fit": fitted_poles, "HankelDMD": hankel_dmd}
@@ -405,22 +435,22 @@ table(["Method", *headings, "Error / bound, at hardness 0.1"], rows)
 
 right = groups.right.mean()
 say(
-    """
-    At hardness 0.6, `fit` loses to the tools that are told the order. Left to itself, it drops any pole that noise could have made. On the hardest
-    signals that includes true poles, so a tool that is told the order is right more often. **If you know the
-    order, give it.** That also removes the extra pole that `fit` finds now and then on an easy signal.
-
-    It also loses on speed. On short records HankelDMD and hlsvdpropy are much quicker, because they do not
-    search. The reference page on speed has the figures.
+    f"""
+    On the hardest signals, `fit` is right in only {right["fit", 0.6]:.0%} of the draws. Left to itself, it drops any
+    pole that noise could have made, and there that includes true poles. Told the order, it is right in
+    {right["fit, told the order", 0.6]:.0%}, while hlsvdpropy is right in {right["hlsvdpropy, told the order", 0.6]:.0%}.
+    **If you know the order, give it.** That also removes the extra pole that `fit` finds now and then on an easy signal.
     """,
     provided=[
+        right["fit", 0.6] < 0.4,
         right["fit", 0.6] < right["fit, told the order", 0.6],
-        right["fit", 0.6] < right["hlsvdpropy, told the order", 0.6],
     ],
 )
 
 # %% [markdown]
 r"""
+### The pictures, on random signals (may be skipped)
+
 A picture gives no list of poles that we could mark right or wrong, so we ask less of it. We draw it round one pole of a random signal of hardness
 0.1, and see whether its highest peak lies within 0.03 of a true pole. To be fair to the periodogram, we also ask the same of the
 angle alone, which is the frequency.
@@ -432,8 +462,10 @@ tasks = product([0.1], experiments.seeds(picture_draws))
 random_peaks = gather(random_density_draw, tasks)
 say(
     f"""
-    Each row of the table is one kind of picture, on the same {picture_draws} random signals. The
-    brackets hold 95% confidence intervals.
+    Each row of the table is one kind of picture, on the same {picture_draws} random signals. The brackets hold
+    95% confidence intervals. With only {picture_draws} signals, even a perfect score may hide a true rate as low as
+    {interval(picture_draws, picture_draws)[0]:.0%}. So the table can expose a picture that is broken, but do not
+    use it to rank those whose intervals overlap.
     """
 )
 table(
@@ -451,47 +483,69 @@ table(
 
 # %% [markdown]
 r"""
-All the noise on this page was white. [Measured signals](measured.py) tries noise that is not.
+## Choosing the bandwidth
 
-## Larger studies
+One question about the paper's method remains, which is when to stop the diffusion. That stopping time is its bandwidth. [Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
+has two rules for choosing it, the paper's plug-in rule as we mended it, and our cross-validation. We judge a rule by the
+[squared error](../paper/section6.py#Does-it-filter-the-noise?) of the density that it leads to.
 
-The draws run side by side through the package joblib. Each has its own seed and uses one thread, so the results do not depend
-on the number of workers. To spread them over a Dask cluster, install `dask[distributed]` and tell joblib to use it. Every machine
-in the cluster needs `ceapnb`.
-
-```python
-import joblib
-from dask.distributed import Client, LocalCluster
-
-cluster = LocalCluster(
-    host="127.0.0.1", dashboard_address=None, threads_per_worker=1
-)
-with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
-    result = ceapnb.run_experiment(SIGNAL, sigma=3.0, draws=1000)
-```
-
-In a script, put these lines under `if __name__ == "__main__":`.
-
-## Something to vary
-
-The last table uses the noise `sigma` that is set at the top of this page. How much noise does it take before no method resolves
-a pair in half of the draws?
+The table gives each error as a share of the error of the Gaussian kernel estimate, so smaller is better. The last row is a
+yardstick that no real rule could reach. It looks at the true density, and in each draw it picks the best of the ten times that
+cross-validation tries.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-last = ("fit", "BOPDMD, rank 5, primed", "hlsvdpropy, order 8", generous)
-last_draws = size(16, 400)
-setups = [paper_setup(region, sigma) for region in PAIRS]
-rows = []
-for name in last:
-    found_poles = poles_found(name, sigma, last_draws)
-    outcomes = [
-        [scored(setup, poles).strict for poles in found_poles] for setup in setups
-    ]
-    rows.append([name, *map(rate, outcomes)])
-by_fourier = [
-    experiments.draws(setup, ["periodogram"], last_draws) for setup in setups
-]
-outcomes = [[each["periodogram"].strict for each in draws] for draws in by_fourier]
-rows.append(["periodogram", *map(rate, outcomes)])
-table([f"Strict standard at σ = {sigma:g}", *PAIRS.values()], rows)
+warn_of_wait(size("about half a minute", "a few minutes"))
+density_draws = size(3, 60)
+
+
+def errors_in(setup):
+    """Return the mean squared error of each rule in one of the paper's cases."""
+    error = experiments.truth(setup).squared_error
+    panels = experiments.draws(setup, ["gaussian", "diffusion"], density_draws)
+    ladders = experiments.repeat(variations.bandwidths_draw, setup, density_draws)
+    gaussians = [each["gaussian"].picture for each in panels]
+    errors = {
+        "Gaussian": [error(picture.values) for picture in gaussians if picture],
+        "Plug-in": [error(each["diffusion"].picture.values) for each in panels],
+        "Cross-validated": [error(each["cross-validated"]) for each in ladders],
+        "The best time": [min(map(error, each["tried"])) for each in ladders],
+    }
+    return {rule: np.mean(values) for rule, values in errors.items()}
+
+
+errors = pd.DataFrame(errors_in(setup) for setup in FIGURES.values())
+relative = errors.drop(columns="Gaussian").div(errors["Gaussian"], axis=0)
+table(
+    ["Rule", *HEADINGS],
+    [[rule, *(f"{value:.2f}" for value in relative[rule])] for rule in relative],
+)
+plug_in, validated, best = (relative[rule] for rule in relative)
+check(
+    "cross-validation",
+    "simulated",
+    f"""We ran {density_draws} draws of each of the paper's four cases. In its worst case, cross-validation
+    has {max(validated / best):.2f} times the squared error of the best time. The plug-in rule has
+    {max(plug_in / best):.2f} times that error in its own worst case.""",
+    max(validated) < min(max(plug_in), size(0.85, 0.7)),
+    max(validated / best) < size(1.5, 1.3),
+)
+
+# %% [markdown]
+r"""
+This comparison may flatter cross-validation a little. The way in which it averages its best times was chosen on this same
+signal, though with other draws of the noise.
+"""
+
+# %% [markdown]
+r"""
+## The answer
+
+No method wins everywhere, but for the poles themselves a fit of the mean record serves better than a picture. In moderate noise
+[our fit](fit.py) comes close to the limit that no unbiased method can pass, and it needs to be told nothing. On the hardest signals it helps to
+give it the order. HankelDMD and hlsvdpropy do nearly as well on easy signals, and on short records they are
+[much quicker](../reference/speed.py), because they do not search.
+
+All the noise on this page was white. For noise that is not, see [Measured signals](measured.py) in the reference. To run a study
+too large for one machine, see [Larger studies](../reference/cluster.md).
+"""

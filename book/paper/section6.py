@@ -33,7 +33,8 @@ second. Two pairs at two noise levels make the paper's four figures.
 
 The paper's own figures and its random numbers were not available to us, so we make the figures again from its
 parameters. Each figure is one call of `ceapnb.run_experiment`. That function adds noise to a signal, and estimates
-the density of the eigenvalues on $64\times64$ cells in a region of the plane.
+the density of the eigenvalues on $64\times64$ cells in a region of the plane. The command `ceapnb reproduce --out DIR`
+writes the same four figures to files.
 """
 
 # %% tags=["parameters"]
@@ -83,16 +84,15 @@ Each figure has four panels, which are four estimates of the same density from t
 - The **pilot** is the rough first estimate of [Chapter 5](section5.py#Choosing-the-time-from-the-data).
 - The **Gaussian** kernel estimate smooths every eigenvalue alike. Its bandwidth follows the rule of
   [Botev and others (2010)](../reference/bibliography.md).
-- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5. Here each group of eigenvalues has
-  its own time, from the plug-in rule.
+- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5.
 
-Colour follows the square root of the density, so that a tall peak does not hide the low ones, and each panel has its
-own scale. Crosses mark the true poles. White rings mark the highest peaks of each estimate, up to as many as the region has
-poles. A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path
-can reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
+Numbered crosses mark the true poles, and white rings mark the highest peaks, as many as the region has poles. The
+question to ask of each panel is whether the rings find the crosses. The paper does not expect them to land exactly, so
+we say that a panel **shows the pair** if each of the two poles has a ring of its own within one **spacing**, which is the
+distance between those poles. Colour follows the square root of the density, so that a tall peak does not hide the low ones.
 
-Remember that a figure shows only one draw of the noise. The verdict beside each comes from the many draws of
-the [next chapter](resolution.py). To write the four figures to files, run `ceapnb reproduce --out DIR`.
+A figure is only one draw of the noise, and may be lucky or unlucky. The verdict beside each comes from many draws, in the
+[next chapter](resolution.py#What-counts-as-showing-a-pair).
 
 ## The damped pair
 
@@ -105,13 +105,27 @@ the [next chapter](resolution.py). To write the four figures to files, run `ceap
 import pandas as pd
 
 from ceapnb.density.grid import inside
-from ceapnb.experiment.drawing import draw_pictures
-from ceapnb.experiment.paper import FIGURES, PANELS, SIGNAL, paper_setup
+from ceapnb.experiment.methods import leading_peaks, scored
+from ceapnb.experiment.paper import FIGURES, PANELS, SIGNAL
 from ceapnb.experiment.scores import near
+from ceapnb.experiment.setups import Setup
 from ceapnb.noise import noise_density
+from ceapnb.plots.density import TITLES, draw_field
+from ceapnb.plots.style import GREY
 from ceapnb_book.chapter.claims import CORRECTED, check
-from ceapnb_book.chapter.drawing import square
-from ceapnb_book.chapter.page import begin, say, show, solution, table, warn_of_wait
+from ceapnb_book.chapter.download import download
+from ceapnb_book.chapter.drawing import cloud, number_poles, row, square
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    solution,
+    table,
+    warn_of_wait,
+    worked,
+)
+from ceapnb_book.chapter.scoring import draw_standards
 from ceapnb_book.chapter.studies.experiments import Experiments
 
 size = begin(profile, strict)
@@ -129,38 +143,69 @@ def is_the_papers(result, number):
     )
 
 
-def present(result, number, title, caption, view=None):
-    """Show the panels of one experiment. The caption holds only for the paper's own figure."""
+def densities_of(result):
+    pictures = result.pictures.items()
+    return {name: each for name, each in pictures if isinstance(each, ceapnb.Density)}
+
+
+def who_shows_the_pair(result):
+    """Say which panels of an experiment's one draw show its pair."""
+    if not result.scores:
+        return "The region holds no pair of poles."
+    showing = [name for name, score in result.scores.items() if score.loose]
+    if not showing:
+        return "In this draw, no panel shows the pair."
+    names = " and ".join(f"the {TITLES.get(name, name)}" for name in showing)
+    names = names.lower().replace("gaussian", "Gaussian")
+    return f"In this draw, the pair is shown by {names}, and by no other panel."
+
+
+def present(result, number):
+    """Show the panels of one experiment, and offer their numbers."""
     if not result.pictures:
         say(f"There is nothing to draw. {' '.join(result.notes)}")
         return
-    figure = result.plot(view)
-    figure.suptitle(f"{title}, σ = {result.sigma:g}")
-    alt = f"{title}: heat maps of the density of the eigenvalues"
-    show(figure, caption, alt, provided=is_the_papers(result, number))
+    figure = result.plot()
+    figure.suptitle(f"Figure {number}, σ = {result.sigma:g}")
+    densities = densities_of(result)
+    for ax, name in zip(figure.axes, result.pictures, strict=True):
+        if name in densities:
+            number_poles(ax, result.signal.poles)
+    show(
+        figure,
+        f"{who_shows_the_pair(result)} Each panel has its own colour scale.",
+        f"Figure {number}: estimates of the density of the eigenvalues, with the true poles",
+        provided=ONLY_DESCRIBES,  # What it says of the outcome is computed.
+    )
+    if densities:
+        any_density = next(iter(densities.values()))
+        x, y = np.meshgrid(any_density.x, any_density.y)
+        columns = {"re_z": x, "im_z": y} | {
+            name: each.values for name, each in densities.items()
+        }
+        cells = pd.DataFrame(
+            {name: values.ravel() for name, values in columns.items()}
+        )
+        rows = cells.round(dict.fromkeys(densities, 4)).to_dict("records")
+        download(
+            f"figure-{number}.csv", rows, f"Download the densities of Figure {number}"
+        )
 
 
-present(
-    figure_1,
-    1,
-    "Figure 1: the damped pair",
-    """The diffusion turns the scattered eigenvalues into a low ridge. It is bright only round pole 2, which is the cross on the
-    right, and the other two poles make faint bumps. The Gaussian kernel blurs signal and noise
-    alike.""",
-)
+present(figure_1, 1)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 spectra = ceapnb.pencil.eigenvalues(SIGNAL.replicates(1.0, 200, seed))
 spread = np.median(np.abs(spectra[..., None] - SIGNAL.poles).min(axis=1), axis=0)
 say(
     f"""
-    The paper's first region holds three poles. From the left, they are poles 5, 1 and 2. Pole 5 has
-    the greatest amplitude, and yet it barely shows. The reason is that it dies within a few samples, so
-    its eigenvalue scatters {spread[4] / spread[1]:.1f} times as widely as that of pole 2. Every pole
-    contributes one eigenvalue to each record, so every peak has the same mass, and a broad peak is a
-    low one.
+    Why are some poles so much fainter than others? Every pole contributes one eigenvalue to each record, so
+    every peak has the same mass, and a broad peak is a low one. Pole 5 has the greatest amplitude, but it dies
+    within a few samples. Its eigenvalue therefore scatters {spread[4] / spread[1]:.1f} times as widely as that of
+    pole 2, which lasts longest of the three. The ridge along the dotted unit circle is made by the eigenvalues
+    that fit only the noise.
     """,
-    provided=spread[4] > 1.5 * spread[1],
+    provided=[is_the_papers(figure_1, 1), spread[4] > 1.5 * spread[1]],
 )
 
 # %% [markdown]
@@ -171,11 +216,13 @@ r"""
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-present(
-    figure_3,
-    3,
-    "Figure 3: the damped pair",
-    "With three times the noise, the ridge along the unit circle is higher, and pole 1 is hard to see.",
+present(figure_3, 3)
+say(
+    """
+    Be careful with a picture like this. In so much noise, a single pole in place of poles 1 and 2 often
+    gives two peaks here as well, and that is why the figure does not pass the next chapter's test.
+    """,
+    provided=is_the_papers(figure_3, 3),
 )
 
 # %% [markdown]
@@ -187,24 +234,67 @@ r"""
 > At σ = 1, the diffusion estimate shows both poles of the close pair.
 """
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-present(
-    figure_2,
-    2,
-    "Figure 2: the close pair",
-    "The whole of the paper's second region. What matters is the small part round the two crosses.",
-)
-if figure_2.pair.size:
-    reach = 1.8 * abs(figure_2.pair[0] - figure_2.pair[1])
-    present(
-        figure_2,
-        2,
-        "Figure 2, enlarged",
-        """The same picture, enlarged until its cells can be seen. The Gaussian kernel covers both
-        poles with one hill, while the diffusion keeps the detail between them. Its bright spots
-        need not sit on the crosses, because noise shifts the eigenvalues as well as scattering them.""",
-        view=square(figure_2.pair.mean(), reach),
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def enlarge(result):
+    """Draw two estimates round the pair, and beside them the diffusion's peaks in many draws."""
+    setup = Setup(result.signal, result.sigma, result.replicates, result.region)
+    view = square(setup.pair.mean(), 1.8 * setup.spacing)
+    figure, axes = row(3, 3.1, sharex=True, sharey=True)
+    for ax, name in zip(axes, ("gaussian", "diffusion"), strict=False):
+        density = result.pictures[name]
+        outcome = scored(setup, leading_peaks(setup, density.peaks))
+        title = f"{TITLES[name]}:\n{'shows' if outcome.loose else 'does not show'} the pair"
+        draw_field(ax, density.values, setup.region, title, setup.pair, "")
+        ax.plot(
+            outcome.candidates.real,
+            outcome.candidates.imag,
+            "wo",
+            markeredgecolor="black",
+            markersize=7,
+        )
+        draw_standards(ax, setup.pair, "white")
+
+    draws = experiments.draws(
+        FIGURES[2], ["diffusion"], experiments.count(FIGURES[2])
     )
+    outcomes = [each["diffusion"] for each in draws]
+    peaks = np.concatenate([each.candidates for each in outcomes])
+    cloud(
+        axes[2],
+        peaks,
+        view,
+        setup.pair,
+        f"The diffusion's peaks\nin {len(draws)} draws",
+        markersize=8,
+        alpha=0.6,
+    )
+    draw_standards(axes[2], setup.pair, GREY)
+    for ax in axes:
+        ax.locator_params(nbins=3)
+        ax.label_outer()
+    share = np.mean([each.loose for each in outcomes])
+    show(
+        figure,
+        f"""Figure 2, enlarged. Dots mark the highest peaks. To show the pair, an estimate needs a peak
+        of its own in each dashed circle, whose radius is one spacing. The solid circles are half as wide.
+        The diffusion shows the pair in {share:.0%} of the draws on the right, where one dot may hide another.""",
+        "Two estimates and the peaks of many draws, with circles round the two poles",
+        provided=ONLY_DESCRIBES,
+    )
+    say(
+        """
+        The peaks do not sit on the crosses, and we should not expect them to. Noise shifts the eigenvalues
+        as well as scattering them, and here it moves them mostly inwards from the unit circle. What the diffusion
+        achieves is two peaks near the pair, draw after draw.
+        """,
+        provided=[share > 0.7, np.median(abs(peaks)) < abs(setup.pair).min()],
+    )
+
+
+present(figure_2, 2)
+if is_the_papers(figure_2, 2) and {"gaussian", "diffusion"} <= set(figure_2.pictures):
+    enlarge(figure_2)
 
 # %% [markdown]
 r"""
@@ -214,64 +304,25 @@ r"""
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-present(
-    figure_4,
-    4,
-    "Figure 4: the close pair",
-    """This is the hardest case. The diffusion still marks the place of the pair, but as one ridge,
-    so here it fails. The partial verdict above is earned by the closed form of Chapter 4, which the
-    paper does not draw. The next chapter shows it.""",
-)
-
-# %% [markdown]
-r"""
-## Two remarks on the signal
-
-From here on, the page always uses the paper's own signal. Any changes that you have made to the signal affect only
-the four figures.
-
-A Fourier transform of $n$ samples gives each tone a peak about $1/n$ wide, in cycles per sample. So $1/n$ is the
-usual limit on how close two frequencies may be, if they are to be told apart.
-
-> **The paper says** <span data-verdict="close-pair">(checked below)</span>
->
-> The frequencies of components 4 and 5 are closer than that limit.
-
-> **The paper says** <span data-verdict="regions">(checked below)</span>
->
-> One region holds components 1 and 2, and the other holds 3 and 4. The fifth is strong and isolated.
-"""
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-gaps = np.abs(np.diff(np.angle(SIGNAL.poles))) / (2 * np.pi)
-apart = np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min()
-check(
-    "close-pair",
-    "numerical",
-    f"""The close pair is components 3 and 4. Their frequencies differ by {gaps[2]:.2f}, while 1/n is
-    {1 / SIGNAL.n:.4f}. The paper quotes the right frequencies, so only its numbering has slipped.
-    The limit is a rule of thumb, however, and a Fourier transform can separate this particular pair.""",
-    gaps[2] < 1 / SIGNAL.n < gaps[3],
-    verdict=CORRECTED,
-)
-check(
-    "regions",
-    "numerical",
-    f"""Each region holds its pair. The fifth pole is the strongest, and its distance from any other
-    is at least {apart:.2f}. It does fall within the first region, so our figures mark three poles there.""",
-    inside(SIGNAL.poles[:2], FIGURES[1].region).all(),
-    inside(SIGNAL.poles[2:4], FIGURES[2].region).all(),
-    SIGNAL.amplitudes.real.argmax() == 4 and apart > 2 * FIGURES[1].spacing,
-    bool(inside(SIGNAL.poles[4], FIGURES[1].region)),
+present(figure_4, 4)
+say(
+    """
+    This is the hardest case, and the estimate that the paper draws fails it. The verdict is "in part" only because a different estimate does show the
+    pair. That is the closed form, which we built from a formula of the paper's Section 4, and which is not in
+    this figure. The next chapter draws it.
+    """,
+    provided=is_the_papers(figure_4, 4)
+    and "diffusion" in figure_4.scores
+    and not figure_4.scores["diffusion"].loose,
 )
 
 # %% [markdown]
 r"""
 ## Does it filter the noise?
 
-The diffusion's pictures look cleaner than the others. To measure that, we count their false peaks over many draws,
-and for that we need one more definition. A peak is **spurious** if it is far from every pole. By "far" we mean farther than the two poles
-of the pair are from each other.
+The diffusion's pictures look cleaner than the others, and the paper claims as much. To measure that, we count the
+**spurious** peaks, which are those more than one spacing from every pole. From here on we use many draws of the
+paper's own signal, whatever you may have changed above.
 
 > **The paper says** <span data-verdict="filtering">(checked below)</span>
 >
@@ -356,10 +407,10 @@ check(
     "beats-gaussian",
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
-    {theirs.spurious:.1f}. By this count it has little or no lead in Figure 1. But if we count only
-    the spurious peaks that reach a quarter of the greatest height, it leads in all four figures. It does not win by blurring everything away, because its highest peak lies within
-    one spacing of a pole of the pair in {ours["top at pair"]:.0%} of the draws, against {theirs["top at pair"]:.0%} for the Gaussian
-    estimate.""",
+    {theirs.spurious:.1f}. In Figure 1 it has little or no lead, but it leads in all four figures if we count
+    only the peaks that reach a quarter of the greatest height. Nor does it win by blurring everything away.
+    Its highest peak lies within one spacing of the pair in {ours["top at pair"]:.0%} of the draws, against
+    {theirs["top at pair"]:.0%} for the Gaussian estimate.""",
     ours.spurious < 0.6 * theirs.spurious,
     diffusion.spurious[1] > 0.7 * gaussian.spurious[1],
     (diffusion.tall < gaussian.tall).all(),
@@ -370,10 +421,9 @@ check(
 r"""
 > **We added**
 >
-> The paper does not measure how near its estimate comes to the true density, so we do. As the truth we take a
-> histogram of the eigenvalues of thousands of fresh records. We square the difference between an estimate and that
-> histogram, and integrate it over the region. From this we subtract the small part that is due to the histogram's own
-> noise.
+> A clean picture need not be a true one, so we also measure how near each estimate comes to the true density. As the
+> truth we take a histogram of the eigenvalues of thousands of fresh records. The **squared error** is the square of the
+> difference, integrated over the region, less the small part that is due to the histogram's own noise.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -389,14 +439,14 @@ check(
 
 # %% [markdown]
 r"""
-So the estimate filters the noise, as the paper says. The [next chapter](resolution.py) asks whether its two peaks
-can be believed.
+### What counts as a peak (may be skipped)
 
-### How much the definition of a peak matters (may be skipped)
+A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path can
+reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
 
-A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit circle. The centres of the
+Why not count every maximum? A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit circle. The centres of the
 grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
-ripples. We guard against counting those in two ways. The first is the rule that the density must fall by a tenth. The
+ripples. We guard against counting those in two ways. The first is that rule of a tenth. The
 second applies only to diffusion estimates. We have a formula for the ridge $p$, so we know its greatest value within
 each cell. The ratio $h/p$ is smooth and has no ridge. So we multiply that ratio by the greatest $p$ in the cell, which gives
 the height of the crest as it passes through that cell. We use these heights to judge how deep a valley is. The table shows what each guard does to the mean number of spurious peaks.
@@ -433,49 +483,144 @@ say(
 
 # %% [markdown]
 r"""
-## Exercises
+## Two remarks on the signal (may be skipped)
 
-**1.** Take the Fourier transform of the close pair, without any noise. Does it show two peaks, and are they in the
-right places?
+A Fourier transform of $n$ samples gives each tone a peak about $1/n$ wide, in cycles per sample. So $1/n$ is the
+usual limit on how close two frequencies may be, if they are to be told apart.
+
+> **The paper says** <span data-verdict="close-pair">(checked below)</span>
+>
+> The frequencies of components 4 and 5 are closer than that limit.
+
+> **The paper says** <span data-verdict="regions">(checked below)</span>
+>
+> One region holds components 1 and 2, and the other holds 3 and 4. The fifth is strong and isolated.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+gaps = np.abs(np.diff(np.angle(SIGNAL.poles))) / (2 * np.pi)
+apart = np.abs(SIGNAL.poles[:4] - SIGNAL.poles[4]).min()
+check(
+    "close-pair",
+    "numerical",
+    f"""The close pair is components 3 and 4. Their frequencies differ by {gaps[2]:.2f}, while 1/n is
+    {1 / SIGNAL.n:.4f}. The paper quotes the right frequencies, so only its numbering has slipped.
+    The limit is a rule of thumb, however, and a Fourier transform can separate this particular pair.""",
+    gaps[2] < 1 / SIGNAL.n < gaps[3],
+    verdict=CORRECTED,
+)
+check(
+    "regions",
+    "numerical",
+    f"""Each region holds its pair. The fifth pole is the strongest, and its distance from any other
+    is at least {apart:.2f}. It does fall within the first region, so our figures mark three poles there.""",
+    inside(SIGNAL.poles[:2], FIGURES[1].region).all(),
+    inside(SIGNAL.poles[2:4], FIGURES[2].region).all(),
+    SIGNAL.amplitudes.real.argmax() == 4 and apart > 2 * FIGURES[1].spacing,
+    bool(inside(SIGNAL.poles[4], FIGURES[1].region)),
+)
+
+# %% [markdown]
+r"""
+## The answer
+
+The paper's estimate does filter the noise. It has fewer false peaks than a Gaussian kernel gives, and it lies nearer to
+the true density. Whether its two peaks can be believed is another matter, which four pictures cannot settle. The
+[next chapter](resolution.py) takes that up.
+
+## Exercises
+
+These use the paper's own signal, which you get with `from ceapnb.experiment.paper import SIGNAL`.
+
+**1.** How much of the empirical density is signal? Make ten records with `SIGNAL.replicates(1.0, 10, seed)`. For each,
+build the Hankel matrices $U_0$ and $U_1$, and find the eigenvalues of $U_0^{-1}U_1$. How many are there in all, and how
+many lie within one spacing of a pole of the close pair?
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def count_eigenvalues():
+    half = SIGNAL.n // 2
+    index = np.add.outer(np.arange(half), np.arange(half))
+    z = np.concatenate(
+        [
+            np.linalg.eigvals(np.linalg.solve(record[index], record[index + 1]))
+            for record in SIGNAL.replicates(1.0, 10, seed)
+        ]
+    )
+    pair = SIGNAL.poles[2:4]
+    at_pair = abs(z[:, None] - pair).min(axis=1) < abs(pair[0] - pair[1])
+    print(f"Of {z.size} eigenvalues, {at_pair.sum()} lie at the close pair.")
+    return z, at_pair.sum()
+
+
 with solution():
-    fine = np.linspace(0.185, 0.225, 2001)
-    clean_pair = ceapnb.Signal.of(FIGURES[2].pair, [1, 1], SIGNAL.n).samples
-    waves = np.exp(-2j * np.pi * fine[:, None] * np.arange(SIGNAL.n))
-    spectrum = np.abs(waves @ clean_pair)
-    tops = fine[1:-1][np.diff(np.sign(np.diff(spectrum))) < 0]
+    by_hand, at_pair = worked(count_eigenvalues)
+    packaged = ceapnb.pencil.eigenvalues(SIGNAL.replicates(1.0, 10, seed)).ravel()
     say(
         f"""
-        It does show two peaks, because the tones happen to cancel within the record. The next chapter
-        starts from that fact. But the peaks lie at {tops[0]:.3f} and {tops[-1]:.3f}, while the true
-        frequencies are 0.200 and 0.210. They are {np.ptp(tops) / 0.01:.1f} times too far apart, so
-        seeing two peaks is not the same as measuring two frequencies.
+        Each record has {SIGNAL.n // 2} eigenvalues, and only five of them stand for poles. The rest fit the
+        noise. So the peaks at the close pair in Figure 2 are built from only about two eigenvalues a record.
+        """,
+        provided=[near(by_hand, packaged, 1e-6).all(), 12 <= at_pair <= 26],
+    )
+
+# %% [markdown]
+r"""
+**2.** Add the two tones of the close pair, without any noise, and take the Fourier transform of their sum. Pad it with
+zeros, so that the curve is smooth. Does it have two peaks, and are they in the right places?
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def fourier_peaks():
+    k = np.arange(74)
+    tones = np.exp(2j * np.pi * 0.20 * k) + np.exp(2j * np.pi * 0.21 * k)
+    height = abs(np.fft.fft(tones, 10_000))
+    is_top = (height > np.roll(height, 1)) & (height > np.roll(height, -1))
+    tops = np.fft.fftfreq(10_000)[is_top & (height > height.max() / 2)]
+    print("The tall peaks lie at the frequencies", tops)
+    return tops
+
+
+with solution():
+    tops = worked(fourier_peaks)
+    say(
+        f"""
+        It does have two peaks, because the tones happen to cancel within the record. The next chapter
+        starts from that fact. But the true frequencies are 0.200 and 0.210, so the peaks are
+        {np.ptp(tops) / 0.01:.1f} times too far apart. Seeing two peaks is not the same as measuring two
+        frequencies.
         """,
         provided=[len(tops) == 2, np.ptp(tops) > 0.012],
     )
 
 # %% [markdown]
 r"""
-**2.** Make the figure that the paper left out, with `experiment(region_2, sigma).plot()`. The first cell of this page
-sets `sigma` between the paper's two levels. Is the result more like Figure 2 or Figure 4?
+**3.** The paper has no figure between its two noise levels. Make ten records with the noise `sigma` of the first cell,
+and give them to `ceapnb.estimate_density` with the paper's second region. Take the two highest of its `peaks`, and work
+out how far each lies from each pole of the close pair, in spacings. Does it show the pair?
 """
 
+
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def between_the_figures():
+    records = SIGNAL.replicates(sigma, 10, seed)
+    region = (-0.1, 0.6, 0.5, 1.3)
+    density = ceapnb.estimate_density(records, region, sigma=sigma)
+    pair = SIGNAL.poles[2:4]
+    distances = abs(density.peaks[:2, None] - pair) / abs(pair[0] - pair[1])
+    print("A row for each peak, and a column for each pole:")
+    print(distances.round(2))
+    return density
+
+
 with solution():
-    yours = paper_setup(region=2, sigma=sigma)
-    (outcomes,) = experiments.draws(yours, PANELS, 1)
-    pictures = {name: each.picture for name, each in outcomes.items() if each.picture}
-    show(
-        draw_pictures(
-            pictures,
-            yours.region,
-            yours.poles,
-            f"The close pair, σ = {sigma:g}",
-            rings=2,
-        ),
-        """This is one draw, and another seed may look different. To settle the question, give
-        run_experiment thirty draws and print its result.""",
-        "Four heat maps of the density of the eigenvalues, at your noise level",
+    yours = scored(FIGURES[2], worked(between_the_figures).peaks[:2])
+    say(
+        f"""
+        To show the pair, it needs two rows, with both numbers on one of the diagonals below 1. At
+        σ = {sigma:g}, this draw {"shows" if yours.loose else "does not show"} the pair. Another seed may differ,
+        which is why the next chapter counts many draws.
+        """
     )

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from ceapnb import Density
@@ -62,6 +63,23 @@ def discs(ax: Axes, centres: ArrayLike, radii: ArrayLike) -> None:
     """Draw the outlines of discs."""
     for centre, radius in zip(np.ravel(centres), np.ravel(radii), strict=True):
         ax.add_patch(Circle((centre.real, centre.imag), radius, fill=False, zorder=3))
+
+
+def number_poles(ax: Axes, poles: Complex) -> None:
+    """Write its number, counted from 1, above each pole that is in view."""
+    outline = [withStroke(linewidth=2.5, foreground="black")]
+    for number, pole in enumerate(poles, 1):
+        ax.annotate(
+            str(number),
+            (pole.real, pole.imag),
+            xytext=(0, 9),
+            textcoords="offset points",
+            ha="center",
+            color="white",
+            fontweight="bold",
+            path_effects=outline,
+            zorder=6,
+        )
 
 
 def cropped(density: Density, centre: complex, reach: float) -> tuple[Real, Region]:

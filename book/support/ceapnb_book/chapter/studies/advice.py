@@ -1,7 +1,6 @@
 """Rules by which someone who does not know the true poles can ask whether there are two.
 
-The chapter "Does it resolve close poles?" tries each of them, and "Your own experiment" writes
-the last one out for the reader.
+The chapter "Does it resolve close poles?" tries each of them.
 """
 
 from collections.abc import Callable

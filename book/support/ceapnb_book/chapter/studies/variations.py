@@ -56,6 +56,16 @@ def fixed_time_draw(setup: Setup, seed: int, time: float) -> Draw:
     return {"diffusion": _outcome(setup, steps, steps.at_time(time).values, True)}
 
 
+def swapped_mean_draw(setup: Setup, seed: int, other: Setup) -> Outcome:
+    """Score the diffusion of one set-up's eigenvalues, at the speeds that another's mean gives.
+
+    A seed gives the same noise to both, so only their signals differ.
+    """
+    own, mixed = _steps(setup, seed), _steps(other, seed)
+    vars(mixed).update(spectra=own.spectra, labels=own.labels)
+    return _outcome(setup, mixed, mixed.diffusion().values, True)
+
+
 def bandwidths_draw(setup: Setup, seed: int) -> dict[str, Any]:
     """Return the cross-validated estimate, and the estimate at each time that it tried."""
     steps = _steps(setup, seed)
