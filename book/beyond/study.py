@@ -50,7 +50,7 @@ its own example uses.
 
 # %% tags=["parameters"]
 seed = 0  # Another number draws other noise.
-sigma = 5.0  # The noise of the section on heavier noise.
+sigma = 5.0  # The noise in the section "Another level of noise".
 workers = -1  # How many processes to use. -1 is one for each core.
 profile = "quick"  # With "full", the study uses many more draws.
 strict = False  # With True, a check that fails stops the notebook.
@@ -129,7 +129,8 @@ have to count both.
 Now we repeat that over many draws, and every method sees the same noise. Someone who wants numbers needs the poles in the right
 places. So on this page a method must show the pair by the
 [strict standard](../paper/resolution.py#What-counts-as-showing-a-pair), with an estimate within half a spacing of each pole.
-A picture may offer only its highest peaks, while a tool offers every pole that it returns.
+A picture may offer only its highest peaks, while a tool offers every pole that it returns. There is no null control here, so
+remember that [on the damped pair](../paper/resolution.py#A-verdict-on-each-figure) a single pole often fools the diffusion.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -285,7 +286,7 @@ its option of averaging over fits to random subsets of the data.
 say(
     """
     The first table gives the scores in the paper's four cases, with their 95% confidence intervals. A
-    score may differ a little from that in an earlier chapter, if the number of draws does.
+    score may differ from that in an earlier chapter, if the number of draws does.
     """
 )
 table(
@@ -324,7 +325,7 @@ say(
 
 # %% [markdown]
 r"""
-### Still heavier noise (may be skipped)
+### Another level of noise (may be skipped)
 
 This table has the noise `sigma` that is set at the top of the page.
 """
@@ -438,7 +439,7 @@ say(
     f"""
     On the hardest signals, `fit` is right in only {right["fit", 0.6]:.0%} of the draws. Left to itself, it drops any
     pole that noise could have made, and there that includes true poles. Told the order, it is right in
-    {right["fit, told the order", 0.6]:.0%}, while hlsvdpropy is right in {right["hlsvdpropy, told the order", 0.6]:.0%}.
+    {right["fit, told the order", 0.6]:.0%}, and hlsvdpropy, told the same, in {right["hlsvdpropy, told the order", 0.6]:.0%}.
     **If you know the order, give it.** That also removes the extra pole that `fit` finds now and then on an easy signal.
     """,
     provided=[
@@ -485,7 +486,8 @@ table(
 r"""
 ## Choosing the bandwidth
 
-One question about the paper's method remains, which is when to stop the diffusion. That stopping time is its bandwidth. [Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
+One question about the paper's method remains, which is when to stop the diffusion. That stopping time is its bandwidth.
+[Chapter 5](../paper/section5.py#Choosing-the-time-from-the-data)
 has two rules for choosing it, the paper's plug-in rule as we mended it, and our cross-validation. We judge a rule by the
 [squared error](../paper/section6.py#Does-it-filter-the-noise?) of the density that it leads to.
 

@@ -219,8 +219,9 @@ r"""
 present(figure_3, 3)
 say(
     """
-    Be careful with a picture like this. In so much noise, a single pole in place of poles 1 and 2 often
-    gives two peaks here as well, and that is why the figure does not pass the next chapter's test.
+    With three times the noise, many draws have a peak near each pole and many do not. Worse, the diffusion
+    often gives two peaks here even when we put a single pole in place of poles 1 and 2. That is why this
+    figure does not pass the next chapter's test.
     """,
     provided=is_the_papers(figure_3, 3),
 )
@@ -307,9 +308,9 @@ r"""
 present(figure_4, 4)
 say(
     """
-    This is the hardest case, and the estimate that the paper draws fails it. The verdict is "in part" only because a different estimate does show the
-    pair. That is the closed form, which we built from a formula of the paper's Section 4, and which is not in
-    this figure. The next chapter draws it.
+    This is the hardest case, and the estimate that the paper draws fails it. The verdict is "in part" only
+    because a different estimate does show the pair. That is the closed form, which we built from a formula
+    of the paper's Section 4, and which is not in this figure. The next chapter draws it.
     """,
     provided=is_the_papers(figure_4, 4)
     and "diffusion" in figure_4.scores
@@ -322,7 +323,7 @@ r"""
 
 The diffusion's pictures look cleaner than the others, and the paper claims as much. To measure that, we count the
 **spurious** peaks, which are those more than one spacing from every pole. From here on we use many draws of the
-paper's own signal, whatever you may have changed above.
+paper's own signal, even if you have changed the one above.
 
 > **The paper says** <span data-verdict="filtering">(checked below)</span>
 >
@@ -444,8 +445,8 @@ r"""
 A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path can
 reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
 
-Why not count every maximum? A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit circle. The centres of the
-grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
+Why not count every maximum? A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit
+circle. The centres of the grid's cells fall now on the crest of that ridge and now on its flank, so the grid turns a smooth ridge into a row of
 ripples. We guard against counting those in two ways. The first is that rule of a tenth. The
 second applies only to diffusion estimates. We have a formula for the ridge $p$, so we know its greatest value within
 each cell. The ratio $h/p$ is smooth and has no ridge. So we multiply that ratio by the greatest $p$ in the cell, which gives
