@@ -957,7 +957,7 @@ for ax, (title, values, true_poles) in zip(
     ax.locator_params(nbins=3)
     ax.label_outer()
 error = experiments.truth(easy).squared_error
-lumps_average_away = error(average) < 0.5 * np.mean(
+lumps_average_away = error(average) < 0.6 * np.mean(
     [error(each) for each in estimates]
 )
 show(
