@@ -667,7 +667,7 @@ PAPERS_GAP = 0.01
 
 
 def sweep_draws(method):
-    return size(8 if method == "diffusion" else 10, 24)
+    return size(6 if method == "diffusion" else 10, 24)
 
 
 def phases_for(method, gap):
