@@ -18,7 +18,8 @@ parts:
     chapters:
       - file: book/beyond/fit
       - file: book/beyond/study
-      - file: book/beyond/measured
+      - file: book/beyond/averaging
+      - file: book/beyond/one_or_two
       - file: book/beyond/experiment
       - file: book/beyond/your_data
   - caption: Reference
@@ -31,6 +32,8 @@ parts:
       - file: book/reference/api
       - file: book/reference/commands
       - file: book/reference/files
+      - file: book/beyond/measured
+      - file: book/reference/cluster
       - file: book/reference/speed
       - file: book/reference/rebuilding
       - file: book/reference/versions
