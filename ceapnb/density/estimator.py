@@ -1,6 +1,6 @@
 """The six estimates of the condensed density, on data that has been checked."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,7 @@ from ceapnb.density.clusters import cluster
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.gaussian import gaussian_density
 from ceapnb.density.grid import Grid, inside
-from ceapnb.density.kernels import Kernels, Solver, coefficients, nu_maps
+from ceapnb.density.kernels import MOST_KEPT, Kernels, Solver, diffusivity, nu_maps
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
 from ceapnb.model import scatter, white_noise
@@ -66,6 +66,7 @@ class Estimator:
     solver: Callable[[Grid], Solver] = FiniteVolume
     noise_model: Callable[[Complex, int], Real] = noise_density
     progress: bool = False
+    _kept_nus: list[Real] = field(default_factory=list, init=False, repr=False)
 
     @cached_property
     def spectra(self) -> Complex:
@@ -90,7 +91,7 @@ class Estimator:
     def kernels(self) -> Kernels:
         """The kernel of each point, with time in units of σ²."""
         self._foresee(self.data)
-        return self._kernels(self.spectra, self.sigma)
+        return self._kernels(self.spectra, self.sigma, keep_nus=True)
 
     def estimate(self, method: str, bandwidth: str | float = "plug-in") -> Estimate:
         """Return the estimate that one of `ALL_METHODS` names.
@@ -185,6 +186,8 @@ class Estimator:
 
     def nus(self) -> Iterator[Real]:
         """Yield each point's map of ν on the grid, in units of σ²."""
+        if self._kept_nus:
+            return iter(self._kept_nus)
         mean = self.data.mean(axis=0) / self.sigma
         chosen = self._chosen(self.spectra)
         maps = nu_maps(
@@ -271,11 +274,16 @@ class Estimator:
                 )
             )
 
-    def _kernels(self, spectra: Complex, unit: float) -> Kernels:
+    def _kernels(self, spectra: Complex, unit: float, keep_nus: bool = False) -> Kernels:
         chosen = self._chosen(spectra)
         self._limit(int(chosen.sum()))
         solver = self.solver(self.grid)
         p = self.noise_model(solver.points, self.data.shape[1])
         mean = self.data.mean(axis=0) / unit
-        a = coefficients(mean, spectra, chosen, solver.points, p, self.progress)
+        maps: Iterable[tuple[Real, Complex]]
+        maps = nu_maps(mean, spectra, chosen, solver.points, self.progress)
+        if keep_nus and solver.points is self.grid.points and chosen.sum() * p.nbytes <= MOST_KEPT:
+            maps = list(maps)
+            self._kept_nus[:] = [nu for nu, _ in maps]  # The closed form needs the same maps.
+        a = [p * diffusivity(nu, gradient) for nu, gradient in maps]
         return Kernels(solver, spectra[chosen], a, p)

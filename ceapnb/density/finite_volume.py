@@ -6,13 +6,15 @@ keeps h non-negative and keeps its mass, whatever τ is.
 
 Colour the cells like a chessboard. A red cell touches only black ones, so the red cells can
 be eliminated by hand. What is left is banded and half the size, and one Cholesky factor of
-it serves every step.
+it serves every step. The late steps of a kernel that has all but levelled out are extrapolated.
 """
 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg.blas import dasum
 from scipy.linalg.lapack import dpbtrf, dpbtrs
+from scipy.sparse import csr_array
 
 from ceapnb.common.arrays import Real
 from ceapnb.density.grid import Grid
@@ -23,6 +25,16 @@ STEPS = 12
 _MOST_EXCHANGE = 1e5
 """Cap on τa/(p dx²), a pure number. A face at the cap levels its two cells within a step,
 and more would only let rounding error eat mass."""
+
+_NEARLY_LEVEL = 0.2
+_STEADY = 0.03
+"""Every solution ends as a multiple of p, and the last of its gap from that end shrinks by one
+factor in each step. So we stop solving, and apply that factor, when the gap is under the first
+share of the mass and the factor changes by under the second. It moves 0.1% of an estimate."""
+
+_BLOCKED_FROM = 66
+"""LAPACK factors this many bands, or more, in blocks. That is over twice as quick as its way with
+fewer, so a matrix that has nearly as many is given some empty ones."""
 
 Step = Callable[[Real], Real]
 
@@ -49,11 +61,21 @@ class FiniteVolume:
         self.neighbours = self.place[mirrored[0], mirrored[1]] - self.reds
         spacing = np.array([[grid.dx], [grid.dx], [grid.dy], [grid.dy]])
         self.openness = 2 * (wanted == mirrored).all(axis=0) / spacing**2
-        # Where, in LAPACK's lower band storage, each pair of those neighbours meets.
+        # Where, in LAPACK's upper band storage, each pair of those neighbours meets.
         self.pairs = np.triu_indices(4, 1)
         first, second = (self.neighbours[side] for side in self.pairs)
-        self.bands = int(np.abs(first - second).max()) + 1
-        self.slots = (np.minimum(first, second) * self.bands + np.abs(first - second)).ravel()
+        apart = np.abs(first - second)
+        self.bands = int(apart.max()) + 1
+        if self.bands > 0.8 * _BLOCKED_FROM:
+            self.bands = max(self.bands, _BLOCKED_FROM)
+        self.slots = ((np.maximum(first, second) + 1) * self.bands - 1 - apart).ravel()
+        self._columns = self.neighbours.T.ravel().astype(np.int32)
+        self._row_starts = 4 * np.arange(self.reds + 1, dtype=np.int32)
+
+    def matrix(self, on_faces: Real) -> csr_array:
+        """Return the values on the faces as a matrix, indexed [red cell, black cell]."""
+        shape = (self.reds, self.order.size - self.reds)
+        return csr_array((on_faces.T.ravel(), self._columns, self._row_starts), shape)
 
     def gather(self, on_faces: Real) -> Real:
         """Add up, for each black cell, the values on its faces."""
@@ -82,26 +104,49 @@ class ImplicitFlow:
         self._mesh, self._a, self._p = mesh, a, p
         self._tau = 0.0
         self._step: Step | None = None
+        self._faces: Real | None = None
         self._states = [start]
+        self._end = p * (start.sum() / p.sum())
+        self._gaps = [self._gap(start)]
+        self._close_enough = _NEARLY_LEVEL * np.abs(start).sum()
 
     def at(self, t: float) -> Real:
         steps = self._mesh.steps
-        if self._step is None or not steps / 2 <= t / self._tau <= 3 * steps:
-            del self._states[1:]
+        too_long = t > 3 * steps * self._tau and not self._is_nearly_level()
+        if self._step is None or too_long or t < steps / 2 * self._tau:
+            del self._states[1:], self._gaps[1:]
             self._tau = t / steps
             self._step = self._factor()
         position = t / self._tau
         last = int(np.ceil(position - 1e-9))
-        while len(self._states) <= last:
+        while len(self._states) <= last and not self._is_nearly_level():
             self._states.append(self._step(self._states[-1]))
-        early = max(last - position, 0)
-        h = early * self._states[last - 1] + (1 - early) * self._states[last]
+            self._gaps.append(self._gap(self._states[-1]))
+
+        if last < len(self._states):
+            early = max(last - position, 0)
+            h = early * self._states[last - 1] + (1 - early) * self._states[last]
+        else:
+            left = (self._gaps[-1] / self._gaps[-2]) ** (position - len(self._states) + 1)
+            h = left * self._states[-1] + (1 - left) * self._end
         return h[self._mesh.place]
+
+    def _gap(self, h: Real) -> float:
+        """Return how much of h is not yet where it will end."""
+        return dasum(h - self._end)
+
+    def _is_nearly_level(self) -> bool:
+        if len(self._gaps) < 4:
+            return False
+        first, second, third = self._gaps[-3:]
+        is_steady = abs(first * third - second**2) < _STEADY * second**2
+        return is_steady and third < second < self._close_enough
 
     def rate(self, h: Real) -> Real:
         mesh = self._mesh
         u = h.ravel()[mesh.order] / self._p
-        inflow = self._conductances() * (u[mesh.reds :].take(mesh.neighbours) - u[: mesh.reds])
+        faces = self._conductances() if self._faces is None else self._faces
+        inflow = faces * (u[mesh.reds :].take(mesh.neighbours) - u[: mesh.reds])
         return np.concatenate([inflow.sum(axis=0), -mesh.gather(inflow)])[mesh.place]
 
     def _conductances(self) -> Real:
@@ -117,22 +162,25 @@ class ImplicitFlow:
 
     def _factor(self) -> Step:
         mesh, p, reds = self._mesh, self._p, self._mesh.reds
-        exchange = self._tau * self._conductances()
+        self._faces = self._conductances()
+        exchange = self._tau * self._faces
         inverse = 1 / (p[:reds] + exchange.sum(axis=0))
         share = exchange * inverse
 
         fill = -exchange[mesh.pairs[0]] * share[mesh.pairs[1]]
         band = np.bincount(mesh.slots, fill.ravel(), (p.size - reds) * mesh.bands)
         band = band.reshape(-1, mesh.bands).T
-        band[0] = p[reds:] + mesh.gather(exchange * (1 - share))
-        factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
+        band[-1] = p[reds:] + mesh.gather(exchange * (1 - share))
+        factor, failed = dpbtrf(band, overwrite_ab=1)
         if failed:
             raise np.linalg.LinAlgError("the matrix of a diffusion step is not positive definite")
+        to_red = mesh.matrix(share)
+        to_black = to_red.T
 
         def step(h: Real) -> Real:
-            pushed = h[reds:] + mesh.gather(share * h[:reds])
-            u_black = dpbtrs(factor, pushed, lower=1, overwrite_b=1)[0]
-            u_red = h[:reds] * inverse + np.einsum("fr,fr->r", share, u_black.take(mesh.neighbours))
+            pushed = h[reds:] + to_black @ h[:reds]
+            u_black = dpbtrs(factor, pushed, overwrite_b=1)[0]
+            u_red = h[:reds] * inverse + to_red @ u_black
             return p * np.concatenate([u_red, u_black])
 
         return step

@@ -16,10 +16,10 @@ Solver = FiniteVolume | Chebyshev
 """A mesh, with `points` and `weights`, on which h_t = div(a ∇(h/p)) is solved with no flux through
 the edge. `delta` gives a point mass, `flow` poses a problem, and `on_grid` returns to the grid."""
 
-_MOST_KEPT = 2**24
-"""Bytes kept for reuse: the powers of z, or a cluster's Cholesky factors between its pilot run
-and its final one. A large cluster's bandwidth is far below its pilot time, and needs new
-factors in any case."""
+MOST_KEPT = 2**24
+"""Bytes kept for reuse: the powers of z, the maps of ν, or a cluster's Cholesky factors between
+its pilot run and its final one. A large cluster's bandwidth is far below its pilot time, and needs
+new factors in any case."""
 
 
 def diffusivity(nu: Real, gradient: Complex) -> Real:
@@ -41,7 +41,7 @@ def nu_maps(
     ν is that of the mean signal, with the replicate's other eigenvalues held still.
     """
     rows = np.flatnonzero(chosen.any(axis=1))
-    kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= _MOST_KEPT else None
+    kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= MOST_KEPT else None
     for row in tqdm(rows, "residuals", unit="replicate", leave=False, disable=not progress):
         moving = np.flatnonzero(chosen[row])
         chunks = kept or power_chunks(z, len(mean))
@@ -90,7 +90,7 @@ class Kernels:
         """
         flows: Iterable[Flow] = self.flows(members, shared_start)
         if adapt:
-            keep = 4 * len(members) * self.p.size * len(self.p) <= _MOST_KEPT
+            keep = 4 * len(members) * self.p.size * len(self.p) <= MOST_KEPT
             pilots = list(flows) if keep else flows
             time = plug_in(pilots, self.solver.weights, time, count)
             flows = pilots if keep else self.flows(members, shared_start)
