@@ -54,7 +54,7 @@ def _numbers(name: str, values: ArrayLike) -> Complex:
     """Return a list of finite numbers as a complex array. One number counts as a list of one."""
     try:
         array = np.array(values, complex, ndmin=1)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a list of numbers, not {values!r}") from None
     if array.ndim != 1:
         raise ValueError(f"{name} must be a flat list of numbers, not of shape {array.shape}")
@@ -94,7 +94,7 @@ class Signal:
                 f"amplitudes has length {len(amplitudes)}"
             )
         is_number = isinstance(n, numbers.Real) and not isinstance(n, bool)
-        if not is_number or not float(n).is_integer() or n < 1:
+        if not is_number or not 1 <= n < np.inf or n % 1:
             raise ValueError(f"n must be a whole number of samples, at least 1, not {n!r}")
         return cls(poles, amplitudes, int(n))
 

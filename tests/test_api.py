@@ -1,6 +1,5 @@
 import dataclasses
 import doctest
-import subprocess
 import sys
 
 import numpy as np
@@ -129,21 +128,6 @@ def test_the_fit_plot_draws_each_pole_in_its_error_disc():
 def test_docstring_examples_run(function):
     failed, attempted = doctest.testmod(sys.modules[function.__module__])
     assert attempted and not failed
-
-
-def test_overlapping_calls_leave_blas_as_they_found_it():
-    script = """if True:
-        import threadpoolctl
-        from ceapnb.threads import one_thread
-        threads = lambda: {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
-        threadpoolctl.threadpool_limits(2)
-        first, second = one_thread(), one_thread()
-        first.__exit__(None, None, None)  # As when the thread that began first also ends first.
-        print(threads())
-        second.__exit__(None, None, None)
-        print(threads())
-    """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "{1}\n{2}\n"
 
 
 @pytest.mark.parametrize("width", [0.5, 1, 3])

@@ -135,3 +135,18 @@ def test_a_steep_record_has_the_eigenvalues_of_the_level_one_scaled():
 )
 def test_a_reading_has_no_digit_finer_than_its_scale(value, step, text):
     assert to_resolution(value, step) == text
+
+
+@pytest.mark.parametrize("radius", [0.4, 0.97])
+def test_nu_is_right_on_and_beside_the_unit_circle_wherever_the_poles_lie(radius):
+    signal = white_noise((40,), 0)
+    poles = radius * np.exp(2j * np.pi * np.arange(20) / 20) * (1 + 0.02 * white_noise((20,), 1))
+    z = np.exp(0.4j) * np.array([0.7, 1 - 1e-3, 1 - 1e-9, 1, 1 + 1e-6, 1 + 1e-3, 1.5])
+    (values,), (gradients,) = nu_fields(signal, poles, np.array([3]), z)
+
+    def moved(points):
+        return np.array([nu(signal, np.append(np.delete(poles, 3), point)) for point in points])
+
+    along_x, along_y = ((moved(z + h) - moved(z - h)) / 2e-4 for h in (1e-4, 1e-4j))
+    assert_allclose(values, moved(z), rtol=1e-7)
+    assert_allclose(gradients, along_x + 1j * along_y, rtol=1e-3, atol=1e-3)

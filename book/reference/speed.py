@@ -38,7 +38,7 @@ from ceapnb_book.chapter.studies import bench
 size = begin(profile, strict)
 warn_of_wait(size("about ten seconds", "several minutes"))
 table(bench.HEADER, bench.measure(repeats=size(1, 3), heavy=size(False, True)))
-say(f"These were measured on {bench.machine()}.")
+say(f"These were measured on {bench.machine()}. {bench.threads()}")
 
 if began := os.environ.get("CEAPNB_BUILD_BEGAN"):
     minutes = (time.time() - float(began)) / 60
@@ -63,7 +63,7 @@ r"""
 | Memory | This is the peak that `tracemalloc` sees during the call. It counts NumPy's arrays, and not the interpreter. |
 | Two workers | We time draws of the paper's experiment with every estimate of the density, on workers that have already been started. |
 
-Both sides of every ratio use one thread for their linear algebra. More threads gain nothing on matrices this small, so `fit` and
-`estimate_density` set that limit themselves while they run. The docstrings of the packages `ceapnb.density` and `ceapnb.beyond.fitting` say where the
+More threads gain nothing on matrices this small. So while `fit` and `estimate_density` run, they limit their linear algebra to one
+thread, if its library lets them. The benchmarks ask the same of both sides, and the sentence below the first table says whether that worked. The docstrings of the packages `ceapnb.density` and `ceapnb.beyond.fitting` say where the
 speed comes from, and the tests compare each fast form with its literal one.
 """

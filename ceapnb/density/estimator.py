@@ -1,5 +1,6 @@
 """The six estimates of the condensed density, on data that has been checked."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from ceapnb.common import checks
 from ceapnb.common.arrays import Complex, Index, Real
 from ceapnb.common.messages import Message, option
 from ceapnb.density.chebyshev import Chebyshev
@@ -15,7 +17,7 @@ from ceapnb.density.closed_form import closed_form_kernel
 from ceapnb.density.clusters import cluster
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.gaussian import gaussian_density
-from ceapnb.density.grid import Grid, inside
+from ceapnb.density.grid import Grid, inside, written
 from ceapnb.density.kernels import MOST_KEPT, Kernels, Solver, diffusivity, nu_maps
 from ceapnb.density.pilot import pilot_density
 from ceapnb.density.validation import FEWEST_EIGENVALUES, Ladder, climb
@@ -28,6 +30,7 @@ METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled")
 ALL_METHODS = (*METHODS, "closed-form")
 DIFFUSED = ("diffusion", "resampled")
 BANDWIDTHS = ("plug-in", "cross-validated")
+AMPLITUDES = ("shared", "separate")
 SOLVERS: dict[str, Callable[[Grid], Solver]] = {
     "finite-volume": FiniteVolume,
     "chebyshev": Chebyshev,
@@ -37,6 +40,9 @@ PSEUDO_REPLICATES = 20
 PSEUDO_NOISE = 0.7
 """The pseudo-replicates' added noise, as a share of the noise already in the mean. It must be
 enough to scatter the spare eigenvalues, and it raises the whole noise by only about a fifth."""
+
+SEPARATE_TIME = 2.0
+"""The diffusion's own bandwidth with separate amplitudes, in units of σ². See `Estimator`."""
 
 MOST_COEFFICIENTS = 2**27
 """Most kernels × cells: a gigabyte of coefficients."""
@@ -56,6 +62,15 @@ class Estimator:
 
     Each step is computed when first needed, and kept. Every estimate has the same mass:
     the share of its eigenvalues that lie in the region.
+
+    The paper's records share their `amplitudes`, and it measures every ν against their mean.
+    With `"separate"`, which is our extension, they need share only their poles. Each eigenvalue's
+    ν is then measured against its own record, and `sigma` must not come from the records' scatter.
+
+    The diffusion then stops at the time 2σ², and takes no plug-in step. A kernel knows only its own
+    record, and is to foretell where another record's eigenvalue will fall. Running for the time t
+    does what noise of variance t does, and two records' noises differ by a variance of 2σ². A
+    shorter time leaves the eigenvalues of one pole standing apart, as if they were several poles.
     """
 
     data: Complex
@@ -66,7 +81,23 @@ class Estimator:
     solver: Callable[[Grid], Solver] = FiniteVolume
     noise_model: Callable[[Complex, int], Real] = noise_density
     progress: bool = False
+    amplitudes: str = "shared"
     _kept_nus: list[Real] = field(default_factory=list, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        checks.one_of("amplitudes", self.amplitudes, AMPLITUDES)
+
+    @cached_property
+    def references(self) -> Complex:
+        """What ν is measured against: one row with the mean record, or else all the records."""
+        if self.amplitudes == "separate":
+            return self.data
+        return self.data.mean(axis=0, keepdims=True)
+
+    @property
+    def _averaged(self) -> int:
+        """The number of records in each of the `references`, whose noise has variance σ²/that."""
+        return len(self.data) // len(self.references)
 
     @cached_property
     def spectra(self) -> Complex:
@@ -91,7 +122,7 @@ class Estimator:
     def kernels(self) -> Kernels:
         """The kernel of each point, with time in units of σ²."""
         self._foresee(self.data)
-        return self._kernels(self.spectra, self.sigma, keep_nus=True)
+        return self._kernels(self.references / self.sigma, self.spectra, keep_nus=True)
 
     def estimate(self, method: str, bandwidth: str | float = "plug-in") -> Estimate:
         """Return the estimate that one of `ALL_METHODS` names.
@@ -99,6 +130,8 @@ class Estimator:
         `bandwidth` is one of `BANDWIDTHS` or a time in units of σ². The first of those leaves
         every method to its own rule.
         """
+        if bandwidth == "plug-in" and method == "diffusion" and self.amplitudes == "separate":
+            return self.at_time(SEPARATE_TIME)
         if bandwidth == "plug-in":
             return getattr(self, method.replace("-", "_"))()
         if method == "closed-form" and not isinstance(bandwidth, str):
@@ -188,29 +221,33 @@ class Estimator:
         """Yield each point's map of ν on the grid, in units of σ²."""
         if self._kept_nus:
             return iter(self._kept_nus)
-        mean = self.data.mean(axis=0) / self.sigma
+        signals = self.references / self.sigma
         chosen = self._chosen(self.spectra)
         maps = nu_maps(
-            mean, self.spectra, chosen, self.grid.points, self.progress, with_gradient=False
+            signals, self.spectra, chosen, self.grid.points, self.progress, with_gradient=False
         )
         return (nu for nu, _ in maps)
 
     def closed_form(self, time: float | None = None) -> Estimate:
-        """Add up Section 4's kernels at a time in units of σ²: by default 1/R, the mean's noise."""
-        time = time or 1 / len(self.data)
+        """Add up Section 4's kernels at a time in units of σ².
+
+        By default that is the noise of the `references`: 1/R for the mean, and 1 for one record.
+        """
+        time = time or 1 / self._averaged
         total = sum(closed_form_kernel(nu, time, self.grid) for nu in self.nus())
         return Estimate(np.divide(total, self.spectra.size), np.array([time * self.sigma**2]))
 
     def resampled(self) -> Estimate:
-        """Return our estimate: the same kernels, on pseudo-replicates drawn round the mean."""
-        noise = self.sigma / np.sqrt(len(self.data))
-        shape = (PSEUDO_REPLICATES, self.data.shape[1])
+        """Return our estimate: the same kernels, on pseudo-replicates round the `references`."""
+        noise = self.sigma / np.sqrt(self._averaged)
+        copies = math.ceil(PSEUDO_REPLICATES / len(self.references))
+        signals = np.repeat(self.references, copies, axis=0)
         # The second entry keeps this stream apart from data drawn with the same seed.
-        jitter = white_noise(shape, (self.seed, 1), real=np.isrealobj(self.data))
-        records = self.data.mean(axis=0) + PSEUDO_NOISE * noise * jitter
+        jitter = white_noise(signals.shape, (self.seed, 1), real=np.isrealobj(self.data))
+        records = signals + PSEUDO_NOISE * noise * jitter
         self._foresee(records)
         spectra = self._spectra(records)
-        return self._summed(self._kernels(spectra, noise), spectra.size, 1.0, noise)
+        return self._summed(self._kernels(signals / noise, spectra), spectra.size, 1.0, noise)
 
     def peaks(self, values: Real, diffused: bool) -> Complex:
         """Return an estimate's distinct peaks. A diffused one has the ridge of p under it."""
@@ -243,7 +280,7 @@ class Estimator:
         if not chosen.any():
             raise ValueError(
                 Message(
-                    f"the region {self.grid.region} is empty: no eigenvalue lies in it; "
+                    f"the region {written(self.grid.region)} is empty: no eigenvalue lies in it; "
                     "choose a larger ",
                     option("region"),
                     ", or one nearer the unit circle",
@@ -274,14 +311,13 @@ class Estimator:
                 )
             )
 
-    def _kernels(self, spectra: Complex, unit: float, keep_nus: bool = False) -> Kernels:
+    def _kernels(self, signals: Complex, spectra: Complex, keep_nus: bool = False) -> Kernels:
         chosen = self._chosen(spectra)
         self._limit(int(chosen.sum()))
         solver = self.solver(self.grid)
         p = self.noise_model(solver.points, self.data.shape[1])
-        mean = self.data.mean(axis=0) / unit
         maps: Iterable[tuple[Real, Complex]]
-        maps = nu_maps(mean, spectra, chosen, solver.points, self.progress)
+        maps = nu_maps(signals, spectra, chosen, solver.points, self.progress)
         if keep_nus and solver.points is self.grid.points and chosen.sum() * p.nbytes <= MOST_KEPT:
             maps = list(maps)
             self._kept_nus[:] = [nu for nu, _ in maps]  # The closed form needs the same maps.

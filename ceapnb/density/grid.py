@@ -8,8 +8,6 @@ from scipy import ndimage
 
 from ceapnb.common.arrays import Complex, Index, Real, Region
 
-"""(x_min, x_max, y_min, y_max)."""
-
 VALLEY = 0.1
 """How far a density must fall, as a share of a peak's height, to set that peak apart."""
 
@@ -18,6 +16,11 @@ def inside(z: Complex, region: Region) -> Index:
     """Tell which points lie in the region."""
     x_min, x_max, y_min, y_max = region
     return (x_min <= z.real) & (z.real <= x_max) & (y_min <= z.imag) & (z.imag <= y_max)
+
+
+def written(region: Region) -> str:
+    """Write a region for a message, without the digits that rounding leaves behind."""
+    return f"({', '.join(f'{edge:z.6g}' for edge in region)})"
 
 
 def around(poles: Complex) -> Region:

@@ -29,7 +29,7 @@ def diffusivity(nu: Real, gradient: Complex) -> Real:
 
 
 def nu_maps(
-    mean: Complex,
+    signals: Complex,
     spectra: Complex,
     chosen: Index,
     z: Complex,
@@ -38,14 +38,17 @@ def nu_maps(
 ) -> Iterator[tuple[Real, Complex]]:
     """Yield ν and its gradient at z for each of the eigenvalues `spectra[chosen]`.
 
-    ν is that of the mean signal, with the replicate's other eigenvalues held still.
+    The replicate's other eigenvalues are held still. `signals` holds the signal against which ν
+    is measured: either one for all the replicates, or one for each.
     """
+    n = signals.shape[-1]
+    signals = np.broadcast_to(signals, (len(spectra), n))
     rows = np.flatnonzero(chosen.any(axis=1))
-    kept = list(power_chunks(z, len(mean))) if 16 * z.size * len(mean) <= MOST_KEPT else None
+    kept = list(power_chunks(z, n)) if 16 * z.size * n <= MOST_KEPT else None
     for row in tqdm(rows, "residuals", unit="replicate", leave=False, disable=not progress):
         moving = np.flatnonzero(chosen[row])
-        chunks = kept or power_chunks(z, len(mean))
-        fields = nu_fields_from(mean, spectra[row], moving, chunks, z.shape, with_gradient)
+        chunks = kept or power_chunks(z, n)
+        fields = nu_fields_from(signals[row], spectra[row], moving, chunks, z.shape, with_gradient)
         yield from zip(*fields, strict=True)
 
 

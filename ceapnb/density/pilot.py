@@ -12,6 +12,7 @@ from ceapnb.density.grid import Grid
 from ceapnb.pencil import hankel
 
 _CHUNK = 512  # Points taken at once: few enough to stay in cache.
+_MOST_TRIANGLE_ENTRIES = 2**20  # Of the records that are taken at once: 16 MB.
 
 
 def hankel_triangle(record: Complex) -> Complex:
@@ -60,6 +61,11 @@ def qr_diagonals(triangles: Sequence[Complex], z: Complex) -> Iterator[Real]:
         yield np.abs(triangle.diagonal()[1:, None]) ** 2 * ratios[1:]
 
 
+def _potential(triangles: Sequence[Complex], z: Complex, beta: float) -> Real:
+    diagonals = qr_diagonals(triangles, z)
+    return np.sum([digamma(squares / beta + 1).sum(axis=0) for squares in diagonals], axis=0)
+
+
 def pilot_density(data: Complex, sigma: float, grid: Grid, beta: float | None = None) -> Real:
     """Return Σ_r Σ_k Δ ψ(|R_kk|²/(σ²β) + 1), cut off at zero and scaled to unit mass.
 
@@ -69,12 +75,12 @@ def pilot_density(data: Complex, sigma: float, grid: Grid, beta: float | None = 
     beta = 5.0 * n if beta is None else beta
     z = grid.padded().points
     chunks = np.array_split(z.ravel(), -(-z.size // _CHUNK))
-    triangles = [hankel_triangle(record) for record in data / sigma]
-    parts = [
-        sum(digamma(squares / beta + 1).sum(axis=0) for squares in qr_diagonals(triangles, chunk))
-        for chunk in chunks
-    ]
-    potential = np.hstack(parts).reshape(z.shape)
+    together = max(1, _MOST_TRIANGLE_ENTRIES // (n // 2) ** 2)
+    potential = np.zeros(z.shape)
+    for first in range(0, len(data), together):
+        triangles = [hankel_triangle(record / sigma) for record in data[first : first + together]]
+        parts = [_potential(triangles, chunk, beta) for chunk in chunks]
+        potential += np.concatenate(parts).reshape(z.shape)
     along_x = np.diff(potential[1:-1], 2, axis=1) / grid.dx**2
     along_y = np.diff(potential[:, 1:-1], 2, axis=0) / grid.dy**2
     values = np.maximum(along_x + along_y, 0)

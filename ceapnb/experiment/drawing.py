@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from ceapnb.common.arrays import Complex
 from ceapnb.density.grid import Grid, Region, inside
 from ceapnb.density.result import Density
-from ceapnb.experiment.methods import Fitted, Picture
+from ceapnb.experiment.methods import Fitted, Picture, Poles
 from ceapnb.experiment.periodogram import Periodogram
 from ceapnb.model import DISC_95
 from ceapnb.plots.density import TITLES, draw_field
@@ -58,6 +58,8 @@ def draw_picture(ax: Axes, picture: Picture, view: Region, poles: Complex) -> No
         ax.set(xlim=view[:2], ylim=view[2:])
     elif isinstance(picture, Periodogram):
         _draw_periodogram(ax, picture, view, poles)
+    elif isinstance(picture, Poles):
+        _draw_poles(ax, picture.poles, picture.name, view, poles)
     else:
         _draw_fit(ax, picture, view, poles)
     ax.locator_params(nbins=4)
@@ -70,11 +72,16 @@ def _draw_rings(ax: Axes, peaks: Complex) -> None:
 
 
 def _draw_fit(ax: Axes, fit: Fitted, view: Region, poles: Complex) -> None:
-    ax.plot(fit.poles.real, fit.poles.imag, "o", color=BLUE, markersize=4)
     for pole, error in zip(fit.poles, fit.pole_errors, strict=True):
         ax.add_patch(Circle((pole.real, pole.imag), DISC_95 * error, color=BLUE, alpha=0.25))
+    _draw_poles(ax, fit.poles, "Fit, with 95% discs", view, poles)
+
+
+def _draw_poles(ax: Axes, found: Complex, title: str, view: Region, poles: Complex) -> None:
+    ax.plot(found.real, found.imag, "o", color=BLUE, markersize=4)
     crosses(ax, poles)
-    ax.set(title="Fit, with 95% discs", xlim=view[:2], ylim=view[2:])
+    ax.set_title(title, parse_math=False)
+    ax.set(xlim=view[:2], ylim=view[2:])
     plane(ax)
 
 

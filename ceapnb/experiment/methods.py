@@ -1,7 +1,7 @@
 """One draw of an experiment: every method looks at the same noisy records, and is scored."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,13 +12,19 @@ from ceapnb.common.checks import DataWarning
 from ceapnb.density.estimator import ALL_METHODS, Estimator
 from ceapnb.density.grid import inside
 from ceapnb.density.result import Density, density_from
+from ceapnb.experiment.esprit import stacked_esprit
+from ceapnb.experiment.own import OwnMethod, counted, poles_from
 from ceapnb.experiment.paper import PANELS
-from ceapnb.experiment.periodogram import Periodogram, periodogram
+from ceapnb.experiment.periodogram import Periodogram, mean_periodogram
 from ceapnb.experiment.scores import resolved, roughly_resolved
 from ceapnb.experiment.setups import Setup
 
-EXPERIMENT_METHODS = (*ALL_METHODS, "fit", "periodogram")
+EXPERIMENT_METHODS = (*ALL_METHODS, "fit", "periodogram", "esprit")
 DEFAULT_METHODS = (*PANELS, "closed-form", "fit", "periodogram")
+
+Method = str | OwnMethod
+Methods = Sequence[str] | Mapping[str, Method]
+"""Some of the `EXPERIMENT_METHODS`, or any methods by the names to report them under."""
 
 
 class Fitted(Protocol):
@@ -31,7 +37,15 @@ class Fitted(Protocol):
     def pole_errors(self) -> Real: ...
 
 
-Picture = Density | Fitted | Periodogram
+@dataclass(frozen=True, eq=False)
+class Poles:
+    """The picture of a method that gives only poles: its name, and those of them that count."""
+
+    name: str
+    poles: Complex
+
+
+Picture = Density | Fitted | Periodogram | Poles
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +63,36 @@ class Outcome:
     """Why the method gave no picture, if it gave none."""
 
 
-def run_draw(
-    setup: Setup, seed: int, methods: Sequence[str], keep_pictures: bool = True
-) -> dict[str, Outcome]:
+Draw = dict[str, Outcome]
+
+
+def has_density(methods: Mapping[str, Method]) -> bool:
+    return any(method in ALL_METHODS for method in methods.values())
+
+
+def run_draw(setup: Setup, seed: int, methods: Methods, keep_pictures: bool = True) -> Draw:
     """Draw one set of records, and return the outcome of each method on it."""
     return run_methods(setup, setup.data(seed), seed, methods, keep_pictures)
 
 
 def run_methods(
-    setup: Setup, records: Complex, seed: int, methods: Sequence[str], keep_pictures: bool
-) -> dict[str, Outcome]:
+    setup: Setup, records: Complex, seed: int, methods: Methods, keep_pictures: bool
+) -> Draw:
     """Return the outcome of each method on given records."""
+    if not isinstance(methods, Mapping):
+        methods = {name: name for name in methods}
+    amplitudes = "shared" if setup.phases == "same" else "separate"
     # The estimator keeps its steps, so the densities share their eigenvalues and their pilot.
-    steps = Estimator(records, setup.sigma, setup.grid, seed)
+    steps = Estimator(records, setup.sigma, setup.grid, seed, amplitudes=amplitudes)
     outcomes = {}
-    for method in methods:
+    for name, method in methods.items():
         try:
-            picture = _picture(steps, method)
+            picture = _picture(setup, steps, name, method)
         except ValueError as refusal:  # As when the region happens to hold no eigenvalue.
-            outcomes[method] = Outcome(np.empty(0, complex), False, False, failure=str(refusal))
+            outcomes[name] = Outcome(np.empty(0, complex), False, False, failure=str(refusal))
             continue
         kept = picture if keep_pictures else None
-        outcomes[method] = scored(setup, _candidates(setup, picture), kept)
+        outcomes[name] = scored(setup, _candidates(setup, picture), kept)
     return outcomes
 
 
@@ -96,12 +118,16 @@ def leading_peaks(setup: Setup, peaks: Complex) -> Complex:
 def _candidates(setup: Setup, picture: Picture) -> Complex:
     if isinstance(picture, Density | Periodogram):
         return leading_peaks(setup, picture.peaks)
-    return picture.poles  # A fit has already chosen how many it believes in.
+    return picture.poles  # Their number has been settled already.
 
 
-def _picture(steps: Estimator, method: str) -> Picture:
+def _picture(setup: Setup, steps: Estimator, name: str, method: Method) -> Picture:
+    if callable(method):
+        return Poles(name, counted(setup, poles_from(method, steps.data, setup.sigma)))
+    if method == "esprit":
+        return Poles(name, stacked_esprit(steps.references, len(setup.signal.poles)))
     if method == "periodogram":
-        return periodogram(steps.data)
+        return mean_periodogram(steps.references)
     if method == "fit":
         from ceapnb.beyond.fitting.api import fit  # Ours, so it is loaded only when asked for.
 

@@ -19,7 +19,7 @@ counts only if its modulus is this many times what a higher peak could have leak
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:
-    """The squared modulus of the zero-padded FFT of the mean record.
+    """The squared modulus of the zero-padded FFT of the mean record, or its mean over records.
 
     Attributes:
         frequencies: in cycles per sample, from -1/2 up to 1/2.
@@ -35,11 +35,17 @@ class Periodogram:
 
 def periodogram(records: Complex) -> Periodogram:
     """Return the periodogram of the mean of records, shape (R, n)."""
+    return mean_periodogram(records.mean(axis=0, keepdims=True))
+
+
+def mean_periodogram(records: Complex) -> Periodogram:
+    """Return the mean of the records' own periodograms, which needs no agreement in phase."""
     from scipy.signal import find_peaks  # This module is slow to import.
 
-    n = records.shape[1]
+    count, n = records.shape
     frequencies = np.fft.fftshift(np.fft.fftfreq(PADDING * n))
-    power = np.abs(np.fft.fftshift(np.fft.fft(records.mean(axis=0), PADDING * n))) ** 2 / n
+    total = sum(np.abs(np.fft.fft(record, PADDING * n)) ** 2 for record in records)
+    power = np.fft.fftshift(total) / (count * n)
 
     # The spectrum is a closed loop. Cut it open at its lowest point, so that no peak is cut.
     loop = np.roll(np.arange(power.size), -power.argmin())

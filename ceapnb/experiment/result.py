@@ -1,10 +1,10 @@
 """The result of `run_experiment`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ceapnb.common import checks
-from ceapnb.common.arrays import Complex
+from ceapnb.common.arrays import Complex, Index
 from ceapnb.common.tables import Table
 from ceapnb.common.version import made_by
 from ceapnb.density.grid import Region, inside
@@ -14,6 +14,8 @@ from ceapnb.model import Signal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_OUTCOMES = ("loose", "strict", "null_loose", "null_strict")
 
 _COLUMNS = {
     "loose": "loose",
@@ -44,11 +46,14 @@ class Experiment:
         null: the signal of the null control, whose last pole stands in for the pair. It is None
             if there is no pair.
         scores: a `Score` for each method, by name. It is empty if there is no pair.
-        pictures: what each method made of the first draw, by name: a `Density`, a `Fit`, or a
-            periodogram with `frequencies`, `power` and `peaks`. A method that failed on that
-            draw has none.
+        pictures: what each method made of the first draw, by name: a `Density`, a `Fit`, a
+            periodogram with `frequencies`, `power` and `peaks`, or for any other method an object
+            with the `poles` that counted. A method that failed on that draw has none.
         notes: what should be known in reading the scores, such as how often a method failed.
         version: the version of ceapnb that made it. It is empty before 1.3.0.
+        seed: the seed of the noise. It is None before 1.3.0.
+        phases: `"same"` if the records shared their amplitudes, and otherwise `"random"`.
+        outcomes: what `rows` reports, as an array for each method. It is None before 1.3.0.
     """
 
     signal: Signal
@@ -62,6 +67,23 @@ class Experiment:
     pictures: dict[str, Picture]
     notes: tuple[str, ...]
     version: str = ""
+    seed: int | None = None
+    phases: str = "same"
+    outcomes: dict[str, Index] | None = None
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return a plain dict for each method and draw, ready for `pandas.DataFrame`.
+
+        Its keys are `method`, `draw` (counted from 0), and the four of a `Score`: `loose`,
+        `strict`, `null_loose` and `null_strict`. Those are True where the method showed the pair.
+        """
+        if self.outcomes is None:
+            raise ValueError("this result did not keep its draws; run the experiment again")
+        return [
+            {"method": method, "draw": draw, **dict(zip(_OUTCOMES, shown, strict=True))}
+            for method, draws in self.outcomes.items()
+            for draw, shown in enumerate(draws.tolist())
+        ]
 
     def plot(self, region: Region | None = None) -> "Figure":
         """Draw each method's picture of the first draw with the true poles, and return the figure.
@@ -80,6 +102,10 @@ class Experiment:
 
     def _table(self) -> Table:
         conditions = f"sigma = {self.sigma:g}, n = {self.signal.n}, replicates = {self.replicates}"
+        if self.phases != "same":
+            conditions += f", {self.phases} phases"
+        if self.seed is not None:
+            conditions += f", seed = {self.seed}"
         notes = [*self.notes, *made_by(self.version)]
         if not self.scores:
             return Table(f"Pictures only: {conditions}", [], [], notes)

@@ -1,24 +1,24 @@
 """`run_experiment`: check the arguments, run the draws, and gather the scores."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from concurrent.futures import BrokenExecutor
+from pickle import PicklingError
+from typing import Any
 
 import numpy as np
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from ceapnb.common import checks
+from ceapnb.common.arrays import Index
 from ceapnb.common.version import VERSION
-from ceapnb.density.api import MOST_DENSITY_SAMPLES
+from ceapnb.experiment import notes
+from ceapnb.experiment.arguments import MOST_DRAWS, checked_methods, checked_null, checked_setup
 from ceapnb.experiment.draws import draw_seeds, run_draws
-from ceapnb.experiment.methods import DEFAULT_METHODS, EXPERIMENT_METHODS, Outcome, run_draw
+from ceapnb.experiment.methods import Draw, Method, run_draw
+from ceapnb.experiment.nulls import NULLS
 from ceapnb.experiment.result import Experiment
 from ceapnb.experiment.scores import Score
-from ceapnb.experiment.setups import Setup, default_region
 from ceapnb.model import Signal
-
-Draw = dict[str, Outcome]
-
-_FEWEST_CELLS = 2
-"""Two peaks need a cell between them, so a density cannot show a pair that is closer."""
 
 
 def run_experiment(
@@ -28,8 +28,10 @@ def run_experiment(
     region: Sequence[float] | None = None,
     draws: int = 30,
     seed: int = 0,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[Method] | Mapping[str, Method] | None = None,
     *,
+    null: str = "imitation",
+    phases: str = "same",
     progress: bool = True,
     workers: int = -1,
 ) -> Experiment:
@@ -37,26 +39,47 @@ def run_experiment(
 
     The pair is the closest two poles in the region. In each draw, complex white noise is added
     to the signal, and every method looks at the same records. The same noise is then added to a
-    null control, in which the pair is replaced by the one pole that imitates it best. A pair
-    that a method shows there is a false one.
+    null control, in which the pair is replaced by one pole. A pair that a method shows there is a
+    false one.
+
+    A method of your own is a function `method(records, sigma)`. It gets its own copy of the
+    records, of shape (replicates, n), and returns poles as complex numbers, the most important
+    first. As with a density's peaks, only the first few in the region count: as many as the region
+    has true poles. Two that lie within a tenth of the pair's spacing count as one. If it raises an
+    error, or returns anything but finite numbers, it shows no pair in that draw, and the result's
+    `notes` say how often and why.
 
     Args:
         signal: the clean signal, from `Signal.of`.
         sigma: the noise of one record, `sqrt(E|ε|²)`.
         replicates: the number of records in one draw.
         region: `(x_min, x_max, y_min, y_max)`, which is cut into 64 × 64 cells. By default it is
-            a square round the signal's closest pair.
-        draws: how many times to repeat the experiment. One is enough for the pictures.
-        seed: seeds the noise. The first draw is `signal.replicates(sigma, replicates, seed)`.
-        methods: any of the methods of `estimate_density`, and also `"fit"` and `"periodogram"`.
-            By default they are the paper's four panels, `"closed-form"` and those two. The
-            densities are told `sigma`, and `fit` is told nothing.
+            a square round the signal's closest pair. Noise drives the eigenvalues of a weak pair to
+            the unit circle, so for such a pair the square is widened to reach it.
+        draws: how many times to repeat the experiment, up to 100,000. One gives the pictures.
+        seed: seeds the noise. With the same phases, the first draw is
+            `signal.replicates(sigma, replicates, seed)`.
+        methods: a list of functions and names, or a dict that gives each a name to be reported
+            under. The names are the methods of `estimate_density`, `"fit"`, `"periodogram"` and
+            `"esprit"`. By default they are the paper's four panels, `"closed-form"`, `"fit"` and
+            `"periodogram"`. The densities are told `sigma`, ESPRIT is told the signal's number of
+            poles, and `fit` is told nothing. A function in a list is reported by its `__name__`,
+            with a number after it if that name is taken.
+        null: `"imitation"` for the one pole that fits the pair's clean samples best, or
+            `"merged"` for one with their summed amplitude, at their mean weighted by amplitude.
+        phases: `"same"`, as in the paper, or `"random"` to turn each amplitude by an angle of its
+            own in each record, in the null control too. Averaging then loses the signal. So the
+            densities use separate amplitudes, the periodogram is the mean of the records' own,
+            and ESPRIT stacks the records in place of averaging them.
         progress: show a progress bar on standard error.
-        workers: the number of processes, or -1 for one on each core. It changes no result.
+        workers: the number of processes, or -1 for one on each core. It changes no result,
+            unless a function of yours keeps a state or draws unseeded random numbers. A function
+            that cannot be sent to another process is run in this one.
 
     Raises:
         ValueError: for a region with no pole, too few samples, repeated poles, an unknown
-            method, or another argument out of range. The message names the cause.
+            method, more than 2²⁶ samples in a draw or 10¹⁰ in all, a `sigma` or an amplitude beyond
+            1e±100, or another argument out of range. Nothing has been simulated by then.
 
     Example:
         >>> signal = Signal.of([0.95j, 0.95j * np.exp(0.3j)], [1, 1], n=40)
@@ -64,50 +87,62 @@ def run_experiment(
         >>> result.scores["fit"].strict
         1.0
     """
-    methods = _checked_methods(methods)
-    setup = _checked_setup(signal, sigma, replicates, region, methods)
-    seeds = draw_seeds(checks.whole("seed", seed, 0), checks.whole("draws", draws, 1))
+    named = checked_methods(methods)
+    seed = checks.whole("seed", seed, 0)
+    draws = checks.whole("draws", draws, 1, MOST_DRAWS)
+    null = checks.one_of("null", null, NULLS)
     progress = checks.flag("progress", progress)
     if workers != -1:
         checks.whole("workers, if it is not -1,", workers, 1)
+    setup = checked_setup(signal, sigma, replicates, region, phases, named, draws)
 
-    if not setup.pair.size:
-        (first,) = run_draws(run_draw, [(setup, seeds[0], methods)], workers=1, progress=False)
-        return gathered(setup, [first], [])
-
-    null = setup.null()
-    tasks = [(setup, each, methods, each == seeds[0]) for each in seeds]
-    tasks += [(null, each, methods, False) for each in seeds]
-    if draws == 1:
-        workers = 1  # Starting other processes would take longer than the work.
-    outcomes = run_draws(run_draw, tasks, workers=workers, progress=progress)
-    return gathered(null, outcomes[:draws], outcomes[draws:])
-
-
-def gathered(setup: Setup, real: Sequence[Draw], null: Sequence[Draw]) -> Experiment:
-    """Make the result from the draws with the pair, and those of the null control `setup`."""
-    first = real[0]
-    pictures = {name: seen.picture for name, seen in first.items() if seen.picture is not None}
-    notes = _failures([*real, *null])
-    if null:
-        scores = {method: score_of(real, null, method) for method in first}
-        notes += _handicaps(setup, list(first))
+    if setup.pair.size:
+        control = checked_null(setup, null)
+        seeds = draw_seeds(seed, draws)
+        tasks = [(setup, each, named, i == 0) for i, each in enumerate(seeds)]
+        tasks += [(control, each, named, False) for each in seeds]
+        # For one draw, starting other processes would take longer than the work.
+        outcomes = _run(tasks, 1 if draws == 1 else min(workers, len(tasks)), progress)
+        real, false = outcomes[:draws], outcomes[draws:]
+        remarks = notes.conditions(control, null, named) + notes.handicaps(setup, named)
     else:
-        scores = {}
-        notes.insert(0, "The region holds only one pole, so there is no pair to score.")
+        control = setup
+        real, false = _run([(setup, seed, named)], workers=1, progress=False), []
+        remarks = ["The region holds only one pole, so there is no pair to score."]
+
+    scored_methods = named if false else {}
     return Experiment(
-        signal=setup.signal,
+        signal=signal,
         sigma=setup.sigma,
         replicates=setup.replicates,
         region=setup.region,
         draws=len(real),
         pair=setup.pair,
-        null=setup.stand_in,
-        scores=scores,
-        pictures=pictures,
-        notes=tuple(notes),
+        null=control.stand_in,
+        scores={name: score_of(real, false, name) for name in scored_methods},
+        pictures={name: seen.picture for name, seen in real[0].items() if seen.picture is not None},
+        notes=(*notes.failures(real, false), *remarks),
         version=VERSION,
+        seed=seed,
+        phases=setup.phases,
+        outcomes={name: _shown(real, false, name) for name in scored_methods},
     )
+
+
+def _run(tasks: Sequence[tuple[Any, ...]], workers: int, progress: bool) -> list[Draw]:
+    try:
+        return run_draws(run_draw, tasks, workers=workers, progress=progress)
+    except TerminatedWorkerError:
+        raise  # Whatever killed a worker would kill this process too.
+    except (PicklingError, BrokenExecutor):
+        # A caller's function holds something like a lock, or the workers cannot import its module.
+        return run_draws(run_draw, tasks, workers=1, progress=progress)
+
+
+def _shown(real: Sequence[Draw], null: Sequence[Draw], method: str) -> Index:
+    """Return a row for each draw: loose, strict, and the same two under the null control."""
+    pairs = [(one[method], other[method]) for one, other in zip(real, null, strict=True)]
+    return np.array([(seen.loose, seen.strict, false.loose, false.strict) for seen, false in pairs])
 
 
 def score_of(real: Sequence[Draw], null: Sequence[Draw], method: str) -> Score:
@@ -119,110 +154,3 @@ def score_of(real: Sequence[Draw], null: Sequence[Draw], method: str) -> Score:
         null_strict=float(np.mean([draw[method].strict for draw in null])),
         draws=len(real),
     )
-
-
-def _failures(draws: Sequence[Draw]) -> list[str]:
-    """Say which methods gave no picture, how often, and the commonest reason."""
-    notes = []
-    for method in draws[0]:
-        reasons = Counter(draw[method].failure for draw in draws if draw[method].failure)
-        if reasons:
-            ((commonest, _),) = reasons.most_common(1)
-            notes.append(
-                f"{method} gave no picture for {reasons.total()} of the {len(draws)} sets of "
-                f"records, and those count as showing no pair. It said: {commonest}."
-            )
-    return notes
-
-
-def _handicaps(setup: Setup, methods: Sequence[str]) -> list[str]:
-    """Name the low scores that follow from the set-up, and would be low without any noise."""
-    notes = []
-    if "periodogram" in methods:
-        note = "The periodogram's peaks lie on the unit circle, so it gives no decay rates."
-        off_circle = np.abs(np.abs(setup.pair) - 1).max() / setup.spacing
-        if off_circle >= 1 / 2:
-            missed = "either standard" if off_circle >= 1 else "the strict standard"
-            note += f" This pair lies too far from the circle for it to meet {missed}."
-        notes.append(note)
-
-    cell = max(setup.grid.dx, setup.grid.dy)
-    if _has_density(methods) and setup.spacing < _FEWEST_CELLS * cell:
-        notes.append(
-            f"The pair's poles are only {setup.spacing / cell:.2g} cells apart, which is too "
-            "close for a density to show both. Give a smaller region."
-        )
-    return notes
-
-
-def _has_density(methods: Sequence[str]) -> bool:
-    return bool(set(methods) - {"fit", "periodogram"})
-
-
-def _checked_methods(methods: Sequence[str] | None) -> tuple[str, ...]:
-    if methods is None:
-        return DEFAULT_METHODS
-    if isinstance(methods, str) or not np.iterable(methods):
-        methods = [methods]
-    names = [checks.one_of("each method", method, EXPERIMENT_METHODS) for method in methods]
-    if not names:
-        raise ValueError(f"methods is empty; name some of {', '.join(EXPERIMENT_METHODS)}")
-    return tuple(dict.fromkeys(names))
-
-
-def _checked_setup(
-    signal: Signal,
-    sigma: float,
-    replicates: int,
-    region: Sequence[float] | None,
-    methods: Sequence[str],
-) -> Setup:
-    _check_signal(signal)
-    if _has_density(methods):
-        most, purpose = MOST_DENSITY_SAMPLES, "a density"
-    else:
-        most = checks.MOST_FIT_SAMPLES
-        purpose = "a fit or a periodogram"
-    if signal.n > most:
-        raise ValueError(f"n is {signal.n:,}, over the limit of {most:,} samples for {purpose}")
-    with np.errstate(over="ignore", invalid="ignore"):
-        energy = np.sum(np.abs(signal.samples) ** 2)
-    if not np.isfinite(energy):
-        raise ValueError(
-            f"the signal overflows within its {signal.n} samples; a pole outside the unit circle "
-            "grows, so for a decay rate and a frequency use exp(-decay + 2j * pi * frequency)"
-        )
-
-    setup = Setup(
-        signal,
-        checks.positive("sigma", sigma),
-        checks.whole("replicates", replicates, 1),
-        checks.rectangle(default_region(signal) if region is None else region),
-    )
-    if not setup.poles.size:
-        places = ", ".join(f"{pole:.3g}" for pole in signal.poles)
-        raise ValueError(
-            f"the region {setup.region} holds no pole of the signal, whose poles are {places}; "
-            "give it as (x_min, x_max, y_min, y_max), or leave it out"
-        )
-    return setup
-
-
-def _check_signal(signal: Signal) -> None:
-    if not isinstance(signal, Signal):
-        raise ValueError(
-            f"signal must come from Signal.of(poles, amplitudes, n), not be a "
-            f"{type(signal).__name__}; for measured records, use fit or estimate_density"
-        )
-    order = len(signal.poles)
-    if not order:
-        raise ValueError("the signal has no pole, so there is nothing to look for")
-    if len(np.unique(signal.poles)) < order:
-        raise ValueError("two of the poles are the same; give one pole with the summed amplitude")
-    if not signal.amplitudes.all():
-        raise ValueError("an amplitude is zero, so its pole is not in the signal; leave it out")
-    if signal.n < 2 * order:
-        raise ValueError(
-            f"too few samples: it takes n = {2 * order} to determine {order} "
-            f"{'pole' if order == 1 else 'poles'} with amplitudes, and n is {signal.n}"
-        )

@@ -67,8 +67,8 @@ class Score:
 
     Attributes:
         loose: each pole of the pair had a peak of its own within one spacing, which is the
-            distance between the two. The method has then *detected* the pair.
-        strict: each had a peak within half a spacing. The method has then *located* it too.
+            distance between the two. The method then shows the pair by the loose standard.
+        strict: each had a peak within half a spacing. It then shows the pair by the strict one.
         null_loose: the loose standard was met under the null control, where there is no pair.
         null_strict: the strict standard was met there.
         draws: the number of draws behind each share.

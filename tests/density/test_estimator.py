@@ -5,8 +5,8 @@ import scipy.linalg
 from numpy.testing import assert_allclose
 
 import ceapnb
-from ceapnb.density.estimator import ALL_METHODS
-from ceapnb.density.grid import inside
+from ceapnb.density.estimator import ALL_METHODS, Estimator
+from ceapnb.density.grid import Grid, inside
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.experiment.scores import resolved
 from ceapnb.experiment.true_density import Truth, simulated_spectra
@@ -110,3 +110,10 @@ def test_the_papers_solver_serves_the_estimator_where_the_coefficient_is_smooth(
         for solver in ("chebyshev", "finite-volume")
     ]
     assert np.abs(results[0] - results[1]).sum() < 0.08 * results[1].sum()
+
+
+def test_the_closed_form_is_the_same_after_the_diffusion_has_made_its_maps():
+    alone, after = (Estimator(FIGURES[2].data(), 1.0, Grid(FIGURES[2].region, 12)) for _ in "ab")
+    after.diffusion()
+    after.resampled()
+    assert_allclose(after.closed_form().values, alone.closed_form().values, rtol=1e-12)

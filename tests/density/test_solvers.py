@@ -88,3 +88,20 @@ def test_wild_coefficients_keep_mass_and_sign(seed, log_time):
     h = solver.flow(a, p, solver.delta(complex(*rng.uniform(-0.9, 1, 2)))).at(10**log_time)
     assert h.min() >= 0
     assert solver.grid.integral(h) == pytest.approx(1, abs=1e-9)
+
+
+@pytest.mark.parametrize("time", [0.3, 1, 3])
+def test_a_kernel_that_levels_out_stays_near_the_steps_that_it_skips(time):
+    a, p = np.exp(0.5 * np.random.default_rng(0).normal(size=(2, 12, 12)))
+    solver = FiniteVolume(Grid(BOX, 12))
+    start = solver.delta(0.7 + 0.2j)
+    found = solver.flow(a, p, start).at(time)
+    expected = literal.implicit_steps(a, p, start, solver.grid.dx, solver.grid.dy, time / 12, 12)
+    assert solver.grid.integral(np.abs(found - expected)) < 0.01
+
+
+def test_a_step_on_the_usual_grid_solves_its_equation():
+    a, p, start = np.exp(np.random.default_rng(0).normal(size=(3, 64, 64)))
+    flow = FiniteVolume(Grid(BOX, 64), steps=1).flow(a, p, start)
+    h = flow.at(0.01)
+    assert_allclose(h - 0.01 * flow.rate(h), start, rtol=1e-8)

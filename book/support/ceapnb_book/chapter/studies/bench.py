@@ -22,7 +22,7 @@ from ceapnb.beyond.fitting.order.search import MOST_CHOSEN
 from ceapnb.beyond.fitting.posing.exponentials import synthesis
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.common.tables import Table
-from ceapnb.common.threads import one_thread
+from ceapnb.common.threads import is_on_one_thread, one_thread
 from ceapnb.density.estimator import ALL_METHODS
 from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.methods import run_draw
@@ -215,6 +215,17 @@ def measure(repeats: int, heavy: bool = False) -> list[list[str]]:
     return [line.cells() for line in lines]
 
 
+def threads() -> str:
+    """Say how many threads `measure` uses, as far as that can be checked."""
+    with one_thread():
+        if is_on_one_thread():
+            return "Both sides of every ratio used one thread for their linear algebra."
+    return (
+        "The number of threads could not be set or checked here, as happens with Apple's "
+        "Accelerate. Either side of a ratio may have used several."
+    )
+
+
 def machine() -> str:
     """Describe the hardware and the libraries."""
     info = Path("/proc/cpuinfo")
@@ -228,4 +239,5 @@ def machine() -> str:
 
 if __name__ == "__main__":
     print("Measuring, which takes a few minutes ...", file=sys.stderr)
-    print(str(Table(machine(), HEADER, measure(3, heavy=True))).replace("*", " ").replace("`", " "))
+    table = Table(machine(), HEADER, measure(3, heavy=True), [threads()])
+    print(str(table).replace("*", " ").replace("`", " "))

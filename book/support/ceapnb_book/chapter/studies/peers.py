@@ -9,8 +9,8 @@ import numpy as np
 
 import ceapnb
 from ceapnb.common.arrays import Complex
+from ceapnb.experiment.esprit import stacked_esprit as stacked_esprit
 from ceapnb.experiment.random_study import Finder
-from ceapnb.pencil import hankel
 
 
 def hlsvdpropy() -> ModuleType:
@@ -59,12 +59,6 @@ def bop_dmd(data: Complex, order: int = 0, primed: bool = False) -> Complex:
         except (FloatingPointError, np.linalg.LinAlgError):
             return np.empty(0, complex)
     return np.exp(model.eigs)
-
-
-def stacked_esprit(data: Complex, order: int) -> Complex:
-    """ESPRIT on all the records' Hankel matrices side by side. Their phases need not agree."""
-    basis = np.linalg.svd(np.hstack(list(hankel(data))), full_matrices=False)[0][:, :order]
-    return np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:])[0])
 
 
 def quiet_fit(data: Complex, **options: Any) -> ceapnb.Fit:
