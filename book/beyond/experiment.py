@@ -19,10 +19,10 @@ cells draw the figures and check the text. Click on one to open it.*
 r"""
 # Your own experiment
 
-**Would the paper's method show the poles that you care about?**
+**Would the paper's method show the poles that you care about, and would your own method do better?**
 
-The paper tries its method on one signal. Here you can run the same experiment on any signal that you like. Change
-the numbers in the cell below, and run the notebook again. With the numbers as they stand, it takes less than a minute.
+The paper tries its method on one signal. Here you can run the same experiment on any signal that you like, and then
+enter a method of your own. Change the numbers in the cell below, and run the notebook again. With the numbers as they stand, it takes less than a minute.
 
 A pole with the decay rate $a$ and the frequency $f$, both per sample, is the complex number
 `np.exp(-a + 2j * np.pi * f)`. You may write it in that way, or give its real and imaginary parts as we do. The angle of
@@ -59,12 +59,18 @@ signal = ceapnb.Signal.of(poles, amplitudes, n)
 records = signal.replicates(sigma, replicates, seed)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-import matplotlib.pyplot as plt
-
 from ceapnb.experiment.setups import closest_pair
-from ceapnb.plots.style import BLUE, GREY, RED
+from ceapnb.plots.style import BLUE, GREY
 from ceapnb_book.chapter.drawing import cloud, row, square
-from ceapnb_book.chapter.page import begin, say, show, warn_of_wait
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    solution,
+    warn_of_wait,
+    worked,
+)
 
 size = begin(profile, strict)
 
@@ -79,6 +85,7 @@ show(
     figure,
     "Your signal, and its poles in the complex plane. The dotted line is the unit circle.",
     "A noisy waveform beside a circle on which crosses mark the poles",
+    provided=ONLY_DESCRIBES,
 )
 
 closest = closest_pair(signal.poles)
@@ -91,7 +98,7 @@ if closest.size and closest.all():
         """
     )
 warn_of_wait(
-    "about a second for each draw, with the numbers that this page came with,"
+    "about half a second for each draw, with the numbers that this page came with,"
 )
 
 # %% [markdown]
@@ -129,7 +136,8 @@ if result.pictures:
         peaks that are scored. The periodogram has no decay rates, so it is drawn
         against frequency, and dashed lines mark the true frequencies. The fit gives a dot for each pole
         that it finds, and a disc that should hold the true pole in 95% of the draws.""",
-        "Heat maps of five estimates of the density, the fitted poles, and a periodogram",
+        "A panel for each method that could make a picture of the first draw",
+        provided=ONLY_DESCRIBES,
     )
 else:
     say("No method could make a picture of the first draw. The notes below say why.")
@@ -144,7 +152,9 @@ It uses the [two standards](../paper/resolution.py#What-counts-as-showing-a-pair
 meet: one bright spot between the poles and a faint bump nearby will do.
 
 Beside each score stands its *null*. That is the same score for a signal in which one pole replaces the pair, so it counts
-false alarms. A method is useful for your signal if its score is high and its null is low.
+false alarms. A method is useful for your signal if its score is high and its null is low. The one pole is the one that imitates
+the pair best. With `null="merged"` it is put at the pair's mean instead, weighted by their amplitudes, provided that those
+do not cancel.
 """
 
 # %%
@@ -152,128 +162,190 @@ result
 
 # %% [markdown]
 r"""
-With so few draws the intervals are wide, so raise `draws` before you rely on a difference between two methods. A program
+The fewer the draws, the wider the intervals, so raise `draws` before you rely on a difference between two methods. A program
 can read the same numbers, as in `result.scores["closed-form"].loose`.
 
-## Are two peaks in my own data real?
+## A method of your own
 
-With measured data you do not know the poles, so you cannot compute these scores. Suppose that the closed form shows you
-two peaks. Are there two poles, or has the noise split one pole in two?
+Any function can enter the experiment. It is given the records, as an array with one row for each, and the noise $\sigma$ of
+one record. It returns poles, the most important first.
 
-You can answer that by making a null of your own. The idea is to explain your data with one pole fewer than the peaks
-suggest, and then to see how often that simpler signal makes as convincing a second peak. From here on we use only `records`
-and `view`, so you can put your own in their place. The records must be an array with one row for each record.
+Here is one in ten lines. It is a form of ESPRIT, the usual baseline in this field. Without noise, every column of a record's
+Hankel matrix is a mixture of the poles' columns $(1, \xi, \xi^2, \dots)$, and moving down by one row multiplies each of those by
+its $\xi$. So we keep the directions in the matrix that stand clear of the noise, and find the map that moves them down by one row.
+The eigenvalues of that map are the poles.
+"""
 
-**First, measure how convincing the second peak is.** We take its height as a share of the height of the first peak. If there
-is no second peak, that share is zero.
+
+# %%
+def my_method(records, sigma):
+    mean = records.mean(axis=0)
+    hankel = np.lib.stride_tricks.sliding_window_view(mean, len(mean) // 2)
+    directions, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
+    noise = sigma * np.sqrt(
+        len(mean) / len(records)
+    )  # The length of the mean's noise.
+    kept = directions[:, sizes > 2 * noise]
+    found = np.linalg.eigvals(np.linalg.pinv(kept[:-1]) @ kept[1:])
+    columns = np.vander(found, len(mean), increasing=True).T
+    components = columns * np.linalg.lstsq(columns, mean)[0]
+    return found[np.argsort(-np.linalg.norm(components, axis=0))]  # Strongest first.
+
+
+# %% [markdown]
+r"""
+A method from another library needs only a wrapper. This one is `HankelDMD` from PyDMD, which we also let choose its own number of
+poles. [The study](study.py) tries PyDMD in other settings.
+"""
+
+# %% tags=["remove-stderr"]
+from pydmd import HankelDMD
+
+
+def hankel_dmd(records, sigma):
+    model = HankelDMD(svd_rank=0, d=records.shape[1] // 2)
+    model.fit(records.mean(axis=0, keepdims=True))
+    return model.eigs[np.argsort(-np.abs(model.amplitudes))]
+
+
+# %% [markdown]
+r"""
+Functions and names can stand in one list. We add the built-in `"esprit"`, which has an advantage over both of our functions: it is
+told the true number of poles. With the same seed as above, all three see the same records as the methods there, so you can compare
+the two tables. These methods are so quick that other processes would not help, and so we ask for one worker.
+"""
+
+# %% tags=["remove-stderr"]
+rivals = [my_method, hankel_dmd, "esprit"]
+ceapnb.run_experiment(
+    signal, sigma, replicates, region, draws, seed, rivals, workers=1
+)
+
+# %% [markdown]
+r"""
+Three rules keep the contest fair.
+
+- **Many guesses do not help.** Of your poles in the region, only the first few count: as many as the region truly has. That is
+  why their order matters. The peaks of a density are cut short in the same way.
+- **Nor does saying the same thing twice.** Two poles that lie within a tenth of the pair's spacing count as one.
+- **A failure shows no pair.** If your function raises an error, or returns anything but finite numbers, the experiment goes on. A note
+  below the table says how often that happened, and why. To look into it, call the function yourself on `records`.
+
+A function is reported under its own name. To choose the names, pass a dict such as `{"mine": my_method, "theirs": "closed-form"}`.
+
+## How much noise can a method stand?
+
+One level of noise seldom settles which method is better. A result's `rows()` gives the outcome of every method in every draw, in a form
+that pandas reads. So a sweep over $\sigma$ and its plot take five lines.
 """
 
 # %%
-view = result.region  # The part of the plane that holds the two peaks.
+import pandas as pd
+
+usual = {"replicates": replicates, "region": result.region, "draws": 4 * draws}
+usual |= {"seed": seed, "methods": rivals, "workers": 1, "progress": False}
 
 
-def second_peak(records):
-    try:
-        density = ceapnb.estimate_density(
-            records, view, method="closed-form", grid=32
-        )
-    except ValueError as refusal:  # As when no eigenvalue falls in the region.
-        print("No picture, so no second peak:", refusal)
-        return 0.0
-    if len(density.peaks) < 2:
-        return 0.0
-    cells = density.x + 1j * density.y[:, None]
-    first, second = (density.values[cells == peak][0] for peak in density.peaks[:2])
-    return second / first
+def plot_sweep(levels):
+    runs = [ceapnb.run_experiment(signal, level, **usual) for level in levels]
+    rows = pd.concat(pd.DataFrame(run.rows()).assign(sigma=run.sigma) for run in runs)
+    shares = rows.pivot_table(["strict", "null_strict"], "sigma", "method")
+    ax = shares["strict"].plot(marker="o", ylabel="share of the draws")
+    return shares["null_strict"].plot(ax=ax, style=":", legend=False)
 
 
-observed = second_peak(records)
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+NO_PAIR = "The region holds only one pole, so there is no pair to score."
 
-# %% [markdown]
-r"""
-**Second, build the simpler signal.** We fit the records, and lower the number of poles until at most one is left in the
-region. The poles outside the region are fitted again each time. A weak one may be lost, so look at `fit.poles` afterwards. When you run this cell, the fit may warn that it has left something
-unexplained. That is to be expected, since we have taken a pole away from it.
-"""
-
-
-# %% tags=["remove-stderr"]
-def count_in_view(poles):
-    x_min, x_max, y_min, y_max = view
-    return sum(x_min < z.real < x_max and y_min < z.imag < y_max for z in poles)
-
-
-fit = ceapnb.fit(records)
-while count_in_view(fit.poles) > 1:
-    fit = ceapnb.fit(records, order=fit.order - 1)
-
-simpler = ceapnb.Signal.of(fit.poles, fit.amplitudes, records.shape[1])
-
-# %% [markdown]
-r"""
-**Third, simulate it.** We add noise of the size that the fit found, and measure the second peak again, 19 times over. If the
-simpler signal is the truth, your records are just one more such simulation. They would then have the highest second peak of
-all twenty only one time in twenty.
-"""
-
-# %% tags=["remove-stderr"]
-rng = np.random.default_rng(seed + 1)
-simulated = np.array(
-    [second_peak(simpler.replicates(fit.sigma, len(records), rng)) for _ in range(19)]
-)
-as_high = np.sum(simulated >= observed)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-figure, ax = plt.subplots(figsize=(7, 2.4))
-bins = np.linspace(0, 1, 26)
-ax.hist(simulated, bins, color=RED, label="simulations with one pole")
-ax.axvline(observed, color=BLUE, linewidth=2, label="your records")
-ax.set(
-    xlabel="height of the second peak, as a share of the first", ylabel="simulations"
-)
-ax.locator_params(axis="y", integer=True)
-ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-show(
-    figure,
-    """A second peak is evidence of a second pole only if the blue line lies beyond the orange bars.
-    The first bar holds the simulations with a tiny second peak, as well as those with none.""",
-    "A histogram of the simulated second peaks, with a line at the observed one",
-)
-
-chance = (as_high + 1) / (len(simulated) + 1)
-if observed == 0:
-    conclusion = "Your records have no second peak, so there is nothing to explain."
-elif chance <= 0.05:
-    conclusion = "So one pole is not enough to explain your records."
+if result.scores:
+    ax = plot_sweep(sigma * np.array([0.5, 1, 1.5, 2, 3]))
+    count = len(ax.lines) // 2
+    for solid, dotted in zip(ax.lines[:count], ax.lines[count:], strict=True):
+        dotted.set_color(solid.get_color())
+    ax.set(xlabel="σ", ylim=(-0.04, 1.04))
+    ax.figure.set_size_inches(7, 3.2)
+    show(
+        ax.figure,
+        f"""How often each method shows the pair by the strict standard (solid lines), and how often it
+        does so under the null control (dotted lines). Each point rests on {usual["draws"]} draws.""",
+        "Lines of each method's strict score and of its null, against the level of the noise",
+        provided=ONLY_DESCRIBES,
+    )
 else:
-    conclusion = """So chance could have made your second peak. That does not prove that there is
-    only one pole. It means that this picture is no evidence of two."""
-say(
-    f"""
-    The simpler signal showed a second peak in {np.sum(simulated > 0)} of the {len(simulated)}
-    simulations. Your second peak is {observed:.2f} times as high as your first, and
-    {as_high or "none"} of the simulations reached that. {conclusion}
-    """
-)
+    say(NO_PAIR)
 
 # %% [markdown]
 r"""
-The test has two limits. It assumes that the noise is white and complex, as the simulation's is, so it does not apply to
-real-valued records as it stands. And it can only tell you that *one exponential* is not enough. A single tone whose frequency
-drifts is not one exponential either, and the test can report it as two poles. The chapter on close poles
-[measures how often that happens](../paper/resolution.py#When-should-I-use-the-paper's-method?).
+## Are two peaks in my own data real?
 
-## Things to try
+With measured data you do not know the poles, so you cannot compute these scores. The function `ceapnb.one_or_two` asks the question that you
+can answer. It fits your record with one pole and with two near a frequency that you give. It then simulates records from the fit with one
+pole, to learn how often noise alone would favour a second pole as strongly.
 
-1. Make the second amplitude `1` in place of `-1`. The two tones are in step near sample 40 at present, and they will then
-   cancel there. What happens to the
-   periodogram's score?
-2. Raise `sigma` to 3. Which methods still score well above their nulls?
-3. Set `replicates` to 1 and `sigma` to 0.3. The mean record is then about as noisy as before. Which methods do worse without the
-   other nine records?
-4. Delete the second pole and its amplitude, and set `region = (0.6, 0.95, 0.45, 0.8)` so as to look at the first pole alone.
-   Then see whether the test for a second peak is fooled.
+## Exercises
 
+**1.** Write a method that ignores the records and always returns the true pair. It cannot lose. How does the table give it away?
+"""
+
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def answer():
+    def cheat(records, sigma):
+        return result.pair
+
+    run = ceapnb.run_experiment(signal, sigma, **usual | {"methods": [cheat]})
+    print(run.scores["cheat"])
+    return run.scores["cheat"]
+
+
+with solution():
+    if result.scores:
+        score = worked(answer)
+        say(
+            """
+            Its score is 100%, and so is its null. It shows the pair just as readily when there is
+            none, so its answer tells us nothing. A method that merely tends to split a line in two
+            has a milder form of the same fault.
+            """,
+            provided=score.strict == score.null_strict == 1,
+        )
+    else:
+        say(NO_PAIR)
+
+# %% [markdown]
+r"""
+**2.** With `phases="random"`, each component has a phase of its own in each record, so the mean record loses much of the signal. Score
+`my_method` on such records, beside `"esprit"`. The built-in method then puts the Hankel matrices of all the records side by side, in place of
+averaging them.
+"""
+
+
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+def answer():
+    options = usual | {"methods": [my_method, "esprit"]}
+    for phases in ("same", "random"):
+        run = ceapnb.run_experiment(signal, sigma, phases=phases, **options)
+        for name, score in run.scores.items():
+            print(f"{phases} phases, {name}: {score.written('strict')}")
+
+
+with solution():
+    if result.scores:
+        worked(answer)
+        say(
+            r"""
+            These are the strict scores, with their 95% intervals. The mean of $R$ randomly turned
+            copies of a component is about $1/\sqrt{R}$ times as large as one of them. The noise
+            shrinks by the same factor, so a method that averages is left with about what one
+            record could tell it. Putting the matrices side by side uses every record, since their
+            columns are mixtures of the same poles' columns whatever the phases are.
+            """
+        )
+    else:
+        say(NO_PAIR)
+
+# %% [markdown]
+r"""
 ## From the command line
 
 The numbers in the first cell are the notebook's parameters, so you can also set them without opening it. In a copy of the

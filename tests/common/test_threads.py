@@ -14,7 +14,8 @@ from ceapnb_book.chapter.studies import bench
 class Pool:
     """A library's pool of threads, as threadpoolctl sees it."""
 
-    user_api, internal_api, prefix = "blas", "openblas", "libopenblas"
+    user_api, internal_api = "blas", "openblas"
+    prefix = filepath = "libopenblas"
 
     def __init__(self, count):
         self.num_threads = count
