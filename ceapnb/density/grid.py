@@ -18,6 +18,11 @@ def inside(z: Complex, region: Region) -> Index:
     return (x_min <= z.real) & (z.real <= x_max) & (y_min <= z.imag) & (z.imag <= y_max)
 
 
+def written(region: Region) -> str:
+    """Write a region for a message, without the digits that rounding leaves behind."""
+    return f"({', '.join(f'{edge:z.6g}' for edge in region)})"
+
+
 def around(poles: Complex) -> Region:
     """Return a square that holds the poles with room to spare, or the unit disc if none."""
     z = poles[np.abs(poles) < 3]
