@@ -1,5 +1,6 @@
 """`estimate_density`: check the arguments, run the estimator, and wrap the result."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,13 +8,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ceapnb.common import checks
+from ceapnb.common.arrays import Complex
 from ceapnb.common.messages import Message, option
 from ceapnb.common.threads import one_thread
-from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
+from ceapnb.density.estimator import ALL_METHODS, AMPLITUDES, BANDWIDTHS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid
 from ceapnb.density.result import Density, density_from, levelled_density
 from ceapnb.model import scatter
 from ceapnb.pencil import steep_noise_ratio
+from ceapnb.repeats import records_differ
 
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
@@ -39,6 +42,7 @@ def estimate_density(
     bandwidth: str | float = "plug-in",
     dt: float = 1.0,
     band: Sequence[float] | None = None,
+    amplitudes: str = "auto",
 ) -> Density:
     """Estimate the density of the Hankel pencil's eigenvalues over a region of the plane.
 
@@ -76,6 +80,11 @@ def estimate_density(
             record, since the limit on samples then counts only the Fourier bins in and round the
             band. The result is tabulated and drawn against frequency and decay rate. Its `peaks`
             are poles of the record, while its grid lies in the plane of the band's short record.
+        amplitudes: `"shared"` if the records repeat one signal, as the paper's do. `"separate"`,
+            which is our extension, if they share only their poles. Each eigenvalue's ν is then
+            measured against its own record, σ comes from the residuals of a fit, and the default
+            bandwidth is 2σ² for the diffusion and σ² for the closed form. `"auto"` takes them as
+            separate if they differ by more than noise, and the result's table says so.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, an argument out of
@@ -84,7 +93,8 @@ def estimate_density(
             or eigenvalues to cross-validate.
 
     Warns:
-        DataWarning: if the axes of `data` seem swapped, and for the doubts of any `fit`.
+        DataWarning: if the axes of `data` seem swapped, if records that differ were said to be
+            `"shared"`, and for the doubts of any `fit`.
 
     Example:
         >>> import numpy as np
@@ -112,29 +122,56 @@ def estimate_density(
         bandwidth = checks.positive("bandwidth", bandwidth)
     beta = None if beta is None else checks.positive("beta", beta)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
+    amplitudes = checks.one_of("amplitudes", amplitudes, ("auto", *AMPLITUDES))
+    options: dict[str, Any] = {"method": method, "grid": grid, "seed": seed, "solver": solver}
+    options |= {"beta": beta, "progress": progress, "bandwidth": bandwidth}
+
+    kind = None  # Of the amplitudes. It stays unknown if only a fit can settle the matter.
     if region is not None:
         region = checks.rectangle(region)
+        kind = _evident_kind(records, amplitudes)
+    if kind == "shared":
         sigma = sigma or scatter(records)
-    if region is None or not sigma:
+    if region is None or kind is None or not sigma:
         # The paper is told the region and σ. Where the caller does not know them, our fit helps.
         from ceapnb.beyond.aiming.defaults import completed, in_band
 
         if band is not None:
-            options: dict[str, Any] = {
-                "method": method,
-                "grid": grid,
-                "seed": seed,
-                "solver": solver,
-            }
-            options |= {"beta": beta, "progress": progress, "bandwidth": bandwidth}
-            return in_band(records, band, dt, sigma, options)
-        records, region, sigma = completed(records, region, dt, sigma, progress)
+            return in_band(records, band, dt, sigma, amplitudes, options)
+        records, region, sigma, kind = completed(records, region, dt, sigma, amplitudes, progress)
+
     mesh = Grid(checks.rectangle(region), grid)
     with one_thread():
-        estimator = Estimator(records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress)
-        ratio = steep_noise_ratio(records)
+        estimator = Estimator(
+            records, sigma, mesh, seed, beta, SOLVERS[solver], progress=progress, amplitudes=kind
+        )
+        # The scatter of separate records is mostly signal, and says nothing of their noise.
+        ratio = steep_noise_ratio(records) if kind == "shared" else 1
         if ratio != 1:
             density = levelled_density(estimator, ratio, method, bandwidth)
         else:
             density = density_from(estimator, method, bandwidth)
     return replace(density, dt=dt)
+
+
+def _evident_kind(records: Complex, amplitudes: str) -> str | None:
+    """Return "shared" or "separate", or None for records that turn out to differ.
+
+    Those may have amplitudes of their own, or poles that drift, and it takes a fit to tell which.
+    """
+    if len(records) == 1:
+        return "shared"
+    if amplitudes == "separate":
+        return "separate"
+    with one_thread():
+        if not records_differ(records):
+            return "shared"
+    if amplitudes == "auto":
+        return None
+    doubt = Message(
+        "the records differ by more than noise, so their mean may have lost the signal and their "
+        "scatter overstates the noise; give ",
+        option("amplitudes", "separate"),
+    )
+    warnings.warn(doubt, checks.DataWarning, stacklevel=3)
+    return "shared"

@@ -34,7 +34,8 @@ class Density:
             first. A maximum stands out if every path from it to a higher one goes down by at
             least a tenth of its height on the way.
         bandwidths: for `"diffusion"`, the time for each group of eigenvalues, in the squared
-            units of the data, or the one time that was given or cross-validated; for
+            units of the data, or the one time that was given, cross-validated or fixed for
+            separate amplitudes; for
             `"closed-form"` and `"resampled"`, the one time; for `"gaussian"`, the kernel's
             standard deviations along x and y; otherwise empty.
         region: `(x_min, x_max, y_min, y_max)`.
@@ -44,6 +45,8 @@ class Density:
             record. It is then the factor from one sample's noise to the next's, and `sigma` is
             the root mean square.
         dt: the time between samples.
+        amplitude_kind: `"shared"` if ν was measured against the mean record, or `"separate"` if
+            each eigenvalue's was measured against its own record.
         version: the version of ceapnb that made it. It is empty before 1.3.0.
     """
 
@@ -57,6 +60,7 @@ class Density:
     sigma: float
     noise_ratio: float = 1.0
     dt: float = 1.0
+    amplitude_kind: str = "shared"
     version: str = ""
 
     @property
@@ -113,7 +117,17 @@ class Density:
             unit = unit or "unit of dt"
             header += [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
             rows = [row + self._in_units(peak) for peak, row in enumerate(rows)]
-        return Table(title, header, rows, notes + made_by(self.version))
+        return Table(title, header, rows, notes + self.last_notes())
+
+    def last_notes(self) -> list[str]:
+        """Return the notes with which every table of this density ends."""
+        notes = []
+        if self.amplitude_kind == "separate":
+            notes.append(
+                "The records were not averaged, since each has separate amplitudes: every "
+                "eigenvalue was judged against its own record."
+            )
+        return notes + made_by(self.version)
 
     def _in_units(self, peak: int) -> list[str]:
         """Write a peak's frequency and decay rate, with no digit that is finer than a cell."""
@@ -150,6 +164,7 @@ def density_from(estimator: Estimator, method: str, bandwidth: str | float = "pl
         region=estimator.grid.region,
         method=method,
         sigma=estimator.sigma,
+        amplitude_kind=estimator.amplitudes,
         version=VERSION,
     )
 

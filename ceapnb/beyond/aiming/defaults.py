@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ceapnb.beyond.aiming.result import BandDensity
-from ceapnb.beyond.aiming.zoom import zoom
+from ceapnb.beyond.aiming.zoom import fitted_records, zoom
 from ceapnb.beyond.fitting.api import fit
 from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.solve import solve
@@ -19,24 +19,39 @@ from ceapnb.pencil import USE_FIT
 
 
 def in_band(
-    records: Complex, band: Sequence[float], dt: float, sigma: float | None, options: dict[str, Any]
+    records: Complex,
+    band: Sequence[float],
+    dt: float,
+    sigma: float | None,
+    amplitudes: str,
+    options: dict[str, Any],
 ) -> BandDensity:
     """Return the density of a band. `options` go to `estimate_density`."""
-    fitted = fit(records, dt=dt, sigma=sigma, band=band, progress=options["progress"])
+    progress = options["progress"]
+    fitted = fit(records, dt=dt, sigma=sigma, band=band, amplitudes=amplitudes, progress=progress)
     return BandDensity.of(zoom(records, fitted, **options))
 
 
 def completed(
-    records: Complex, region: Region | None, dt: float, sigma: float | None, progress: bool
-) -> tuple[Complex, Region, float]:
-    """Return the samples, the region and σ for a density, taking what is missing from a fit."""
-    if region is None:
-        fitted = fit(records, dt=dt, sigma=sigma, progress=progress)
-        records = records[:, fitted.start : fitted.stop]
-        region = around(fitted.poles)
+    records: Complex,
+    region: Region | None,
+    dt: float,
+    sigma: float | None,
+    amplitudes: str,
+    progress: bool,
+) -> tuple[Complex, Region, float, str]:
+    """Return a density's samples, region, σ and kind of amplitudes. A fit gives what is missing."""
+    kind = "shared"
+    if region is None or (amplitudes != "shared" and scatter(records)):
+        # A caller who gives the region means the samples as they are.
+        ends: dict[str, Any] = {} if region is None else {"start": 0, "stop": records.shape[1]}
+        fitted = fit(records, dt=dt, sigma=sigma, amplitudes=amplitudes, progress=progress, **ends)
+        records = fitted_records(records, fitted)
+        region = region or around(fitted.poles)
         sigma = fitted.sigma
+        kind = fitted.amplitude_kind
     with one_thread():
-        return records, region, sigma or scatter(records) or _residual_noise(records)
+        return records, region, sigma or scatter(records) or _residual_noise(records), kind
 
 
 def _residual_noise(records: Complex) -> float:

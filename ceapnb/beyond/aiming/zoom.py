@@ -13,7 +13,6 @@ from ceapnb.common import checks
 from ceapnb.common.arrays import Complex, Index
 from ceapnb.common.messages import Message, option
 from ceapnb.common.tables import Table, frequency_unit, to_resolution
-from ceapnb.common.version import made_by
 from ceapnb.density.api import MOST_DENSITY_SAMPLES, estimate_density
 from ceapnb.density.grid import around
 from ceapnb.density.result import LISTED_PEAKS, READABLE_CELLS, Density
@@ -84,7 +83,7 @@ class Zoom:
             notes.append(self._unreadable_note(unit))
         title = f"{self.density.method.capitalize()} density, sigma = {self.fit.sigma:.4g}"
         header = [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
-        return Table(title, header, rows, notes + made_by(self.density.version))
+        return Table(title, header, rows, notes + self.density.last_notes())
 
     def _unreadable_note(self, unit: str) -> Message:
         least = READABLE_CELLS * self.decay_rate_resolution
@@ -126,11 +125,23 @@ class Zoom:
         return draw_rates(known((z.imag, z.real)), region, title, places, unit, ax)
 
 
+def fitted_records(data: Complex, fit: Fit) -> Complex:
+    """Return the samples that a fit used, each record scaled to have the noise `fit.sigma`.
+
+    A density assumes one level of noise, and scaling a record does not move its eigenvalues.
+    """
+    records = np.atleast_2d(data)[:, fit.start : fit.stop]
+    levels = fit.record_sigmas
+    if fit.amplitude_kind == "shared" or levels is None or not np.all(levels > 0):
+        return records
+    return records * (fit.sigma / levels[:, None])
+
+
 def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:
     """Estimate the density in the window and band of a fit. `options` go to `estimate_density`."""
     if fit.band is None:
         raise ValueError("the fit must have a band")
-    records = np.atleast_2d(data)[:, fit.start : fit.stop]
+    records = fitted_records(data, fit)
     low, high = np.multiply(fit.band, fit.dt)
 
     frame = Frame()
@@ -143,5 +154,6 @@ def zoom(data: Complex, fit: Fit, **options: Any) -> Zoom:
 
     arc = np.exp(frame.shrink(2j * np.pi * np.linspace(low, high, 50)))
     sigma = fit.sigma / frame.stride**0.5  # A band holds only its share of the noise.
-    density = estimate_density(records, around(arc), sigma=sigma, **options)
+    kind = fit.amplitude_kind
+    density = estimate_density(records, around(arc), sigma=sigma, amplitudes=kind, **options)
     return Zoom(density, fit, fit.band, frame)
