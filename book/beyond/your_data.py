@@ -57,6 +57,9 @@ stop = None  # The sample at which to stop.
 band = None  # The frequencies that you want, as (low, high) or "low,high".
 decays_only = False  # True allows no oscillation.
 constant = False  # True allows for a constant offset.
+amplitudes = (
+    "auto"  # With "separate", the file's channels are records that share poles.
+)
 
 profile = "quick"  # This page is the same in both profiles.
 strict = False  # With True, a sentence that no longer holds stops the notebook.
@@ -88,7 +91,9 @@ from dataclasses import replace
 
 from ceapnb.beyond.aiming.zoom import zoom
 from ceapnb.density.grid import around
-from ceapnb_book.chapter.page import begin, say, show, table
+from ceapnb.plots.style import GREY
+from ceapnb_book.chapter.drawing import row
+from ceapnb_book.chapter.page import ONLY_DESCRIBES, begin, say, show, table
 
 _ = begin(profile, strict)
 
@@ -111,6 +116,9 @@ samples = ceapnb.read_samples(
     time_axis=time_axis,
     decimal=decimal or None,
     linear=linear,
+    amplitudes=amplitudes,
+    start=start,
+    stop=stop,
 )
 samples
 
@@ -120,6 +128,7 @@ show(
     """This is what samples.plot() draws. Look for where the signal begins, and for flat tops, which
     would mean that it was too large for the instrument.""",
     "The samples against time",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
@@ -149,6 +158,7 @@ result = ceapnb.fit(
     band=band.split(",") if isinstance(band, str) else band,
     decays_only=decays_only,
     constant=constant,
+    amplitudes=amplitudes,
 )
 unit = samples.time_unit or "sample"
 result.table(unit=unit)
@@ -211,6 +221,7 @@ show(
     """This is what result.plot() draws. If you gave a band, the modes outside it were not fitted,
     so they remain in the residual.""",
     "Four panels: the data with the model, their spectra, the residual and the poles",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
@@ -270,6 +281,7 @@ else:
         picture,
         "The resampled density. Crosses mark the poles that the fit found.",
         "A heat map of the density, with the fitted poles marked",
+        provided=ONLY_DESCRIBES,
     )
 
 # %% [markdown]
@@ -282,7 +294,7 @@ then holds the same signal with different noise. The package calls such records 
 Keep them apart, and do not save only their average. The differences between the records measure the noise directly.
 And the paper's method needs the separate records, because it draws its density from the eigenvalues of each.
 
-Our second example has two modes, and was recorded ten times. The signal is complex, so each of its ten files has a column for
+Our second example has two modes, and was recorded several times. The signal is complex, so each of its files has a column for
 the time, one for the real part and one for the imaginary part.
 """
 
@@ -322,13 +334,14 @@ show(
     runs.plot(),
     """The faint lines are the separate records. The two strong lines are the real and the
     imaginary part of their mean.""",
-    "Several noisy records of a beating, fading oscillation, with their mean",
+    "The records against time, with their mean",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
 r"""
-The records must line up: each must start at the same point of the signal, with the same phase. If they do not, the signal partly
-cancels in their mean. The fit tests for this, and gives a doubt if the records differ by more than noise.
+These records line up: each starts at the same point of the signal, with the same phase. So the fit can work on their mean. It tests for that
+first, and the [last example](#Records-whose-amplitudes-differ) shows what it does otherwise.
 
 ### Fit them
 
@@ -361,9 +374,9 @@ except ValueError as refusal:  # As when the records have no noise at all.
 def show_the_density():
     show(
         density.plot(poles=fitted.poles),
-        f"""The paper's density, from {len(runs.data)} records. Crosses mark the poles that the fit
-        found.""",
-        "A heat map with a bright spot near each of the fitted poles",
+        "The paper's density. Crosses mark the poles that the fit found.",
+        "A heat map of the density, with a cross at each fitted pole",
+        provided=ONLY_DESCRIBES,
     )
     peaks = density.peaks[: fitted.order]
     if not len(peaks):
@@ -405,15 +418,69 @@ say(
 # %% [markdown]
 r"""
 In heavier noise, the density can show two peaks where there is only one pole.
-[Your own experiment](experiment.py#Are-two-peaks-in-my-own-data-real?) shows how to test a second peak before you believe it.
-That test uses the closed-form density in place of the diffusion, and it simulates complex records in white noise, so it suits only data of that kind.
+[One pole or two?](one_or_two.py) shows how to test a second peak before you believe it.
 
+## Records whose amplitudes differ
+
+Our last example is a beam that is struck once, with four sensors along it. Every sensor feels the same two modes, but a mode moves some parts of
+the beam up while it moves others down. So the second mode has opposite signs in the two halves, and would [cancel in the mean](averaging.py).
+"""
+
+# %%
+places = np.array([0.2, 0.4, 0.6, 0.8])  # Of the sensors, along a beam of length 1.
+shapes = np.sin(np.pi * np.outer(places, [1, 2]))  # Each mode's size at each sensor.
+
+t = 0.001 * np.arange(400)
+modes = np.exp(np.outer([-4, -9], t)) * np.cos(2 * np.pi * np.outer([30, 120], t))
+sensors = shapes @ modes + rng.normal(0, 0.1, (len(places), t.size))
+
+beam_file = Path(scratch.name, "beam.csv")
+header = ",".join(["time (s)", *(f"CH{i + 1}" for i in range(len(places)))])
+np.savetxt(beam_file, np.column_stack([t, *sensors]), delimiter=",", header=header)
+
+# %% [markdown]
+r"""
+A file's channels may measure quite different things, so the reader never puts them together unless you ask. With `amplitudes="separate"` you say that they share their poles.
+"""
+
+# %% tags=["remove-stderr"]
+beam = ceapnb.read_samples(beam_file, amplitudes="separate")
+joint = ceapnb.fit(beam.data, dt=beam.dt, amplitudes="separate")
+joint.table(unit="s")
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_shapes():
+    figure, (ax,) = row(1, 3)
+    along = np.linspace(0, 1, 101)
+    rising = np.flatnonzero(joint.frequencies > 0)
+    # A real oscillation is a conjugate pair, so its size is twice that of one amplitude.
+    found = 2 * joint.record_amplitudes[:, rising].real
+    for number in (1, 2):
+        ax.plot(along, np.sin(np.pi * number * along), color=GREY, linewidth=0.8)
+    for sizes, frequency in zip(found.T, joint.frequencies[rising], strict=True):
+        ax.plot(places, sizes, "o", markersize=7, label=f"{frequency:.0f} Hz")
+    ax.set(xlabel="place along the beam", ylabel="size of the mode")
+    if len(rising):
+        ax.legend()
+    show(
+        figure,
+        """Each sensor's own amplitudes, from joint.record_amplitudes (dots), trace out the true shapes
+        of the two modes (lines).""",
+        "Dots that lie on half a sine wave, and on a whole one",
+        provided=found.shape == shapes.shape
+        and np.allclose(found, np.sin(np.pi * np.outer(places, [1, 2])), atol=0.1),
+    )
+
+
+show_the_shapes()
+
+# %% [markdown]
+r"""
 ## Things to try
 
-1. Set `order` to 2, and then to 6. The ring-down has four poles, two for each mode. With too few, look for the missing mode in the
-   spectra. With too many, see which rows of the table stay put. Those are the ones to believe.
-2. Set `band` to `(150, 200)`, to fit only the upper mode of the ring-down.
-3. In the second example, raise `noise_size` to 1, and then to 2. Which loses the two modes first, the density or the fit?
+1. Set `order` to 2. The ring-down has four poles, two for each mode, so that is too few. Look for the missing mode in the spectra.
+2. In the second example, raise `noise_size` to 2. Which loses the two modes, the density or the fit?
 
 ## From the command line
 

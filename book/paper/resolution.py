@@ -88,7 +88,6 @@ from ceapnb_book.chapter.explorer import Slider, explore, panel
 from ceapnb_book.chapter.page import (
     ONLY_DESCRIBES,
     begin,
-    rate,
     say,
     show,
     solution,
@@ -1114,33 +1113,8 @@ say(
 # %% [markdown]
 r"""
 Averaging has one condition: **the records must share their phases.** If each record starts at its own point of
-the oscillation, the signal cancels in the mean. This harms the paper's method as well, since its maps of $\nu$ use
-the mean.
-
-A standard remedy is the method called ESPRIT. It puts the Hankel matrices of all the records side by side, keeps
-their strongest singular vectors, and solves the pencil among those. It never averages, but it must be told how many
-poles there are. To test it, we give every component of every record a random phase, and score the close
-pair at $\sigma=1$.
+the oscillation, the signal cancels in the mean. [When averaging fails](../beyond/averaging.py) takes up that case.
 """
-
-# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-unlocked_draws = size(8, 100)
-unlocked = experiments.repeat(variations.own_phases_draw, FIGURES[2], unlocked_draws)
-shown = {name: [each[name].loose for each in unlocked] for name in unlocked[0]}
-table(
-    [
-        "With random phases",
-        f"Loose standard, in {unlocked_draws} draws (95% interval)",
-    ],
-    [[NAMES.get(name, name), rate(outcomes)] for name, outcomes in shown.items()],
-)
-say(
-    """
-    ESPRIT shows the pair in nearly every draw, and the periodogram does not. Bear in mind that ESPRIT
-    alone was told the number of poles, and that this test has no null control.
-    """,
-    provided=[np.mean(shown["ESPRIT"]) > 0.9, np.mean(shown["periodogram"]) < 0.9],
-)
 
 # %% [markdown]
 r"""
@@ -1228,7 +1202,7 @@ And if you want to know whether your own record holds one pole or two, take thre
 
 1. **Look at the periodogram first**, since it costs nothing. But one peak there may hide two tones that are in step.
 2. **Do not believe a second peak until you have run a null control.** Fit one pole, simulate records from that fit, and
-   see how often they look as much like a pair as yours do.
+   see how often they look as much like a pair as yours do. [One pole or two?](../beyond/one_or_two.py) does that in one call.
 3. **Rule out drift.** One tone whose frequency slides is not one exponential, so it can pass that test too.
 
 ### The measurements behind this advice (may be skipped)

@@ -16,7 +16,8 @@ from nbformat import NotebookNode
 from ceapnb_book.chapter.page import UNGUARDED
 
 _PICTURE_AND_CAPTION = re.compile(
-    r'image/png;base64,(?P<picture>[^"]*)".*?<p class="legend"(?P<marks>[^>]*)><i>(?P<caption>.*?)</i>',
+    r'image/png;base64,(?P<picture>[^"]*)".*?'
+    r'<p class="legend"(?P<marks>[^>]*)><i>(?P<caption>.*?)</i>',
     re.DOTALL,
 )
 
