@@ -21,19 +21,15 @@ r"""
 
 **As the noise grows, the density spreads. Which equation does it follow?**
 
-In [Chapter 1](section1.py) we saw the density start as a sharp spike at the pole. It widened as $\sigma$ rose,
+In [Chapter 1](section1.py) the density began as a sharp spike at the pole. It widened as $\sigma$ rose,
 and at last it settled into $p$, the [density for pure noise](section1b.py#Pure-noise). A drop of ink in water
-behaves in the same way. So the paper calls the noise variance $t=\sigma^2$ a *time*, and looks for a
-[diffusion](primer.py#Smoothing-as-diffusion) that moves the density as the noise does.
+behaves in much the same way. So the paper looks for a [diffusion](primer.py#Smoothing-as-diffusion) that imitates
+the noise. We write $t$ for the time for which the diffusion has run, and we want **running for the time
+$t=\sigma^2$ to do what noise of variance $\sigma^2$ does**.
 
-The diffusion that it finds is slow where a small move would spoil the fit to the signal, and fast where nothing
-is at stake. That makes it a good smoother. It holds on to the eigenvalues that belong to the signal, and lets
-the others run away.
-
-Watch it do so before you read the algebra. The film shows the finished method, which takes two steps beyond this
-chapter. It keeps the noise fixed and uses $t$ only to smooth, as [Chapter 4](section4.py) will explain. And it
-measures the fit against the mean of the records, since the clean signal is unknown, as
-[Chapter 5](section5.py) will show.
+We know how the story ends, and from [Chapter 2](section2.py) we know how it begins. The end will give us the form
+of the equation, with one function left unknown. The beginning will give us that function. All that we need on the way
+is the product rule, so it is worth following with a pencil.
 """
 
 # %% tags=["parameters"]
@@ -42,104 +38,33 @@ profile = "quick"  # With "full", the checks use finer grids.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.colors import LogNorm
+from scipy.linalg import expm
 
 from ceapnb.density.estimator import Estimator
-from ceapnb.experiment.paper import FIGURES
-from ceapnb_book.chapter.explorer import Slider, explore, panel
-from ceapnb_book.chapter.page import begin, say, show, solution, states
-
-size = begin(profile, strict)
-
-
-def show_the_film(reach=0.05, late=0.3):
-    setup = FIGURES[2]
-    grid = setup.grid
-    steps = Estimator(setup.data(), setup.sigma, grid)
-    flows = list(steps.kernels.flows(np.arange(len(steps.points))))
-    moments = [0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100]
-    film = {time: np.array([flow.at(time) for flow in flows]) for time in moments}
-    gaps = np.abs(steps.points[:, None] - setup.poles).min(axis=1)
-    followed = {
-        "Nearest to a pole": gaps.argmin(),
-        "Farthest from a pole": gaps.argmax(),
-    }
-
-    def stayed(time):
-        """Return the share of each eigenvalue's mass that is still near its start."""
-        is_near = np.abs(grid.points - steps.points[:, None, None]) < reach
-        return np.array([grid.integral(mass) for mass in film[time] * is_near])
-
-    def frame(time):
-        panels = [
-            panel(
-                "All eigenvalues",
-                grid.region,
-                setup.poles,
-                values=film[time].sum(axis=0),
-            )
-        ]
-        for title, which in followed.items():
-            panels.append(panel(title, grid.region, [], values=film[time][which]))
-        nearest, farthest = stayed(time)[list(followed.values())]
-        note = (
-            f"The nearest eigenvalue still has {nearest:.0%} of its mass within {reach} of its "
-            f"start. The farthest has {farthest:.0%}."
-        )
-        return panels, note
-
-    explore(
-        [Slider("time t / σ²", moments, 0.001)],
-        frame,
-        f"""Run the time forward. The first panel shows the eigenvalues of {setup.replicates} records
-        of the paper's signal, at σ = {setup.sigma:g}, and the other two follow one eigenvalue each.
-        Bright means a high density, and each panel has its own colour scale.""",
-        stills=[[0.001], [late]],
-    )
-    close = stayed(late)[gaps < setup.spacing].mean()
-    far = stayed(late)[gaps > 2 * setup.spacing].mean()
-    say(
-        rf"""
-        In the first panel, the eigenvalues of the noise melt into a ridge along the unit circle long before those at the
-        poles do. At $t={late}\sigma^2$, an eigenvalue next to a pole still has, on average, {close:.0%} of
-        its mass within {reach} of its start. One that lies well away from the poles has only {far:.0%}.
-        The last panel follows one of those. On its way to the ridge, it lingers wherever its own map of $\nu$
-        makes the diffusion slow.
-        """,
-        provided=close > 1.5 * far,
-    )
-
-
-show_the_film()
-
-# %% [markdown]
-r"""
-## The equation
-
-For the rest of this chapter, $t$ is the noise variance $\sigma^2$. The residual $\nu$ has the form that it had in
-[Chapter 2](section2.py): it says how badly the clean signal is fitted if one eigenvalue must lie at $z=x+iy$.
-The algebra holds for any such $\nu$. In the examples below we keep things simple. The signal has one pole, and we fit
-it with the single exponential $z^k$ and no other eigenvalues, however long the record is.
-
-The paper tries the equation $\partial h/\partial t=L[h]$, which is its equation (3.1). The operator on the right is
-"""
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.grid import Grid
 from ceapnb.density.kernels import coefficients
+from ceapnb.experiment.paper import FIGURES
 from ceapnb.noise import noise_density
-from ceapnb.plots.density import draw_field
+from ceapnb.plots.style import BLUE, GREEN, GREY, RED
 from ceapnb.residual import nu as residual
-from ceapnb.residual import nu_fields
 from ceapnb.theory.exact import density_two, plane_rule
 from ceapnb_book.chapter import formulas
-from ceapnb_book.chapter.algebra import same, short
+from ceapnb_book.chapter.algebra import same
 from ceapnb_book.chapter.claims import check
-from ceapnb_book.chapter.drawing import fields, row
-from ceapnb_book.chapter.formulas import Formula, derived, displayed
+from ceapnb_book.chapter.drawing import row
+from ceapnb_book.chapter.explorer import Slider, explore, panel
+from ceapnb_book.chapter.formulas import Formula, displayed
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    solution,
+    states,
+    worked,
+)
 from ceapnb_book.chapter.paper import (
     COEFFICIENT,
     LAPLACE_FORM,
@@ -147,46 +72,310 @@ from ceapnb_book.chapter.paper import (
     two_sample_parts,
 )
 
-say(displayed(OPERATOR, number="3a"))
+size = begin(profile, strict)
+
 
 # %% [markdown]
 r"""
-This says that mass flows from where $h/p$ is high to where it is low. The *coefficient* $a$, a positive function
-of $z$, says how easily it flows. Whatever $a$ may be, no mass is lost, and nothing moves once $h=p$. So the
-equation already has the right end, and it remains to choose $a$ so that it also has the right beginning.
+## The equation
+
+In ordinary diffusion, mass flows down the slope of the density $h$. With $z=x+iy$, that slope is the gradient
+$\nabla h$, the vector of the derivatives by $x$ and by $y$. The flow stops only when $h$ is level, and that is
+the wrong end for us. However heavy the noise becomes, the eigenvalues do not spread evenly over the plane. They
+settle into $p$.
+
+So we need something that is level when $h=p$, and the ratio $u=h/p$ is such a thing. It says how crowded a place is,
+compared with how crowded it will be in the end. **We let mass flow down the slope of $h/p$**, so that it moves
+from the places that have more than their final share to those that have less.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_two_ends(start=0.6, moments=(0.02, 0.3, 30)):
+    line, step = np.linspace(-3, 3, 121, retstep=True)
+    settled = noise_density(line + 0j, 2)
+    settled /= settled.sum() * step
+    drop = (np.arange(len(line)) == np.abs(line - start).argmin()) / step
+    slope = np.diff(np.eye(len(line)), axis=0) / step
+
+    figure, axes = row(2, 2.8, sharey=True)
+    divisors = {"Diffusing h": np.ones(len(line)), "Diffusing h/p": settled}
+    ends = []
+    for ax, (title, divisor) in zip(axes, divisors.items(), strict=True):
+        ease = (divisor[1:] + divisor[:-1]) / 2  # This makes the speed 1 in both.
+        change = -(slope.T * ease) @ slope / divisor
+        early, later, end = (expm(moment * change) @ drop for moment in moments)
+        ax.fill_between(line, settled, color=GREY, alpha=0.25, linewidth=0, label="p")
+        ax.plot(line, early, ":", color=GREEN, label="early")
+        ax.plot(line, later, "--", color=RED, label="later")
+        ax.plot(line, end, color=BLUE, label="in the end")
+        ax.set(title=title, xlabel="x")
+        ends.append(end)
+    axes[0].set(ylabel="density h")
+    axes[0].legend(loc="upper left")
+    show(
+        figure,
+        """The same drop spreads along a line under the two rules. On the left it ends level. On
+        the right it ends as p, which is shaded.""",
+        "Two panels of a spreading peak: one ends flat, and the other ends on a shaded hill",
+        provided=[np.ptp(ends[0]) < 0.01, np.allclose(ends[1], settled, atol=0.01)],
+    )
+
+
+show_the_two_ends()
+say(
+    rf"""
+    The flow of mass is then $-a\nabla(h/p)$, where the *coefficient* $a$ is a positive function of $z$
+    that says how easily mass moves there. The density at a point falls by as much as flows away from
+    it, and the divergence, $\operatorname{{div}}$, measures just that. This gives the paper's equation
+    (3.1), which is $\partial h/\partial t=L[h]$ with
+
+    {displayed(OPERATOR, number="3a")}
+    """
+)
+
+
+# %% [markdown]
+r"""
+Where $a$ and $p$ are constant, this is the ordinary heat equation with the constant $a/p$ in front. So we call $a/p$
+the **speed** of the diffusion. Whatever the speed may be, no mass is lost and
+the density ends as $p$, as the paper's Lemma 3.1 shows near the end of this page. It remains to choose the speed so
+that the density also begins in the right way.
 
 ## What the equation leaves over
 
-We know the beginning from Chapter 2. For small $t$, the density has the Laplace form (2a), which is
-$G\,e^{-\nu/t}/t$. So we put that form into the equation, and see by how much the two sides differ. SymPy can do
-this with $a$, $G$, $p$ and $\nu$ left as unknown functions. We take out a common factor, and sort what remains by
-powers of $1/t$. The paper calls the three coefficients $E_1$, $E_2$ and $E_3$.
+In light noise the density near a pole has the Laplace form (2a), which is $G\,e^{-\nu/\sigma^2}/\sigma^2$. The
+residual $\nu(z)$ says how badly the signal is fitted if one eigenvalue must lie at $z$, and it is zero at the pole.
+The factor $G(z)$ varies slowly. Neither depends on the noise. So we want the diffusion to begin as
+
+$$ h = \frac{G}{t}\,e^{-\nu/t}. $$
+
+Our plan is to put this $h$ into both sides of the equation, and see what is left over. Two abbreviations keep the lines
+short. Since the equation works on $h/p$, we write $g=G/p$ for the **slow factor**. And we write $B=e^{-\nu/t}$ for the
+exponential, which is a narrow **bell** round the pole. Then
+
+$$ u=\frac hp = \frac{g\,B}{t}, \qquad \nabla B = -\frac{\nabla\nu}{t}\,B. $$
+
+The second formula is the chain rule, and it tells us what to expect. Each derivative in space falls either on a slow factor,
+or on the bell, where it brings down a factor $1/t$. The operator $L$ has two derivatives, and the bell can take none,
+one or both of them. With the $1/t$ that $u$ already has, **there will be three kinds of term, in $1/t$, $1/t^2$ and $1/t^3$**.
+
+SymPy will confirm each step after we have taken it. It is told nothing about the four functions, so what it confirms
+is true of them all.
 """
+
 
 # %%
 import sympy as sp
 
 x, y = sp.symbols("x y", real=True)
 t = sp.Symbol("t", positive=True)
-a = sp.Function("a")(x, y)
-G = sp.Function("G")(x, y)
-p = sp.Function("p")(x, y)
-nu = sp.Function("nu")(x, y)
+a, g, p, nu = (sp.Function(name)(x, y) for name in ("a", "g", "p", "nu"))
 
-h = G / t * sp.exp(-nu / t)
-L_h = sp.diff(a * sp.diff(h / p, x), x) + sp.diff(a * sp.diff(h / p, y), y)
-left_over = sp.expand((sp.diff(h, t) - L_h) * p**3 * sp.exp(nu / t))
-E1, E2, E3 = (left_over.coeff(t, -power) for power in (1, 2, 3))
+
+def grad(f):
+    return sp.Matrix([f.diff(x), f.diff(y)])
+
+
+def div(F):
+    return F[0].diff(x) + F[1].diff(y)
+
+
+B = sp.exp(-nu / t)
+u = g * B / t
+h = p * u
+
+
+# %% [markdown]
+r"""
+### Step 1: the change in time
+
+Time appears twice in $h=p\,g\,B/t$. The derivative of the bell is $\nu B/t^2$, and the derivative of $1/t$ is
+$-1/t^2$. By the product rule,
+
+$$ \frac{\partial h}{\partial t} = \Big(\frac{p\,g\,\nu}{t^3} - \frac{p\,g}{t^2}\Big)\,B. $$
+
+The first term is the bell growing wider, and the second is the whole peak sinking. Each cell below subtracts our
+result from SymPy's own derivative, so a zero means that the step is right.
+"""
+
+
+# %%
+in_time = (p * g * nu / t**3 - p * g / t**2) * B
+error_1 = sp.expand(h.diff(t) - in_time)
+print(error_1)
+
+
+# %% [markdown]
+r"""
+### Step 2: the first derivative in space
+
+Now we start on $L[h]=\operatorname{div}(a\nabla u)$, from the inside. The gradient of $u=gB/t$ falls either on $g$ or
+on the bell. We multiply the result by $a$, and call the bracket $F$:
+
+$$ a\nabla u = \Big(\underbrace{\frac{a\nabla g}{t} - \frac{a\,g\,\nabla\nu}{t^2}}_{F}\Big)\,B. $$
+"""
+
+
+# %%
+F = a * grad(g) / t - a * g * grad(nu) / t**2
+error_2 = sp.expand(a * grad(u) - F * B)
+print(list(error_2))
+
+
+# %% [markdown]
+r"""
+### Step 3: the second derivative in space
+
+The divergence of $FB$ falls either on $F$ or on the bell. On the bell it brings down $-\nabla\nu/t$ once more:
+
+$$ L[h] = \Big(\operatorname{div}F - \frac{F\cdot\nabla\nu}{t}\Big)\,B. $$
+
+Since $F$ has two terms, this makes four. The table sorts them by where each derivative fell, and $L[h]$ is their sum
+times $B$.
+
+| | The second falls on a slow factor | The second falls on the bell |
+|---|---|---|
+| **The first fell on $g$** | $\operatorname{div}(a\nabla g)\,/\,t$ | $-a\,\nabla g\cdot\nabla\nu\,/\,t^2$ |
+| **The first fell on the bell** | $-\operatorname{div}(a\,g\nabla\nu)\,/\,t^2$ | $a\,g\,\lvert\nabla\nu\rvert^2/\,t^3$ |
+"""
+
+
+# %%
+neither = div(a * grad(g))
+once = -a * grad(g).dot(grad(nu)) - div(a * g * grad(nu))
+twice = a * g * grad(nu).dot(grad(nu))
+in_space = (neither / t + once / t**2 + twice / t**3) * B
+error_3 = sp.expand(div(a * grad(u)) - in_space)
+print(error_3)
+
+
+# %% [markdown]
+r"""
+### Step 4: subtract, and sort by powers
+
+We take the result of step 3 from that of step 1, and collect the terms that have the same power of $t$.
+"""
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+left_over = Formula(
+    "", "equal(rate(h) - L(h), (E_1 / t + E_2 / t**2 + E_3 / t**3) * B)"
+)
+short_forms = [
+    Formula("E_1", "-div(a * grad(g))"),
+    Formula("E_2", "div(a * g * grad(nu)) + a * dot(grad(g), grad(nu)) - p * g"),
+    Formula("E_3", "g * (p * nu - a * length(grad(nu))**2)"),
+]
+say(
+    f"""
+    {displayed(left_over, number="3b")}
+
+    Each coefficient is numbered by its power of $1/t$:
+
+    {displayed(*short_forms, stacked=True)}
+    """
+)
+
+
+# %%
+def three_terms(a, g, p, nu):
+    E1 = -div(a * grad(g))
+    E2 = div(a * g * grad(nu)) + a * grad(g).dot(grad(nu)) - p * g
+    E3 = g * (p * nu - a * grad(nu).dot(grad(nu)))
+    return E1, E2, E3
+
+
+E1, E2, E3 = three_terms(a, g, p, nu)
+error_4 = sp.expand(in_time - in_space - (E1 / t + E2 / t**2 + E3 / t**3) * B)
+print(error_4)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+say(
+    """
+    All four steps are confirmed. This is the paper's expansion, except that the paper multiplies
+    each coefficient by $p^3$ to clear its fractions, and writes out every derivative.
+    """,
+    provided=[error == 0 for error in (error_1, *error_2, error_3, error_4)],
+)
+
+
+# %% [markdown]
+r"""
+### What the three terms mean
+
+Each term compares something that the Laplace form does with what the diffusion would do in its place. The term is zero
+when the two agree.
+
+- **$E_3$ is about width.** The bell widens as $t$ grows, which gave $p\,g\,\nu$ in step 1. The diffusion pushes
+  its flanks outwards, which gave $a\,g\,|\nabla\nu|^2$. Do they move at the same pace?
+- **$E_2$ is about height.** The factor $1/t$ lowers the peak, which gave $p\,g$. The diffusion drains mass out of the
+  peak, which gave the other two parts of $E_2$. Does the peak sink just fast enough to pay for its widening?
+- **$E_1$ is about the slow factor.** In the Laplace form $g$ stands still, but the diffusion would smooth it too.
+  Nothing in step 1 answers to that, so $E_1$ has only one part.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_meanings(later=2):
+    line = np.linspace(-3.2, 3.2, 201)
+    bell, wider = np.exp(-(line**2)), np.exp(-(line**2) / later)
+    ripple = 0.3 * np.cos(line)
+    # The bell exp(-x²/t) goes with the speed 1/4, at which a ripple fades as exp(-t/4).
+    fading = np.exp(-(later - 1) / 4)
+    changes = {
+        "E₃: the bell widens": (bell, wider),
+        "E₂: the peak sinks": (wider, wider / later),
+        "E₁: the slow factor evens out": (0.6 + ripple, 0.6 + fading * ripple),
+    }
+    figure, axes = row(3, 2.5, sharey=True)
+    for ax, (title, (before, after)) in zip(axes, changes.items(), strict=True):
+        ax.plot(line, before, "--", color=GREY, label="before")
+        ax.plot(line, after, color=BLUE, label="after")
+        ax.fill_between(line, before, after, color=BLUE, alpha=0.15, linewidth=0)
+        ax.set(title=title, xlabel="distance from the pole", xticks=[0], yticks=[0])
+    arrow = {"arrowstyle": "->", "color": RED, "shrinkA": 0, "shrinkB": 0}
+    for side in (-1, 1):
+        tip, tail = (
+            (side * (1.3 * later) ** 0.5, np.exp(-1.3)),
+            (side * 1.3**0.5, np.exp(-1.3)),
+        )
+        axes[0].annotate("", tip, tail, arrowprops=arrow)
+    axes[1].annotate("", (0, 1 / later), (0, 1), arrowprops=arrow)
+    axes[2].legend(loc="lower center", ncols=2, columnspacing=1)
+    show(
+        figure,
+        """The change that each term keeps account of, on a slice through the pole, while the time
+        doubles. The first two panels are the two halves of the change in the Laplace form. The
+        third is what the diffusion does to a slow factor in the same time.""",
+        "Three sketches: a bell that widens, a bell that sinks, and a gentle wave that flattens",
+        provided=ONLY_DESCRIBES,
+    )
+
+
+show_the_meanings()
+
+
+# %% [markdown]
+r"""
+### The paper's long forms (may be skipped)
+
+The paper puts $G/p$ for $g$, multiplies each coefficient by $p^3$, and writes derivatives as subscripts. We mark its
+coefficients with a tilde, so that $\tilde E_1=p^3E_1$, and so on.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+with_tildes = {f"E_{k}": rf"\tilde E_{k}" for k in (1, 2, 3)}
 expansion = Formula(
     "", "equal(rate(h) - L(h), exp(-nu / t) / p**3 * S)", {"h": r"\hat h"}
 )
-by_powers = Formula("S", "E_1 / t + E_2 / t**2 + E_3 / t**3")
+by_powers = Formula("S", "E_1 / t + E_2 / t**2 + E_3 / t**3", with_tildes)
 # Each line becomes a line of the display, and is short enough for a phone.
 printed = [
     Formula(
-        "E_1",
+        r"\tilde E_1",
         """
         -(a_x * G_x + a_y * G_y) * p**2
         + (a_x * p_x + a_y * p_y) * G * p
@@ -197,7 +386,7 @@ printed = [
         """,
     ),
     Formula(
-        "E_2",
+        r"\tilde E_2",
         """
         (a_x * nu_x + a_y * nu_y) * G * p**2
         + 2 * a * (G_x * nu_x + G_y * nu_y) * p**2
@@ -207,7 +396,7 @@ printed = [
         """,
     ),
     Formula(
-        "E_3",
+        r"\tilde E_3",
         """
         -a * G * p**2 * (nu_x**2 + nu_y**2)
         + G * p**3 * nu
@@ -226,35 +415,13 @@ def with_derivatives(functions):
     return known
 
 
-def compare_the_cell_above():
-    found = [E1, E2, E3]
-    counts = [len(sp.Add.make_args(term)) if term != 0 else 0 for term in found]
-    say(
-        f"""
-        Multiplied out, $E_1$ has {counts[0]} terms, $E_2$ has {counts[1]} and $E_3$ has {counts[2]}. With
-        subscripts for derivatives, the last of them is
-
-        {displayed(derived("E_3", short(E3)))}
-        """
-    )
-    known = with_derivatives({"a": a, "G": G, "p": p, "nu": nu})
-    say(
-        "All three agree with the paper's formulas, which follow.",
-        provided=[
-            same(term, form(**known))
-            for term, form in zip(found, printed, strict=True)
-        ],
-    )
-
-
-compare_the_cell_above()
 states(
     "expansion",
     "The paper says (equation 3.2)",
-    f"""
-    The two sides of the equation differ by
+    rf"""
+    For the Laplace form $\hat h$, the two sides of the equation differ by
 
-    {displayed(expansion, by_powers, number="3b", stacked=True)}
+    {displayed(expansion, by_powers, stacked=True)}
 
     The three coefficients are
 
@@ -266,32 +433,7 @@ states(
     """,
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-vector = [
-    Formula("E_1", "-p**3 * div(a * grad(G / p))"),
-    Formula("E_2", "p**4 / G * div(a * G**2 / p**2 * grad(nu)) - p**3 * G"),
-    Formula("E_3", "p**3 * G * (nu - a / p * length(grad(nu))**2)"),
-]
-say(
-    rf"""
-    These are hard to take in. With gradients and divergences they become short, and each turns out
-    to have a meaning. The first describes how the slow factor $G$ would diffuse if it were alone:
-
-    {displayed(vector[0])}
-
-    The second is about height. As the peak widens it must sink, or else it would gain mass. $E_2$
-    compares the flow out of the peak with the sinking that the factor $1/t$ provides:
-
-    {displayed(vector[1])}
-
-    The third is about width. It compares how fast $e^{{-\nu/t}}$ widens as $t$ grows with how fast the
-    diffusion would widen it:
-
-    {displayed(vector[2])}
-    """
-)
-
-# The verdicts rest on a derivation of their own, whatever has been changed in the open cell.
+# The verdict rests on a derivation of its own, whatever has been changed in the open cells.
 time = sp.Symbol("t", positive=True)
 plane = (formulas.x, formulas.y)
 unknown = {name: sp.Function(name)(*plane) for name in ("a", "G", "p", "nu")}
@@ -309,22 +451,23 @@ def derive_the_terms():
 
 
 def check_the_expansion():
-    known = with_derivatives(unknown)
-    left, right = expansion(
-        h=laplace,
-        t=time,
-        rate=lambda density: density.diff(time),
-        L=operator,
-        S=by_powers(t=time, **terms),
-        **known,
-    )
+    known = with_derivatives(unknown) | {"g": unknown["G"] / unknown["p"], "t": time}
+    known |= {"h": laplace, "L": operator, "rate": lambda density: density.diff(time)}
+    ours = {form.left: form(**known) for form in short_forms}
+    their_sides = expansion(S=by_powers(t=time, **terms), **known)
+    our_sides = left_over(B=sp.exp(-unknown["nu"] / time), **ours, **known)
+    as_printed = dict(zip(terms, printed, strict=True))
     check(
         "expansion",
         "symbolic",
         """For arbitrary a, G, p and ν, each of the three matches SymPy's expansion exactly, both as
-        printed and in vector form. There is no other term.""",
-        *[same(terms[form.left], form(**known)) for form in printed + vector],
-        sp.expand(left - right) == 0,
+        printed and in our short form. There is no other term.""",
+        *[same(terms[name], as_printed[name](**known)) for name in terms],
+        *[
+            sp.expand(terms[name] - known["p"] ** 3 * ours[name]) == 0
+            for name in terms
+        ],
+        *[sp.expand(left - right) == 0 for left, right in (their_sides, our_sides)],
         operator(unknown["p"]).doit() == 0,
     )
 
@@ -332,13 +475,19 @@ def check_the_expansion():
 terms = derive_the_terms()
 check_the_expansion()
 
+
 # %% [markdown]
 r"""
-## The coefficient
+## The speed
 
-We have only one function to choose, so we cannot expect to make all three terms vanish. When $t$ is small, the
-term with $1/t^3$ is the largest. The paper therefore asks that $E_3=0$, and solves that equation for $a$.
+We have only one function to choose, so we cannot expect to make all three terms vanish. When $t$ is small, $1/t^3$ is
+the largest of the three powers, so the paper removes $E_3$. The factor $g$ is positive, and so
+
+$$ E_3=0 \quad\text{means}\quad p\,\nu=a\,|\nabla\nu|^2, \quad\text{or}\quad \frac ap=\frac{\nu}{|\nabla\nu|^2}. $$
+
+The slow factor has dropped out. This is fortunate, because $G$ is hard to compute, while $\nu$ takes only a least-squares fit.
 """
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 states(
@@ -352,10 +501,10 @@ states(
 )
 
 
-def speed(pole, n, grid):
+def speed(pole, n, points):
     """Return a/p for n samples of one pole, as the package computes it."""
     spectrum, chosen = np.array([[pole]]), np.array([[True]])
-    return coefficients(pole ** np.arange(n), spectrum, chosen, grid.points, 1.0)[0]
+    return coefficients(pole ** np.arange(n), spectrum, chosen, points, 1.0)[0]
 
 
 def package_has_the_printed_speed(n, pole=0.6):
@@ -368,7 +517,7 @@ def package_has_the_printed_speed(n, pole=0.6):
     formula = sp.lambdify(plane, COEFFICIENT(p=1, nu=one_pole))
     grid = Grid((-1, 2, -1.5, 1.5), 16)
     wanted = formula(grid.points.real, grid.points.imag)
-    return np.allclose(speed(pole, n, grid), wanted, rtol=1e-8, atol=0)
+    return np.allclose(speed(pole, n, grid.points), wanted, rtol=1e-8, atol=0)
 
 
 def check_the_coefficient():
@@ -384,124 +533,336 @@ def check_the_coefficient():
     )
 
 
-def describe_a_well():
-    bowl = Formula(r"\nu", "kappa * abs(z - xi)**2")
-    in_the_bowl = Formula("", "equal(a / p, 1 / (4 * kappa))")
-    steepness = Formula(r"\kappa", "abs(c)**2 * n * (n**2 - 1) / 12")
-
-    kappa = sp.Symbol("kappa", positive=True)
-    well = bowl(kappa=kappa, z=formulas.x + sp.I * formulas.y, xi=1)
-    sides = in_the_bowl(
-        a=COEFFICIENT(p=unknown["p"], nu=well), p=unknown["p"], kappa=kappa
-    )
-
-    def has_that_steepness(n, pole=1j, amplitude=3):
-        z = np.array([pole + 1e-5])
-        wanted = bowl(kappa=steepness(c=amplitude, n=n), z=z, xi=pole)
-        found = residual(amplitude * pole ** np.arange(n), z)
-        return np.allclose(found, wanted, rtol=1e-3, atol=0)
-
-    say(
-        rf"""
-        The local speed of the diffusion is $a/p$, so it is low where $\nu$ is steep. In a long record,
-        the steep places are round the poles. Close to a pole $\xi$, the residual has a *well*, shaped like the bowl
-        ${bowl}$. The constant $\kappa$ says how firmly the data fix the pole. In such a bowl, (3c)
-        gives the same speed everywhere:
-
-        {displayed(in_the_bowl)}
-
-        A longer record fixes a pole much more firmly. For $n$ samples of one undamped pole with the
-        amplitude $c$, the steepness is
-
-        {displayed(steepness)}
-
-        So **in a long record the diffusion almost stops near a pole**. Far from the pole $\nu$ levels
-        off, and the speed becomes enormous.
-        """,
-        provided=[same(*sides), has_that_steepness(5), has_that_steepness(74)],
-    )
-
-
 check_the_coefficient()
-describe_a_well()
+
+
+# %% [markdown]
+r"""
+### Try it in a round well
+
+Close to a pole $\xi$, what the fit leaves over is a fixed vector times the complex number $z-\xi$. Its squared length is
+therefore $\nu=\kappa r^2$, where $r=|z-\xi|$. We call this a round **well**, and its steepness $\kappa$ says how firmly the
+data fix the pole. The slope of the well is $|\nabla\nu|=2\kappa r$, so
+
+$$ \frac ap=\frac{\kappa r^2}{(2\kappa r)^2}=\frac1{4\kappa}. \tag{3d} $$
+
+The speed is the same all over the well, and **the steeper the well, the slower the diffusion**.
+
+What of the other two terms? Take $p$ and $g$ to be constant, as they nearly are across a narrow peak. Then $E_1$ is zero, since
+$\nabla g$ is. In $E_2$ only $a\,g\,\Delta\nu-p\,g$ remains, where the Laplacian $\Delta\nu$ is the divergence of
+$\nabla\nu$. It is $2\kappa$ from $x$ and $2\kappa$ from $y$, so by (3d) $E_2$ is zero too. The peak covers an area that
+grows as $t$, and a height that falls as $1/t$ is just what keeps its mass.
+"""
+
+
+# %%
+kappa = sp.Symbol("kappa", positive=True)
+well = kappa * (x**2 + y**2)
+its_speed = sp.cancel(well / grad(well).dot(grad(well)))
+one = sp.Integer(1)
+in_the_well = [
+    sp.simplify(E) for E in three_terms(a=its_speed, g=one, p=one, nu=well)
+]
+print("speed:", its_speed, "  E1, E2, E3:", in_the_well)
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def show_wells_and_speeds(pole=0.95):
-    grids = {
-        2: Grid((-1.5, 1.5, -1.5, 1.5), 96),
-        74: Grid((0.7, 1.2, -0.25, 0.25), 96),
-    }
-    speeds = {n: speed(pole, n, grid) for n, grid in grids.items()}
-    figure, axes = plt.subplots(2, 2, figsize=(8, 6.2))
-    for (left, right), (n, grid) in zip(axes, grids.items(), strict=True):
-        samples = pole ** np.arange(n)
-        (well,), _ = nu_fields(samples, np.array([pole]), np.array([0]), grid.points)
-        draw_field(
-            left, well, grid.region, f"The residual ν, n = {n}", [pole], "", vmin=0
-        )
-        slowest = speeds[n].min()
-        scale = LogNorm(slowest, min(speeds[n].max(), 1e6 * slowest), clip=True)
-        draw_field(
-            right,
-            speeds[n],
-            grid.region,
-            f"The speed a/p, n = {n}",
-            [pole],
-            "",
-            norm=scale,
-        )
-        right.images[0].colorbar.minorticks_off()
+say(
+    r"""
+    Nothing is left over. In a round well the Laplace form is a Gaussian, and our equation is the
+    ordinary heat equation, which a spreading Gaussian solves exactly. So the paper's diffusion differs
+    from Gaussian smoothing only as far as $\nu$ differs from a round well, and $p$ from a constant.
+    """,
+    provided=[same(its_speed, 1 / (4 * kappa)), in_the_well == [0, 0, 0]],
+)
 
-    gaps = {n: abs(grids[n].points.flat[speeds[n].argmin()] - pole) for n in grids}
+
+# %% [markdown]
+r"""
+### The residual as a distance
+
+There is a way to see (3c) without any expansion. Ink that spreads at the speed 1 has the profile $e^{-\ell^2/4t}$ at the
+distance $\ell$ from its start. At another speed the same is true, if we count a step of length $dr$ as
+$d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one.
+
+We want that profile to be our bell, $e^{-\nu/t}$. So we need $\ell^2/4=\nu$, which says that **$2\sqrt\nu$ must be the
+distance from the pole**. Take a step $dr$ straight up the wall of the well. It raises $2\sqrt\nu$ by
+$|\nabla\nu|\,dr/\sqrt\nu$, and this must equal $d\ell$:
+
+$$ \frac{|\nabla\nu|}{\sqrt\nu}=\frac1{\sqrt{a/p}}. $$
+
+Square both sides, and we have (3c) again. The diffusion takes a place to be far from the pole when the signal is badly
+fitted there, however near it may be in the plane.
+
+### A longer record has a steeper well
+
+To see a well and its speed, take a signal with one pole. We fit it with the single exponential $z^k$ and no other
+eigenvalues, however long the record is.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_wells_and_speeds(pole=0.95, lengths=(2, 74)):
+    line = np.linspace(0.7, 1.1, 200)
+    figure, (left, right) = row(2, 2.9)
+    at_the_pole, deepest = [], []
+    for n, style in zip(lengths, ("--", "-"), strict=True):
+        samples = pole ** np.arange(n)
+        misfits = np.array([residual(samples, np.array([z + 0j])) for z in line])
+        speeds = speed(pole, n, line + 0j)
+        left.plot(line, misfits, style, label=f"{n} samples")
+        right.semilogy(line, speeds, style)
+        at_the_pole.append(np.interp(pole, line, speeds))
+        deepest.append(misfits.max())
+    for ax in (left, right):
+        ax.axvline(pole, color=GREY, linewidth=0.6)
+        ax.set(xlabel="z, along the real axis")
+    left.set(title="The residual ν")
+    left.legend()
+    right.set(title="The speed a/p", ylim=(at_the_pole[1] / 5, at_the_pole[0] * 30))
+    right.minorticks_off()
+    slower = at_the_pole[0] / at_the_pole[1]
     show(
         figure,
-        f"""One pole at {pole}, with a short record (top) and a long one (bottom, in close-up). Dark
-        means a low residual on the left, and a low speed on the right. Only the long record has a
-        narrow well, and a very slow zone close to the pole. The speed is infinite where ν has a
-        summit, because its slope is zero there.""",
-        "Maps of the residual and of the speed; only the long record has a small dark zone at the pole",
-        provided=[gaps[2] > 0.3, gaps[74] < 0.1],
+        f"""A slice through a pole at {pole}, which the thin line marks. The long record has a
+        steep well, and at the pole its diffusion is {slower:,.0f} times as slow as the short
+        record's. Where its ν levels off, the speed shoots up.""",
+        "A steep well beside an almost level curve, and a speed that dips deeply in that well",
+        provided=[
+            slower > 100,
+            deepest[1] > 10 * deepest[0],
+            speeds[-1] > 100 * speeds.min(),
+        ],
     )
-    slower = speeds[2].min() / speeds[74].min()
+
+
+def describe_the_steepness():
+    steepness = Formula(r"\kappa", "abs(c)**2 * n * (n**2 - 1) / 12")
+
+    def has_that_steepness(n, pole=1j, amplitude=3, step=1e-5):
+        found = residual(amplitude * pole ** np.arange(n), np.array([pole + step]))
+        return np.isclose(found / step**2, steepness(c=amplitude, n=n), rtol=1e-3)
+
     say(
-        f"At its slowest, the long record's diffusion is {slower:,.0f} times as slow as the short one's.",
-        provided=slower > 100,
+        rf"""
+        For $n$ samples of an undamped pole with the amplitude $c$, the steepness is ${steepness}$.
+        It grows as the cube of the length, so **in a long record the diffusion almost stops near a
+        pole**.
+        """,
+        provided=[has_that_steepness(5), has_that_steepness(74)],
     )
 
 
 show_wells_and_speeds()
+describe_the_steepness()
+
 
 # %% [markdown]
 r"""
-These pictures use the clean signal. With noisy data the bottom of a well lies above zero, and the speed there is
-infinite, because (3c) divides by a slope of zero. [Chapter 5](section5.py#Step-3:-turn-the-map-into-a-speed) shows why the mass stays in the well all the
-same.
+## Why the other two terms may be dropped
 
-## How much is neglected?
+We removed $E_3$ because it has the highest power of $1/t$, but that argument has a gap. The bell is negligible unless $\nu$
+is at most a few times $t$, so **where the mass lies, $\nu$ is itself as small as $t$**. There the term $p\,g\,\nu/t^3$ of
+step 1 is really of the size $1/t^2$, and so is $\partial h/\partial t$ as a whole.
 
-The argument for dropping $E_1$ and $E_2$ has a gap. Nearly all of the mass lies where $\nu$ is no larger than a
-few times $t$. There $E_3$, which is proportional to $\nu$, is itself as small as $t$. So $E_3/t^3$ need not be any
-larger than $E_2/t^2$, and removing it might not be enough.
+Against that, $E_1/t$ is smaller by a factor $t$, and is harmless. But $E_2/t^2$ seems to be just as large as what we
+kept. We may drop it only if $E_2$ is itself small near the pole. The round well gave us reason to hope so, and for two
+samples we can prove it.
 
-For two samples we can measure what is neglected, because $\nu$, $G$ and $p$ can all be read off the exact density
-(1c). We take one pole with an amplitude of 1, and compare each neglected term with $\partial h/\partial t$.
+### For two samples, a proof
+
+Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two clean samples. From the exact density
+(1c) and its Laplace form, we have
+
+$$ Q=1+|z|^2,\qquad p=\frac1{\pi Q^2},\qquad \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. $$
+
+We need the slope and the Laplacian of this $\nu$. The product rule gives both, as the folded section below shows:
+
+$$ |\nabla\nu|^2=\frac{4\,\nu\,g}{Q^2},\qquad \Delta\nu=\frac{4\,(g-\nu)}{Q^2}. \tag{3e} $$
+
+By the first of these, the speed is $Q^2/4g$. So $a=1/(4\pi g)$, and the product $a\,g$ is a constant. That makes each of the three
+parts of $E_2$ easy.
+
+1. The constant comes out of the divergence, so $\operatorname{div}(a\,g\nabla\nu)=\Delta\nu/4\pi=p\,(g-\nu)$.
+2. Since $\nabla g=-\nabla\nu$, the second part is $-a\,|\nabla\nu|^2$. By our choice of $a$, that is $-p\,\nu$.
+3. The third part is $-p\,g$.
+
+When we add them, $p\,g$ cancels. The same facts give $E_1$, because $a\nabla g=-a\nabla\nu$ and $\nabla a=a\nabla\nu/g$. It is
+$a\,\Delta\nu+a\,|\nabla\nu|^2/g$, which is $p\,(g-\nu)/g+p\,\nu/g$. So
+
+$$ E_2=-2\,p\,\nu,\qquad E_1=p. \tag{3f} $$
+
+**$E_2$ is proportional to $\nu$, and $\nu$ is as small as $t$ where the mass lies. That is why $E_2$ may be dropped.** Both of the
+neglected terms are of the size $p/t$, while $\partial h/\partial t$ is of the size $p\,S/t^2$. Their share is about $t/S$,
+which is the variance of the noise divided by the energy of the signal.
+
+In SymPy, we write $C$ for the squared modulus of the amplitude, and leave the pole unknown too.
 """
+
+
+# %%
+C = sp.Symbol("C", positive=True)
+xi_x, xi_y = sp.symbols("xi_x xi_y", real=True)
+
+Q = 1 + x**2 + y**2
+nu_2 = C * ((x - xi_x) ** 2 + (y - xi_y) ** 2) / Q
+g_2 = C * (1 + xi_x**2 + xi_y**2) - nu_2
+p_2 = 1 / (sp.pi * Q**2)
+a_2 = 1 / (4 * sp.pi * g_2)
+
+E1_2, E2_2, E3_2 = three_terms(a_2, g_2, p_2, nu_2)
+differences = [
+    grad(nu_2).dot(grad(nu_2)) - 4 * nu_2 * g_2 / Q**2,
+    div(grad(nu_2)) - 4 * (g_2 - nu_2) / Q**2,
+    E3_2,
+    E2_2 + 2 * p_2 * nu_2,
+    E1_2 - p_2,
+]
+errors = [sp.factor(difference) for difference in differences]
+print(errors)
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 pole = sp.Rational(3, 5)
 parts = two_sample_parts(pole)
+
+
+def check_the_two_samples():
+    example = {C: 1, xi_x: pole, xi_y: 0}
+    typed = {"nu": nu_2, "G": p_2 * g_2, "p": p_2, "a": a_2}
+    check(
+        "coefficient",
+        "symbolic",
+        """For n = 2, with any pole and any amplitude, this a leaves E₃ = 0, E₂ = −2pν and E₁ = p.
+        So E₂ and its slope vanish at the pole.""",
+        errors == [0] * 5,
+        *[same(typed[name].subs(example), parts[name]) for name in typed],
+    )
+
+
+def show_the_terms(moment=0.02):
+    line = float(pole) + np.linspace(-0.6, 0.6, 201)
+    bell = sp.exp(-parts["nu"] / time)
+    change = LAPLACE_FORM(G=parts["G"], nu=parts["nu"], t=time).diff(time)
+
+    def on_the_line(expression):
+        return sp.lambdify((*plane, time), expression, cse=True)(line, 0, moment)
+
+    figure, axes = row(2, 3.1, sharey=True)
+    whole = on_the_line(change)
+    choices = {"Half the right speed": parts["a"] / 2, "The right speed": parts["a"]}
+    styles = {"E₁": (":", GREEN), "E₂": ("--", RED), "E₃": ("-", BLUE)}
+    shares = []
+    for ax, (title, choice) in zip(axes, choices.items(), strict=True):
+        known = parts | {"a": choice, "g": parts["G"] / parts["p"]}
+        ax.fill_between(
+            line, whole, color=GREY, alpha=0.25, linewidth=0, label="∂h/∂t"
+        )
+        for power, (name, (dashes, colour)) in enumerate(styles.items(), 1):
+            term = on_the_line(short_forms[power - 1](**known) * bell / time**power)
+            ax.plot(line, term, dashes, color=colour, label=f"the term with {name}")
+            shares.append(np.abs(term).max() / np.abs(whole).max())
+        ax.set(title=title, xlabel="z, along the real axis")
+    axes[0].set(ylabel="rate of change")
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+    )
+    wrong, right = np.reshape(shares, (2, 3))
+    show(
+        figure,
+        f"""The three terms of (3b) on a slice through a pole at {float(pole)}, for two samples and
+        t = {moment}. The shading is the change to be explained: the peak sinks, and its flanks
+        rise. At the wrong speed, E₃ leaves an error on the flanks and E₂ a larger one at the top.
+        The right speed removes the first, and nearly all of the second.""",
+        "Two large curves of error at the wrong speed, and three almost flat ones at the right speed",
+        provided=[wrong[1] > wrong[2] > 0.1, right.max() < 0.03],
+    )
+
+
+check_the_two_samples()
+show_the_terms()
+
+
+# %% [markdown]
+r"""
+### For longer records, a heuristic
+
+Part of this carries over. At the bottom of any round well that reaches zero, $\nabla\nu$ vanishes. So $E_2$ comes down to
+$a\,g\,\Delta\nu-p\,g$ there, and we have seen that this is zero. Whatever the length of the record, then, $E_2$ vanishes *at*
+such a pole, and its share fades with the noise. We have not shown that it fades as quickly as it does for two samples.
+
+Beyond that we have no proof, and the method goes beyond it in three ways.
+
+- The Laplace form needs a signal with as many poles as a record has eigenvalues. Most signals have fewer, and so does the paper's own example.
+- With real data, $\nu$ must be computed from noisy samples. Its wells then stop short of zero, which
+  [changes the speed at the bottom](section5.py#Step-3:-turn-the-map-into-a-speed).
+- The argument is for small $t$, and the method is meant for heavy noise.
+
+So for a real record, (3c) is a well-motivated choice of smoother, and not a law that the density obeys.
+[Chapter 6](section6.py) tests it by experiment.
+
+### The slope and the Laplacian for two samples (may be skipped)
+
+Here is the proof of (3e). Treat $z$ and the pole $\xi$ as vectors in the plane. The clean samples are $c$ and $c\,\xi$, so with
+$C=|c|^2$ we have $S=C\,(1+|\xi|^2)$ and
+
+$$ Q\,\nu=C\,|z-\xi|^2. $$
+
+We differentiate this product, which spares us the quotient rule. Since $\nabla Q=2z$ and $\Delta Q=4$, its gradient and its Laplacian give
+
+$$ \begin{gathered} Q\,\nabla\nu=2C\,(z-\xi)-2\nu z, \\[4pt] Q\,\Delta\nu=4C-4\nu-4\,z\cdot\nabla\nu. \end{gathered} $$
+
+Both will need one scalar product, which we call $m$. By the law of cosines, $2\,z\cdot(z-\xi)=|z-\xi|^2+|z|^2-|\xi|^2$, and so
+
+$$ m=2C\,z\cdot(z-\xi)=Q\nu+CQ-S. $$
+
+For the slope, square the first line and use $|z|^2=Q-1$. Every term with $Q$ cancels:
+
+$$ \tfrac14Q^2|\nabla\nu|^2=CQ\nu-m\nu+(Q-1)\,\nu^2=\nu\,(S-\nu). $$
+
+For the Laplacian, the first line gives $Q\,z\cdot\nabla\nu=m-2\,(Q-1)\,\nu$. Put that into the second, and $Q$ cancels again:
+
+$$ \tfrac14Q^2\Delta\nu=CQ-Q\nu-m+2\,(Q-1)\,\nu=S-2\nu. $$
+
+With $g=S-\nu$, these are the two formulas of (3e).
+"""
+
+
+# %%
+z, xi = sp.Matrix([x, y]), sp.Matrix([xi_x, xi_y])
+m = Q * nu_2 + C * Q - C * (1 + xi.dot(xi))
+on_the_way = [
+    *(Q * grad(nu_2) - 2 * C * (z - xi) + 2 * nu_2 * z),
+    Q * div(grad(nu_2)) - 4 * (C - nu_2 - z.dot(grad(nu_2))),
+    m - 2 * C * z.dot(z - xi),
+    Q * z.dot(grad(nu_2)) - m + 2 * (Q - 1) * nu_2,
+]
+on_the_way = [sp.factor(difference) for difference in on_the_way]
+print(on_the_way)
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+say("SymPy confirms each line on the way.", provided=on_the_way == [0] * 5)
+
+
+# %% [markdown]
+r"""
+### The neglected terms, measured (may be skipped)
+
+By (3f), the neglected share should fall in proportion to $t=\sigma^2$. We measure it over the whole plane, for two samples
+of one pole with an amplitude of 1.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 grid = Grid((-1, 2, -1.5, 1.5), size(96, 160))
 p_grid = noise_density(grid.points, 2)
-a_grid = p_grid * speed(float(pole), 2, grid)
+a_grid = p_grid * speed(float(pole), 2, grid.points)
 
 
 def check_what_is_neglected():
     for_two = {unknown[name]: part for name, part in parts.items()}
-    e1, e2, e3 = (
-        sp.factor(term.subs(for_two).doit()) / parts["p"] ** 3
-        for term in terms.values()
-    )
+    e1, e2 = parts["p"], -2 * parts["p"] * parts["nu"]
     bell = sp.exp(-parts["nu"] / time)
     form = laplace.subs(for_two)
     pieces = sp.lambdify(
@@ -541,17 +902,13 @@ def check_what_is_neglected():
     z, weights = plane_rule(100, float(pole), 0.01)
     approximate = sp.lambdify(plane, form.subs(time, 1e-4))(z.real, z.imag)
     a_exact = sp.lambdify(plane, parts["a"])(grid.points.real, grid.points.imag)
-    at_the_pole = dict(zip(plane, (pole, 0), strict=True))
     check(
         "coefficient",
         "numerical",
-        f"""For n = 2 the choice works, because it also makes E₂ and its slope vanish at the pole. The
-        neglected terms come to {sizes[-1, 2]:.0%} of ∂h/∂t at σ = {levels[-1]:g}, and they shrink as σ
-        to the power {slope:.2f}.""",
+        f"""For n = 2, the neglected terms come to {sizes[-1, 2]:.0%} of ∂h/∂t at
+        σ = {levels[-1]:g}, and they shrink as σ to the power {slope:.2f}.""",
         np.allclose(a_grid, a_exact, rtol=1e-8),
         weights @ np.abs(approximate - density_two(z, float(pole), snr=1e4)) < 1e-3,
-        e3 == 0,
-        *[value.subs(at_the_pole) == 0 for value in (e2, *map(e2.diff, plane))],
         0.1 < sizes[0, 0] / sizes[0, 1] < 10,
         abs(slope - 2) < 0.1,
         sizes[-1, 2] < 0.5,
@@ -562,7 +919,7 @@ check_what_is_neglected()
 
 # %% [markdown]
 r"""
-## The flow forgets where it began
+## The flow forgets where it began (may be skipped)
 
 In heavy noise the true density tends to $p$, so after a long time the diffusion should do the same. To prove that
 it does, we need a measure of how far $h$ still has to go. The paper uses a **Csiszár distance**,
@@ -595,7 +952,7 @@ r"""
 No factor in that integral can be negative. So the distance stops falling only when $u$ is the same everywhere,
 and then $h=p$.
 
-### The proof, and a test of the solver (may be skipped)
+### The proof, and a test of the solver
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -667,9 +1024,8 @@ solver = FiniteVolume(grid, steps=size(40, 80))
 def check_the_solver():
     flow = solver.flow(a_grid, p_grid, solver.delta(float(pole)))
     times = np.geomspace(0.02, 5, 24)
-    settled = grid.integral(
-        p_grid
-    )  # The region holds only this much of p, so we scale p and a.
+    # The region holds only part of p, so we scale p and a.
+    settled = grid.integral(p_grid)
     p, a = p_grid / settled, a_grid / settled
     ratios = [flow.at(moment) / p for moment in times]
     distance = np.array([grid.integral(p * (u - 1) ** 2) for u in ratios])
@@ -692,6 +1048,7 @@ def check_the_solver():
         figure,
         "The distance for Ψ(u) = (u − 1)² along the computed solution, and the rate at which it falls.",
         "A falling curve of distance against time, and its rate matching the lemma",
+        provided=[np.all(np.diff(distance) < 0), mismatch < 0.05],
     )
     check(
         "lemma-3.1",
@@ -708,63 +1065,199 @@ def check_the_solver():
 
 check_the_solver()
 
+
 # %% [markdown]
 r"""
-## Exercises
+## The answer
 
-**1.** Suppose that $\nu=\kappa|z|^2$ exactly, and that $p$ and $G$ are both 1. Find $a$ from (3c). Is the Laplace form
-then an exact solution? You can try it in the cell that computes $E_1$ to $E_3$, by putting these functions in
-place of the unknown ones, with a number for $\kappa$.
+The density nearly follows $\partial h/\partial t=\operatorname{div}\big(a\nabla(h/p)\big)$, with the speed $a/p=\nu/|\nabla\nu|^2$.
+Diffusing $h/p$ gives it the right end. The speed gives it the right beginning, because it removes $E_3$, and with it the part of $E_2$ that matters.
+
+This diffusion is slow where a small move would spoil the fit to the signal, and fast where nothing is at stake. That makes it a good
+smoother, for it holds on to the eigenvalues that belong to the signal and lets the others run away. The film shows it at work on the
+paper's example. Each eigenvalue has a $\nu$ of its own, which [Chapter 5](section5.py) computes from the records.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def solve_the_bowl():
-    kappa = sp.Symbol("kappa", positive=True)
-    bowl = kappa * (formulas.x**2 + formulas.y**2)
-    even = sp.simplify(COEFFICIENT(p=1, nu=bowl))
-    gaussian = LAPLACE_FORM(G=1, nu=bowl, t=time)
+def show_the_film(reach=0.05, late=0.3, brightest=100):
+    setup = FIGURES[2]
+    grid = setup.grid
+    steps = Estimator(setup.data(), setup.sigma, grid)
+    flows = list(steps.kernels.flows(np.arange(len(steps.points))))
+    moments = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100]
+    film = {time: np.array([flow.at(time) for flow in flows]) for time in moments}
+    gaps = np.abs(steps.points[:, None] - setup.poles).min(axis=1)
+    followed = {
+        "Nearest to a pole": gaps.argmin(),
+        "Farthest from a pole": gaps.argmax(),
+    }
+
+    def stayed(time):
+        """Return the share of each eigenvalue's mass that is still near its start."""
+        is_near = np.abs(grid.points - steps.points[:, None, None]) < reach
+        return np.array([grid.integral(mass) for mass in film[time] * is_near])
+
+    top = film[late].sum(axis=0).max()
+
+    def frame(time):
+        panels = [
+            panel(
+                "All eigenvalues",
+                grid.region,
+                setup.poles,
+                values=film[time].sum(axis=0),
+                top=top,
+            )
+        ]
+        for title, which in followed.items():
+            kernel = film[time][which]
+            panels.append(panel(title, grid.region, [], values=kernel, top=brightest))
+        nearest, farthest = stayed(time)[list(followed.values())]
+        note = (
+            f"The nearest eigenvalue still has {nearest:.0%} of its mass within {reach} of its "
+            f"start. The farthest has {farthest:.0%}."
+        )
+        return panels, note
+
+    explore(
+        [Slider("time t / σ²", moments, 0.001)],
+        frame,
+        f"""Run the time forward. The first panel shows the eigenvalues of {setup.replicates} records
+        of the paper's signal, at σ = {setup.sigma:g}, and the other two follow one eigenvalue each.
+        The colour scales stay fixed as the time runs, and the last two panels share one. Any density
+        above the top of a scale has its brightest colour.""",
+        stills=[[0.001], [late]],
+    )
+    close = stayed(late)[gaps < setup.spacing].mean()
+    far = stayed(late)[gaps > 2 * setup.spacing].mean()
     say(
         rf"""
-        It is. We find $a={sp.latex(even)}$ everywhere, so the diffusion is the ordinary heat equation.
-        The Laplace form is the Gaussian ${sp.latex(gaussian)}$, which solves that equation exactly. So
-        the paper's diffusion differs from Gaussian smoothing only as far as $\nu$ differs from a bowl,
-        and $p$ from a constant.
+        In the first panel, the eigenvalues of the noise melt into a ridge along the unit circle long before those at the
+        poles do. At $t={late}\sigma^2$, an eigenvalue next to a pole still has, on average, {close:.0%} of
+        its mass within {reach} of its start. One that lies well away from the poles has only {far:.0%}.
+        The last panel follows one of those.
         """,
-        provided=same(gaussian.diff(time), OPERATOR(a=even, h=gaussian, p=1)),
+        provided=close > 1.5 * far,
     )
 
 
-with solution():
-    solve_the_bowl()
+show_the_film()
+
 
 # %% [markdown]
 r"""
-**2.** Take two samples, start with all the mass at the pole, and let it diffuse for the time $t=\sigma^2$. How near
-does it come to the exact density for that $\sigma$? You can change `sigma` at the top of this page.
+[Chapter 4](section4.py) makes a kernel of this diffusion, and asks when to stop it.
+
+## Exercises
+
+**1.** Does it matter that the well is round? Take the oval well $\nu=x^2+4y^2$, with $p=g=1$. Find its speed with SymPy, and pass it
+to `three_terms`. What does $E_2$ come to as you approach the bottom along each axis?
 """
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def the_oval_well():
+    oval = x**2 + 4 * y**2
+    speed = oval / grad(oval).dot(grad(oval))
+    E1, E2, E3 = three_terms(a=speed, g=sp.Integer(1), p=sp.Integer(1), nu=oval)
+    along_x, along_y = sp.cancel(E2.subs(y, 0)), sp.cancel(E2.subs(x, 0))
+    print("E1 and E3:", E1, sp.cancel(E3))
+    print("E2 along x:", along_x, "  along y:", along_y)
+    return along_x, along_y
+
+
 with solution():
-    diffused = solver.flow(a_grid, p_grid, solver.delta(float(pole))).at(sigma**2)
-    exact = density_two(grid.points, float(pole), snr=1 / sigma**2)
-    both = {
-        f"Diffusion to t = {sigma**2:g}": diffused,
-        f"Exact density, σ = {sigma:g}": exact,
-    }
-    show(
-        fields(both, grid.region, [float(pole)], one_scale=True),
-        "The diffusion and the exact density, on one colour scale.",
-        "Two similar heat maps with one peak",
-    )
+    limits = worked(the_oval_well)
     say(
-        f"""
-        The integral of their absolute difference is {grid.integral(abs(diffused - exact)):.3f}. For
-        comparison, each density has a mass of 1.
-        """
+        r"""
+        It matters. The speed still removes $E_3$, but $E_2$ does not fade towards the bottom, so its
+        term is as large as $\partial h/\partial t$ however short the time. A diffusion that is equally
+        fast in all directions cannot make an oval peak from a point. The paper's choice works because
+        a pole is a complex number, which makes its well round.
+        """,
+        provided=[limit.is_number and limit != 0 for limit in limits],
     )
+
 
 # %% [markdown]
 r"""
-[Chapter 4](section4.py) takes the operator (3a) and its coefficient (3c), and makes a kernel of them.
+**2.** Check with NumPy that $2\sqrt\nu$ is a distance. Take two samples of the pole $0.6$ with the amplitude 1, and walk along the real
+axis from the pole to $z=2$. Add up the steps $dr/\sqrt{a/p}$, using the speed $Q^2/4g$.
 """
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def the_walk():
+    z = np.linspace(0.6, 2, 1001)
+    Q = 1 + z**2
+    nu = (z - 0.6) ** 2 / Q
+    speed = Q**2 / (4 * (1 + 0.6**2 - nu))
+    distance = np.trapezoid(1 / np.sqrt(speed), z)
+    print(f"distance: {distance:.4f}   2 sqrt(nu): {2 * np.sqrt(nu[-1]):.4f}")
+    return distance, 2 * np.sqrt(nu[-1])
+
+
+with solution():
+    say(
+        r"""
+        The two agree. By symmetry the real axis runs straight up the wall of the well, so it is the
+        shortest way. Any other path to the same point would be longer than $2\sqrt\nu$.
+        """,
+        provided=np.isclose(*worked(the_walk), rtol=1e-5),
+    )
+
+
+# %% [markdown]
+r"""
+**3.** Does the diffusion really imitate the noise? For the same two samples, start with all the mass at the pole and let it diffuse for the
+time $t=\sigma^2$. Compare the result with the exact density (1c). For a `Grid`, the package's `FiniteVolume(grid)` has a method
+`delta(z)` that makes a point mass, and `flow(a, p, start).at(t)` solves the equation.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def the_imitation():
+    from ceapnb.density.finite_volume import FiniteVolume
+    from ceapnb.density.grid import Grid
+
+    grid = Grid((-1, 2, -1.5, 1.5), 95)
+    Q = 1 + abs(grid.points) ** 2
+    p = 1 / (np.pi * Q**2)
+    nu = abs(grid.points - 0.6) ** 2 / Q
+    g = 1 + 0.6**2 - nu
+    exact = p * (1 + g / sigma**2) * np.exp(-nu / sigma**2)
+
+    solver = FiniteVolume(grid, steps=40)
+    diffused = solver.flow(1 / (4 * np.pi * g), p, solver.delta(0.6)).at(sigma**2)
+    return grid, exact, diffused
+
+
+def compare_the_two(grid, exact, diffused):
+    middle = grid.size // 2
+    figure, (ax,) = row(1, 2.8)
+    ax.plot(grid.x, exact[middle], color=BLUE, label=f"exact, σ = {sigma:g}")
+    ax.plot(
+        grid.x, diffused[middle], "--", color=RED, label=f"diffused, t = {sigma**2:g}"
+    )
+    ax.set(xlabel="z, along the real axis", ylabel="density")
+    ax.legend(loc="upper right", fontsize="small")
+    show(
+        figure,
+        "The exact density and the diffusion, on a slice through the pole.",
+        "Two curves of density along the real axis",
+        provided=ONLY_DESCRIBES,
+    )
+    gap = grid.integral(abs(diffused - exact))
+    say(
+        f"""
+        The integral of their absolute difference is {gap:.3f}. For comparison, the diffused density
+        has a mass of 1. The noise is set by `sigma`, at the top of this page.
+        """,
+        provided=np.allclose(exact, density_two(grid.points, 0.6, snr=1 / sigma**2)),
+    )
+    say("So at this noise the imitation is a close one.", provided=gap < 0.15)
+
+
+with solution():
+    compare_the_two(*worked(the_imitation))

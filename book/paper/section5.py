@@ -37,8 +37,8 @@ afterwards go through [the places where the paper differs](#Where-the-paper-diff
 
 ## The records
 
-We use [the paper's own signal](introduction.py#The-paper's-example), which has five poles. We make $R=10$
-records of it, each with $n=74$ samples and with its own noise of size $\sigma=1$. The unfolded cells of
+We use [the paper's own signal](introduction.py#The-paper's-example), and make $R$ records of it. Each has
+$n$ samples, and its own noise of size $\sigma$. The unfolded cells of
 this page need nothing else, so you can copy them into a script of your own.
 """
 
@@ -72,13 +72,15 @@ from dataclasses import replace
 import matplotlib.pyplot as plt
 import pandas as pd
 import sympy as sp
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, PowerNorm
+from scipy.ndimage import maximum_filter
 
 import ceapnb
 from ceapnb.density.bandwidth import plug_in
 from ceapnb.density.chebyshev import GAMMA, PHI, Chebyshev, edge_filter
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
+from ceapnb.density.grid import Grid
 from ceapnb.density.pilot import pilot_density
 from ceapnb.experiment.paper import FIGURES
 from ceapnb.experiment.readings import printed_beta
@@ -91,9 +93,10 @@ from ceapnb.residual import nu as least_squares_nu
 from ceapnb_book.chapter import formulas
 from ceapnb_book.chapter.algebra import same
 from ceapnb_book.chapter.claims import CORRECTED, NOT_REPRODUCED, check
-from ceapnb_book.chapter.drawing import cloud, fields, row, square
+from ceapnb_book.chapter.drawing import cloud, row, square
 from ceapnb_book.chapter.formulas import Formula, derived, displayed
 from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
     begin,
     say,
     show,
@@ -101,6 +104,7 @@ from ceapnb_book.chapter.page import (
     states,
     table,
     warn_of_wait,
+    worked,
 )
 from ceapnb_book.chapter.paper import (
     LAPLACE_FORM,
@@ -108,6 +112,7 @@ from ceapnb_book.chapter.paper import (
     OPERATOR,
     PRINTED_PROBLEM,
 )
+from ceapnb_book.chapter.scales import on_one_scale
 from ceapnb_book.chapter.studies.experiments import Experiments
 from ceapnb_book.chapter.studies.printed import TRIAL_STEPS, printed_draw
 from ceapnb_book.chapter.studies.shared import once
@@ -156,11 +161,13 @@ cloud(whole, all_of_them, square(0j, 1.5), poles, "All the eigenvalues", markers
 outline = plt.Rectangle((x_min, y_min), x_max - x_min, y_max - y_min, fill=False)
 whole.add_patch(outline)
 cloud(part, starts, region, poles, "Those in the region", markersize=6)
+source = "The record has" if R == 1 else f"The {R} records have"
 show(
     figure,
-    f"""The {R} records have {R * P} eigenvalues between them, and {len(starts)} of those lie in
-    the region. Crosses mark the true poles, which the method is not told.""",
-    "A ring of dots round the unit circle, and a close view of one part of it",
+    f"""{source} {R * P} eigenvalues, and the region holds {len(starts)} of them. Crosses mark
+    the true poles, which the method is not told.""",
+    "The eigenvalues as dots in the plane, and a close view of those in the region",
+    provided=ONLY_DESCRIBES,
 )
 
 # %% [markdown]
@@ -189,7 +196,7 @@ transpose. We are left with fitting one vector by a multiple of another, and so
 
 $$ \nu(z) = \|r\|^2 - \frac{|r^H w|^2}{\|w\|^2}. \tag{5b} $$
 
-We cut the region into $64\times64$ cells, each $\delta x$ wide and $\delta y$ high, and compute $\nu$ at the
+We cut the region into a grid of cells, each $\delta x$ wide and $\delta y$ high, and compute $\nu$ at the
 centre of every cell. The lengths of the vectors $v$ make no difference to (5b). So when $z$ or one of the other
 eigenvalues lies outside the unit circle, we divide its $v$ by the modulus of the last entry, which keeps the powers from overflowing.
 """
@@ -252,7 +259,7 @@ show(
     mean record is well explained. The signal needs the first eigenvalue, so its map has a deep
     well. The second can be put almost anywhere at no cost, so its map is much flatter.""",
     "Two heat maps of the residual: one has a deep dark well, and the other is nearly even",
-    provided=np.ptp(near) > 2 * np.ptp(far),
+    provided=[np.ptp(near) > 2 * np.ptp(far), np.ptp(near) > 3],
 )
 
 # %% [markdown]
@@ -307,6 +314,7 @@ p = (np.sum(j**2 * q, axis=0) - np.sum(j * q, axis=0) ** 2) / (np.pi * P * radiu
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 near, far = (speeds[which] for which in followed.values())
+gap_to_the_slowest = abs(z.flat[near.argmin()] - starts[from_a_pole.argmin()])
 show(
     side_by_side(
         np.array(speeds) * sigma**2, "speed × σ²", norm=LogNorm(1e-5, 1e2, clip=True)
@@ -314,7 +322,7 @@ show(
     """The speeds of the same two eigenvalues, on one logarithmic scale. Dark means slow. The first
     eigenvalue is hemmed in by the steep walls of its well, and the second is free to run.""",
     "Two heat maps of the speed: the first has a dark, slow zone round its eigenvalue",
-    provided=near.min() < far.min() / 3,
+    provided=[near.min() < far.min() / 3, gap_to_the_slowest < 0.1],
 )
 
 
@@ -333,8 +341,8 @@ say(
 
     {displayed(derived("a/p", speed_in_a_well()))}
 
-    This is infinite at the bottom, but on the walls it falls towards the low speed $1/(4\kappa)$ that
-    we met in Chapter 3. So mass in a well mixes at once within a small puddle, and must then cross
+    This is infinite at the bottom, but on the walls it falls towards the low speed $1/(4\kappa)$ of
+    (3d). So mass in a well mixes at once within a small puddle, and must then cross
     the slow walls to get out.
     """
 )
@@ -396,19 +404,100 @@ def kernel(zeta, speed, t, steps=12):
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-figure, axes = plt.subplots(2, 3, figsize=(8, 5.9), sharex=True, sharey=True)
-for panels, (name, which) in zip(axes, followed.items(), strict=True):
-    for ax, moment in zip(panels, (0.02, 0.2, 1), strict=True):
-        spread = kernel(starts[which], speeds[which], moment * sigma**2)
-        draw_field(ax, spread, region, f"{name}\nt = {moment:g} σ²", [], "")
-        ax.label_outer()
-show(
-    figure,
-    """The two kernels at three times. Each panel has its own colour scale. A kernel that is held by
-    a well stays tall and compact. A free kernel spreads towards the shape of p, which is a low
-    ridge along the dotted unit circle, though it is still lumpy at the last of these times.""",
-    "Six heat maps: one kernel stays near its start, and the other spreads along the unit circle",
+moments = (0.02, 0.2, 1)
+held, free = (
+    [kernel(starts[which], speeds[which], moment * sigma**2) for moment in moments]
+    for which in followed.values()
 )
+
+
+def mark_the_start(ax, which):
+    start = starts[which]
+    ax.plot(
+        start.real, start.imag, "o", color="white", markeredgecolor="k", markersize=3
+    )
+
+
+def show_the_six_kernels(reach=0.05):
+    figure, axes = plt.subplots(2, 3, figsize=(8, 5.9), sharex=True)
+    scale = LogNorm(0.3, 1000, clip=True)
+    stayed = []
+    for panels, kernels, name in zip(axes, (held, free), followed, strict=True):
+        titles = [f"{name}\nt = {moment:g} σ²" for moment in moments]
+        views = dict(zip(titles, np.maximum(kernels, scale.vmin), strict=True))
+        on_one_scale(panels, views, region, scale)
+        is_near = abs(z - starts[followed[name]]) < reach
+        stayed.append(kernels[-1][is_near].sum() * dx * dy)
+    for above, below in axes.T:
+        above.set(xlabel="")
+        mark_the_start(below, from_a_pole.argmax())
+    show(
+        figure,
+        f"""The two kernels at three times, all on one logarithmic scale. The first is held by its
+        well, and at the last time it still has {stayed[0]:.0%} of its mass within {reach} of its
+        start. The second has {stayed[1]:.0%}. It has left its start (white dot), and is spreading
+        towards the shape of p, which is a low ridge along the dotted unit circle.""",
+        "Six heat maps: one kernel stays small and bright, and the other fades as it spreads",
+        provided=[
+            stayed[0] > 0.5,
+            stayed[1] < 0.2,
+            free[-1].max() < free[0].max() / 2,
+            np.abs(free[-1] / free[-1].sum() - p / p.sum()).sum() < 1,
+        ],
+    )
+
+
+def explain_the_hump(reach=0.12):
+    """Show that the free kernel's hump near the poles is in p, and not in u = h/p."""
+    h, which = free[1], from_a_pole.argmax()
+    u = h / p
+    by_a_pole = np.abs(z[..., None] - poles).min(axis=-1) < reach
+    is_a_hump = by_a_pole & (h == maximum_filter(h, 3)) & (h > h.max() / 10)
+    if not is_a_hump.any():
+        return
+    u_has_one = np.any(by_a_pole & (u == maximum_filter(u, 3)))
+
+    figure, axes = row(3, 2.9, sharey=True)
+    views = {"The ratio u = h/p": u, "times the ridge p": p, "is the kernel h": h}
+    for ax, (title, values) in zip(axes, views.items(), strict=True):
+        draw_field(ax, values, region, title, [], "")
+        ax.plot(
+            z[is_a_hump].real,
+            z[is_a_hump].imag,
+            "o",
+            color="white",
+            fillstyle="none",
+            markersize=12,
+        )
+        mark_the_start(ax, which)
+        ax.label_outer()
+    along_the_valley = speeds[which][nus[which] < np.quantile(nus[which], 0.02)]
+    say(
+        rf"""
+        At $t={moments[1]:g}\sigma^2$ the second kernel has grown a hump near the poles, as if something had
+        drawn it there. But the equation has no such pull. Mass only ever flows from a higher $u=h/p$
+        to a lower, and the speed says how quickly. This eigenvalue's map of $\nu$ has a shallow valley
+        that leads towards the poles. The floor of a valley is flat, and so it is a fast lane. The mass
+        that takes this lane reaches the unit circle early, and there $p$ is large, so that even a
+        small $u$ makes a large $h$.
+        """,
+        provided=[
+            not u_has_one,
+            np.median(along_the_valley) > 3 * np.median(speeds[which]),
+        ],
+    )
+    show(
+        figure,
+        """The second kernel at the middle time, as a product. The ratio u has no summit at the
+        circled place. The hump in h appears where the edge of u meets the ridge of p. These are
+        three different quantities, so each has its own colour scale.""",
+        "Three heat maps: a ratio with no peak at a circled place, a ridge, and their product with a hump there",
+        provided=[not u_has_one, p[is_a_hump].min() > 3 * p.flat[u.argmax()]],
+    )
+
+
+show_the_six_kernels()
+explain_the_hump()
 
 # %% [markdown]
 r"""
@@ -422,8 +511,9 @@ where $h_\zeta(z;t)$ is the kernel of the eigenvalue $\zeta$ at the time $t$. Th
 therefore the share of all the eigenvalues that lie in the region.
 
 It remains to say when to stop. In Chapter 3, the diffusion imitates noise: after a time $t$, it has spread a pole
-about as far as noise of variance $t$ scatters that pole's eigenvalue. We take $t=\sigma^2$, so that each kernel is about as wide
-as the uncertainty of its own eigenvalue. If $\sigma$ is not known, the scatter of the records about their mean
+about as far as noise of variance $t$ scatters that pole's eigenvalue. With $t=\sigma^2$, each kernel is about as wide
+as the uncertainty of its own eigenvalue, and by (4e) the best time for a few records is not much shorter. The parameter `time`, at the top
+of this page, gives $t$ in these units. If $\sigma$ is not known, the scatter of the records about their mean
 gives it.
 """
 
@@ -438,18 +528,43 @@ figure, (before, after) = row(2, 3.9, sharey=True)
 cloud(before, starts, region, poles, "We began with eigenvalues", markersize=6)
 draw_field(after, estimate, region, "We end with a density", poles, "")
 after.label_outer()
-show(
-    figure,
-    """The finished estimate. The eigenvalues near the poles have stayed there as peaks, and the
-    others have melted into a low ridge. Colour follows the square root of the density.""",
-    "Scattered dots along an arc, and a heat map that is brightest by two poles",
-    provided=np.abs(z.flat[estimate.argmax()] - poles).min() < 0.1,
-)
 
 
 def moved(new, old):
     """Return the share of the mass that two densities put in different places."""
     return np.abs(new / new.sum() - old / old.sum()).sum() / 2
+
+
+def far_from_the_poles(density, reach=0.15):
+    """Return the density's greatest height away from the poles, as a share of its top."""
+    is_far = np.abs(z[..., None] - poles).min(axis=-1) > reach
+    return density[is_far].max(initial=0) / density.max()
+
+
+def count_peaks(density):
+    return len(Grid(region, cells).distinct_peaks(density))
+
+
+def describe_the_estimate():
+    """Say how the eigenvalues far from the poles, and those near them, have fared."""
+    is_far = np.abs(z[..., None] - poles).min(axis=-1) > 0.15
+    ridge = estimate[is_far] / p[is_far]
+    say(
+        f"UNEVEN {ridge.max() / np.median(ridge)} {far_from_the_poles(estimate)} {moved(estimate[is_far], p[is_far])}"
+    )
+    show(
+        figure,
+        f"""The estimate at t = {t / sigma**2:g} σ². The eigenvalues near the poles have stayed there,
+        and the others have melted into a low ridge. Colour follows the square root of the density.""",
+        "Scattered dots, and a heat map that is bright by the poles and has a faint ridge elsewhere",
+        provided=[
+            far_from_the_poles(estimate) < 0.2,
+            moved(estimate[is_far], p[is_far]) < 0.2,
+        ],
+    )
+
+
+describe_the_estimate()
 
 
 def check_the_method_by_hand():
@@ -501,17 +616,13 @@ replaces steps 3 and 4 by the kernel $e^{-\nu/t}$, scaled to a mass of 1, and ta
 
 We stopped every kernel at one fixed time. The paper goes further, and gives each group of neighbouring
 eigenvalues its own time, from the formula (4c). The package does the same if you leave out `bandwidth`.
-It takes two more steps. From here on, the figures and checks always use the paper's signal at
-$\sigma=1$. Any changes that you have made affect only steps 1 to 5.
+It takes two more steps. From here until the exercises, the figures and checks use the paper's signal at
+$\sigma=1$, whatever you have changed above.
 
 **First, form the groups.** The method of *k-means* does that, by choosing some centres and giving each point
 to the nearest one. It must be told how many centres to use. The paper counts the maxima of a rough first
 estimate of the density, which is called the **pilot** ([Barone, 2012](../reference/bibliography.md)).
-
-The idea of the pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass at
-$\zeta$. The determinant of $U_1-zU_0$ is a constant times the product of all the $z-\zeta_j$, so the Laplacian
-of $\log|\det(U_1-zU_0)|^2$ has a spike at every eigenvalue. If we soften the logarithm where the determinant
-is small, each spike becomes a smooth bump. The sum of those bumps over all the records is the pilot.
+It puts a smooth bump on every eigenvalue, in a way that we describe [below](#The-pilot).
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -540,24 +651,15 @@ show(
     the right, each eigenvalue is joined to the centre of its group. Only the number of maxima is passed on,
     and not their places, so two poles may well share a group.""",
     "A heat map with circled maxima, and the eigenvalues joined in groups",
+    provided=len(maxima) > 1,
 )
 
 # %% [markdown]
 r"""
 **Second, find each group's time.** The formula (4c) needs two numbers that depend on the true density, which
-we do not know. The first is $E[G]$. Recall from (4a) that a young kernel has the height $G/t$, so the mean value
-of $G$ says how tall the kernels are. The second is $\|L[h]\|^2$, where $L[h]$ is the right side of (5e). It measures how
-rough the density is. A **plug-in** rule gets round this by making a first guess $t_0$ at the time, and
-measuring both numbers on the group's own kernels $\Phi$ at that time. For a group of $M$ eigenvalues, the
-package then uses
-
-$$
-E[G] \approx 2t_0\,\Big\langle \int \Phi^2 \Big\rangle, \qquad
-\|L[h]\|^2 \approx \Big\langle \int \Big(\frac{\partial\Phi}{\partial t}\Big)^2 \Big\rangle, \qquad
-t = \sqrt[3]{\frac{E[G]}{4M\,\|L[h]\|^2}},
-$$
-
-where the angle brackets stand for the mean over the group. Our first guess is $t_0=\sigma^2$. We shall see
+we do not know. One is $E[G]$, which says how tall the kernels are. The other is $\|L[h]\|^2$, which says how
+rough the density is. A **plug-in** rule gets round this by making a first guess at the time, and
+measuring both numbers on the group's own kernels at that time. Our first guess is $\sigma^2$. We shall see
 below that the rule's answer stays in proportion to its first guess, so it is really this guess that makes the default
 work.
 
@@ -566,21 +668,44 @@ work.
 > With `bandwidth="cross-validated"`, the records choose one time for all the kernels, with no guess and no
 > groups. We leave one record out and make the estimate from the others. A good estimate should be high at the
 > eigenvalues of the record that was left out, since it is meant to predict where fresh eigenvalues fall.
->
-> To be exact, we take the integral of $h_{\rm est}^2$, and subtract twice the mean of $h_{\rm est}$ at the
-> eigenvalues left out, counting zero for those outside the region. Apart from a constant, that is an estimate of the squared error. We work out this score
-> for ten values of $t$, each twice the last. Several of them usually score about equally well, so we use the
-> geometric mean of the times that nearly tie for the best score. [The study](../beyond/study.py#Choosing-the-bandwidth) compares this with the plug-in rule.
+
+**Why keep the pilot and k-means at all?** In [our study](../beyond/study.py#Choosing-the-bandwidth), cross-validation comes nearer to the
+best time than the plug-in rule does, and it needs neither of them. We keep them because they are the paper's method, and a verdict on the
+paper's figures must not rest on a rule of ours. They also ask for less. Cross-validation needs at least two records, and it solves for
+every kernel at ten times where the plug-in rule needs two. But if you have several records and want the most accurate density, choose
+cross-validation. For a quick look, `bandwidth=1` skips both rules.
+
+### The two rules in detail (may be skipped)
+
+Let $t_0$ be the plug-in rule's first guess, and let $\Phi$ be a kernel at that time. For a group of $M$ eigenvalues, the package uses
+
+$$
+E[G] \approx 2t_0\,\Big\langle \int \Phi^2 \Big\rangle, \qquad
+\|L[h]\|^2 \approx \Big\langle \int \Big(\frac{\partial\Phi}{\partial t}\Big)^2 \Big\rangle, \qquad
+t = \sqrt[3]{\frac{E[G]}{4M\,\|L[h]\|^2}},
+$$
+
+where the angle brackets stand for the mean over the group. The first formula comes from
+[the height of a young kernel](section4.py#The-height-of-a-young-kernel), and the second from the diffusion equation (5e).
+
+Cross-validation takes the integral of $h_{\rm est}^2$, and subtracts twice the mean of $h_{\rm est}$ at the
+eigenvalues left out, counting zero for those outside the region. Apart from a constant, that is an estimate of the squared error. We work out this score
+for ten values of $t$, each twice the last. Several of them usually score about equally well, so we use the
+geometric mean of the times that nearly tie for the best score.
 
 ## Where the paper differs, and why
 
-Four things in the paper's algorithm cannot be used as they are printed. We take them in turn. The
+Four things in the paper's algorithm cannot be used as they are printed. We say what each is, and fold the evidence beneath it. The
 [list of corrections](../reference/departures.md) also has our smaller choices.
 
 ### The equation
 
-The paper writes the diffusion equation (5e) in terms of $u=h/p$, and multiplies out its right side. Below,
-$\Delta$ is the Laplacian and $u_t$ is the derivative of $u$ with respect to time.
+The paper writes the diffusion equation (5e) in terms of $u=h/p$, and multiplies out its right side. On the way, one term loses
+its factor $a$. We put it back.
+
+#### The lost factor (may be skipped)
+
+Below, $\Delta$ is the Laplacian and $u_t$ is the derivative of $u$ with respect to time.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -622,7 +747,9 @@ Runge–Kutta steps, each of which uses the flow at its start.
 
 Explicit steps have a weakness. They are stable only if they are shorter than about the square of the mesh's
 finest spacing, divided by the greatest speed. We saw in step 3 that the greatest speed is nearly infinite,
-so the steps must be extremely short.
+so the steps must be extremely short. We could not make this solver finish on the paper's own example, and that is why step 4 takes implicit steps.
+
+#### A trial of the paper's solver (may be skipped)
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -695,10 +822,19 @@ say(
 r"""
 ### The pilot
 
+The idea of the pilot comes from electrostatics. The Laplacian of $\log|z-\zeta|^2$ is a point mass at
+$\zeta$. The determinant of $U_1-zU_0$ is a constant times the product of all the $z-\zeta_j$, so the Laplacian
+of $\log|\det(U_1-zU_0)|^2$ has a spike at every eigenvalue. If we soften the logarithm where the determinant
+is small, each spike becomes a smooth bump. The sum of those bumps over all the records is the pilot.
+
+A constant $\beta$ sets how much the spikes are softened. As it is printed, it makes the pilot depend on the units in which the data were measured. We
+use a $\beta$ that has no units.
+
+#### The pilot's formula, and its constant (may be skipped)
+
 The paper softens the logarithm of the determinant one factor at a time. If we factor $U_1-zU_0$ by QR, the
 size of its determinant is the product of the sizes of the diagonal entries $r_1,\dots,r_P$ of the triangular
-factor. In the formula below, $\psi$ is a function that is close to a logarithm, $\hat\Delta$ is a Laplacian,
-and $\beta$ is a constant that sets how much the spikes are softened.
+factor. In the formula below, $\psi$ is a function that is close to a logarithm, and $\hat\Delta$ is a Laplacian.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -796,8 +932,13 @@ r"""
 
 ### The bandwidth
 
-The paper's plug-in rule differs from the one above in its first guess, and in how it estimates $G$. It solves
-the closed form (4a) for $G$, and averages the result over the plane with the kernel $\Phi$ as the weight.
+The paper's plug-in rule differs from ours in two ways. Its estimate of $G$ is far too large when a well has a floor, as the wells of
+noisy data do. And its first guess is the variance of a group, which is far too short a time. That matters, because the rule does little more than
+hand back a fixed share of its guess.
+
+#### The two faults of the printed rule (may be skipped)
+
+To estimate $G$, the paper solves the closed form (4a) for it, and averages the result over the plane with the kernel $\Phi$ as the weight.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -954,71 +1095,123 @@ table(
     [[name, f"{moved(other.values, usual):.1%}"] for name, other in variants.items()],
 )
 
+
 # %% [markdown]
 r"""
+## The answer
+
+To get from noisy records to a smooth density, we find their eigenvalues and give each a map of $\nu$, from the fit to the mean record.
+Each eigenvalue then diffuses at the speed $\nu/|\nabla\nu|^2$ for a time of about $\sigma^2$, and we add up the results. The eigenvalues
+that the signal needs are held by their wells, and the rest melt into the ridge of $p$. [Chapter 6](section6.py) runs this algorithm on the paper's four examples.
+
 ## Exercises
 
-**1.** Set `time` to 0.03 at the top of this page, and then to 30. What happens to the estimate, and which of
+Each of these takes a few lines, with the names that the five steps have defined.
+
+**1.** Make the estimate again at $t=0.03\sigma^2$ and at $t=30\sigma^2$. What happens to it, and which of
 the two is the more misleading?
 """
 
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def other_times():
+    estimates = {}
+    for moment in (0.03, 30):
+        kernels = [
+            kernel(zeta, speed, moment * sigma**2)
+            for (zeta, _), speed in zip(chosen, speeds, strict=True)
+        ]
+        estimates[f"t = {moment:g} σ²"] = sum(kernels) / (R * P)
+    return estimates
+
+
+def show_side_by_side(views, caption, top):
+    figure, axes = row(2, 3.7)
+    on_one_scale(axes, views, region, PowerNorm(0.5, vmin=0, vmax=top), poles)
+    alt = f"Two heat maps of the estimate, titled {' and '.join(views)}"
+    show(figure, caption, alt, provided=ONLY_DESCRIBES)
+
+
 with solution():
-    views = {}
-    for moment in (0.03, 1, 30):
-        views[f"t = {moment:g} σ²"] = package_steps.at_time(moment).values
-    short, usual_time, long = (
-        len(package_steps.peaks(view, diffused=True)) for view in views.values()
-    )
-    show(
-        fields(views, setup.region, setup.poles),
-        "The estimate from the paper's records, at three times.",
-        "Three heat maps: a spotty one, one with a few peaks, and a smooth ridge",
+    views = worked(other_times)
+    short, long = views.values()
+    show_side_by_side(
+        views,
+        "The estimate at the two times, on one colour scale, which the tallest peaks exceed.",
+        top=short.max() / 4,
     )
     say(
         f"""
-        At the short time the eigenvalues have hardly moved. The picture has {short} peaks that stand out from
-        their surroundings, where the usual time gives {usual_time}. At the long time even the kernels in the wells have leaked
-        out, and little is left but the ridge of $p$. The short time is the more misleading, because
-        its sharp peaks look like findings.
+        At the short time many eigenvalues have hardly moved, and the picture has {count_peaks(short)} peaks
+        that stand out from their surroundings. At the long time even the kernels in the wells have
+        leaked out, and little is left but the ridge of $p$. The short time is the more misleading,
+        because its sharp peaks look like findings.
         """,
-        provided=[short > usual_time, short > long],
+        provided=[count_peaks(short) > len(poles), moved(long, p) < 0.2],
     )
+
 
 # %% [markdown]
 r"""
-**2.** Is it really the map of speeds that makes the method work? In the loop of step 5, replace `speed` by
-the constant `0.001`, so that every eigenvalue spreads alike.
+**2.** Is it really the map of speeds that makes the method work? Make the estimate with the same speed, $0.001/\sigma^2$, for every
+eigenvalue and at every place.
 """
 
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def one_speed():
+    speed = 0.001 / sigma**2
+    alike = sum(kernel(zeta, speed, t) for zeta, _ in chosen) / (R * P)
+    return alike
+
+
 with solution():
-    kernels = package_steps.kernels
-    alike = replace(kernels, a=[0.001 * kernels.p] * len(kernels.a))
-    total, _ = alike.smooth(np.arange(len(alike.a)), 1.0, adapt=False)
-    views = {
-        "Speeds from ν": package_steps.at_time(1.0).values,
-        "One speed for all": total / package_steps.spectra.size,
-    }
-    show(
-        fields(views, setup.region, setup.poles),
-        "The estimate from the paper's records, with and without the maps of speed.",
-        "Two heat maps: the second has bright patches all along the unit circle",
+    alike = worked(one_speed)
+    show_side_by_side(
+        {"The estimate of step 5": estimate, "One speed for all": alike},
+        "The two estimates at the same time, on one colour scale.",
+        top=max(estimate.max(), alike.max()),
     )
-    far_away = np.abs(paper_grid.points - setup.pair.mean()) > 3 * setup.spacing
-    with_maps, without = (
-        view[far_away].max() / view.max() for view in views.values()
-    )
+    with_maps, without = far_from_the_poles(estimate), far_from_the_poles(alike)
     say(
-        f"""
+        rf"""
         It is. With one speed for all, the eigenvalues of the noise stay as hills of their own, and
-        the pair is blurred just as much as they are. Far from the poles, the density then reaches
-        {without:.0%} of its greatest height. With the speeds from $\\nu$, it reaches {with_maps:.0%}.
+        those of the signal are blurred just as much as they are. Far from the poles, the density then reaches
+        {without:.0%} of its greatest height. With the speeds from $\nu$, it reaches {with_maps:.0%}.
         """,
         provided=without > 1.5 * with_maps,
     )
 
+
 # %% [markdown]
 r"""
-[Chapter 6](section6.py) runs the algorithm on the paper's four examples.
+**3.** Write the closed-form estimate. In place of steps 3 and 4, turn each map in `nus` into the kernel $e^{-\nu/t}$ with $t=\sigma^2/R$, and
+scale it to a mass of 1. How does the result differ from the diffusion's?
 """
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def the_closed_form():
+    closed = np.zeros(z.shape)
+    for nu in nus:
+        bell = np.exp(-(nu - nu.min()) / (sigma**2 / R))  # Its top is 1.
+        closed += bell / (bell.sum() * dx * dy) / (R * P)
+    return closed
+
+
+with solution():
+    closed = worked(the_closed_form)
+    show_side_by_side(
+        {"The estimate of step 5": estimate, "The closed form": closed},
+        "The two estimates, on one colour scale.",
+        top=max(estimate.max(), closed.max()),
+    )
+    say(
+        rf"""
+        The closed form's highest peak is {closed.max() / estimate.max():.1f} times as high as the diffusion's.
+        A diffused kernel spreads out from its eigenvalue, which carries the noise of one record. A
+        closed-form kernel sits at the bottom of its well, and all the wells come from the same mean
+        record, so these kernels pile up.
+        """,
+        provided=closed.max() > 1.5 * estimate.max(),
+    )
