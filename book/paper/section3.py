@@ -139,7 +139,7 @@ say(
 r"""
 Where $a$ and $p$ are constant, this is the ordinary heat equation with the constant $a/p$ in front. So we call $a/p$
 the **speed** of the diffusion. Whatever the speed may be, no mass is lost and
-the density ends as $p$, as the paper's Lemma 3.1 shows near the end of this page. It remains to choose the speed so
+the density ends as $p$. That is the paper's Lemma 3.1, which has a folded section below. It remains to choose the speed so
 that the density also begins in the right way.
 
 ## What the equation leaves over
@@ -254,7 +254,8 @@ print(error_3)
 r"""
 ### Step 4: subtract, and sort by powers
 
-We take the result of step 3 from that of step 1, and collect the terms that have the same power of $t$.
+We take the result of step 3 from that of step 1, and collect the terms that have the same power of $t$. Every entry of the table changes
+its sign. Step 1 adds $p\,g\,\nu$ to the entry with $1/t^3$, and $-p\,g$ to the two with $1/t^2$.
 """
 
 
@@ -481,9 +482,9 @@ r"""
 ## The speed
 
 We have only one function to choose, so we cannot expect to make all three terms vanish. When $t$ is small, $1/t^3$ is
-the largest of the three powers, so the paper removes $E_3$. The factor $g$ is positive, and so
+the largest of the three powers, so the paper removes $E_3$. Since $E_3=g\,(p\,\nu-a\,|\nabla\nu|^2)$ and $g$ is positive,
 
-$$ E_3=0 \quad\text{means}\quad p\,\nu=a\,|\nabla\nu|^2, \quad\text{or}\quad \frac ap=\frac{\nu}{|\nabla\nu|^2}. $$
+$$ E_3=0 \quad\text{means}\quad \frac ap=\frac{\nu}{|\nabla\nu|^2}. $$
 
 The slow factor has dropped out. This is fortunate, because $G$ is hard to compute, while $\nu$ takes only a least-squares fit.
 """
@@ -674,7 +675,7 @@ samples we can prove it.
 Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two clean samples. From the exact density
 (1c) and its Laplace form, we have
 
-$$ Q=1+|z|^2,\qquad p=\frac1{\pi Q^2},\qquad \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. $$
+$$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. \end{gathered} $$
 
 We need the slope and the Laplacian of this $\nu$. The product rule gives both, as the folded section below shows:
 
@@ -687,8 +688,8 @@ parts of $E_2$ easy.
 2. Since $\nabla g=-\nabla\nu$, the second part is $-a\,|\nabla\nu|^2$. By our choice of $a$, that is $-p\,\nu$.
 3. The third part is $-p\,g$.
 
-When we add them, $p\,g$ cancels. The same facts give $E_1$, because $a\nabla g=-a\nabla\nu$ and $\nabla a=a\nabla\nu/g$. It is
-$a\,\Delta\nu+a\,|\nabla\nu|^2/g$, which is $p\,(g-\nu)/g+p\,\nu/g$. So
+When we add them, $p\,g$ cancels and $-2\,p\,\nu$ is left. The same facts give $E_1$, which is now $\operatorname{div}(a\nabla\nu)$. Since $a$ is a
+constant over $g$, its gradient is $a\nabla\nu/g$. The product rule then makes $E_1$ equal to $a\,\Delta\nu+a\,|\nabla\nu|^2/g$, which is $p\,(g-\nu)/g+p\,\nu/g$. So
 
 $$ E_2=-2\,p\,\nu,\qquad E_1=p. \tag{3f} $$
 
@@ -964,7 +965,7 @@ by_parts = Formula(
 say(
     rf"""
     Differentiating $\mathcal D$ under the integral sign gives $\int\Psi'(u)\,L[h]$. We now integrate by
-    parts. If we write ${flux}$, the product rule says that
+    parts. If this time we write ${flux}$, the product rule says that
 
     {displayed(by_parts)}
 
@@ -1085,7 +1086,7 @@ def show_the_film(reach=0.05, late=0.3, brightest=100):
     grid = setup.grid
     steps = Estimator(setup.data(), setup.sigma, grid)
     flows = list(steps.kernels.flows(np.arange(len(steps.points))))
-    moments = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100]
+    moments = [0.001, 0.01, 0.1, 0.3, 1, 3, 30]
     film = {time: np.array([flow.at(time) for flow in flows]) for time in moments}
     gaps = np.abs(steps.points[:, None] - setup.poles).min(axis=1)
     followed = {
@@ -1202,7 +1203,7 @@ with solution():
     say(
         r"""
         The two agree. By symmetry the real axis runs straight up the wall of the well, so it is the
-        shortest way. Any other path to the same point would be longer than $2\sqrt\nu$.
+        shortest way. No other path to the same point can be shorter than $2\sqrt\nu$.
         """,
         provided=np.isclose(*worked(the_walk), rtol=1e-5),
     )

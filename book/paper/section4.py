@@ -25,7 +25,7 @@ r"""
 it to work. The noise $\sigma$ of our records is given, and so are their eigenvalues. We start the diffusion from those
 eigenvalues, and **we choose when to stop it**.
 
-That is why this diffusion suits these data. A kernel should cover the places where the eigenvalue might just as
+This diffusion suits these data. A kernel should cover the places where the eigenvalue might just as
 well have fallen, and it is the noise that decides where those are. So a kernel is narrow where the data fix an
 eigenvalue firmly, and wide where they do not.
 
@@ -227,6 +227,7 @@ def show_the_closed_form():
     for ax in (left, right):
         ax.axvline((d[1] / d[0]).real, color=GREY, linewidth=0.6)
         ax.set(xlabel="Re z, on a line through the eigenvalue")
+        ax.locator_params(axis="x", nbins=5)
     show(
         figure,
         """The residual has a well at the eigenvalue, which the thin line marks. The closed form
@@ -255,8 +256,8 @@ show_the_closed_form()
 r"""
 ### The height of a young kernel
 
-We scaled the kernel by brute force, but the error of an estimate will depend on its height $G/t$. In Chapter 2, $G$ was a long
-product of determinants. We can avoid all that, because a kernel has a mass of 1 and we know how wide it is.
+We scaled the kernel by brute force, but the error of an estimate will depend on its height $G/t$. In Chapter 2, $G$ came out of a long
+calculation. We can avoid all that, because a kernel has a mass of 1 and we know how wide it is.
 
 A young kernel is so narrow that the speed $a/p$ is the same all across it. By (3d), a constant speed goes with a round well
 $\nu=\kappa r^2$, where $r$ is the distance from the start and $\kappa=p/4a$. The integral of $e^{-\kappa r^2/t}$ over the plane
@@ -398,7 +399,8 @@ t_star = optimal_time(over_truth(g_grid), roughness, R)
 
 def smooth_many_sets():
     """Return, for each time, the estimates from many sets of R records."""
-    found = {time: [] for time in sorted([*times, t_star])}
+    # A flow keeps its steps, so a long time pays for the shorter one that follows it.
+    found = {time: [] for time in sorted([*times, t_star], reverse=True)}
     for _ in range(size(30, 200)):
         flow = solver.flow(a_grid, p_grid, sample(R))
         for time in found:
@@ -842,7 +844,7 @@ with solution():
     say(
         """
         Both agree to within a tenth. They are not exact, because the well is round only near its
-        bottom, and an older kernel reaches farther up its walls.
+        bottom, and the kernel reaches some way up its walls.
         """,
         provided=np.allclose(worked(the_height), 1, rtol=0, atol=0.1),
     )

@@ -238,6 +238,7 @@ followed = {
 def draw_map(ax, values, title, which, label="", **colouring):
     """Draw one eigenvalue's map, with the eigenvalue itself as a white dot."""
     draw_field(ax, values, region, title, poles, label, **colouring)
+    ax.images[0].colorbar.minorticks_off()
     start = starts[which]
     ax.plot(start.real, start.imag, "o", color="white", markeredgecolor="k", zorder=6)
     ax.label_outer()
@@ -394,7 +395,8 @@ def kernel(zeta, speed, t, steps=12):
     # Each row of D touches the two cells of one face.
     a_face = 2 / ((D != 0) @ (1 / a))
     K = D.T @ sparse.diags(a_face) @ D
-    system = splu((sparse.diags(p.ravel()) + t / steps * K).tocsc())
+    matrix = sparse.diags(p.ravel()) + t / steps * K
+    system = splu(matrix.tocsc(), "MMD_AT_PLUS_A")  # Quickest for a symmetric matrix.
 
     h = np.zeros(cells**2)
     h[np.argmin(abs(z - zeta))] = 1 / (dx * dy)
@@ -475,7 +477,7 @@ def explain_the_hump(reach=0.12):
     say(
         rf"""
         At $t={moments[1]:g}\sigma^2$ the second kernel has grown a hump near the poles, as if something had
-        drawn it there. But the equation has no such pull. Mass only ever flows from a higher $u=h/p$
+        drawn it there. But nothing in the equation pulls mass towards a well. Mass only ever flows from a higher $u=h/p$
         to a lower, and the speed says how quickly. This eigenvalue's map of $\nu$ has a shallow valley
         that leads towards the poles. The floor of a valley is flat, and so it is a fast lane. The mass
         that takes this lane reaches the unit circle early, and there $p$ is large, so that even a
@@ -535,9 +537,11 @@ def moved(new, old):
     return np.abs(new / new.sum() - old / old.sum()).sum() / 2
 
 
-def far_from_the_poles(density, reach=0.15):
+is_far = np.abs(z[..., None] - poles).min(axis=-1) > 0.15
+
+
+def far_from_the_poles(density):
     """Return the density's greatest height away from the poles, as a share of its top."""
-    is_far = np.abs(z[..., None] - poles).min(axis=-1) > reach
     return density[is_far].max(initial=0) / density.max()
 
 
@@ -546,12 +550,6 @@ def count_peaks(density):
 
 
 def describe_the_estimate():
-    """Say how the eigenvalues far from the poles, and those near them, have fared."""
-    is_far = np.abs(z[..., None] - poles).min(axis=-1) > 0.15
-    ridge = estimate[is_far] / p[is_far]
-    say(
-        f"UNEVEN {ridge.max() / np.median(ridge)} {far_from_the_poles(estimate)} {moved(estimate[is_far], p[is_far])}"
-    )
     show(
         figure,
         f"""The estimate at t = {t / sigma**2:g} σ². The eigenvalues near the poles have stayed there,
@@ -559,7 +557,7 @@ def describe_the_estimate():
         "Scattered dots, and a heat map that is bright by the poles and has a faint ridge elsewhere",
         provided=[
             far_from_the_poles(estimate) < 0.2,
-            moved(estimate[is_far], p[is_far]) < 0.2,
+            is_far.any() and moved(estimate[is_far], p[is_far]) < 0.1,
         ],
     )
 
@@ -1108,21 +1106,20 @@ that the signal needs are held by their wells, and the rest melt into the ridge 
 
 Each of these takes a few lines, with the names that the five steps have defined.
 
-**1.** Make the estimate again at $t=0.03\sigma^2$ and at $t=30\sigma^2$. What happens to it, and which of
+**1.** Make the estimate again at $t=0.03\sigma^2$. Then write down, with no equation to solve, what it becomes after a very long time. Which of
 the two is the more misleading?
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def other_times():
-    estimates = {}
-    for moment in (0.03, 30):
-        kernels = [
-            kernel(zeta, speed, moment * sigma**2)
-            for (zeta, _), speed in zip(chosen, speeds, strict=True)
-        ]
-        estimates[f"t = {moment:g} σ²"] = sum(kernels) / (R * P)
-    return estimates
+    short = np.zeros(z.shape)
+    for (zeta, _), speed in zip(chosen, speeds, strict=True):
+        short += kernel(zeta, speed, 0.03 * sigma**2) / (R * P)
+
+    # Every kernel ends as p, scaled to have a mass of 1 in the region.
+    long = len(chosen) / (R * P) * p / (p.sum() * dx * dy)
+    return short, long
 
 
 def show_side_by_side(views, caption, top):
@@ -1133,21 +1130,22 @@ def show_side_by_side(views, caption, top):
 
 
 with solution():
-    views = worked(other_times)
-    short, long = views.values()
+    short, long = worked(other_times)
+    most_held = from_a_pole.argmin()
+    at_last = kernel(starts[most_held], speeds[most_held], 1e4 * sigma**2)
     show_side_by_side(
-        views,
-        "The estimate at the two times, on one colour scale, which the tallest peaks exceed.",
-        top=short.max() / 4,
+        {"t = 0.03 σ²": short, "After a very long time": long},
+        "The two estimates on one colour scale, which stops at a quarter of the greatest height.",
+        top=max(short.max(), long.max()) / 4,
     )
     say(
         f"""
         At the short time many eigenvalues have hardly moved, and the picture has {count_peaks(short)} peaks
-        that stand out from their surroundings. At the long time even the kernels in the wells have
-        leaked out, and little is left but the ridge of $p$. The short time is the more misleading,
+        that stand out from their surroundings. In the end even the kernels in the wells
+        leak out, and nothing is left but the ridge of $p$. The short time is the more misleading,
         because its sharp peaks look like findings.
         """,
-        provided=[count_peaks(short) > len(poles), moved(long, p) < 0.2],
+        provided=[count_peaks(short) > len(poles) + 1, moved(at_last, long) < 0.01],
     )
 
 
@@ -1203,15 +1201,17 @@ with solution():
     closed = worked(the_closed_form)
     show_side_by_side(
         {"The estimate of step 5": estimate, "The closed form": closed},
-        "The two estimates, on one colour scale.",
-        top=max(estimate.max(), closed.max()),
+        "The two estimates, on one colour scale, which stops at the top of the first.",
+        top=estimate.max(),
     )
     say(
         rf"""
-        The closed form's highest peak is {closed.max() / estimate.max():.1f} times as high as the diffusion's.
-        A diffused kernel spreads out from its eigenvalue, which carries the noise of one record. A
-        closed-form kernel sits at the bottom of its well, and all the wells come from the same mean
-        record, so these kernels pile up.
+        The closed form is much spikier, and its highest peak is {closed.max() / estimate.max():.1f} times as
+        high. It also has no ridge. A diffused kernel spreads out from its eigenvalue towards $p$. A
+        closed-form kernel knows nothing of either, and sits wherever its map of $\nu$ is lowest.
         """,
-        provided=closed.max() > 1.5 * estimate.max(),
+        provided=[
+            closed.max() > 1.5 * estimate.max(),
+            is_far.any() and moved(closed[is_far], p[is_far]) > 0.3,
+        ],
     )

@@ -28,4 +28,5 @@ def on_one_scale(
         ax.set(ylabel="")
         ax.tick_params(labelleft=False)
     last = axes[-1]
-    last.figure.colorbar(image, cax=last.inset_axes((1.04, 0, 0.05, 1)), label="density")
+    bar = last.figure.colorbar(image, cax=last.inset_axes((1.04, 0, 0.05, 1)), label="density")
+    bar.minorticks_off()
