@@ -1177,7 +1177,10 @@ with solution():
         those of the signal are blurred just as much as they are. Far from the poles, the density then reaches
         {without:.0%} of its greatest height. With the speeds from $\nu$, it reaches {with_maps:.0%}.
         """,
-        provided=without > 1.5 * with_maps,
+        provided=[
+            without > 1.5 * with_maps,
+            is_far.any() and moved(alike[is_far], p[is_far]) > 0.15,
+        ],
     )
 
 
