@@ -272,7 +272,7 @@ say(
     f"""
     {displayed(left_over, number="3b")}
 
-    Each coefficient is numbered by its power of $1/t$:
+    The three terms are numbered by their powers of $1/t$:
 
     {displayed(*short_forms, stacked=True)}
     """
@@ -296,7 +296,7 @@ print(error_4)
 say(
     """
     All four steps are confirmed. This is the paper's expansion, except that the paper multiplies
-    each coefficient by $p^3$ to clear its fractions, and writes out every derivative.
+    each of the three by $p^3$ to clear its fractions, and writes out every derivative.
     """,
     provided=[error == 0 for error in (error_1, *error_2, error_3, error_4)],
 )
@@ -362,17 +362,17 @@ show_the_meanings()
 r"""
 ### The paper's long forms (may be skipped)
 
-The paper puts $G/p$ for $g$, multiplies each coefficient by $p^3$, and writes derivatives as subscripts. We mark its
-coefficients with a tilde, so that $\tilde E_1=p^3E_1$, and so on.
+The paper puts $G/p$ for $g$, multiplies each term by $p^3$, and writes derivatives as subscripts. We mark its
+terms with a tilde, so that $\tilde E_1=p^3E_1$, and so on.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 with_tildes = {f"E_{k}": rf"\tilde E_{k}" for k in (1, 2, 3)}
 expansion = Formula(
-    "", "equal(rate(h) - L(h), exp(-nu / t) / p**3 * S)", {"h": r"\hat h"}
+    "", "equal(rate(h) - L(h), exp(-nu / t) / p**3 * T)", {"h": r"\hat h"}
 )
-by_powers = Formula("S", "E_1 / t + E_2 / t**2 + E_3 / t**3", with_tildes)
+by_powers = Formula("T", "E_1 / t + E_2 / t**2 + E_3 / t**3", with_tildes)
 # Each line becomes a line of the display, and is short enough for a phone.
 printed = [
     Formula(
@@ -424,7 +424,7 @@ states(
 
     {displayed(expansion, by_powers, stacked=True)}
 
-    The three coefficients are
+    The three terms are
 
     {displayed(printed[0])}
 
@@ -455,7 +455,7 @@ def check_the_expansion():
     known = with_derivatives(unknown) | {"g": unknown["G"] / unknown["p"], "t": time}
     known |= {"h": laplace, "L": operator, "rate": lambda density: density.diff(time)}
     ours = {form.left: form(**known) for form in short_forms}
-    their_sides = expansion(S=by_powers(t=time, **terms), **known)
+    their_sides = expansion(T=by_powers(t=time, **terms), **known)
     our_sides = left_over(B=sp.exp(-unknown["nu"] / time), **ours, **known)
     as_printed = dict(zip(terms, printed, strict=True))
     check(
@@ -583,7 +583,7 @@ r"""
 ### The residual as a distance
 
 There is a way to see (3c) without any expansion. Ink that spreads at the speed 1 has the profile $e^{-\ell^2/4t}$ at the
-distance $\ell$ from its start. At another speed the same is true, if we count a step of length $dr$ as
+distance $\ell$ from its start. Where the speed varies, the same is true for a short time, if we count a step of length $dr$ as
 $d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one.
 
 We want that profile to be our bell, $e^{-\nu/t}$. So we need $\ell^2/4=\nu$, which says that **$2\sqrt\nu$ must be the
@@ -677,7 +677,7 @@ Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two
 
 $$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. \end{gathered} $$
 
-We need the slope and the Laplacian of this $\nu$. The product rule gives both, as the folded section below shows:
+We need the slope and the Laplacian of this $\nu$. The product rule gives both, as a folded section below shows line by line:
 
 $$ |\nabla\nu|^2=\frac{4\,\nu\,g}{Q^2},\qquad \Delta\nu=\frac{4\,(g-\nu)}{Q^2}. \tag{3e} $$
 
