@@ -34,11 +34,13 @@ which the oscillation starts.
 
 # %% tags=["parameters"]
 seed = 0  # Another number draws other noise.
-sigma = 0.3  # The noise in the last exercise.
+sigma = 0.3  # The noise in the third exercise.
 profile = "quick"  # This page is the same in both profiles.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+# The unfolded cells repeat the imports that they need.
+# ruff: noqa: F811
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
@@ -49,10 +51,18 @@ from ceapnb.density.grid import Grid
 from ceapnb.experiment.paper import FIGURES, REGIONS, SIGNAL
 from ceapnb.plots.density import draw_field
 from ceapnb.plots.style import BLUE, GREY, plane
+from ceapnb_book.chapter.algebra import same
 from ceapnb_book.chapter.claims import check
-from ceapnb_book.chapter.drawing import cloud, row, square
-from ceapnb_book.chapter.formulas import derived, displayed
-from ceapnb_book.chapter.page import begin, say, show, solution, table
+from ceapnb_book.chapter.drawing import cloud, discs, row, square
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    solution,
+    table,
+    worked,
+)
 
 begin(profile, strict)
 
@@ -71,11 +81,13 @@ def poles_and_waves(examples):
     return figure
 
 
+steady, dying, decay = np.exp(0.4j), 0.92 * np.exp(1.3j), 0.8
 show(
-    poles_and_waves([np.exp(0.4j), 0.92 * np.exp(1.3j), 0.8]),
+    poles_and_waves([steady, dying, decay]),
     """Three poles and their signals. On the dotted unit circle an oscillation lasts for
     ever. Inside it dies away, and on the positive real axis it does not oscillate.""",
     "Three points in the unit disc, beside a steady wave, a dying wave and a decay",
+    provided=[np.isclose(abs(steady), 1), abs(dying) < 1, decay == abs(decay) < 1],
 )
 
 # %% [markdown]
@@ -83,12 +95,6 @@ r"""
 The *complex exponentials approximation problem* is to find the number of poles $m$, which is called the
 **order**, and then the poles and the amplitudes, all from the noisy samples. Once the poles are known the
 amplitudes follow by linear least squares, so the poles are the hard part.
-
-The paper's own motive is wider than signals. Put a weight $c_j$ at each point $\xi_j$, and $s_k$ in
-(0a) is the $k$th *moment* of those weights. To recover weights from their moments is a **moment
-problem**. It is called *trigonometric* if the points lie on the unit circle, *Hausdorff* if they lie between
-0 and 1, and *complex* if they may lie anywhere. All are ill-posed: a little noise can move the answer a long
-way.
 
 ## Without noise, the poles are eigenvalues
 
@@ -144,8 +150,8 @@ def show_the_determinant():
     misses = np.abs(eigenvalues(samples) - hidden_poles[:, None]).min(axis=1)
     show(
         figure,
-        "The determinant falls to zero (dark) at each of the poles, which the crosses mark.",
-        "A heat map with a dark pit under each cross",
+        "The determinant falls to zero (dark) wherever a cross marks a pole.",
+        "A heat map that has a dark pit wherever there is a cross",
         provided=misses < 1e-4,
     )
 
@@ -162,16 +168,25 @@ to $P-1$, and the determinant is zero. For two poles, SymPy finds these factors:
 """
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
+import sympy as sp
+
+
 def symbolic_determinant(P, z):
     """Return the determinant of the pencil of P unknown components, and their poles."""
     xi = sp.symbols(f"xi_1:{P + 1}")
     c = sp.symbols(f"c_1:{P + 1}")
     s = [sum(c[j] * xi[j] ** k for j in range(P)) for k in range(2 * P)]
-    matrix = sp.Matrix(P, P, lambda i, k: s[i + k + 1] - z * s[i + k]).to_DM()
-    return matrix.domain.to_sympy(matrix.det()), xi
+    matrix = sp.Matrix(P, P, lambda i, k: s[i + k + 1] - z * s[i + k])
+    polynomials = matrix.to_DM()  # In this form SymPy multiplies much faster.
+    return polynomials.domain.to_sympy(polynomials.det()), xi
 
 
+determinant, _ = symbolic_determinant(2, sp.Symbol("z"))
+print(sp.factor(determinant))
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 def vanishes_at_its_poles(P, z):
     determinant, xi = symbolic_determinant(P, z)
     at_poles = [determinant.xreplace({z: pole}) for pole in xi]
@@ -185,7 +200,6 @@ def agrees_with_the_package(record):
 
 def check_the_pencil():
     z = sp.Symbol("z")
-    say(displayed(derived(r"\det", sp.factor(symbolic_determinant(2, z)[0]))))
     small = Signal.of(poles=[0.5, 0.9j], amplitudes=[2, 1], n=4)
     check(
         "pencil",
@@ -214,24 +228,49 @@ distance between a pair's two poles is its **spacing**.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def number_the_poles(ax, places, reach):
+    """Put each number outside its pole, on the side away from the nearest other pole."""
+    for number, pole in enumerate(places, 1):
+        others = np.delete(places, number - 1)
+        nearest = min(others, key=lambda other: abs(other - pole), default=0)
+        away = np.exp(1j * np.angle(pole - nearest))
+        outward = np.exp(1j * np.angle(pole))
+        label = pole + reach * (outward + 0.6 * away)
+        ax.annotate(
+            number,
+            (pole.real, pole.imag),
+            (label.real, label.imag),
+            ha="center",
+            va="center",
+            weight="bold",
+            bbox={
+                "boxstyle": "circle,pad=0.2",
+                "facecolor": "white",
+                "linewidth": 0.6,
+            },
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkB": 4},
+        )
+
+
 def show_the_example():
-    figure, (ax,) = row(1, 4.4)
+    figure, (ax,) = row(1, 4.6)
     for number, (x0, x1, y0, y1) in REGIONS.items():
         ax.add_patch(
             plt.Rectangle((x0, y0), x1 - x0, y1 - y0, color=BLUE, alpha=0.15)
         )
-        ax.text(x1 - 0.03, y0 + 0.05, f"region {number}", ha="right")
-    for number, pole in enumerate(SIGNAL.poles, 1):
-        side = (-12, 7) if number == 4 else (7, 6)
-        ax.annotate(number, (pole.real, pole.imag), side, textcoords="offset points")
-    cloud(ax, SIGNAL.poles, square(0j, 1.5), [], "", markersize=7)
+        inner_edge = y0 + 0.05 if y0 > 0 else y1 - 0.13
+        ax.text(x1 - 0.03, inner_edge, f"region {number}", ha="right", color=BLUE)
+    cloud(ax, SIGNAL.poles, square(0j, 1.5), [], "", markersize=8)
+    number_the_poles(ax, SIGNAL.poles, reach=0.22)
+    ax.text(0.45, -1, "1 and 2:\nthe damped pair", va="top")
+    ax.text(-0.15, 1.1, "3 and 4:\nthe close pair", ha="right")
 
     gaps = np.abs(SIGNAL.poles - SIGNAL.poles[:, None])
     show(
         figure,
-        f"""The five poles, and the two regions that the paper's figures show. The signal has
+        f"""The five poles by number, and the two regions that the paper's figures show. The signal has
         {SIGNAL.n} samples.""",
-        "The unit circle, five poles and two rectangles",
+        "The unit circle, five numbered poles and two rectangles",
         provided=[
             len(SIGNAL.poles) == 5,
             gaps[2, 3] == gaps[gaps > 0].min(),
@@ -254,8 +293,9 @@ r"""
 ## With noise, the eigenvalues are a cloud
 
 We do not know the order $m$, so we use all the samples and get $P = n/2$ eigenvalues. A few follow the
-poles. The rest fit the noise, and they gather near the unit circle, which is also where lightly
-damped poles lie.
+poles, and the rest fit the noise. Noise neither dies away nor grows along the record, so most of the
+exponentials that fit it must do neither. [Their eigenvalues gather near the unit circle](section1b.py#Pure-noise),
+which is also where lightly damped poles lie.
 
 To see the pattern, we repeat the measurement many times, with fresh noise each time. Each repeat is called a
 **record** or a *replicate*, and $R$ is their number.
@@ -287,27 +327,33 @@ def show_one_record():
     show(
         figure,
         f"The signal, and one record of it at σ = {noise_level:g}.",
-        "A decaying signal with noisy samples scattered about it",
+        "The signal as a curve, and the samples of one record as dots",
+        provided=ONLY_DESCRIBES,
     )
 
 
 def show_the_cloud():
     figure, (one, many) = row(2, 4)
-    view = square(0j, 1.4)
-    cloud(one, spectra[0], view, poles, "One record")
-    cloud(many, spectra, view, poles, f"All {len(spectra)}", markersize=1, alpha=0.5)
+    view = square(0j, 1.45)
+    cloud(one, spectra[0], view, poles, "The first record")
+    number_the_poles(one, poles, reach=0.26)
+    title = f"Every record (R = {len(spectra)})"
+    cloud(many, spectra, view, [], title, markersize=1.5, alpha=0.35)
+    number_the_poles(many, poles, reach=0.26)
     show(
         figure,
-        "The eigenvalues of that record, and of all the records. Crosses mark the true poles.",
-        "Eigenvalues round the unit circle, and the cloud of many records",
+        """The eigenvalues of that record, and of every record. Each number points to a true pole.
+        On the right we leave out the crosses, which would hide the dots.""",
+        "Two views of the complex plane, with a dot for each eigenvalue",
+        provided=ONLY_DESCRIBES,
     )
     ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
     say(
         f"""
-        Of all these eigenvalues, {ring:.0%} lie within 0.1 of the unit circle. In one record,
-        nothing marks out those of the signal.
+        Of all these eigenvalues, {ring:.0%} lie within 0.1 of the unit circle. So in one record, the
+        eigenvalue of a pole near the circle looks just like those of the noise.
         """,
-        provided=ring > 0.5,
+        provided=[ring > 0.5, noise_level > 0, spectra.shape[1] > 2 * len(poles)],
     )
 
     def crowd(places):
@@ -352,9 +398,9 @@ noise itself spreads it, so that peaks due to the signal last and the others mel
 
 | Chapter | Step |
 |---|---|
-| [1](section1.py) | Write $h$ exactly, as an integral. |
+| [1](section1.py) | Find $h$ exactly: as a formula for two samples, and as an integral for more. |
 | [2](section2.py) | Approximate it near a pole, for small $\sigma$. |
-| [3](section3.py) | Find a diffusion equation that it nearly solves, with $t=\sigma^2$ as time. |
+| [3](section3.py) | Find a diffusion that, run for the time $t=\sigma^2$, spreads it as noise of that variance does. |
 | [4](section4.py) | Use that diffusion as a smoothing kernel, and choose how long to run it. |
 | [5](section5.py) | Make this an algorithm. |
 | [6](section6.py) | Try it on the damped pair and the close pair. |
@@ -363,69 +409,126 @@ The paper measures noise by the **signal-to-noise ratio**, or SNR. That is the w
 divided by $\sigma^2$. Its abstract claims good results at an SNR so low that other methods fail.
 [A later chapter](resolution.py) puts that to the test.
 
+## The answer
+
+Without noise, the eigenvalues of the pencil are the poles. With noise they scatter, but over many records they pile up at the
+poles. So to find the poles, we can estimate the density of the eigenvalues and look for its peaks. The rest of the paper is
+about how to estimate that density from only a few records.
+
+## Exercises
+
+**1.** The samples $2, 0, 2, 0$ come from two poles. Find them by hand from the pencil, and check your determinant with SymPy.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def poles_of_four_samples():
+    d = [2, 0, 2, 0]
+    z = sp.Symbol("z")
+    U0 = sp.Matrix([d[0:2], d[1:3]])
+    U1 = sp.Matrix([d[1:3], d[2:4]])
+    determinant = (U1 - z * U0).det()
+    print(determinant, "has the roots", sp.solve(determinant))
+    return d, sp.solve(determinant)
+
+
+with solution():
+    given, roots = worked(poles_of_four_samples)
+    say(
+        """
+        Both amplitudes are 1. The signal is a constant, plus a wave that changes sign at each step.
+        """,
+        provided=[same(sum(root**k for root in roots), given[k]) for k in range(4)],
+    )
+
+# %% [markdown]
+r"""
+**2.** Finish the job. The samples $5, 2, -1.12, 0.5$ come from two poles. Find the poles with the function `eigenvalues`, and
+then find their amplitudes by solving (0a), which is linear in them.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def poles_and_amplitudes():
+    d = np.array([5, 2, -1.12, 0.5])
+    found = eigenvalues(d)
+    V = found ** np.arange(4)[:, None]  # A column of powers for each pole.
+    c = np.linalg.lstsq(V, d)[0]
+    print("poles:", found.round(3), "  amplitudes:", c.round(3))
+    return V @ c - d
+
+
+with solution():
+    say(
+        """
+        The fit is exact, although we solved four equations for two amplitudes. The two poles had already
+        used up the other two. Almost any four numbers can be fitted exactly in this way, so a perfect fit is
+        no sign that the poles are real features of the signal.
+        """,
+        provided=np.allclose(worked(poles_and_amplitudes), 0),
+    )
+
+# %% [markdown]
+r"""
+**3.** Do the eigenvalues near the close pair form two clouds, or one? Make 200 records of the paper's signal, and count the
+eigenvalues in a small disc round each of poles 3 and 4, and in a third disc midway between them. The solution takes its noise
+from `sigma`, at the top of this page.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def count_near_the_pair():
+    from ceapnb.experiment.paper import SIGNAL
+
+    found = np.array([eigenvalues(d) for d in SIGNAL.replicates(sigma, 200, seed)])
+    third, fourth = SIGNAL.poles[2:4]
+    radius = abs(third - fourth) / 4
+    centres = {"pole 3": third, "midway": (third + fourth) / 2, "pole 4": fourth}
+    counts = {
+        name: int(np.sum(abs(found - z) < radius)) for name, z in centres.items()
+    }
+    print(counts)
+    return found, counts
+
+
+def show_the_close_pair():
+    found, counts = worked(count_near_the_pair)
+    pair = FIGURES[2].pair
+    figure, (ax,) = row(1)
+    view = square(pair.mean(), 1.3 * FIGURES[2].spacing)
+    cloud(ax, found, view, pair, f"σ = {sigma:g}", markersize=2)
+    discs(ax, [*pair, pair.mean()], [FIGURES[2].spacing / 4] * 3)
+    show(
+        figure,
+        "The eigenvalues near the close pair, and the three discs.",
+        "A close view of two neighbouring poles, with three small circles in a row",
+        provided=ONLY_DESCRIBES,
+    )
+    fewest = min(counts["pole 3"], counts["pole 4"])
+    if counts["midway"] < fewest / 2:
+        say(
+            f"At σ = {sigma:g} the middle disc is much the emptiest, so there are two clouds."
+        )
+    else:
+        say(f"At σ = {sigma:g} these counts do not show two separate clouds.")
+
+
+with solution():
+    show_the_close_pair()
+
+# %% [markdown]
+r"""
+## Where the problem and the plan come from (may be skipped)
+
+The paper's own motive is wider than signals. Put a weight $c_j$ at each point $\xi_j$, and $s_k$ in
+(0a) is the $k$th *moment* of those weights. To recover weights from their moments is a **moment
+problem**. It is called *trigonometric* if the points lie on the unit circle, *Hausdorff* if they lie between
+0 and 1, and *complex* if they may lie anywhere. All are ill-posed: a little noise can move the answer a long
+way.
+
 The plan has a predecessor. The paper tells us that it was first carried out for *real* exponentials, which
 decay without oscillating. There, each eigenvalue was approximated by a ratio of two Gaussian variables, and
 the density of such a ratio obeys a diffusion equation. For complex exponentials the paper takes another
 road, and starts from the exact density. An earlier attack on the complex problem is in
 [Barone (2008)](../reference/bibliography.md).
-
-## Exercises
-
-**1.** The samples $2, 0, 2, 0$ come from two poles. Find them by hand, from the pencil.
 """
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def solve_by_hand():
-    given = np.array([2, 0, 2, 0])
-    U = sp.Matrix(pencil.hankel(given))
-    determinant = (U[:, 1:] - sp.Symbol("z") * U[:, :-1]).det()
-    first, second = sp.solve(determinant)
-    say(
-        rf"""
-        The determinant is ${sp.latex(determinant)}$, so the poles are ${first}$ and ${second}$.
-        Both amplitudes are 1. The signal is a constant, plus a wave that changes sign at each step.
-        """,
-        provided=[first**k + second**k == given[k] for k in range(4)],
-    )
-
-
-with solution():
-    solve_by_hand()
-
-# %% [markdown]
-r"""
-**2.** Draw the eigenvalues of 300 records near the close pair, at $\sigma=0.3$. Are there two clouds? Then try
-more noise. The solution uses the paper's signal, and takes its noise from `sigma` at the top of this page.
-"""
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def show_the_close_pair():
-    pair = FIGURES[2].pair
-    spacing = FIGURES[2].spacing
-    found = np.array([eigenvalues(d) for d in SIGNAL.replicates(sigma, 300, seed)])
-    figure, (ax,) = row(1)
-    view = square(pair.mean(), 1.3 * spacing)
-    cloud(ax, found, view, pair, f"σ = {sigma:g}", markersize=2)
-    show(
-        figure,
-        "The eigenvalues of 300 records, near the close pair.",
-        "A close view of the eigenvalue cloud around two neighbouring poles",
-    )
-    first, midway, second = (
-        np.sum(np.abs(found - place) < spacing / 4)
-        for place in (pair[0], pair.mean(), pair[1])
-    )
-    say(
-        f"""
-        Take a small disc round each pole, and a third one midway between them. Each has a radius
-        of a quarter of the distance between the poles. At σ = {sigma:g}
-        the poles' discs hold {first} and {second} eigenvalues, and the middle one holds {midway}.
-        We see two clouds for as long as the middle disc is much the emptiest.
-        """
-    )
-
-
-with solution():
-    show_the_close_pair()

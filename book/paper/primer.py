@@ -19,8 +19,10 @@ cells draw the figures and check the text. Click on one to open it.*
 r"""
 # A primer: four ideas
 
-The paper takes four ideas for granted: complex noise, kernel estimates, smoothing by diffusion, and
-the best precision that noise allows. This page gives each a picture. Skip those that you know.
+**What does the paper expect its reader to know?**
+
+We lean on four ideas throughout: complex noise, kernel estimates, smoothing by diffusion, and the best
+precision that noise allows. This page gives each a picture. Skip those that you know.
 """
 
 # %% tags=["parameters"]
@@ -55,7 +57,14 @@ from ceapnb.pencil import eigenvalues
 from ceapnb.plots.style import BLUE, GREY
 from ceapnb_book.chapter.drawing import cloud, discs, row, square
 from ceapnb_book.chapter.formulas import Formula, displayed
-from ceapnb_book.chapter.page import begin, say, show
+from ceapnb_book.chapter.page import (
+    ONLY_DESCRIBES,
+    begin,
+    say,
+    show,
+    solution,
+    worked,
+)
 from ceapnb_book.chapter.studies.peers import fitted_poles
 
 begin(profile, strict)
@@ -82,6 +91,8 @@ def show_the_noise():
         provided=[
             abs(held - 0.95) < 0.005,
             np.isclose(squared.mean(), sigma**2, rtol=5 / np.sqrt(noise.size)),
+            abs(np.mean(noise**2)) < 5 * sigma**2 / np.sqrt(noise.size),
+            abs(np.mean(lopsided**2)) > 0.5 * sigma**2,
         ],
     )
 
@@ -99,6 +110,9 @@ def state_the_density():
         The density of circular noise is a round bell:
 
         {displayed(density)}
+
+        The divisor makes its mass 1. So a round bell of height 1 weighs π times its variance, which is
+        a fact that Chapter 1 will use.
         """,
         provided=[mass == 1, mean_square == level**2],
     )
@@ -157,11 +171,26 @@ def best_bandwidth(where):
 
 show(
     beside_the_truth([f"Bandwidth {width:g}" for width in bandwidths], estimates),
-    f"""Estimates from {len(points)} points, which the ticks mark. No single bandwidth suits both
-    peaks: the sharp one needs a narrow kernel, and the broad one a wide kernel.""",
-    "Estimates of a two-peaked density, from ragged to too flat",
-    provided=best_bandwidth(x > -0.7) > 1.5 * best_bandwidth(x < -0.7),
+    """Kernel estimates from the points that the ticks mark, over the true density in grey.""",
+    "The true density, with a kernel estimate for each bandwidth drawn over it",
+    provided=ONLY_DESCRIBES,
 )
+
+
+def compare_the_peaks():
+    is_top = (truth[1:-1] > truth[:-2]) & (truth[1:-1] >= truth[2:])
+    tops = x[1:-1][is_top]
+    left, right = best_bandwidth(x < -0.7), best_bandwidth(x > -0.7)
+    say(
+        f"""
+        No single bandwidth suits both peaks. For these points, the one on the left is drawn best with a
+        bandwidth of {left:.2f}, and the one on the right with {right:.2f}.
+        """,
+        provided=[list(tops < -0.7) == [True, False], right > 1.5 * left],
+    )
+
+
+compare_the_peaks()
 
 # %% [markdown]
 r"""
@@ -184,9 +213,9 @@ where it has none, and one time serves both. Their equation has the form
 
 $$ h_t = \big(a\,(h/p)_x\big)_x . $$
 
-Here $a/p$ is the local **speed** of diffusion, and $p$ is the shape in which the ink would settle if
-we waited for ever. The paper carries this equation to the complex plane, and derives $a$ and $p$ from
-the problem itself.
+The ink flows down the slope of $h/p$, and $a$ says how freely. The flow stops when $h/p$ is level, so $p$ is
+the shape in which the ink would settle if we waited for ever. The quotient $a/p$ is the local **speed** of
+diffusion. The paper carries this equation to the complex plane, and derives $a$ and $p$ from the problem itself.
 
 Let us try it with $p=1$. On our grid of $x$, a matrix $D$ takes the slope between neighbours. The equation
 becomes $h_t=-D^T\operatorname{diag}(a)\,D\,h$, and a matrix exponential solves it.
@@ -216,22 +245,25 @@ def show_the_slow_zone():
         "The same speed everywhere",
         f"Speed {slow_speed:g} near x = {slow_place:g}",
     ]
-    # After a time t at speed 1, a drop has the variance 2t. The ends of the grid reflect it.
-    heat = diffuse(np.ones(len(between)), 0.08)
-    is_gaussian = np.allclose(heat[25:-25], kernel_estimate(0.4)[25:-25], atol=0.01)
     show(
         beside_the_truth(titles, [even, slowed]),
-        "The same points, diffused for the same time. On the left this is a Gaussian kernel estimate.",
-        "Two estimates; the one with a slow zone keeps the sharp peak",
-        provided=is_gaussian,
+        "The same points, diffused for the same time, over the true density in grey.",
+        "Two estimates, one with an even speed and one with a zone of another speed",
+        provided=ONLY_DESCRIBES,
+    )
+    # After a time t at speed 1, a drop has the variance 2t. The ends of the grid reflect it.
+    width = np.sqrt(2 * time)
+    say(
+        f"The even speed gives the Gaussian kernel estimate with the bandwidth {width:.2f}.",
+        provided=np.allclose(even[25:-25], kernel_estimate(width)[25:-25], atol=0.01),
     )
     before, after = (np.sum((ink - truth) ** 2) * dx for ink in (even, slowed))
     say(
         f"""
-        The slow zone brings the integrated squared error down from {before:.2f} to {after:.2f}.
-        But we placed it by looking at the truth. A real method must find it from the data.
+        The slow zone keeps the sharp peak, and brings the integrated squared error down from
+        {before:.2f} to {after:.2f}. But we placed it by looking at the truth. A real method must find it from the data.
         """,
-        provided=after < before / 2,
+        provided=[slow_speed < 1, after < before / 2, slowed.max() > truth.max() / 2],
     )
 
 
@@ -286,7 +318,7 @@ def show_the_bound(level=0.15, repeats=200):
         f"""Estimates of one pole from {repeats} records of {signal.n} samples. The disc would hold
         95% of them if their errors were Gaussian and as small as the bound allows. A cross marks
         a true pole, here and wherever you see one in this book.""",
-        "Two clouds of estimates round a pole; the first just fills the disc",
+        "Two clouds of estimates round a pole, each with the same circle",
         provided=np.isclose(limit, level / sensitivity),
     )
     best, other = (
@@ -303,3 +335,106 @@ def show_the_bound(level=0.15, repeats=200):
 
 
 show_the_bound()
+
+# %% [markdown]
+r"""
+## The answer
+
+Complex noise is a round Gaussian bell. A kernel estimate turns a few points into a density, and running a diffusion is
+one way to make it, with the time as its bandwidth. A diffusion whose speed changes from place to place can keep a sharp
+peak while it smooths the rest. The Cramér–Rao bound is the yardstick for any estimate of a pole.
+[The next page](introduction.py) says which points the paper wants to smooth, and why.
+
+## Exercises
+
+**1.** What share of circular noise lies within the distance $r$ of zero? Integrate its density in rings with SymPy, and
+find the radius that holds 95%.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def share_within():
+    import sympy as sp
+
+    r, ring, sigma = sp.symbols("r rho sigma", positive=True)
+    density = sp.exp(-(ring**2) / sigma**2) / (sp.pi * sigma**2)
+    share = sp.integrate(2 * sp.pi * ring * density, (ring, 0, r))
+    radius = sp.nsolve(share.subs(sigma, 1) - 0.95, 1.5)
+    print(f"The share is {share}, which is 95% at r = {radius:.2f} σ")
+    return float(radius)
+
+
+with solution():
+    say(
+        "This is the radius of the circles in the first figure.",
+        provided=np.isclose(worked(share_within), DISC_95),
+    )
+
+# %% [markdown]
+r"""
+**2.** Measure a MISE. Draw many sets of 50 points from the standard normal density, and find the mean integrated squared
+error of the kernel estimate for several bandwidths. Why is there a best one?
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def mise_by_bandwidth():
+    x, dx = np.linspace(-5, 5, 101, retstep=True)
+    sets = np.random.default_rng(seed).normal(size=(40, 50, 1))
+    parts = []
+    for bandwidth in (0.1, 0.5, 1.5):
+        estimates = norm.pdf(x, sets, bandwidth).mean(axis=1)
+        bias = np.sum((estimates.mean(axis=0) - norm.pdf(x)) ** 2) * dx
+        variance = np.sum(estimates.var(axis=0)) * dx
+        parts.append((bias, variance))
+        print(
+            f"{bandwidth}: MISE {bias + variance:.4f} = {bias:.4f} + {variance:.4f}"
+        )
+    return np.transpose(parts)
+
+
+with solution():
+    biases, variances = worked(mise_by_bandwidth)
+    say(
+        """
+        The MISE is the sum of the squared bias and the variance, printed in that order. A narrow kernel
+        has much variance, and a wide one much bias, so the sum is least in between. Chapter 4 chooses its
+        time by the same balance.
+        """,
+        provided=[
+            variances.argmax() == 0,
+            biases.argmax() == 2,
+            (biases + variances).argmin() == 1,
+        ],
+    )
+
+# %% [markdown]
+r"""
+**3.** Show that the ink settles into $p$. Take $a=1$ and a $p$ that is not constant, start with all the ink in one cell of a
+grid, and solve the equation for longer and longer times.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def settle():
+    x, dx = np.linspace(0, 1, 41, retstep=True)
+    D = np.diff(np.eye(len(x)), axis=0) / dx
+    p = (1 + 3 * x) / np.sum((1 + 3 * x) * dx)
+    start = np.eye(len(x))[0] / dx
+    gaps = []
+    for t in (0.01, 0.1, 1):
+        h = expm(-t * D.T @ D @ np.diag(1 / p)) @ start
+        gaps.append(np.sum(abs(h - p)) * dx)
+        print(f"t = {t}: the integral of |h − p| is {gaps[-1]:.3f}")
+    return gaps
+
+
+with solution():
+    gaps = worked(settle)
+    say(
+        """
+        The only change from the code above is that we divide by $p$ before we take the slope. The ink
+        then ends up in the shape of $p$, and not spread evenly.
+        """,
+        provided=[np.all(np.diff(gaps) < 0), gaps[-1] < 1e-3],
+    )

@@ -21,20 +21,9 @@ r"""
 
 **What changes when a record has several eigenvalues?**
 
-The density gets a peak for each pole. Its formula is no longer closed, because we must integrate over each of
-the other eigenvalues. With four samples there is only one other, so a computer can do the integral, and on this
-page we do it. Then we look at the two extremes, very light noise and noise alone.
-
-## The amplitudes integrate out
-
-We continue with the three steps of [the last page](section1.py). By (1b), the amplitudes $\gamma$ have a Gaussian
-weight. It is centred on the best amplitudes $\mu$, and has the covariance $\sigma^2Q^{-1}$. The Jacobian (1a)
-brings in the product of all the $|\gamma_i|^2$. So, apart from a known factor, the integral over the amplitudes
-is just the mean of that product, which we call $f$.
-
-The paper works with real and imaginary parts. In those coordinates $Q$ becomes a real $2P\times2P$ matrix
-$\tilde Q$. It has two blocks $\operatorname{Re}Q$ on its diagonal, with $-\operatorname{Im}Q$ above them and
-$\operatorname{Im}Q$ below. Its determinant is called $D$, and equals $(\det Q)^2$.
+A record of $n=2P$ samples has $P$ eigenvalues. The steps of [the last page](section1.py) still work, but they end in an
+integral that nobody can do by hand. We write that integral down, and compute it for four samples. Then we read off what
+it says at the two extremes, very light noise and noise alone, which is all that the later chapters need.
 """
 
 # %% tags=["parameters"]
@@ -44,7 +33,7 @@ profile = "quick"  # With "full", the checks use more draws.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-# The unfolded cell repeats the import that it needs.
+# The unfolded cells repeat the imports that they need.
 # ruff: noqa: F811
 from functools import partial, reduce
 from itertools import permutations
@@ -59,13 +48,22 @@ from ceapnb.density.grid import Grid
 from ceapnb.experiment.true_density import simulated_spectra
 from ceapnb.model import white_noise
 from ceapnb.noise import noise_density
-from ceapnb.plots.style import BLUE, RED
+from ceapnb.plots.style import BLUE, GREEN, GREY, RED
 from ceapnb.theory.exact import Square, density_four, density_two, plane_rule
 from ceapnb_book.chapter.algebra import same
 from ceapnb_book.chapter.claims import CORRECTED, check
 from ceapnb_book.chapter.drawing import fields, row, square
-from ceapnb_book.chapter.formulas import Formula, derived, displayed
-from ceapnb_book.chapter.page import begin, box, say, show, solution, states, table
+from ceapnb_book.chapter.formulas import Formula, displayed
+from ceapnb_book.chapter.page import (
+    begin,
+    box,
+    say,
+    show,
+    solution,
+    states,
+    table,
+    worked,
+)
 from ceapnb_book.chapter.paper import FOUR_SAMPLES, SIX_SAMPLES
 from ceapnb_book.chapter.trials import (
     gaussian_rule,
@@ -76,8 +74,35 @@ from ceapnb_book.chapter.trials import (
 
 size = begin(profile, strict)
 
+# %% [markdown]
+r"""
+## The same steps, and one more
+
+We wrote two samples as one exponential, $(\gamma,\gamma z)$. In the same way we write $2P$ samples as a sum of $P$
+exponentials, $d_k=\sum_j\gamma_j\zeta_j^k$. The $\zeta_j$ are the eigenvalues of the pencil, and the $\gamma_j$ are their
+amplitudes. In short $d=V\gamma$, where the matrix $V$ has a column $(1,\zeta_j,\dots,\zeta_j^{n-1})$ for each eigenvalue.
+Each step then has its counterpart.
+
+| Step | With one eigenvalue | With $P$ eigenvalues |
+|---|---|---|
+| 1. The stretch | $\lvert\gamma\rvert^2$ | $\lvert W\rvert^8\,\lvert\gamma_1\rvert^2\cdots\lvert\gamma_P\rvert^2$ |
+| 2. Pythagoras | A line misses the signal by $\sqrt\nu$. | The subspace of all $V\gamma$ misses it by $\sqrt\nu$. |
+| 3. The cloud of amplitudes | Its centre is $\mu$, and its variance $\sigma^2/Q$. | Its centre is the best amplitudes $\mu$, and its covariance $\sigma^2Q^{-1}$, where $Q=V^HV$. |
+| Its weight | $\pi\sigma^2/Q$ | $(\pi\sigma^2)^P/\det Q$ |
+| 4. The mean over the cloud | $\lvert\mu\rvert^2+\sigma^2/Q$ | $f$, the mean of $\lvert\gamma_1\rvert^2\cdots\lvert\gamma_P\rvert^2$ |
+
+Only one thing is new. The letter $W$ stands for the product of all the differences $\zeta_i-\zeta_j$ between the
+eigenvalues. When two eigenvalues meet, their exponentials are the same, and shifting amplitude from one to the other does
+not move the data. So no volume of data belongs to such a pair, and the stretch vanishes. In other words, **eigenvalues
+repel each other**. The power 8 is worked out in the folded section at the end of the last page.
+
+Step 5 multiplies these factors, and divides by the $(\pi\sigma^2)^n$ of the noise. That gives the density of all $P$
+eigenvalues together. We want the density of one, so a sixth step integrates over the others.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 outer = Formula("h(z)", "integral(g * exp(-nu / sigma**2))")
-integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * sqrt(D))")
+integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * det(Q))")
 mean_product = Formula("f", "E(prod(abs(gamma[i])**2 for i in span(1, P)))")
 states(
     "lemma-1.4",
@@ -94,6 +119,10 @@ r"""
 Each factor has a plain meaning. The exponential favours eigenvalues that explain the signal, $|W|^8$ keeps
 them apart, and $f$ favours those with large amplitudes.
 
+As before, $\nu$ matters most. It scores a set of eigenvalues by how much of the signal they leave unexplained, and it is
+zero at the true poles. This is the first of [three forms](section5.py#The-three-forms-of-the-residual) of $\nu$, in which
+all $P$ eigenvalues are variables. Chapter 2 will make it a function of one point $z$ again.
+
 > **We changed**
 >
 > **The printed density must be divided by $P!$.** Listing the $P$ exponentials in another order gives the same
@@ -101,18 +130,13 @@ them apart, and $f$ favours those with large amplitudes.
 
 ## The density for four samples
 
-With four samples there are two eigenvalues, $z$ and one other, $\zeta$. Then $W=z-\zeta$, and $Q$ is a $2\times2$
-matrix that we can invert by hand. Write $C$ for the covariance $\sigma^2Q^{-1}$ of the two amplitudes. Their mean
-product is
-
-$$ f = (|\mu_1|^2+C_{11})(|\mu_2|^2+C_{22}) + |C_{12}|^2 + 2\operatorname{Re}(\bar\mu_1 C_{12}\,\mu_2). $$
-
-The first term is what we would get if the amplitudes were independent, and the rest comes from their
-correlation.
+With four samples there are two eigenvalues, $z$ and one other, $\zeta$, so a computer can do the integral. The code
+follows the steps of the table, with the $2\times2$ matrix $Q$ inverted by hand. Its $f$ is step 4 for each of the two
+amplitudes, multiplied together, plus two terms for their correlation.
 
 The other eigenvalue may lie anywhere in the plane. To reach all of it with a finite sum, we put
-$\zeta=e^{i\varphi}\tan\theta$, and take equal steps in the two angles. With 40 steps in each, the sum is good for
-$\sigma$ above about 0.3. Lighter noise makes sharper peaks, which need more steps.
+$\zeta=e^{i\varphi}\tan\theta$, and take equal steps in the two angles. Lighter noise makes sharper peaks, which need
+more steps.
 """
 
 # %%
@@ -140,15 +164,18 @@ def density(z, sigma):
     Q12 = v2 @ v1.conj()
     det = Q11 * Q22 - abs(Q12) ** 2
 
+    # Step 2: the best amplitudes, and the residual.
     q1, q2 = v1.conj() @ s, v2.conj() @ s  # The two entries of Vᴴs.
     mu1 = (Q22 * q1 - Q12 * q2) / det
     mu2 = (Q11 * q2 - Q12.conj() * q1) / det
     nu = np.sum(abs(s) ** 2) - (q1.conj() * mu1 + q2.conj() * mu2).real
 
+    # Steps 3 and 4: the cloud's covariance C, and the mean over it.
     C11, C22, C12 = (sigma**2 * entry / det for entry in (Q22, Q11, -Q12))
     f = (abs(mu1) ** 2 + C11) * (abs(mu2) ** 2 + C22)
     f += abs(C12) ** 2 + 2 * (mu1.conj() * C12 * mu2).real
 
+    # Steps 5 and 6: multiply, and integrate over ζ.
     g = f * abs(z - zeta) ** 8 / ((np.pi * sigma**2) ** 2 * det)
     return areas @ (g * np.exp(-nu / sigma**2)) / 2  # The 2 is P!.
 
@@ -168,7 +195,7 @@ def show_the_density():
         f"""The condensed density for four samples at σ = {noise_level:g}, from the code above and
         from the eigenvalues of {len(spectra):,} simulated pencils. The two agree to within the
         scatter of the counts. Crosses mark the poles.""",
-        "Two matching heat maps, each with one peak near each pole",
+        "Two heat maps of the density that match each other",
         provided=[
             matches_histogram(by_hand, spectra, view),
             np.allclose(by_hand[::8, ::8], same_points, rtol=1e-6),
@@ -223,7 +250,7 @@ def exact_f(parts, level):
 
 
 def g_of_the_lemma(parts, level):
-    return integrand(f=exact_f(parts, level), sigma=level, **parts)
+    return integrand(f=exact_f(parts, level), sigma=level, **parts).real
 
 
 def printed_sum(g_of, points, weights, samples, level):
@@ -319,12 +346,550 @@ check_the_integral()
 
 # %% [markdown]
 r"""
-## The mean is a polynomial in the noise
+## Light noise
 
-To see what happens in light and in heavy noise, we need to know how $f$ depends on $\sigma$. Without noise the
-amplitudes are exactly $\mu$, so $f$ is the product of the $|\mu_i|^2$. With noise, each amplitude is $\mu_i$ plus a
-random error. When we multiply out and take the mean, each pair of errors brings a factor $\sigma^2$. So $f$ is a polynomial in $\sigma^2$. Its first term rules in light
-noise, and its last term rules in heavy noise. That is all that later chapters need of the next lemma.
+As $\sigma$ falls, the exponential in (1d) dies wherever $\nu$ is above zero. If the signal has $P$ poles, then $\nu$ is
+zero only when the eigenvalues are those poles. So the density gathers into one peak at each pole, and each peak has the
+mass $1/P$. The table shows this happening, for the two poles that the code above starts with.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def mass_near(j, level, radius):
+    """Integrate the exact density over a disc round pole j."""
+    own, other = FOUR_SAMPLES.poles[[j, 1 - j]]
+    z, weights = plane_rule(24, own, 2 * level)
+    close = np.abs(z - own) < radius
+    rule = plane_rule(24, other, 2 * level)
+    return weights[close] @ density_four(z[close], FOUR_SAMPLES.samples, level, rule)
+
+
+def shares_near(signal, level, radius):
+    """Return the share of simulated eigenvalues that lie in a disc round each pole."""
+    spectra = simulated_spectra(signal, level, 2_000, seed)
+    return [np.mean(np.abs(spectra - pole) < radius) for pole in signal.poles]
+
+
+def check_the_gathering(radius=0.15):
+    levels = (0.3, 0.1, 0.03)
+    masses = np.array([[mass_near(j, sd, radius) for j in (0, 1)] for sd in levels])
+    table(
+        ["σ", f"Mass within {radius} of the upper pole", "And of the lower pole"],
+        [
+            [level, f"{upper:.3f}", f"{lower:.3f}"]
+            for level, (upper, lower) in zip(levels, masses, strict=True)
+        ],
+    )
+    check(
+        "weak-limit",
+        "numerical",
+        """For n = 4, the mass in a small disc round each of two poles rises to one half. For
+        n = 6, a third of the simulated eigenvalues end up at each of three poles.""",
+        (np.diff(masses, axis=0) > 0).all(),
+        np.allclose(masses[-1], 1 / 2, atol=1e-3),
+        np.allclose(shares_near(SIX_SAMPLES, 1e-3, radius), 1 / 3, atol=1e-3),
+    )
+
+
+check_the_gathering()
+
+# %% [markdown]
+r"""
+The later chapters look at one peak at a time. For that purpose the paper numbers the eigenvalues, and writes $h^{(j)}$ for
+the density of the $j$th. In its statement, to converge *weakly* means that the mass in any fixed patch settles down,
+although the height of the peak does not.
+
+> **The paper says (Section 3)** <span data-verdict="weak-limit">(checked below)</span>
+>
+> As the noise vanishes, $h$ converges weakly to equal masses at the poles, and $h^{(j)}$ converges weakly to a
+> unit mass at the pole $\xi_j$.
+
+This needs two corrections. First, the eigenvalues of a pencil come in no order, and (1d) does not change when two of them
+swap places. So the paper's $h^{(j)}$ is the same function for every $j$, with an equal peak at every pole.
+
+Second, the signal must have exactly $P$ poles. If it has fewer, as the paper's own example does, each pole still gets its
+one eigenvalue. But then $\nu$ is zero wherever the spare eigenvalues may be. They go on fitting the noise, however faint it
+is, and they never gather.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def printed_peaks(masses):
+    """Return the mass that the printed h^(j) has near pole i, in row j and column i."""
+    P = len(next(iter(masses)))
+    peaks = np.zeros((P, P))
+    for order, mass in masses.items():
+        peaks[range(P), order] += mass
+    return peaks
+
+
+def stays_spread(signal, level, radius):
+    """Tell whether each pole gets one eigenvalue, and no other disc gets much of the spare one."""
+    P = signal.n // 2
+    spectra = simulated_spectra(signal, level, 2_000, seed)
+    distances = np.abs(spectra[..., None] - signal.poles).min(axis=-1)
+    spare = spectra[range(len(spectra)), distances.argmax(axis=1)]
+    crowds = np.mean(np.abs(spare - spare[:100, None]) < radius, axis=1)
+    one_each = np.allclose(shares_near(signal, level, radius), 1 / P, atol=0.01)
+    return one_each and crowds.max() < 0.05
+
+
+def check_the_corrections():
+    four, six = (printed_peaks(masses) for masses in ORDERINGS)
+    one_short = [
+        Signal.of(example.poles[:-1], example.amplitudes[:-1], example.n)
+        for example in EXAMPLES
+    ]
+    check(
+        "weak-limit",
+        "numerical",
+        f"""As it is defined, the density of the first eigenvalue gathers at every pole. It has
+        {four[0, 0] / four[0].sum():.0%} of its mass at the first pole for n = 4, and
+        {six[0, 0] / six[0].sum():.0%} for n = 6. The claim also needs exactly P poles. With one
+        fewer, the spare eigenvalue stays spread out even at σ = 10⁻⁶.""",
+        np.allclose(four / four.sum(axis=1, keepdims=True), 1 / 2, atol=1e-3),
+        np.allclose(six / six.sum(axis=1, keepdims=True), 1 / 3, atol=1e-3),
+        *[stays_spread(signal, 1e-6, radius=0.05) for signal in one_short],
+        verdict=CORRECTED,
+    )
+
+
+check_the_corrections()
+
+# %% [markdown]
+r"""
+> **We changed**
+>
+> **From here on, $h^{(j)}$ means the part of $P\,h$ that lies near the pole $\xi_j$.** In light noise each record
+> puts one eigenvalue there, so this part has the mass 1, and it does gather at $\xi_j$. That is the property which
+> the paper's later sections use.
+
+## Pure noise
+
+Dividing all the samples by $\sigma$ changes no eigenvalue. So very heavy noise is the same as a very faint signal, and in
+the limit the signal is gone.
+
+> **The paper says (Corollary 1.7)** <span data-verdict="corollary-1.7">(checked below)</span>
+>
+> As the noise grows without limit, the density tends to that of pure noise, $p(z)$, whatever the signal.
+> It depends only on the distance from the origin.
+
+To see the symmetry, multiply sample $k$ of a record by $e^{ik\varphi}$. That turns every eigenvalue through the angle
+$\varphi$, and yet it leaves white noise just as likely as it was. So no direction is preferred.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+noise_spectra = {
+    n: simulated_spectra(Signal.of([], [], n), 1, size(80_000, 400_000) // n, seed)
+    for n in (2, 10, 74)
+}
+
+
+def forgets_the_signal(g_of, example):
+    """Compare the integrand in heavy noise with that of pure noise, and with that turned."""
+    zeta = example.poles + 0.2j
+    silence = 0 * example.samples
+    drowned = printed_sum(g_of, [zeta], [1], example.samples, 1e4)
+    pure = printed_sum(g_of, [zeta], [1], silence, 1)
+    turned = printed_sum(g_of, [zeta * np.exp(1j)], [1], silence, 1)
+    return np.allclose([drowned, turned], pure, rtol=1e-5, atol=0)
+
+
+def check_pure_noise():
+    ring = 0.8 * np.exp(1j * np.linspace(0, 5, 7))
+    noise_only = density_four(ring, np.zeros(4), sigma=1, rule=RULE)
+    drowned = density_four(ring, FOUR_SAMPLES.samples, sigma=1e4, rule=RULE)
+    check(
+        "corollary-1.7",
+        "numerical",
+        """For n = 4, the density without a signal is constant on a circle, and equals the density
+        with a signal in heavy noise. For n = 6 the integrand has the same two properties. The
+        printed formula must be divided by P!.""",
+        np.allclose(noise_only, noise_only[0], rtol=1e-6),
+        np.allclose(drowned, noise_only, rtol=1e-5),
+        np.isclose(over_the_package(g_of_the_lemma, ring[1], 1e4), 2, rtol=1e-4),
+        *[forgets_the_signal(g_of_the_lemma, each) for each in EXAMPLES],
+        verdict=CORRECTED,
+    )
+    rng = np.random.default_rng(seed)
+    one_each = [rng.permuted(z, axis=1)[:, 0] for z in noise_spectra.values()]
+    uniform = stats.uniform(-np.pi, 2 * np.pi).cdf
+    check(
+        "corollary-1.7",
+        "simulated",
+        "The angles of pure-noise eigenvalues are uniform for n = 2, 10 and 74.",
+        min(stats.kstest(np.angle(z), uniform).pvalue for z in one_each) > 1e-3,
+    )
+
+
+check_pure_noise()
+
+# %% [markdown]
+r"""
+### Why the eigenvalues of noise lie near the unit circle
+
+Noise is as loud at the end of a record as at its start, and the $P$ exponentials must add up to every sample of it. An
+exponential whose eigenvalue lies well inside the circle dies after the first few samples. One from well outside grows so
+fast that it matters only in the last few. Each exponential has two free numbers, and so it can account for about two
+samples. So the two ends of the record have work for only a few eigenvalues. All the rest must serve the long middle, and to
+reach it they must neither die nor grow much. That is, their modulus must be close to 1.
+
+### A formula for p
+
+The algorithm needs $p$ for records of 74 samples, where the integral (1d) is out of reach. There is another way to a
+density of roots, which uses **the Laplacian of a logarithm**.
+
+The Laplacian $\Delta$ is the sum of the second derivatives along the real and the imaginary axis. It finds where a surface
+bends. More exactly, its integral over a disc is the outward slope of the surface, added up round the rim.
+
+Try it on $\log|z-\zeta|^2$, which is a funnel with its spout at $\zeta$. At the distance $r$ from the spout, the slope is
+$2/r$ and the rim has the length $2\pi r$. Their product is $4\pi$, however small or large the disc. So the Laplacian is zero
+everywhere except at $\zeta$, where it has a point mass of $4\pi$.
+
+Now $\det(U_1-zU_0)$ is a constant times the product of all the $z-\zeta_j$. Its logarithm is therefore a sum of funnels, one
+at each eigenvalue, and the Laplacian turns each funnel into a point mass. The mean of those point masses is the condensed
+density (0c), so
+
+$$ h(z) = \frac{1}{4\pi P}\,\Delta\,E\Big[\log\lvert\det(U_1-zU_0)\rvert^2\Big] . \tag{1e} $$
+
+This is exact, but the mean is hard to take. The paper leaves $p$ to a reference that we did not have, so we use a model.
+"""
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+noise_model = Formula(
+    "p(z)", "lap(log(sum(abs(z)**(2 * j) for j in span(0, P)))) / (4 * pi * P)"
+)
+box(
+    "We added",
+    rf"""
+    Suppose that for pure noise the determinant were a polynomial of degree $P$ with independent
+    Gaussian coefficients, all of variance 1. Its value at $z$ would be Gaussian, with the variance
+    $1+|z|^2+\dots+|z|^{{2P}}$. The mean logarithm in (1e) would be the logarithm of that variance, plus a
+    constant that the Laplacian ignores. So our model is
+
+    {displayed(noise_model, number="1f")}
+
+    This is the known density of the roots of such a polynomial (Hammersley, 1956; Edelman and
+    Kostlan, 1995).
+    """,
+)
+
+# %% [markdown]
+r"""
+SymPy confirms that a funnel has no Laplacian away from its spout. It also finds that for two samples the model is the $p$
+of (1c).
+"""
+
+# %%
+import sympy as sp
+
+x, y = sp.symbols("x y", real=True)
+
+
+def laplacian(surface):
+    return sp.factor(surface.diff(x, 2) + surface.diff(y, 2))
+
+
+of_a_funnel = laplacian(sp.log(x**2 + y**2))
+p_for_two = laplacian(sp.log(1 + x**2 + y**2)) / (4 * sp.pi)
+print(of_a_funnel, "and", p_for_two)
+
+# %% [markdown]
+r"""
+The model shows the ring at once. Inside the unit circle the high powers in the sum die away, and its logarithm is nearly
+flat. Outside, the highest power rules, and the logarithm is nearly $P$ funnels with their spouts at the origin. Neither
+shape has much of a Laplacian. The eigenvalues are where the one bends into the other.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def show_the_bend():
+    radius = np.geomspace(1 / 3, 3, 201)
+    limit = np.maximum(0, 2 * np.log(radius))
+    figure, (ax,) = row(1, 2.9)
+    gaps = []
+    for n, colour in zip(noise_spectra, (GREEN, RED, BLUE), strict=True):
+        P = n // 2
+        curve = np.log(np.sum(radius[:, None] ** (2 * np.arange(P + 1)), axis=1)) / P
+        ax.semilogx(radius, curve, color=colour, label=f"n = {n}")
+        gaps.append(np.abs(curve - limit).max())
+    ax.axvline(1, color=GREY, linestyle=":")
+    ax.set_xticks([0.5, 1, 2], ["0.5", "1", "2"])
+    ax.minorticks_off()
+    ax.set(xlabel="|z|, on a logarithmic scale", ylabel="logarithm of the sum, ÷ P")
+    ax.legend()
+    show(
+        figure,
+        """The logarithm in our model. On this scale a funnel is a straight line, so eigenvalues lie
+        only where a curve bends. The longer the record, the more sharply it bends at the unit circle.""",
+        "Three curves that are flat on the left and rise on the right, with ever sharper corners",
+        provided=[
+            np.all(np.diff(gaps) < 0),
+            of_a_funnel == 0,
+            same(p_for_two, 1 / (sp.pi * (1 + x**2 + y**2) ** 2)),
+        ],
+    )
+
+
+def model_is_as_displayed(n, z=0.98, step=1e-4):
+    def on_the_stencil(values):
+        return (values[1:].sum() - 4 * values[0]) / step**2
+
+    stencil = z + step * np.array([0, 1, -1, 1j, -1j])
+    literal = noise_model(z=stencil, P=n // 2, lap=on_the_stencil)
+    return np.isclose(noise_density(z, n), literal, rtol=1e-4)
+
+
+def show_the_rings():
+    radius = np.linspace(0, 2, 2001)
+    edges = np.linspace(0, 2, 81)
+    models = {n: 2 * np.pi * radius * noise_density(radius, n) for n in noise_spectra}
+    figure, axes = row(len(noise_spectra), 2.7)
+    for ax, (n, z) in zip(axes, noise_spectra.items(), strict=True):
+        heights = np.histogram(np.abs(z), edges)[0] / z.size / np.diff(edges)
+        ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.5, label="simulated")
+        ax.plot(radius, models[n], color=RED, label="model")
+        ax.set(title=f"n = {n}", xlabel="|z|")
+    axes[0].set_ylabel("density of |z|")
+    axes[0].legend(loc="lower center")
+    near = [np.mean(abs(abs(z) - 1) < 0.1) for z in noise_spectra.values()]
+    show(
+        figure,
+        """How far the eigenvalues of pure noise lie from the origin, in a simulation and in our
+        model. The longer the record, the more closely they hug the unit circle.""",
+        "Three histograms of radius that sharpen around one, each with the model's curve",
+        provided=np.diff(near) > 0,
+    )
+
+    def modelled_within(limit):
+        return np.trapezoid(models[74][radius <= limit], radius[radius <= limit])
+
+    inner = modelled_within(0.9)
+    seen = np.mean(np.abs(noise_spectra[74]) < 0.9)
+    nodes, _ = RULE
+    say(
+        f"""
+        The model is exact for two samples. For longer records its ring is too broad. With 74 samples
+        it puts {inner:.1%} of the eigenvalues inside the radius 0.9, where the simulation has
+        {seen:.1%}. Chapter 5 measures how much this matters.
+        """,
+        provided=[
+            np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
+            *map(model_is_as_displayed, noise_spectra),
+            abs(modelled_within(1) - 0.5) < 1e-3,
+            seen < inner < 3 * seen,
+        ],
+    )
+
+
+show_the_bend()
+show_the_rings()
+
+# %% [markdown]
+r"""
+## The answer
+
+With several eigenvalues, the density is the integral (1d). Its heart is still $e^{-\nu/\sigma^2}$, and the new factor $|W|^8$
+makes the eigenvalues repel each other. In light noise it has a peak at each pole, and [Chapter 2](section2.py) finds the
+shape of that peak. In heavy noise it is $p$, for which we use the model (1f). For a long record, that is a narrow ring
+along the unit circle.
+
+## Exercises
+
+**1.** Use the function `density` to find the height of the density at each of its two poles, in lighter noise. Which is
+the taller peak, and why? The solution takes its noise from `sigma`, at the top of this page.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def heights_at_the_poles():
+    heights = [density(pole, sigma) for pole in poles]
+    for pole, height in zip(poles, heights, strict=True):
+        print(f"At {pole:.2f} the density is {height:.2f}")
+    return heights
+
+
+def compare_the_peaks():
+    heights = worked(heights_at_the_poles)
+    finer = density_four(poles, s, sigma, plane_rule(2 * max(steps, 40)))
+    upper, lower = FOUR_SAMPLES.cramer_rao()
+    say(
+        f"""
+        The pole in the lower half of the plane has the taller peak. Both peaks have about the same
+        mass, so the taller one is the narrower one. That pole has the larger amplitude, and so the
+        data pin it down better. Its Cramér–Rao bound is {lower:.2f} σ, against {upper:.2f} σ for the
+        other.
+        """,
+        provided=[
+            np.array_equal(poles, FOUR_SAMPLES.poles),
+            np.array_equal(amplitudes, FOUR_SAMPLES.amplitudes),
+            np.allclose(heights, finer, rtol=0.02),
+            lower < upper,
+            heights[-1] > 1.2 * heights[0],
+        ],
+    )
+
+
+with solution():
+    compare_the_peaks()
+
+# %% [markdown]
+r"""
+**2.** Count eigenvalues without finding them. Make one record of 20 samples of noise. Add up the outward slope of
+$\log\lvert\det(U_1-zU_0)\rvert^2$ round the unit circle, and divide by $4\pi$. Compare the result with the number of
+eigenvalues inside the circle.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def count_by_the_slope():
+    from scipy import linalg
+
+    d = np.random.default_rng(seed).normal(size=(20, 2)) @ [1, 1j]
+    U = linalg.hankel(d[:10], d[9:])
+    U0, U1 = U[:, :-1], U[:, 1:]
+
+    def surface(z):
+        return np.log(abs(np.linalg.det(U1 - z[:, None, None] * U0)) ** 2)
+
+    rim = np.exp(2j * np.pi * np.arange(4000) / 4000)
+    slopes = (surface(1.00001 * rim) - surface(0.99999 * rim)) / 0.00002
+    by_the_slope = 2 * np.pi * slopes.mean() / (4 * np.pi)
+    inside = np.sum(abs(linalg.eigvals(U1, U0)) < 1)
+    print(f"The slope gives {by_the_slope:.2f}, and the count is {inside}")
+    return by_the_slope, inside
+
+
+with solution():
+    by_the_slope, inside = worked(count_by_the_slope)
+    say(
+        r"""
+        They agree. Each funnel whose spout is inside the circle adds $4\pi$. A funnel from outside slopes
+        inwards on one part of the rim and outwards on the rest, and adds nothing. This is (1e) for a
+        single record, integrated over a disc.
+        """,
+        provided=abs(by_the_slope - inside) < 0.05,
+    )
+
+# %% [markdown]
+r"""
+**3.** Here is another road to the sum in (1f). For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Use SymPy to find the mean
+of $MM^H/P$ for $P=3$, and its determinant. Which two operations has our model swapped?
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def mean_square_matrix():
+    P = 3
+    z = sp.Symbol("z")
+    mean = sp.zeros(P)
+    # The samples are independent, so each adds a term of its own to the mean.
+    for d in sp.eye(2 * P).tolist():
+        M = sp.Matrix(
+            [[d[i + k + 1] - z * d[i + k] for k in range(P)] for i in range(P)]
+        )
+        mean += M * M.H / P
+    determinant = sp.expand(mean.det(method="laplace"))
+    print(*mean.tolist(), determinant, sep="\n")
+    return z, determinant
+
+
+def mean_square_is_as_stated(P, z=0.6 + 0.7j):
+    """The samples are independent, so the mean of MMᴴ has one term for each of them."""
+    U = pencil.hankel(np.eye(2 * P))
+    M = U[..., 1:] - z * U[..., :-1]
+    mean = np.sum(M @ M.conj().transpose(0, 2, 1), axis=0) / P
+    beside = z * np.eye(P, k=-1) + np.conj(z) * np.eye(P, k=1)
+    is_tridiagonal = np.allclose(mean, (1 + abs(z) ** 2) * np.eye(P) - beside)
+    total = np.sum(abs(z) ** (2 * np.arange(P + 1)))
+    return is_tridiagonal and np.isclose(np.linalg.det(mean), total)
+
+
+with solution():
+    variable, determinant = worked(mean_square_matrix)
+    the_sum = sum((variable * variable.conjugate()) ** j for j in range(4))
+    say(
+        r"""
+        Two entries of a column of $M$ share a sample only if they are neighbours. So for any $P$ the mean
+        has $1+|z|^2$ on its diagonal, and $-z$ and $-\bar z$ beside it. Its determinant is the sum in
+        (1f). The exact formula (1e) takes $\log\det MM^H$ first and the mean afterwards, and our model
+        takes them in the other order.
+        """,
+        provided=[
+            same(determinant, the_sum),
+            *map(mean_square_is_as_stated, (2, 4, 7)),
+        ],
+    )
+
+# %% [markdown]
+r"""
+## Would another degree suit the model better? (may be skipped)
+
+The sum in (1f) stops at the degree $P$. We could put $n-1$ in both of the places where that formula has $P$, which would
+make the ring narrower.
+"""
+
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+def largest_miss(degree):
+    """Compare the model's share of eigenvalues within each radius with the simulated share."""
+    radii = np.sort(np.abs(noise_spectra[74]).ravel())
+    some = radii[20:-20:20]
+    j = np.arange(degree + 1)
+    terms = some[:, None] ** (2 * j)
+    # The integral of (1f) over a disc.
+    modelled = terms @ j / terms.sum(axis=1) / degree
+    return np.abs(modelled - np.searchsorted(radii, some) / radii.size).max()
+
+
+say(
+    f"""
+    With 74 samples, compare the share of the eigenvalues that lie within a given radius. The model
+    is out by at most {largest_miss(37):.3f} with the degree $P$, and by {largest_miss(73):.3f} with
+    the degree $n-1$. The higher degree fits better, but we have no derivation for it, and so we
+    keep $P$.
+    """,
+    provided=largest_miss(73) < largest_miss(37),
+)
+
+# %% [markdown]
+r"""
+## The mean f is a polynomial in the noise (may be skipped)
+
+The paper has two more results, which say how (1d) depends on $\sigma$. They are heavy with notation, but the idea is that
+of step 4. For one amplitude, $f$ was $|\mu|^2+\sigma^2/Q$, which is a term for the signal plus a term for the noise. For
+$P$ amplitudes, we write each as its centre plus an error, and multiply out. Every pair of errors brings a factor $\sigma^2$, so
+
+$$ f = f_0 + f_1\,\sigma^2 + \dots + f_P\,\sigma^{2P} . $$
+
+The first coefficient has no errors in it, so it is the product of the $|\mu_i|^2$. It rules in light noise. The last has
+nothing but errors in it, so it does not know the signal. It rules in heavy noise.
+
+No coefficient can be negative. Multiply out the product of the $\gamma_i$, and gather the terms that have the same number
+$k$ of errors. Because the noise is circular, parts with different $k$ are uncorrelated. So $f_k\sigma^{2k}$ is the mean
+square of one part.
+
+Here are the coefficients for two eigenvalues, with $K$ for $Q^{-1}$. SymPy finds the mean of a product of Gaussian variables
+by differentiating their generating function, once for each $\gamma_i$ and once for its conjugate.
+"""
+
+# %%
+sd = sp.Symbol("sigma", positive=True)
+mu = sp.Matrix(sp.symbols("mu_1:3"))
+K = sp.Matrix(2, 2, sp.symbols("K_11 K_12 K_21 K_22"))
+u, w = sp.Matrix(sp.symbols("u_1:3")), sp.Matrix(sp.symbols("w_1:3"))
+
+generating = sp.exp((w.T * mu + mu.H * u + sd**2 * w.T * K * u)[0])
+symbolic_f = generating.diff(*u, *w).subs(dict.fromkeys([*u, *w], 0)).expand()
+for power in range(3):
+    print(f"f{power} =", symbolic_f.coeff(sd, 2 * power))
+
+# %% [markdown]
+r"""
+The paper says the same in real and imaginary parts. In those coordinates $Q$ becomes a real $2P\times2P$ matrix $\tilde Q$.
+It has two blocks $\operatorname{Re}Q$ on its diagonal, with $-\operatorname{Im}Q$ above them and $\operatorname{Im}Q$ below.
+Its determinant is called $D$, and equals $(\det Q)^2$, so the paper has $\sqrt D$ where (1d) has $\det Q$. The paper also
+clears the denominators of the coefficients, and calls the results $\beta_k$. That is, $\beta_k=2^kD^{n-k}f_k$.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -357,49 +922,13 @@ states(
 
 # %% [markdown]
 r"""
-This is simpler than it looks. Since $\hat Q\tilde q$ is $D$ times the real coordinates of $\mu$, each $F_i$ is just
-$D^2|\mu_i|^2$. So the first term of the sum is the product of the $|\mu_i|^2$, as we expected.
+Since $\hat Q\tilde q$ is $D$ times the real coordinates of $\mu$, each $F_i$ is just $D^2|\mu_i|^2$. So the first term of the
+sum is the product of the $|\mu_i|^2$, as we expected. All the coefficients but the last are zero when there is no signal, so
+the lemma's "positive" must be read as "never negative".
 
-### Why the lemma is true (may be skipped)
+### The paper's proof
 
-Let us first see the polynomial for two eigenvalues. SymPy finds the mean of a product of Gaussian variables by
-differentiating their generating function. We write $K$ for $Q^{-1}$, and we call the coefficients of $1$,
-$\sigma^2$ and $\sigma^4$ by the names $f_0$, $f_1$ and $f_2$.
-"""
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-SIGMA = sp.Symbol("sigma", positive=True)
-MEANS = sp.Matrix(sp.symbols("mu_1:3"))
-INVERSE = sp.Matrix(2, 2, sp.symbols("K_11 K_12 K_21 K_22"))
-
-
-def f_in_symbols():
-    t = sp.Matrix(sp.symbols("t_1:3"))
-    t_bar = sp.Matrix(sp.symbols("tbar_1:3"))
-    exponent = t_bar.T * MEANS + MEANS.H * t + SIGMA**2 * t_bar.T * INVERSE * t
-    derivative = sp.exp(exponent[0]).diff(*t, *t_bar)
-    return derivative.subs(dict.fromkeys([*t, *t_bar], 0)).expand()
-
-
-symbolic_f = f_in_symbols()
-say(
-    displayed(
-        *(derived(f"f_{k}", symbolic_f.coeff(SIGMA, 2 * k)) for k in range(3)),
-        stacked=True,
-    )
-)
-
-# %% [markdown]
-r"""
-No $\mu$ appears in $f_2$, and so that coefficient does not know the signal.
-
-No coefficient can be negative, however many eigenvalues there are. To see why, write $\gamma = \mu + \sigma e$,
-where $e$ is circular noise. Multiply out the product of the $\gamma_i$, and gather the terms that have the same
-number $k$ of factors from $e$. Because $e$ is circular, parts with different $k$ are uncorrelated. So the
-coefficient of $\sigma^{2k}$ in $f$ is the mean square of one part. All but the last are zero when there is no
-signal, so the lemma's "positive" must be read as "never negative".
-
-The paper's appendix takes another road, which is a recursion on the number of factors. In real coordinates the
+The paper's appendix proves the lemma by a recursion on the number of factors. In real coordinates the
 amplitudes have a mean $\tilde\mu$ and the covariance $\Sigma=\sigma^2\tilde Q^{-1}/2$. The idea is to take the first
 factor $|\gamma_1|^2$ out of the product, together with any others with which it is correlated.
 
@@ -469,11 +998,11 @@ def hat_and_q(parts):
 
 
 def betas_by_recursion(parts):
-    """With the mean Q̂q̃ and the covariance tQ̂, the recursion gives the sum of β_k t^k."""
+    """With the mean Q̂q̃ and the covariance wQ̂, the recursion gives the sum of β_k w^k."""
     hat, q = hat_and_q(parts)
     P, D = parts["P"], parts["D"]
     nodes = np.arange(P + 1)
-    values = [by_recursion(range(1, P + 1), hat @ q, t * hat) for t in D * nodes]
+    values = [by_recursion(range(1, P + 1), hat @ q, w * hat) for w in D * nodes]
     return np.polynomial.polynomial.polyfit(nodes, values, P) / D**nodes
 
 
@@ -499,17 +1028,17 @@ def agrees_exactly(rng):
     q = (V.H * sp.Matrix(point[2:])).expand()
     inverse = Q.adjugate() / Q.det().expand()
     values = [*inverse, *(inverse * q).expand()]
-    ours = symbolic_f.xreplace(dict(zip([*INVERSE, *MEANS], values, strict=True)))
+    ours = symbolic_f.xreplace(dict(zip([*K, *mu], values, strict=True)))
 
     real, imaginary = Q.as_real_imag()
     real_Q = sp.Matrix(sp.BlockMatrix([[real, -imaginary], [imaginary, real]]))
     real_q = np.array(sp.Matrix.vstack(*q.as_real_imag())).ravel()
     beta = betas_as_worked(np.array(real_Q.adjugate()), real_q)
-    printed = polynomial(beta=beta, sigma=SIGMA, D=real_Q.det(), P=2, n=4)
+    printed = polynomial(beta=beta, sigma=sd, D=real_Q.det(), P=2, n=4)
 
     numbers = np.array(point, complex)
     package = Square.complete(numbers[2:], *numbers[:2]).moment(3.0)
-    in_package = np.isclose(package, float(printed.subs(SIGMA, 3)))
+    in_package = np.isclose(package, float(printed.subs(sd, 3)))
     return same(printed, ours.expand()) and in_package
 
 
@@ -556,7 +1085,7 @@ def check_the_polynomial():
         n = 4 and 6, the recursion and the sum both give the Gaussian mean. At
         {len(for_four + for_six)} random points of those sizes every β is positive, and only the
         last ignores the signal.""",
-        sp.degree(symbolic_f, SIGMA) == 4,
+        sp.degree(symbolic_f, sd) == 4,
         *[agrees_exactly(rng) for _ in range(3)],
         *map(recursion_is_right, EXAMPLES),
         all(only_the_last_ignores_the_signal(*point) for point in for_four + for_six),
@@ -571,10 +1100,10 @@ The appendix has two slips of the pen here, and neither touches the lemma. When 
 $\sigma$ in a list's term, it counts $i$ factors, although with the first there are $i+1$. And in its example for
 two eigenvalues, it drops the numbers 4 and 2 between one line and the next.
 
-## The density as a series
+### The density as a series
 
-We can now put the polynomial back into (1d). That shows how the whole integrand depends on the noise, which
-is what [Chapter 2](section2.py) needs.
+Putting the polynomial back into (1d) shows how the whole integrand depends on the noise. The paper starts its Laplace
+approximation from the first term of this series, and takes its formula for $p$ from the last.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -589,7 +1118,7 @@ states(
     f"""
     The density is the integral (1d), with
 
-    {displayed(series, number="1e")}
+    {displayed(series)}
     """,
 )
 
@@ -605,10 +1134,12 @@ def check_the_series():
     check(
         "corollary-1.6",
         "numerical",
-        f"""For n = 4 and 6, the series is what a direct integral over the amplitudes gives. It
-        too must be divided by P!. As printed, the density for n = 4 has the mass
-        {mass * np.mean(factors):.4f}.""",
+        f"""For n = 4 and 6, the series is what a direct integral over the amplitudes gives, and in
+        heavy noise it forgets the signal. It too must be divided by P!. As printed, the density for
+        n = 4 has the mass {mass * np.mean(factors):.4f}.""",
         np.allclose(factors, 2, rtol=1e-5),
+        np.isclose(over_the_package(g_of_the_series, 0.8j, 1e4), 2, rtol=1e-4),
+        *[forgets_the_signal(g_of_the_series, each) for each in EXAMPLES],
         abs(mass - 1) < 5e-5,
         *[agrees_with_first_principles(g_of_the_series, each) for each in EXAMPLES],
         verdict=CORRECTED,
@@ -616,354 +1147,3 @@ def check_the_series():
 
 
 check_the_series()
-
-# %% [markdown]
-r"""
-## Light noise
-
-The later chapters look at one peak at a time. For that purpose the paper numbers the eigenvalues, and writes
-$h^{(j)}$ for the density of the $j$th. It is the integral (1d), with $z$ in the $j$th place.
-
-> **The paper says (Section 3)** <span data-verdict="weak-limit">(checked below)</span>
->
-> As the noise vanishes, $h$ converges weakly to equal masses at the poles, and $h^{(j)}$ converges weakly to a
-> unit mass at the pole $\xi_j$.
-
-To converge *weakly* means that the mass in any fixed patch settles down, although the height of the peak does
-not. The paper cites an earlier proof, but the reason can be seen in (1d). As $\sigma$ falls, the exponential
-dies wherever $\nu$ is above zero, and $\nu$ is zero only when the eigenvalues are the true poles. For our two
-poles, the table shows how the mass gathers.
-"""
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def mass_near(j, level, radius):
-    """Integrate the exact density over a disc round pole j."""
-    own, other = FOUR_SAMPLES.poles[[j, 1 - j]]
-    z, weights = plane_rule(24, own, 2 * level)
-    close = np.abs(z - own) < radius
-    rule = plane_rule(24, other, 2 * level)
-    return weights[close] @ density_four(z[close], FOUR_SAMPLES.samples, level, rule)
-
-
-def shares_near(signal, level, radius):
-    """Return the share of simulated eigenvalues that lie in a disc round each pole."""
-    spectra = simulated_spectra(signal, level, 2_000, seed)
-    return [np.mean(np.abs(spectra - pole) < radius) for pole in signal.poles]
-
-
-def check_the_gathering(radius=0.15):
-    levels = (0.3, 0.1, 0.03)
-    masses = np.array([[mass_near(j, t, radius) for j in (0, 1)] for t in levels])
-    table(
-        ["σ", f"Mass within {radius} of the upper pole", "And of the lower pole"],
-        [
-            [level, f"{upper:.3f}", f"{lower:.3f}"]
-            for level, (upper, lower) in zip(levels, masses, strict=True)
-        ],
-    )
-    check(
-        "weak-limit",
-        "numerical",
-        """For n = 4, the mass in a small disc round each of two poles rises to one half. For
-        n = 6, a third of the simulated eigenvalues end up at each of three poles.""",
-        (np.diff(masses, axis=0) > 0).all(),
-        np.allclose(masses[-1], 1 / 2, atol=1e-3),
-        np.allclose(shares_near(SIX_SAMPLES, 1e-3, radius), 1 / 3, atol=1e-3),
-    )
-
-
-check_the_gathering()
-
-# %% [markdown]
-r"""
-So far the claim is right, but it needs two corrections.
-
-The first concerns $h^{(j)}$. The eigenvalues of a pencil come in no order, and (1d) does not change when two of
-them swap places. So the paper's $h^{(j)}$ is the same function for every $j$. It cannot choose the $j$th pole,
-and in light noise it has an equal peak at each of them.
-
-The second is that the signal must have exactly $P$ poles. If it has fewer, as the paper's own example does, then
-each pole still gets its one eigenvalue. But once those eigenvalues sit on the poles, $\nu$ is zero wherever the spare eigenvalues may be. They go on
-fitting the noise, however faint it is, and they never gather.
-"""
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def printed_peaks(masses):
-    """Return the mass that the printed h^(j) has near pole i, in row j and column i."""
-    P = len(next(iter(masses)))
-    peaks = np.zeros((P, P))
-    for order, mass in masses.items():
-        peaks[range(P), order] += mass
-    return peaks
-
-
-def stays_spread(signal, level, radius):
-    """Tell whether each pole gets one eigenvalue, and no other disc gets much of the spare one."""
-    P = signal.n // 2
-    spectra = simulated_spectra(signal, level, 2_000, seed)
-    distances = np.abs(spectra[..., None] - signal.poles).min(axis=-1)
-    spare = spectra[range(len(spectra)), distances.argmax(axis=1)]
-    crowds = np.mean(np.abs(spare - spare[:100, None]) < radius, axis=1)
-    one_each = np.allclose(shares_near(signal, level, radius), 1 / P, atol=0.01)
-    return one_each and crowds.max() < 0.05
-
-
-def check_the_corrections():
-    four, six = (printed_peaks(masses) for masses in ORDERINGS)
-    one_short = [
-        Signal.of(example.poles[:-1], example.amplitudes[:-1], example.n)
-        for example in EXAMPLES
-    ]
-    check(
-        "weak-limit",
-        "numerical",
-        f"""As it is defined, the density of the first eigenvalue gathers at every pole. It has
-        {four[0, 0] / four[0].sum():.0%} of its mass at the first pole for n = 4, and
-        {six[0, 0] / six[0].sum():.0%} for n = 6. The claim also needs exactly P poles. With one
-        fewer, the spare eigenvalue stays spread out even at σ = 10⁻⁶.""",
-        np.allclose(four / four.sum(axis=1, keepdims=True), 1 / 2, atol=1e-3),
-        np.allclose(six / six.sum(axis=1, keepdims=True), 1 / 3, atol=1e-3),
-        *[stays_spread(signal, 1e-6, radius=0.05) for signal in one_short],
-        verdict=CORRECTED,
-    )
-
-
-check_the_corrections()
-
-# %% [markdown]
-r"""
-> **We changed**
->
-> **From here on, $h^{(j)}$ means the part of $P\,h$ that lies near the pole $\xi_j$.** In light noise each record
-> puts one eigenvalue there, so this part has the mass 1, and it does gather at $\xi_j$. That is the property which
-> the paper's later sections use.
-
-## Pure noise
-
-At the other extreme, the noise is so heavy that the signal no longer matters.
-
-> **The paper says (Corollary 1.7)** <span data-verdict="corollary-1.7">(checked below)</span>
->
-> As the noise grows without limit, the density tends to that of pure noise, $p(z)$, whatever the signal.
-> It depends only on the distance from the origin.
-
-As $\sigma$ grows, the exponential in (1d) tends to 1. In the series (1e) only the last term survives, and that
-term does not know the signal. To see the symmetry, multiply sample $k$ of a record by $e^{ik\varphi}$. That turns
-every eigenvalue through the angle $\varphi$, and yet it leaves white noise just as likely as it was. The paper's
-formula for $p$ is that last term, so it too must be divided by $P!$.
-"""
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-noise_spectra = {
-    n: simulated_spectra(Signal.of([], [], n), 1, size(80_000, 400_000) // n, seed)
-    for n in (2, 10, 74)
-}
-
-
-def forgets_the_signal(example):
-    """Compare the integrand in heavy noise with that of pure noise, and with that turned."""
-    zeta = example.poles + 0.2j
-    silence = 0 * example.samples
-    drowned = printed_sum(g_of_the_series, [zeta], [1], example.samples, 1e4)
-    pure = printed_sum(g_of_the_series, [zeta], [1], silence, 1)
-    turned = printed_sum(g_of_the_series, [zeta * np.exp(1j)], [1], silence, 1)
-    return np.allclose([drowned, turned], pure, rtol=1e-5, atol=0)
-
-
-def check_pure_noise():
-    ring = 0.8 * np.exp(1j * np.linspace(0, 5, 7))
-    noise_only = density_four(ring, np.zeros(4), sigma=1, rule=RULE)
-    drowned = density_four(ring, FOUR_SAMPLES.samples, sigma=1e4, rule=RULE)
-    check(
-        "corollary-1.7",
-        "numerical",
-        """For n = 4, the density without a signal is constant on a circle, and equals the density
-        with a signal in heavy noise. For n = 6 the integrand has the same two properties. The
-        printed formula must be divided by P!.""",
-        np.allclose(noise_only, noise_only[0], rtol=1e-6),
-        np.allclose(drowned, noise_only, rtol=1e-5),
-        np.isclose(over_the_package(g_of_the_series, ring[1], 1e4), 2, rtol=1e-4),
-        *map(forgets_the_signal, EXAMPLES),
-        verdict=CORRECTED,
-    )
-    rng = np.random.default_rng(seed)
-    one_each = [rng.permuted(z, axis=1)[:, 0] for z in noise_spectra.values()]
-    uniform = stats.uniform(-np.pi, 2 * np.pi).cdf
-    check(
-        "corollary-1.7",
-        "simulated",
-        "The angles of pure-noise eigenvalues are uniform for n = 2, 10 and 74.",
-        min(stats.kstest(np.angle(z), uniform).pvalue for z in one_each) > 1e-3,
-    )
-
-
-check_pure_noise()
-
-noise_model = Formula(
-    "p(z)", "lap(log(sum(abs(z)**(2 * j) for j in span(0, P)))) / (4 * pi * P)"
-)
-box(
-    "We added",
-    rf"""
-    The algorithm needs $p$ for records of 74 samples, where the integral is out of reach. The paper
-    leaves it to a reference that we did not have, so we use a model. Suppose that $\det(U_1-zU_0)$ were
-    a polynomial of degree $P$ with independent Gaussian coefficients, all of one variance. The density
-    of its roots is known
-    (Hammersley, 1956; Edelman and Kostlan, 1995), and it is
-
-    {displayed(noise_model, number="1f")}
-
-    Here $\Delta$ is the Laplacian, the sum of the second derivatives along the real and the imaginary
-    axis. Exercise 2 reaches the same sum in another way.
-    """,
-)
-
-
-def model_is_as_displayed(n, z=0.98, step=1e-4):
-    def laplacian(values):
-        return (values[1:].sum() - 4 * values[0]) / step**2
-
-    stencil = z + step * np.array([0, 1, -1, 1j, -1j])
-    literal = noise_model(z=stencil, P=n // 2, lap=laplacian)
-    return np.isclose(noise_density(z, n), literal, rtol=1e-4)
-
-
-def show_the_rings():
-    radius = np.linspace(0, 2, 2001)
-    edges = np.linspace(0, 2, 81)
-    models = {n: 2 * np.pi * radius * noise_density(radius, n) for n in noise_spectra}
-    figure, axes = row(len(noise_spectra), 2.7)
-    for ax, (n, z) in zip(axes, noise_spectra.items(), strict=True):
-        heights = np.histogram(np.abs(z), edges)[0] / z.size / np.diff(edges)
-        ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.5, label="simulated")
-        ax.plot(radius, models[n], color=RED, label="model")
-        ax.set(title=f"n = {n}", xlabel="|z|")
-    axes[0].set_ylabel("density of |z|")
-    axes[0].legend(loc="lower center")
-    show(
-        figure,
-        """How far the eigenvalues of pure noise lie from the origin, in a simulation and in our
-        model. The longer the record, the more closely they hug the unit circle.""",
-        "Three histograms of radius that sharpen around one, with the model a bit broader",
-    )
-
-    def modelled_within(limit):
-        return np.trapezoid(models[74][radius <= limit], radius[radius <= limit])
-
-    inner = modelled_within(0.9)
-    seen = np.mean(np.abs(noise_spectra[74]) < 0.9)
-    nodes, _ = RULE
-    say(
-        f"""
-        The model is exact for two samples. For longer records its ring is too broad. With 74 samples
-        it puts {inner:.1%} of the eigenvalues inside the radius 0.9, where the simulation has
-        {seen:.1%}. Chapter 5 measures how much this matters.
-        """,
-        provided=[
-            np.allclose(noise_density(nodes, 2), density_two(nodes, 0, 0)),
-            *map(model_is_as_displayed, noise_spectra),
-            abs(modelled_within(1) - 0.5) < 1e-3,
-            seen < inner < 3 * seen,
-        ],
-    )
-
-
-show_the_rings()
-
-# %% [markdown]
-r"""
-[Chapter 2](section2.py) starts from the integral (1d), and [Chapter 3](section3.py) needs $p$.
-
-## Exercises
-
-**1.** Draw the density of the first figure at $\sigma=0.4$. Which pole has the taller peak, and why? The solution
-takes its noise from `sigma`, at the top of this page.
-"""
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def compare_the_peaks():
-    view = Grid(square(0j, max(1.5, 1.5 * np.abs(poles).max())), 40)
-    values = np.vectorize(density)(view.points, sigma)
-    summit = view.points.flat[values.argmax()]
-    finer = density_four(summit, s, sigma, plane_rule(2 * max(steps, 40)))
-    show(
-        fields({f"n = 4, σ = {sigma:g}": values}, view.region, poles),
-        f"The density at σ = {sigma:g}. Colour follows its square root.",
-        "A heat map of the density for four samples",
-        provided=np.isclose(values.max(), finer, rtol=0.01),
-    )
-    upper, lower = FOUR_SAMPLES.cramer_rao()
-    say(
-        f"""
-        The lower pole has the taller peak. Both peaks have about the same mass, so the taller one is
-        the narrower one. The lower pole has the larger amplitude, and so the data pin it down better.
-        Its Cramér–Rao bound is {lower:.2f} σ, against {upper:.2f} σ
-        for the upper pole.
-        """,
-        provided=[
-            np.array_equal(poles, FOUR_SAMPLES.poles),
-            np.array_equal(amplitudes, FOUR_SAMPLES.amplitudes),
-            lower < upper,
-            abs(summit - FOUR_SAMPLES.poles[1]) < 0.3,
-        ],
-    )
-
-
-with solution():
-    compare_the_peaks()
-
-# %% [markdown]
-r"""
-**2.** For pure noise with $\sigma=1$, let $M=U_1-zU_0$. Show that the mean of $MM^H$ is tridiagonal, and find its
-determinant. The sum in our model (1f) stops at the degree $P$. Would it fit the simulation better
-if we put $n-1$ in both of the places where (1f) has $P$?
-"""
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def mean_square_is_as_stated(P, z=0.6 + 0.7j):
-    """The samples are independent, so the mean of MMᴴ has one term for each of them."""
-    U = pencil.hankel(np.eye(2 * P))
-    M = U[..., 1:] - z * U[..., :-1]
-    mean = np.sum(M @ M.conj().transpose(0, 2, 1), axis=0) / P
-    beside = z * np.eye(P, k=-1) + np.conj(z) * np.eye(P, k=1)
-    is_tridiagonal = np.allclose(mean, (1 + abs(z) ** 2) * np.eye(P) - beside)
-    total = np.sum(abs(z) ** (2 * np.arange(P + 1)))
-    return is_tridiagonal and np.isclose(np.linalg.det(mean), total)
-
-
-def largest_miss(degree):
-    """Compare the model's share of eigenvalues within each radius with the simulated share."""
-    radii = np.sort(np.abs(noise_spectra[74]).ravel())
-    some = radii[20:-20:20]
-    j = np.arange(degree + 1)
-    terms = some[:, None] ** (2 * j)
-    modelled = (
-        terms @ j / terms.sum(axis=1) / degree
-    )  # The integral of (1f) over a disc.
-    return np.abs(modelled - np.searchsorted(radii, some) / radii.size).max()
-
-
-with solution():
-    say(
-        rf"""
-        The entry of $M$ in row $i$ and column $k$ is $d_{{i+k+1}}-zd_{{i+k}}$. So two entries of a column
-        share a sample only if they are neighbours. The mean of $MM^H/P$ therefore has $1+|z|^2$ on its
-        diagonal, and $-z$ and $-\bar z$ beside it. Expanding along a row gives the determinant
-        $\sum_{{j=0}}^{{P}}|z|^{{2j}}$, which is the sum in (1f). So the model takes the mean of $MM^H$
-        first, and the logarithm of its determinant afterwards. The true density is (1f) with those two steps in
-        the other order, so that the mean of $\log\det MM^H$ stands in place of the logarithm of the sum.
-
-        With 74 samples, compare the share of the eigenvalues that lie within a given radius. The model
-        is out by at most {largest_miss(37):.3f} with the degree $P$, and by {largest_miss(73):.3f} with
-        the degree $n-1$. The higher degree fits better, but we have no derivation for it, and so we
-        keep $P$.
-        """,
-        provided=[
-            *map(mean_square_is_as_stated, (2, 4, 7)),
-            largest_miss(73) < largest_miss(37),
-        ],
-    )
