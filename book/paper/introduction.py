@@ -443,14 +443,14 @@ with solution():
 
 # %% [markdown]
 r"""
-**2.** Finish the job. The samples $5, 2, -1.12, 0.5$ come from two poles. Find the poles with the function `eigenvalues`, and
+**2.** Finish the job. The samples $5, -1.4, 2.42, -1.286$ come from two poles. Find the poles with the function `eigenvalues`, and
 then find their amplitudes by solving (0a), which is linear in them.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def poles_and_amplitudes():
-    d = np.array([5, 2, -1.12, 0.5])
+    d = np.array([5, -1.4, 2.42, -1.286])
     found = eigenvalues(d)
     V = found ** np.arange(4)[:, None]  # A column of powers for each pole.
     c = np.linalg.lstsq(V, d)[0]
@@ -461,8 +461,8 @@ def poles_and_amplitudes():
 with solution():
     say(
         """
-        The fit is exact, although we solved four equations for two amplitudes. The two poles had already
-        used up the other two. Almost any four numbers can be fitted exactly in this way, so a perfect fit is
+        The fit is exact, although we solved four equations for two amplitudes. With the poles there are
+        four unknowns in all. Almost any four numbers can be fitted exactly in this way, so a perfect fit is
         no sign that the poles are real features of the signal.
         """,
         provided=np.allclose(worked(poles_and_amplitudes), 0),

@@ -350,7 +350,7 @@ r"""
 
 As $\sigma$ falls, the exponential in (1d) dies wherever $\nu$ is above zero. If the signal has $P$ poles, then $\nu$ is
 zero only when the eigenvalues are those poles. So the density gathers into one peak at each pole, and each peak has the
-mass $1/P$. The table shows this happening, for the two poles that the code above starts with.
+mass $1/P$. For a proof, the paper cites earlier work. The table shows this happening, for the two poles that the code above starts with.
 """
 
 
@@ -539,8 +539,8 @@ reach it they must neither die nor grow much. That is, their modulus must be clo
 The algorithm needs $p$ for records of 74 samples, where the integral (1d) is out of reach. There is another way to a
 density of roots, which uses **the Laplacian of a logarithm**.
 
-The Laplacian $\Delta$ is the sum of the second derivatives along the real and the imaginary axis. It finds where a surface
-bends. More exactly, its integral over a disc is the outward slope of the surface, added up round the rim.
+The Laplacian $\Delta$ is the sum of the second derivatives along the real and the imaginary axis. It is positive where a
+surface lies below the average of its surroundings, as at the bottom of a bowl. By the divergence theorem, its integral over a disc is the outward slope of the surface, added up round the rim.
 
 Try it on $\log|z-\zeta|^2$, which is a funnel with its spout at $\zeta$. At the distance $r$ from the spout, the slope is
 $2/r$ and the rim has the length $2\pi r$. Their product is $4\pi$, however small or large the disc. So the Laplacian is zero
@@ -785,9 +785,8 @@ def mean_square_matrix():
     mean = sp.zeros(P)
     # The samples are independent, so each adds a term of its own to the mean.
     for d in sp.eye(2 * P).tolist():
-        M = sp.Matrix(
-            [[d[i + k + 1] - z * d[i + k] for k in range(P)] for i in range(P)]
-        )
+        U = sp.Matrix([d[i : i + P + 1] for i in range(P)])
+        M = U[:, 1:] - z * U[:, :-1]
         mean += M * M.H / P
     determinant = sp.expand(mean.det(method="laplace"))
     print(*mean.tolist(), determinant, sep="\n")
@@ -1129,7 +1128,7 @@ def g_of_the_series(parts, level):
 
 def check_the_series():
     factors = [over_the_package(g_of_the_series, z) for z in TEST_PLACES]
-    nodes, weights = plane_rule(41)
+    nodes, weights = plane_rule(25)
     mass = weights @ exact_density(nodes, rule=RULE)
     check(
         "corollary-1.6",

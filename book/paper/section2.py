@@ -327,7 +327,7 @@ def both_forms(signal, level, cells):
 
 def exact_peak(signal, level, window):
     """The density shares its mass between two poles, so one peak of mass 1 is twice as high."""
-    rule = plane_rule(48, signal.poles[1], 2 * signal.cramer_rao(level)[1])
+    rule = plane_rule(24, signal.poles[1], 2 * signal.cramer_rao(level)[1])
     return 2 * density_four(window.points, signal.samples, level, rule)
 
 
@@ -436,7 +436,7 @@ def a_quartic_well():
     for sigma in (0.1, 0.03, 0.01):
         integral = np.trapezoid(np.exp(-nu / sigma**2), zeta)
         errors[sigma] = sigma * np.sqrt(2 * np.pi / 2) / integral - 1
-        print(f"σ = {sigma}: too large by {errors[sigma]:.4%}")
+        print(f"σ = {sigma}: too large by {errors[sigma]:.3%}")
     return errors
 
 
