@@ -505,7 +505,9 @@ def show_the_close_pair():
         provided=ONLY_DESCRIBES,
     )
     fewest = min(counts["pole 3"], counts["pole 4"])
-    if counts["midway"] < fewest / 2:
+    # A count scatters by about its square root, so small counts can differ by chance.
+    dip, scatter = fewest - counts["midway"], np.sqrt(fewest + counts["midway"])
+    if dip > max(fewest / 2, 3 * scatter):
         say(
             f"At σ = {sigma:g} the middle disc is much the emptiest, so there are two clouds."
         )

@@ -164,7 +164,7 @@ v = sp.Matrix([1, z])
 
 real_data = sp.Matrix.vstack(*(gamma * v).as_real_imag())
 stretch = real_data.jacobian([u, x, w, y]).det()
-print(stretch)
+print(f"The stretch is {stretch}")
 
 # %% [markdown]
 r"""
@@ -259,7 +259,7 @@ nu = squared(s[1] - z * s[0]) / Q
 
 to_any_point = squared(*(gamma * v - s)) - (squared(Q * gamma - Q_mu) / Q + nu)
 to_the_origin = squared(*s) - (squared(Q_mu) / Q + nu)
-print(sp.cancel(to_any_point), sp.cancel(to_the_origin))
+print(f"Left over: {sp.cancel(to_any_point)} and {sp.cancel(to_the_origin)}")
 
 # %% [markdown]
 r"""
@@ -341,7 +341,7 @@ def over_the_cloud(quantity):
 
 weight = over_the_cloud(1)
 mean_stretch = sp.expand(over_the_cloud(on_a_ring) / weight)
-print(weight, "and", mean_stretch)
+print(f"The weight is {weight}, and the mean stretch is {mean_stretch}")
 
 # %% [markdown]
 r"""
@@ -391,7 +391,7 @@ front = p * (1 + (squared(*s) - nu) / sd**2)
 
 rho = c**2 / sd**2
 in_the_paper = rho * squared(1 + z.conjugate() * (a + sp.I * b)) / (sp.pi * Q**3) + p
-print(sp.factor(product - front), sp.factor(in_the_paper - front))
+print(f"Differences: {sp.factor(product - front)}, {sp.factor(in_the_paper - front)}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -555,8 +555,8 @@ heavy = sp.factor((front * sp.exp(-nu / sd**2)).subs(sd, sp.oo))
 zoom = {x: a + sd * u, y: b + sd * w}
 light_height = sp.factor(sp.factor(sd**2 * front).subs(zoom).subs(sd, 0))
 light_exponent = sp.factor(sp.factor(-nu.subs(zoom) / sd**2).subs(sd, 0))
-print("heavy noise:", heavy)
-print("light noise:", light_height * sp.exp(light_exponent))
+light = light_height * sp.exp(light_exponent)
+print(f"Heavy noise: {heavy}\nLight noise: {light}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -906,7 +906,7 @@ def left_over(V, Q, gamma, mu, s):
 
 
 for_four = left_over(*in_symbols(2))[0]
-print(for_four)
+print(f"Left over: {for_four}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

@@ -592,7 +592,7 @@ def laplacian(surface):
 
 of_a_funnel = laplacian(sp.log(x**2 + y**2))
 p_for_two = laplacian(sp.log(1 + x**2 + y**2)) / (4 * sp.pi)
-print(of_a_funnel, "and", p_for_two)
+print(f"A funnel gives {of_a_funnel}, and two samples give {p_for_two}")
 
 # %% [markdown]
 r"""
@@ -880,8 +880,7 @@ u, w = sp.Matrix(sp.symbols("u_1:3")), sp.Matrix(sp.symbols("w_1:3"))
 
 generating = sp.exp((w.T * mu + mu.H * u + sd**2 * w.T * K * u)[0])
 symbolic_f = generating.diff(*u, *w).subs(dict.fromkeys([*u, *w], 0)).expand()
-for power in range(3):
-    print(f"f{power} =", symbolic_f.coeff(sd, 2 * power))
+print("\n".join(f"f{j} = {symbolic_f.coeff(sd, 2 * j)}" for j in range(3)))
 
 # %% [markdown]
 r"""

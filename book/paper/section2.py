@@ -136,7 +136,7 @@ G = (c**2 * (1 + a**2 + b**2) - well) / (sp.pi * Q**2)
 at_the_pole = {x: a, y: b}
 kappa = well.diff(x, 2).subs(at_the_pole) / 2
 mass = sp.factor(G.subs(at_the_pole) * sp.pi / kappa)
-print("κ =", kappa, " and the mass is", mass)
+print(f"κ = {kappa}, and the mass is {mass}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -286,7 +286,7 @@ true_integral = sp.integrate(centred, (zeta, -sp.oo, sp.oo))
 width = sd * sp.sqrt(2 * sp.pi / parabola.diff(zeta, 2))
 moving = sp.simplify(width * bump.subs(zeta, crest) / true_integral)
 frozen = sp.simplify(width * bump.subs(zeta, 0) / true_integral)
-print("on the crest:", moving, "  frozen:", frozen)
+print(f"On the crest the ratio is {moving}, and frozen it is {frozen}")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 check(
