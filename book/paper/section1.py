@@ -21,8 +21,8 @@ r"""
 
 **Exactly how is the eigenvalue of a noisy pencil distributed?**
 
-The smallest case shows the whole story. With two samples there is one pole $\xi$, and the clean signal is
-$s=(c, c\xi)$. The matrices of [the pencil](introduction.py#Without-noise,-the-poles-are-eigenvalues) are then
+The smallest case shows the whole story. With two samples there is one pole $\xi$, with the amplitude $c$, and the
+clean signal is $s=(c, c\xi)$. The matrices of [the pencil](introduction.py#Without-noise,-the-poles-are-eigenvalues) are then
 single numbers, so its one eigenvalue is the ratio $z=d_1/d_0$ of the two noisy samples. On this page we derive the
 density $h(z)$ of that ratio by hand, in five steps. Play with the answer first.
 """
@@ -286,7 +286,7 @@ $$ |\gamma|^2 = |\mu|^2 + 2\operatorname{Re}(\bar\mu\,\eta) + |\eta|^2 . $$
 
 The middle term has the mean zero, because $\eta$ and $-\eta$ are equally likely. The mean of the last term is the
 variance. So the mean of $|\gamma|^2$ is the square of the centre plus the variance, as it is for any random variable.
-The second triangle in (1b) then rids us of $\mu$:
+The second equation of (1b) then rids us of $\mu$:
 
 $$ \text{mean stretch} = |\mu|^2+\frac{\sigma^2}{Q} = \frac{\|s\|^2-\nu+\sigma^2}{Q} . $$
 """

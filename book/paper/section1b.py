@@ -21,7 +21,7 @@ r"""
 
 **What changes when a record has several eigenvalues?**
 
-A record of $n=2P$ samples has $P$ eigenvalues. The steps of [the last page](section1.py) still work, but they end in an
+A record of $n=2P$ samples has $P$ eigenvalues. The steps of [the previous page](section1.py) still work, but they end in an
 integral that nobody can do by hand. We write that integral down, and compute it for four samples. Then we read off what
 it says at the two extremes, very light noise and noise alone, which is all that the later chapters need.
 """
@@ -94,7 +94,7 @@ Each step then has its counterpart.
 Only one thing is new. The letter $W$ stands for the product of all the differences $\zeta_i-\zeta_j$ between the
 eigenvalues. When two eigenvalues meet, their exponentials are the same, and shifting amplitude from one to the other does
 not move the data. So no volume of data belongs to such a pair, and the stretch vanishes. In other words, **eigenvalues
-repel each other**. The power 8 is worked out in the folded section at the end of the last page.
+repel each other**. The power 8 is worked out in the folded section that ends the previous page.
 
 Step 5 multiplies these factors, and divides by the $(\pi\sigma^2)^n$ of the noise. That gives the density of all $P$
 eigenvalues together. We want the density of one, so a sixth step integrates over the others.
@@ -476,6 +476,7 @@ the limit the signal is gone.
 
 To see the symmetry, multiply sample $k$ of a record by $e^{ik\varphi}$. That turns every eigenvalue through the angle
 $\varphi$, and yet it leaves white noise just as likely as it was. So no direction is preferred.
+The paper gives $p$ as the limit of (1d), so that formula too must be divided by $P!$.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

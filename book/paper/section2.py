@@ -308,7 +308,7 @@ r"""
 > The formulas stay as they are. We call this the *mended* form.
 
 For four samples we can compute the exact density, and hold both forms against it. We use the two poles of
-[the last page](section1b.py#The-density-for-four-samples). By the *error* of a form we mean the integral of its absolute
+[the previous page](section1b.py#The-density-for-four-samples). By the *error* of a form we mean the integral of its absolute
 difference from the exact density, over a window that narrows with the peak.
 """
 
