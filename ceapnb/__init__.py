@@ -25,6 +25,8 @@ from ceapnb.model import Signal
 if TYPE_CHECKING:
     from ceapnb.beyond.fitting.api import fit
     from ceapnb.beyond.fitting.result import Fit
+    from ceapnb.beyond.pair_test.api import one_or_two
+    from ceapnb.beyond.pair_test.result import PairTest
     from ceapnb.beyond.reading import read_samples
     from ceapnb.beyond.reading.result import Samples
 
@@ -35,11 +37,13 @@ __all__ = [
     "Density",
     "Experiment",
     "Fit",
+    "PairTest",
     "Samples",
     "Score",
     "Signal",
     "estimate_density",
     "fit",
+    "one_or_two",
     "read_samples",
     "run_experiment",
 ]
@@ -49,8 +53,10 @@ __path__.append(str(Path(__file__).parent / "_released" / "paths"))
 
 _BEYOND = {
     "Fit": "fitting.result",
+    "PairTest": "pair_test.result",
     "Samples": "reading.result",
     "fit": "fitting.api",
+    "one_or_two": "pair_test.api",
     "read_samples": "reading",
 }
 """The module of `beyond` in which each of its public names lives."""

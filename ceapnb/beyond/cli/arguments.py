@@ -36,20 +36,32 @@ def parser() -> argparse.ArgumentParser:
     )
     fit.set_defaults(run=commands.fit)
     fit.add_argument("--order", type=int, help="number of poles; a real oscillation takes two")
-    fit.add_argument(
-        "--noise", choices=NOISES, default="auto", help="its kind (default: auto, which finds out)"
-    )
+    _add_noise(fit)
     fit.add_argument("--decays-only", action="store_true", help="allow no oscillation")
-    fit.add_argument("--constant", action="store_true", help="fit a constant offset too")
     fit.add_argument("--all", action="store_true", help="print every row of a long table")
-    fit.add_argument(
-        "--plot",
-        nargs="?",
-        const="",
-        metavar="IMAGE",
-        help="draw the fit to a .png, .svg or .pdf file (default name: FILE's, with -fit.png)",
-    )
+    _add_plot(fit, "the fit", "fit")
     _add_input(fit)
+
+    pair = add(
+        "one-or-two",
+        help="test whether the line near a frequency is one pole or two",
+        description="Fit one pole and two near a frequency, and compare the gain from the second "
+        "with that in records which are simulated with one.",
+        epilog="example: ceapnb one-or-two ringdown.csv --near 440 --plot",
+    )
+    pair.set_defaults(run=commands.one_or_two)
+    pair.add_argument(
+        "--near",
+        type=float,
+        required=True,
+        metavar="F",
+        help="the line's frequency, in the units of --band; 0 for a plain decay",
+    )
+    pair.add_argument("--draws", type=int, default=199, help="records to simulate (default: 199)")
+    _add_seed(pair, "the simulated noise")
+    _add_noise(pair)
+    _add_plot(pair, "the two fits and the simulated gains", "one-or-two")
+    _add_input(pair)
 
     density = add(
         "density",
@@ -111,6 +123,24 @@ def _bandwidth(text: str) -> str | float:
 
 def _add_seed(command: argparse.ArgumentParser, purpose: str) -> None:
     command.add_argument("--seed", type=int, default=0, help=f"seeds {purpose} (default: 0)")
+
+
+def _add_noise(command: argparse.ArgumentParser) -> None:
+    """Add the options that say what else the record holds, besides its lines."""
+    command.add_argument(
+        "--noise", choices=NOISES, default="auto", help="its kind (default: auto, which finds out)"
+    )
+    command.add_argument("--constant", action="store_true", help="fit a constant offset too")
+
+
+def _add_plot(command: argparse.ArgumentParser, what: str, ending: str) -> None:
+    command.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="IMAGE",
+        help=f"draw {what} to a .png, .svg or .pdf file (default name: FILE's, with -{ending}.png)",
+    )
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:

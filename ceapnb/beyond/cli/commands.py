@@ -33,9 +33,7 @@ class _Drawn(NamedTuple):
 
 
 def fit(arguments: Namespace) -> None:
-    image = None
-    if arguments.plot is not None:
-        image = output.image_path(arguments.plot, arguments.files, "fit")
+    image = _optional_image(arguments, "fit")
     samples = _read(arguments)
     unit = samples.time_unit or "sample"
     with warnings.catch_warnings(record=True) as caught:
@@ -47,23 +45,44 @@ def fit(arguments: Namespace) -> None:
             decays_only=arguments.decays_only,
             constant=arguments.constant,
         )
-
-    # The table ends with the fit's doubts, and one screen need not show them twice.
-    table_is_beside_warnings = output.share_a_screen() and not arguments.json
-    for warning in caught:
-        if not (table_is_beside_warnings and message_of(warning.message) in result.doubts):
-            warnings.warn(warning.message, stacklevel=1)
+    _pass_on(caught, result.doubts, arguments)
 
     if image:
         _save(result.plot(unit=unit), image)
-    description = for_command(samples.description)
     if arguments.json:
-        doubts = [for_command(doubt) for doubt in (*result.doubts, *samples.doubts)]
-        about = {"input": description, "dt": samples.dt, "time_unit": unit, "warnings": doubts}
+        about = documents.input_fields(samples, result.doubts)
         print(documents.dumps("fit", **about, **documents.fit_fields(result)))
     else:
-        print(description)
+        print(for_command(samples.description))
         print(for_command(result.table(unit=unit, all_rows=arguments.all).text()))
+
+
+def one_or_two(arguments: Namespace) -> None:
+    from ceapnb.beyond.pair_test.api import one_or_two as test  # Its filters are slow to import.
+
+    image = _optional_image(arguments, "one-or-two")
+    samples = _read(arguments)
+    unit = samples.time_unit or "sample"
+    with warnings.catch_warnings(record=True) as caught:
+        result = test(
+            samples.data,
+            arguments.near,
+            draws=arguments.draws,
+            seed=arguments.seed,
+            noise=arguments.noise,
+            constant=arguments.constant,
+            **_measurement(samples, arguments),
+        )
+    _pass_on(caught, result.doubts, arguments)
+
+    if image:
+        _save(result.plot(unit=unit), image)
+    if arguments.json:
+        about = documents.input_fields(samples, result.doubts)
+        print(documents.dumps("one-or-two", **about, **documents.pair_test_fields(result)))
+    else:
+        print(for_command(samples.description))
+        print(for_command(result.table(unit=unit).text()))
 
 
 def density(arguments: Namespace) -> None:
@@ -127,16 +146,35 @@ def _band_density(samples: Samples, arguments: Namespace, options: dict[str, Any
 
 
 def _fit(samples: Samples, arguments: Namespace, **options: Any) -> Fit:
-    return api.fit(
-        samples.data,
-        dt=samples.dt or 1.0,
-        sigma=arguments.sigma,
-        start=_start(samples, arguments),
-        stop=arguments.stop,
-        band=arguments.band,
-        progress=sys.stderr.isatty(),
-        **options,
-    )
+    return api.fit(samples.data, **_measurement(samples, arguments), **options)
+
+
+def _measurement(samples: Samples, arguments: Namespace) -> dict[str, Any]:
+    """Return the arguments that a fit and a test both take from the file and the options."""
+    return {
+        "dt": samples.dt or 1.0,
+        "sigma": arguments.sigma,
+        "start": _start(samples, arguments),
+        "stop": arguments.stop,
+        "band": arguments.band,
+        "progress": sys.stderr.isatty(),
+    }
+
+
+def _optional_image(arguments: Namespace, purpose: str) -> Path | None:
+    if arguments.plot is None:
+        return None
+    return output.image_path(arguments.plot, arguments.files, purpose)
+
+
+def _pass_on(
+    caught: list[warnings.WarningMessage], doubts: tuple[str, ...], arguments: Namespace
+) -> None:
+    """Warn again. A table ends with its doubts, and one screen need not show them twice."""
+    table_is_beside_warnings = output.share_a_screen() and not arguments.json
+    for warning in caught:
+        if not (table_is_beside_warnings and message_of(warning.message) in doubts):
+            warnings.warn(warning.message, stacklevel=1)
 
 
 def _start(samples: Samples, arguments: Namespace) -> int | None:

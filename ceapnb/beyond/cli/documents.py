@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from ceapnb.beyond.fitting.result import Fit, components
+from ceapnb.beyond.pair_test.result import CAVEATS, PairTest
+from ceapnb.beyond.reading.result import Samples
 from ceapnb.beyond.zoom import Zoom
+from ceapnb.common.messages import for_command
 from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 
@@ -32,6 +35,16 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def input_fields(samples: Samples, doubts: tuple[str, ...]) -> dict[str, Any]:
+    """Return how the files were read, with the doubts about them and about a result."""
+    return {
+        "input": for_command(samples.description),
+        "dt": samples.dt,
+        "time_unit": samples.time_unit or "sample",
+        "warnings": [for_command(doubt) for doubt in (*doubts, *samples.doubts)],
+    }
+
+
 def fit_fields(result: Fit) -> dict[str, Any]:
     names = (
         "order sigma poles pole_errors amplitudes amplitude_errors "
@@ -43,6 +56,17 @@ def fit_fields(result: Fit) -> dict[str, Any]:
     rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
     fields = {name: getattr(result, name) for name in names.split()}
     return {**fields, "real": np.isrealobj(result.mean), "components": rows}
+
+
+def pair_test_fields(result: PairTest) -> dict[str, Any]:
+    names = "near p_value gain draws seed simulated_gains"
+    return {name: getattr(result, name) for name in names.split()} | {
+        "notes": CAVEATS,
+        "one": fit_fields(result.one),
+        "two": fit_fields(result.two),
+        "single": result.single.tolist(),
+        "pair": result.pair.tolist(),
+    }
 
 
 def density_fields(result: Density) -> dict[str, Any]:

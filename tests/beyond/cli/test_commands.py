@@ -109,6 +109,11 @@ def test_reproduce_writes_four_figures_and_their_numbers(run):
         ("fit ring.csv --plot a.doc", ".png"),
         ("fit ring.csv --plot nowhere/a.png", "no folder"),
         ("fit ring.csv --ordr 2", "unrecognized"),
+        ("one-or-two runs.npy", "--near"),
+        ("one-or-two runs.npy --near 0.7 --plot", "--near is 0.7, beyond the Nyquist"),
+        ("one-or-two runs.npy --near -0.3 --plot", "give --near 0.15"),
+        ("one-or-two runs.npy --near 0.16 --draws 0", "--draws must"),
+        ("one-or-two ring.csv --near 7", "no noise"),
         ("density runs.npy --region 1 0 0 1", "inverted"),
         ("density runs.npy --grid 9999", "limit"),
         ("reproduce --out ring.csv", "is a file"),
@@ -180,3 +185,21 @@ def test_a_replaced_plot_keeps_its_mode_and_its_link(run):
     assert run("fit runs.npy --plot link.png")[0] == 0
     assert Path("link.png").is_symlink() and Path("real.png").stat().st_mode & 0o777 == 0o600
     assert plt.imread("real.png").std() > 0
+
+
+def test_one_or_two_gives_the_functions_result_as_a_table_and_as_json(run):
+    t = 0.001 * np.arange(300)
+    pair = np.exp(-5 * t) * (np.cos(2 * np.pi * 120 * t) + np.cos(2 * np.pi * 122 * t))
+    np.save("pair.npy", pair + 0.05 * white_noise(t.shape, 0, real=True))
+    line = "one-or-two pair.npy --dt 0.001 --near 121 --draws 19 --seed 4 --start 5 --stop 290"
+    status, out, _ = run(line + " --plot")
+    assert status == 0 and "near 121 Hz? p = 0.05" in out and "does not prove" in out
+    assert plt.imread("pair-one-or-two.png").std() > 0
+
+    document = json.loads(run(line + " --band 100 140 --noise white --json")[1])
+    assert (document["format"], document["format_version"]) == ("ceapnb-one-or-two", 1)
+    assert (document["p_value"], document["draws"], document["seed"]) == (0.05, 19, 4)
+    two = document["two"]
+    assert (two["start"], two["stop"], two["band"]) == (5, 290, [100, 140])
+    misses = np.array(two["frequencies"])[document["pair"]] - [-122, -120, 120, 122]
+    assert (np.abs(misses) < 3 * np.array(two["frequency_errors"])).all()
