@@ -14,7 +14,7 @@ PACKAGES = {"ceapnb": ROOT / "ceapnb", "ceapnb_book": ROOT / "book/support/ceapn
 LAYERS = [
     "ceapnb.common",
     "ceapnb.model",
-    "ceapnb.pencil ceapnb.residual ceapnb.noise ceapnb.plots",
+    "ceapnb.pencil ceapnb.residual ceapnb.noise ceapnb.repeats ceapnb.plots",
     "ceapnb.theory ceapnb.density",
     "ceapnb.experiment",
     "ceapnb.beyond.digits",
