@@ -13,6 +13,7 @@ everything up to the `solution`, and then collects the doubts.
 1. `posing`: pose the problem. `window` trims a lead-in and padding. `request` averages the
    replicates, cuts out any `band`, and makes a `problem.Problem`: the mean record, with the linear
    map that whitens its noise (`whitening`) and a `budget` of work that all its searches share.
+   Separate records, which are described below, are not averaged.
 
 2. `least_squares`: for a fixed order, go from a start to the nearest minimum of ν. The amplitudes
    are linear, so only the θ are iterated on. That is variable projection (`projection`). Each step
@@ -36,6 +37,22 @@ everything up to the `solution`, and then collects the doubts.
 
 The speed comes from `factors`, which never forms the n × order matrix of a long record, and from
 `subspace` and `starts`, which work by FFT.
+
+Separate records
+----------------
+Records may share their poles and not their amplitudes, and their mean may then cancel. Unless the
+caller says which kind they are, `api.fit` asks ceapnb.repeats. Separate records go through the
+same five parts, as the columns of one matrix y, and these things differ:
+
+- Each record is divided by the level of its own noise. `solve` guesses those `levels`, and fits
+  again if the residuals show others. Any colour or variation of the noise is common to all.
+- `factors` projects every record on the same columns, so the work grows as their number. A step
+  in the poles then has one set of equations from each record.
+- A mode has an amplitude in each record, and so gains more from noise.
+  `penalties.with_separate_amplitudes` raises its penalty until a fluke is as rare as before.
+- Where one record is needed, as for a lead-in or the shape of a bent line, `blends` gives a sum of
+  the records in which nothing cancels. Poisson counts cannot cancel, and are always added up.
+- `drift` says if the records do not share their poles after all.
 
 Three rules of comparison
 -------------------------
@@ -70,7 +87,8 @@ The budget is not a strict bound on time. It is looked at only between steps, an
 for a search that has come down to white noise. A given order is reached whatever it costs. The
 last polish and the reweighting of `counts` are charged but not stopped. The singular vectors of
 `subspace` and the learning of the noise are not charged. With both a band and an order, each of
-up to five attempts has a whole budget, and `late_start` has a quarter of one more.
+up to five attempts has a whole budget, and `late_start` has a quarter of one more. Separate
+records are charged as one, and each of up to three weighings of them has a whole budget.
 
 Adding a model of the noise
 ---------------------------

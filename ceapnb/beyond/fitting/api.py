@@ -9,19 +9,23 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ceapnb.beyond.fitting import arguments
+from ceapnb.beyond.fitting.advice import RECORDS_DIFFER
+from ceapnb.beyond.fitting.noise.choice import are_counts
 from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.posing.window import signal_window
 from ceapnb.beyond.fitting.report.clipping import clipping
 from ceapnb.beyond.fitting.report.doubts import doubts
 from ceapnb.beyond.fitting.report.late_start import late_start
 from ceapnb.beyond.fitting.result import Fit, fit_from
-from ceapnb.beyond.fitting.solve import NOISES, solve
+from ceapnb.beyond.fitting.solve import NOISES, separately_if_plainer, solve
 from ceapnb.common import checks
 from ceapnb.common.arrays import Complex
 from ceapnb.common.checks import MOST_FIT_SAMPLES
 from ceapnb.common.messages import Message, option
 from ceapnb.common.threads import one_thread
+from ceapnb.repeats import records_differ
 
+AMPLITUDES = ("auto", "shared", "separate")
 MOST_BAND_SAMPLES = 2**24
 MOST_ORDER = 256
 
@@ -44,17 +48,19 @@ def fit(
     band: Sequence[float] | None = None,
     decays_only: bool = False,
     constant: bool = False,
+    amplitudes: str = "auto",
 ) -> Fit:
     """Find the poles ξ and amplitudes c of `d[k] = Σ c ξ**k + noise`, and how many there are.
 
-    The fit is maximum likelihood on the mean record. Real data give real poles and exact
+    The fit is maximum likelihood: on the mean of records that repeat one signal, and on all the
+    records together if each has amplitudes of its own. Real data give real poles and exact
     conjugate pairs. Its work has a limit, which grows with the record. If that is reached, the
     best fit so far is returned with a doubt.
 
     Args:
-        data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
+        data: samples at equal steps, real or complex, of shape (n,) or (records, n).
         dt: the time between samples. Frequencies and decay rates are per unit of it.
-        sigma: the noise of one replicate, `sqrt(E|ε|²)`: a number, or one for each sample.
+        sigma: the noise of one record, `sqrt(E|ε|²)`: a number, or one for each sample.
             By default it comes from the scatter of the replicates or from the residual.
             If the noise is coloured, the fit and its errors use the level that is measured
             from the data, even when this is given.
@@ -72,6 +78,12 @@ def fit(
             constant background, as it also does for Poisson counts.
         constant: hold one pole at exactly 1, for a signal that sits on an offset. It counts in
             the order.
+        amplitudes: `"shared"` if the records repeat one signal, so that their mean is fitted.
+            `"separate"` if they share only their poles, as the scans of a phase cycle do, or
+            several sensors on one beam. Each record then has its own amplitudes and, unless
+            `sigma` is given, its own level of noise. `"auto"` takes them as separate if they
+            differ by more than noise, and says so in the notes. Poisson counts cannot cancel, so
+            they are always added up.
 
     Raises:
         ValueError: for data that are not finite, too short or too long, and for an argument
@@ -90,6 +102,7 @@ def fit(
     records = checks.records(data)
     dt = checks.positive("dt", dt)
     noise = checks.one_of("noise", noise, NOISES)
+    amplitudes = checks.one_of("amplitudes", amplitudes, AMPLITUDES)
     if not 1 / checks.SANE_STEP < dt < checks.SANE_STEP:
         raise ValueError(Message(option("dt"), f" must lie between 1e-100 and 1e100, not {dt:g}"))
     total = records.shape[1]
@@ -102,6 +115,7 @@ def fit(
         band=None if band is None else arguments.band(band, dt, np.isrealobj(records)),
         decays_only=checks.flag("decays_only", decays_only),
         constant=constant,
+        separate=amplitudes == "separate",
     )
     _check_request(request, records[:, first:last], first)
 
@@ -111,22 +125,37 @@ def fit(
         bar.set_description_str(f"searching: order {reached}")
 
     with one_thread(), bar:
+        chosen = records[:, first:last]
+        # Lines outside a band are not fitted, so it does not matter if those differ.
+        differ = not request.separate and records_differ(request.shortened(chosen)[0])
+        if differ and amplitudes == "auto" and not are_counts(chosen, request):
+            request = replace(request, separate=True)
+
         kept, all_doubts = signal_window(
-            records[:, first:last], first, trim_front=start is None, trim_back=stop is None
+            chosen,
+            first,
+            trim_front=start is None,
+            trim_back=stop is None,
+            separate=request.separate,
         )
         request = replace(request, report=show_order)
         if isinstance(request.sigma, np.ndarray):
             request = replace(request, sigma=request.sigma[kept.start - first : kept.stop - first])
         _check_order(request.order, kept.stop - kept.start)
         solution = solve(records[:, kept], request)
+        if amplitudes == "auto" and solution.found.unaligned:
+            solution = separately_if_plainer(records[:, kept], request, solution)
+            differ = True
 
         # A record that is fitted to its last digit, such as a square wave, was meant to be so.
         if not solution.found.within_rounding:
             all_doubts += clipping(records[:, kept], kept.start, solution.fastest_decay)
         if start is None:
             all_doubts += late_start(solution.found, kept.start)
+        if differ and not solution.found.problem.separate and not solution.found.unaligned:
+            all_doubts.append(RECORDS_DIFFER)
         all_doubts += doubts(solution, request.band, dt)
-        result = fit_from(solution, request, dt, kept.start, all_doubts)
+        result = fit_from(solution, request, dt, kept.start, all_doubts, len(records), differ)
     for doubt in result.doubts:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)
     return result
@@ -135,6 +164,13 @@ def fit(
 def _check_request(request: Request, records: Complex, first: int) -> None:
     if request.noise == "poisson":
         arguments.counts(records, first)
+        if request.separate and len(records) > 1:
+            cause = (
+                "Poisson counts are fitted by their sum, so they cannot have separate amplitudes"
+            )
+            raise ValueError(
+                Message(cause, "; leave out ", option("amplitudes"), " or ", option("noise"))
+            )
         if request.sigma is not None:
             raise ValueError(
                 Message("Poisson counts set their own noise; leave out ", option("sigma"))

@@ -10,6 +10,21 @@ _LEADING_ROWS = 10
 _FEWEST_FOLDED = 3  # Folding fewer rows away would save no space.
 _SAME_FREQUENCY = 1e-6  # A doubt names a frequency to six digits.
 _CRITICAL_Q = 0.5  # Below this a mode dies before it swings, and has a lifetime to quote.
+_PLAIN_KEYS = (
+    "frequency",
+    "frequency_error",
+    "decay_rate",
+    "decay_rate_error",
+    "amplitude",
+    "amplitude_error",
+    "phase",
+    "quality_factor",
+    "quality_factor_error",
+    "lifetime",
+    "lifetime_error",
+    "share",
+    "departure",
+)
 
 Mode = dict[str, float]
 
@@ -42,6 +57,20 @@ def tabulate(
     return Table(title, header, rows, notes, shown)
 
 
+def plain_rows(parts: dict[str, Real], duration: float) -> list[dict[str, float | None]]:
+    """Return the table's rows as Python numbers, with None for a value that means nothing."""
+    rows = []
+    for mode in _ranked(parts, duration):
+        has_value = {"quality_factor": _has_q(mode), "lifetime": _has_lifetime(mode)}
+        rows.append(
+            {
+                key: float(mode[key]) if has_value.get(key.removesuffix("_error"), True) else None
+                for key in _PLAIN_KEYS
+            }
+        )
+    return rows
+
+
 def _ranked(parts: dict[str, Real], duration: float) -> list[Mode]:
     # An offset neither swings nor fades within the record, and is seldom what is wanted.
     is_offset = np.hypot(2 * np.pi * parts["frequency"], parts["decay_rate"]) * duration < 1
@@ -54,6 +83,17 @@ def _swings(mode: Mode) -> bool:
     return abs(mode["quality_factor"]) >= _CRITICAL_Q
 
 
+def _has_lifetime(mode: Mode) -> bool:
+    """The inverse of a rate that may be zero has no standard error."""
+    rate = abs(mode["decay_rate"])
+    may_be_zero = rate == 0 or rate <= 2 * mode["decay_rate_error"]
+    return not may_be_zero
+
+
+def _has_q(mode: Mode) -> bool:
+    return _swings(mode) and _has_lifetime(mode)
+
+
 def _row(mode: Mode, with_q: bool, with_lifetime: bool) -> list[str]:
     def quoted(name: str) -> str:
         return with_error(mode[name], mode[f"{name}_error"])
@@ -61,14 +101,10 @@ def _row(mode: Mode, with_q: bool, with_lifetime: bool) -> list[str]:
     cells = [quoted("frequency"), quoted("decay_rate"), quoted("amplitude")]
     cells.append(f"{mode['phase']:z.3f}")
 
-    # The inverse of a rate that may be zero has no standard error.
-    rate = abs(mode["decay_rate"])
-    may_be_zero = rate == 0 or rate <= 2 * mode["decay_rate_error"]
     if with_q:
-        has_q = _swings(mode) and not may_be_zero
-        cells.append(quoted("quality_factor") if has_q else "-")
+        cells.append(quoted("quality_factor") if _has_q(mode) else "-")
     if with_lifetime:
-        cells.append("-" if may_be_zero else quoted("lifetime"))
+        cells.append(quoted("lifetime") if _has_lifetime(mode) else "-")
 
     share = f"{100 * mode['share']:.3g}%"
     if mode["departure"]:

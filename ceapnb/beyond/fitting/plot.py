@@ -47,7 +47,10 @@ def _signal(ax: Axes, fit: Fit, drawn: Index) -> None:
     time = (fit.start + drawn) * fit.dt
     ax.plot(time, fit.mean[drawn].real, ".", color=GREY, markersize=3, label="data")
     ax.plot(time, fit.model[drawn].real, color=BLUE, linewidth=1, label="model")
-    ax.set(title="Data and model", ylabel="signal" if np.isrealobj(fit.mean) else "real part")
+    title = "Data and model"
+    if fit.shown_record is not None:
+        title = f"Record {fit.shown_record} and its model"
+    ax.set(title=title, ylabel="signal" if np.isrealobj(fit.mean) else "real part")
     if fit.noise == "poisson":
         ax.set_yscale("symlog", linthresh=1)
     ax.legend(loc="upper right", ncols=2)
@@ -60,10 +63,13 @@ def _residual(ax: Axes, fit: Fit, drawn: Index) -> None:
     # With a band, the residual also holds the lines outside it, so it cannot be judged by σ.
     if fit.noise_levels is not None and fit.band is None:
         limit = 2 * fit.noise_levels[drawn]
-        label = "±2 × noise of the mean record"
+        is_mean = fit.shown_record is None
+        label = "±2 × noise of the mean record" if is_mean else "±2 × noise of this record"
         if not real:
             limit = limit / np.sqrt(2)  # The real part has half the variance.
-            label = "±2 × noise of the mean's real part"
+            label = (
+                "±2 × noise of the mean's real part" if is_mean else "±2 × noise of its real part"
+            )
         ax.plot(time, limit, color=GREEN, linewidth=1, label=label)
         ax.plot(time, -limit, color=GREEN, linewidth=1)
         ax.legend(loc="upper right")

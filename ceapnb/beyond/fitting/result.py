@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ceapnb.beyond.fitting.listing import tabulate
+from ceapnb.beyond.fitting.listing import plain_rows, tabulate
+from ceapnb.beyond.fitting.posing.problem import as_rows
 from ceapnb.beyond.fitting.posing.request import Request
-from ceapnb.beyond.fitting.report.remarks import noise_curves, noise_kind, noise_note
+from ceapnb.beyond.fitting.report.remarks import noise_curves, noise_kind, noise_note, separate_note
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.common.messages import Message, worded
@@ -29,19 +30,25 @@ class Fit:
     The errors are first-order standard errors. They assume the right order, and the noise that
     `noise` names.
 
+    If each record has amplitudes of its own, their mean may cancel, so it is not used. One record,
+    `shown_record`, then stands in its place: `amplitudes`, `mean`, `model`, `residual`, the plot,
+    and the table's amplitudes and phases are all that record's. The poles, their errors and the
+    shares of the energy come from all the records.
+
     Attributes:
         poles: ξ, one for each mode.
         amplitudes: c, each mode's complex value at sample `start`.
-        sigma: the noise of one replicate, as given or estimated: its root mean square if it
-            varies, and its level within the band if there is one. It is NaN for one record
-            fitted with n/2 poles, which leaves no residual; the errors are then NaN too.
+        sigma: the noise of one record, as given or estimated: its root mean square if it varies
+            or differs between the records, and its level within the band if there is one. It is NaN
+            for one record fitted with n/2 poles, which leaves no residual; the errors are then
+            NaN too.
         dt: the time between samples.
         pole_errors: `sqrt(E|estimate - pole|²)`. For complex data, a disc whose radius
             is 1.73 times this holds the pole with probability 0.95.
         amplitude_errors: `sqrt(E|estimate - amplitude|²)`.
         frequency_errors: the standard errors of `frequencies`.
         decay_rate_errors: the standard errors of `decay_rates`.
-        mean: the mean record from `start` to `stop`, which is what was fitted.
+        mean: the mean record from `start` to `stop`, or else `shown_record` itself.
         model: the sum of the modes at the same samples.
         start: the first sample that was used.
         band: the range of frequencies that was asked for, or None.
@@ -55,8 +62,16 @@ class Fit:
             transform of that noise.
         prominence: for each mode, the share of its energy that the others cannot imitate. It is
             near 0 for poles that cancel one another.
-        heights: each mode's greatest size in the fitted samples.
+        heights: each mode's greatest size in the fitted samples, in root mean square over the
+            records.
         version: the version of ceapnb that made it. It is empty before 1.3.0.
+        amplitude_kind: `"shared"` if the mean was fitted, or `"separate"`.
+        record_amplitudes: c in each record, of shape (records, order). If the amplitudes are
+            shared, every row is `amplitudes`.
+        record_amplitude_errors: their errors, in the same shape.
+        record_sigmas: the noise of each record. They are equal unless they clearly differ.
+        shown_record: the separate record that shows all the modes most clearly, counting from 0.
+            It is None if the amplitudes are shared.
     """
 
     poles: Complex
@@ -80,6 +95,11 @@ class Fit:
     prominence: Real | None = None
     heights: Real | None = None
     version: str = ""
+    amplitude_kind: str = "shared"
+    record_amplitudes: Complex | None = None
+    record_amplitude_errors: Real | None = None
+    record_sigmas: Real | None = None
+    shown_record: int | None = None
 
     @property
     def stop(self) -> int:
@@ -167,6 +187,15 @@ class Fit:
             components(self), self._title(), notes, unit, len(self.mean) * self.dt, all_rows
         )
 
+    def rows(self) -> list[dict[str, float | None]]:
+        """Return a plain dict for each row of the whole table, in the table's order.
+
+        The keys are `frequency`, `decay_rate`, `amplitude`, `quality_factor` and `lifetime`, each
+        followed by its `..._error`, and `phase`, `share` (of the energy, from 0 to 1) and
+        `departure`. A value that the table shows as a dash is None.
+        """
+        return plain_rows(components(self), len(self.mean) * self.dt)
+
     def __str__(self) -> str:
         return str(self.table())
 
@@ -196,6 +225,10 @@ class Fit:
             wave = "cos(2 pi frequency t + phase)" if real else "exp(i (2 pi frequency t + phase))"
             origin = f"sample {self.start}" if self.start else "the first sample"
             yield f"Each row is amplitude exp(-decay t) {wave}, with t = 0 at {origin}."
+            if self.shown_record is not None:
+                every = worded(python="record_amplitudes", command="--json")
+                which = f"The amplitudes and phases are those of record {self.shown_record}"
+                yield Message(which, ", counting from 0; ", every, " has those of all the records.")
         else:
             yield "No component stands out from the noise."
         if np.any(self.departures):
@@ -244,33 +277,65 @@ def components(result: Fit) -> dict[str, Real]:
 
 
 def fit_from(
-    solution: Solution, request: Request, dt: float, start: int, doubts: list[Message]
+    solution: Solution,
+    request: Request,
+    dt: float,
+    start: int,
+    doubts: list[Message],
+    records: int = 1,
+    found_to_differ: bool = False,
 ) -> Fit:
-    """Give a solution the caller's unit of time."""
+    """Give a solution of so many records the caller's unit of time."""
     errors = solution.errors
     band = request.band
-    levels, spectrum = noise_curves(solution)
     sigmas = np.ravel(solution.sigma if request.sigma is None else request.sigma)
+    sigma = float(np.hypot.reduce(sigmas) / len(sigmas) ** 0.5)
+    record_sigmas = solution.sigmas if request.sigma is None else sigma
+
+    # Shared amplitudes make one row here, which stands for every record.
+    amplitudes = as_rows(solution.amplitudes)
+    amplitude_errors = as_rows(errors.amplitude)
+    shown = _clearest(amplitudes, amplitude_errors)
+    units = np.atleast_1d(solution.unit)
+    levels, spectrum = noise_curves(solution, units[shown])
+    peaks = as_rows(solution.found.model.amplitudes[solution.listed]) * units[:, None]
+
+    separate = solution.found.problem.separate
+    notes = [noise_note(solution)]
+    if separate:
+        notes.append(separate_note(solution, found_to_differ))
     return Fit(
         poles=solution.poles,
-        amplitudes=solution.amplitudes,
-        sigma=float(np.hypot.reduce(sigmas) / len(sigmas) ** 0.5),
+        amplitudes=amplitudes[shown],
+        sigma=sigma,
         dt=dt,
         pole_errors=np.abs(solution.poles) * np.hypot(errors.decay, errors.angle),
-        amplitude_errors=errors.amplitude,
+        amplitude_errors=amplitude_errors[shown],
         frequency_errors=errors.angle / (2 * np.pi * dt),
         decay_rate_errors=errors.decay / dt,
-        mean=solution.mean,
-        model=solution.model,
+        mean=as_rows(solution.mean)[shown].copy(),
+        model=as_rows(solution.model)[shown].copy(),
         start=start,
         band=None if band is None else (band[0] / dt, band[1] / dt),
         noise=noise_kind(solution),
-        notes=(noise_note(solution),),
+        notes=tuple(notes),
         doubts=tuple(doubts),
         departures=solution.departures,
         noise_levels=levels,
         noise_spectrum=spectrum / [[dt], [1]],
         prominence=solution.found.model.prominence[solution.listed],
-        heights=np.abs(solution.found.model.amplitudes[solution.listed]) * solution.unit,
+        heights=np.hypot.reduce(np.abs(peaks), axis=0) / len(peaks) ** 0.5,
         version=VERSION,
+        amplitude_kind="separate" if separate else "shared",
+        record_amplitudes=np.full((records, len(solution.poles)), amplitudes),
+        record_amplitude_errors=np.full((records, len(solution.poles)), amplitude_errors),
+        record_sigmas=np.full(records, record_sigmas),
+        shown_record=shown if separate else None,
     )
+
+
+def _clearest(amplitudes: Complex, errors: Real) -> int:
+    """Return the row in which the modes stand out most. By the logs, a missing one costs dear."""
+    with np.errstate(all="ignore"):
+        clarity = np.nan_to_num(np.log1p(np.abs(amplitudes) / errors), posinf=0)
+    return int(clarity.sum(axis=1).argmax())

@@ -92,10 +92,11 @@ def test_nist_two_close_decays_on_a_constant(reference_data, options):
     assert "two decays" in str(quiet_fit(samples.data).doubts)
 
 
-def test_the_four_lines_of_the_seven_tesla_transients(reference_data):
+@pytest.mark.trials
+@pytest.mark.parametrize("amplitudes", ["auto", "shared"])
+def test_the_four_lines_of_the_seven_tesla_transients(reference_data, amplitudes):
     samples = ceapnb.read_samples(reference_data / "mrs_7t_16x4096.npy")
-    with pytest.warns(ceapnb.DataWarning) as said:
-        result = ceapnb.fit(samples.data, dt=83.3e-6)
-    assert any("not white" in str(warning.message) for warning in said)
+    result = quiet_fit(samples.data, dt=83.3e-6, amplitudes=amplitudes)
+    assert "differ by more than noise" in str(result) and result.noise == "coloured"
     lines = result.frequencies[result.decay_rates < 100]  # Leave out the broad baseline.
     assert all(np.abs(lines - hertz).min() < 4 for hertz in (790, 485, 222, 434))

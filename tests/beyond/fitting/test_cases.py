@@ -154,8 +154,11 @@ def test_warnings_name_the_assumption_that_fails():
     line, noise = 10 * np.exp((1j - 0.01) * np.arange(256)), white_noise((6, 256), 0)
     with pytest.warns(ceapnb.DataWarning, match="residual is not white"):
         ceapnb.fit(line + lfilter([1], [1, -0.6], noise[0]), noise="white")
-    with pytest.warns(ceapnb.DataWarning, match="between replicates is not white"):
-        ceapnb.fit(line * np.exp(0.2j * np.arange(6))[:, None] + noise)
+    with pytest.warns(ceapnb.DataWarning) as said:
+        ceapnb.fit(line + lfilter([1], [1, -0.6], noise), noise="white")
+    assert "between replicates is not white" in str(said[-1].message)
+    with pytest.warns(ceapnb.DataWarning, match="differ by more than noise"):
+        ceapnb.fit(line * np.exp(0.2j * np.arange(6))[:, None] + noise, amplitudes="shared")
     with pytest.warns(ceapnb.DataWarning, match="times what sigma explains"):
         ceapnb.fit(line + noise[0], sigma=0.1, order=1)
 

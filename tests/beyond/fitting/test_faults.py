@@ -57,8 +57,9 @@ def test_shares_are_right_however_steep_a_mode():
 def test_records_with_their_own_phases_are_not_taken_for_noise():
     turns = np.exp(2j * np.pi * np.random.default_rng(0).random((8, 1)))
     data = (turns - turns.mean()) * np.exp((0.7j - 0.01) * K) + 0.3 * white_noise((8, 400), 0)
-    with pytest.warns(ceapnb.DataWarning, match="give channel"):
-        assert ceapnb.fit(data).order == 0
+    with pytest.warns(ceapnb.DataWarning, match="give amplitudes='separate'"):
+        assert ceapnb.fit(data, amplitudes="shared").order == 0
+    assert ceapnb.fit(data).order == 1
     assert ceapnb.fit(lfilter([1], [1, -0.8], white_noise((8, 400), 0))).order == 0
 
 

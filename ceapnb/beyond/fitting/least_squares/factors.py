@@ -20,7 +20,7 @@ from ceapnb.beyond.fitting.posing.exponentials import (
     product_rule,
     stretches,
 )
-from ceapnb.beyond.fitting.posing.problem import Problem
+from ceapnb.beyond.fitting.posing.problem import Problem, as_rows
 from ceapnb.common.arrays import Complex, Index, Real
 
 _TALL = 16  # Rows to a column, beyond which compressing a matrix costs less than factoring it.
@@ -36,13 +36,15 @@ def r_factor(problem: Problem, theta: Complex, degree: int = 1, rough: bool = Fa
     """Return the square R factor of the whitened [V, V', ..., y], up to the given derivative.
 
     If it may be `rough`, ν need only be right to a thousandth of the noise variance.
+    With separate records the factor is wider: it ends with one such column of y for each.
+    They are charged as one record, so that more of them do not make a search stop sooner.
     """
     n = len(problem.y)
     width = (degree + 1) * len(theta) + 1
     if problem.band is not None:
         problem.budget.charge(_PASSES * _qr_operations(n, width))
-        matrix = np.vstack([problem.columns(theta, degree).T, problem.y]).T
-        return qr_factor(problem.whiten(matrix))
+        matrix = np.vstack([problem.columns(theta, degree).T, problem.y.T]).T
+        return _factor(problem.whiten(matrix), width - 1)
 
     noise = problem.noise
     if noise.scale is None:
@@ -56,20 +58,43 @@ def r_factor(problem: Problem, theta: Complex, degree: int = 1, rough: bool = Fa
     return _with_colour(problem, theta, degree, plain)
 
 
+def data_part(problem: Problem, factor: Complex) -> Complex:
+    """Return a factor's column for y, or its columns for separate records."""
+    if problem.separate:
+        return factor[:, len(factor) - 1 :]
+    return factor[:, -1]
+
+
+def _factor(matrix: Complex, width: int) -> Complex:
+    """Return the R factor of so many columns of modes, followed by one column for each record.
+
+    Separate records are each projected on the modes, and not on one another, which would cost
+    the square of their number. The last row holds the length of what is left of each.
+    """
+    if matrix.shape[1] == width + 1:
+        return qr_factor(matrix)
+    basis, triangle = qr(matrix[:, :width], mode="economic", check_finite=False)
+    within = basis.conj().T @ matrix[:, width:]
+    factor = np.zeros((width + 1, matrix.shape[1]), complex)
+    factor[: len(triangle)] = np.hstack([triangle, within])
+    factor[-1, width:] = np.linalg.norm(matrix[:, width:] - basis @ within, axis=0)
+    return factor
+
+
 def _plain_factor(y: Complex, theta: Complex, degree: int, rough: bool, budget: Budget) -> Complex:
     """Return the R factor in white noise."""
     n = len(y)
     m = len(theta)
     width = (degree + 1) * m + 1
     is_long = n > SHORT_RECORD and m > 0
-    if is_long and rough:
+    if is_long and rough and y.ndim == 1:
         budget.charge(2 * isqrt(n) * width**2 + n * m)
         factor = _cholesky(_gram_matrix(y, theta, degree), m, n)
         if factor is not None:
             return factor
     if is_long and n > _TALL * (degree + 1) * m:
         budget.charge(_PASSES * _qr_operations(isqrt(n * width), width) + n * m)
-        return qr_factor(_compressed(y, theta, degree))
+        return _factor(_compressed(y, theta, degree), width - 1)
     budget.charge(_qr_operations(n, width))
     return _direct(y, theta, degree)
 
@@ -101,10 +126,10 @@ def _direct(y: Complex, theta: Complex, degree: int, scale: Real | None = None) 
     offset = np.arange(len(y)) - anchors(theta, len(y))[:, None]
     values = exponential(offset * theta[:, None])
     derivatives = [values * offset**d for d in range(1, degree + 1)]
-    transposed = np.concatenate([values, *derivatives, y[None]])
+    transposed = np.concatenate([values, *derivatives, as_rows(y)])
     if scale is not None:
         transposed = transposed / scale
-    return qr_factor(transposed.T)
+    return _factor(transposed.T, (degree + 1) * len(theta))
 
 
 def _with_colour(problem: Problem, theta: Complex, degree: int, plain: Complex) -> Complex:
@@ -122,9 +147,10 @@ def _with_colour(problem: Problem, theta: Complex, degree: int, plain: Complex) 
 
     shift = np.arange(noise.lags + 1)[:, None] + anchors(theta, n - noise.lags) - anchors(theta, n)
     gains = [taps @ (shift**d * exponential(shift * theta)) for d in range(degree + 1)]
-    blocks = product_rule(np.hsplit(plain[:, :-1], degree + 1), gains)
-    later_rows = np.column_stack([*blocks, plain[:, -1]])
-    return qr_factor(np.vstack([first_rows, later_rows]))
+    width = (degree + 1) * len(theta)
+    blocks = product_rule(np.hsplit(plain[:, :width], degree + 1), gains)
+    later_rows = np.column_stack([*blocks, plain[:, width:]])
+    return _factor(np.vstack([first_rows, later_rows]), width)
 
 
 def _rows(y: Complex, theta: Complex, degree: int, start: int, stop: int) -> Complex:
@@ -193,13 +219,17 @@ def _compressed(y: Complex, theta: Complex, degree: int) -> Complex:
     over, within = stretches(theta, n, degree, length)
     basis, within_in_basis = qr(np.hstack(within), mode="economic")
 
-    pieces = y[: n - n % length].reshape(-1, length)
+    records = as_rows(y)
+    covered = n - n % length
+    pieces = records[:, :covered].reshape(-1, length)
     y_in_basis = pieces @ basis.conj()
     over = [part[:, None] for part in over]
     blocks = product_rule(over, np.hsplit(within_in_basis, degree + 1))
-    in_basis = np.dstack([*blocks, y_in_basis]).reshape(-1, width + 1)
+    modes_in_basis = np.dstack(blocks).reshape(-1, width)
+    in_basis = np.hstack([modes_in_basis, y_in_basis.reshape(len(records), -1).T])
 
-    left_over = _rows(y, theta, degree, pieces.size, n)
+    left_over = _rows(y, theta, degree, covered, n)
     # What the basis misses of y is orthogonal to every column, so one row holds it.
-    missed = np.append(np.zeros(width), np.linalg.norm(pieces - y_in_basis @ basis.T))
-    return np.vstack([in_basis, left_over, missed])
+    missed = (pieces - y_in_basis @ basis.T).reshape(len(records), -1)
+    last_row = np.append(np.zeros(width), [np.linalg.norm(row) for row in missed])
+    return np.vstack([in_basis, left_over, last_row])

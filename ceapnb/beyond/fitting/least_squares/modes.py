@@ -85,6 +85,7 @@ class Model:
 
     modes: Modes
     amplitudes: Complex
+    """One for each mode. With separate records there is a column of them for each."""
     nu: float
     """The sum of the squared, whitened residuals."""
     factor: Complex
@@ -93,6 +94,22 @@ class Model:
     @property
     def order(self) -> int:
         return len(self.modes)
+
+    @property
+    def records(self) -> int:
+        return self.amplitudes.shape[1] if self.amplitudes.ndim > 1 else 1
+
+    @property
+    def heights(self) -> Real:
+        """The size of each mode's amplitude: its root mean square over separate records."""
+        if self.amplitudes.ndim == 1:
+            return np.abs(self.amplitudes)
+        return np.linalg.norm(self.amplitudes, axis=1) / self.records**0.5
+
+    @property
+    def unknowns(self) -> int:
+        """Those of the modes, with the amplitudes of every record."""
+        return self.modes.unknowns + (self.records - 1) * self.order
 
     @cached_property
     def overlaps(self) -> Real:
@@ -106,15 +123,15 @@ class Model:
 
     @cached_property
     def losses(self) -> Real:
-        """How far ν would rise without each mode, the other poles staying where they are."""
+        """How far ν would rise, for each record, without each mode. The other poles stay put."""
         if not self.order:
             return np.empty(0)
         inverse = ztrtri(self.factor[: self.order, : self.order])[0]
         amplitude_errors = np.hypot.reduce(np.abs(inverse), axis=1)
-        return (np.abs(self.amplitudes) / amplitude_errors) ** 2
+        return (self.heights / amplitude_errors) ** 2
 
     @property
     def prominence(self) -> Real:
         """The share of each mode's own energy that the other modes cannot imitate."""
-        energies = np.sum(np.abs(self.factor[:, : self.order] * self.amplitudes) ** 2, axis=0)
+        energies = np.sum(np.abs(self.factor[:, : self.order] * self.heights) ** 2, axis=0)
         return self.losses / np.maximum(energies, np.finfo(float).tiny)

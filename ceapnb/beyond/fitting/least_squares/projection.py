@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.lapack import ztrtrs
 
-from ceapnb.beyond.fitting.least_squares.factors import qr_factor, r_factor
+from ceapnb.beyond.fitting.least_squares.factors import data_part, qr_factor, r_factor
 from ceapnb.beyond.fitting.least_squares.modes import Model, Modes
 from ceapnb.beyond.fitting.posing.problem import Problem
 from ceapnb.common.arrays import Complex, Index
@@ -23,10 +23,11 @@ def project(problem: Problem, modes: Modes, rough: bool = False) -> Model:
     """Fit the amplitudes. ν is infinite if the modes' columns are not independent."""
     m = len(modes)
     r = r_factor(problem, modes.theta, rough=rough)
-    nu = float(np.vdot(r[m:, -1], r[m:, -1]).real)
+    y = data_part(problem, r)
+    nu = float(np.vdot(y[m:], y[m:]).real)
     if m == 0:
-        return Model(modes, np.empty(0, complex), nu, r)
-    amplitudes, singular = ztrtrs(r[:m, :m], r[:m, -1])
+        return Model(modes, y[:0], nu, r)
+    amplitudes, singular = ztrtrs(r[:m, :m], y[:m])
     if singular or not np.abs(amplitudes).max() < _LARGEST_AMPLITUDE:
         nu = np.inf
     return Model(modes, amplitudes, nu, r)
@@ -39,17 +40,33 @@ def linearise(problem: Problem, model: Model) -> tuple[Complex, Complex, Index]:
     θ those are.
     """
     m = model.order
-    jacobian = model.factor[m:-1, m:-1] * model.amplitudes
-    residual = model.factor[m:-1, -1]
+    slopes = model.factor[m:-1, m : 2 * m]
+    residual = data_part(problem, model.factor)[m:-1]
     free = model.modes.theta != 0
-    if free.all() and not problem.decays_only:
-        return jacobian, residual, free
+    if problem.separate:  # Each record has m equations of its own for the one step.
+        residual = residual.T.ravel()
+        jacobian = (slopes * model.amplitudes.T[:, None]).reshape(len(residual), m)
+    else:
+        jacobian = slopes * model.amplitudes
+        if free.all() and not problem.decays_only:
+            return jacobian, residual, free
 
     system = np.column_stack([jacobian[:, free], residual])
     if problem.decays_only:  # Real equations give a real step.
         system = np.vstack([system.real, system.imag])
     r = qr_factor(system)
     return r[:-1, :-1], r[:-1, -1], free
+
+
+def along_slopes(problem: Problem, model: Model) -> Complex:
+    """Return how much of each record's residual lies along each mode's V', as [mode, record].
+
+    Its squared size is what that record would gain, if it could move that pole by itself.
+    """
+    m = model.order
+    slopes = model.factor[m:-1, m : 2 * m]
+    directions = slopes / (np.linalg.norm(slopes, axis=0) + 1e-150)
+    return directions.conj().T @ data_part(problem, model.factor)[m:-1]
 
 
 def minimise(

@@ -8,16 +8,18 @@ from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.search import Search
 from ceapnb.beyond.fitting.posing.problem import Problem
 from ceapnb.beyond.fitting.posing.request import Request
-from ceapnb.common.arrays import Complex
+from ceapnb.common.arrays import Complex, Real
 
 
-def best_candidate(problem: Problem, request: Request, data: Complex, unit: float) -> Candidate:
+def best_candidate(
+    problem: Problem, request: Request, data: Complex, unit: float | Real
+) -> Candidate:
     """Fit under the noise that was asked for, or else under the noise that is found.
 
     The problem is that of the records `data`, divided by `unit`.
     """
-    if _are_counts(data, request):
-        return Counts(per_unit=unit * problem.replicates).fit(problem)
+    if not problem.separate and are_counts(data, request):
+        return Counts(per_unit=float(unit) * problem.replicates).fit(problem)
 
     if request.weighted or request.noise == "white":
         found = Search(problem).finish()
@@ -34,7 +36,8 @@ def best_candidate(problem: Problem, request: Request, data: Complex, unit: floa
     return found
 
 
-def _are_counts(data: Complex, request: Request) -> bool:
+def are_counts(data: Complex, request: Request) -> bool:
+    """Tell whether the sum of the records is to be fitted as Poisson counts."""
     if request.noise == "poisson":
         return True
     # A σ states the noise, and the short record of a band no longer holds counts.

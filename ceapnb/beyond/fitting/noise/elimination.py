@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ceapnb.beyond.fitting.order.candidate import Candidate
-from ceapnb.beyond.fitting.order.penalties import EVIDENCE, STRONG
+from ceapnb.beyond.fitting.order.penalties import STRONG
 
 
 def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Candidate:
@@ -30,7 +30,8 @@ def eliminate(found: Candidate, relearn: Callable[[Candidate], Candidate]) -> Ca
         # `penalty_factor` that the search asked of this mode, so we add that back, on the part of
         # the penalty that every mode pays.
         dropped = found.model.order - smaller.model.order
-        surcharge = EVIDENCE * ((found.criterion.penalty_factor - 1) * dropped)
+        criterion = found.criterion
+        surcharge = criterion.least_penalty * ((criterion.penalty_factor - 1) * dropped)
         if found.lead_over(smaller) > surcharge:
             return found
         found = smaller

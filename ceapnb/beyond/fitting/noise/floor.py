@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ceapnb.beyond.fitting.noise.learning import FEWEST_SAMPLES, learn
+from ceapnb.beyond.fitting.posing.problem import as_rows
 from ceapnb.beyond.fitting.posing.whitening import WHITE, Noise
 from ceapnb.common.arrays import Complex, Real
 
@@ -33,9 +34,13 @@ def noise_floor(record: Complex) -> Real:
     """Return the noise variance at each of a set of equally spaced frequencies, from 0 to 2π.
 
     Lines are narrow and die away, so a running median of the later part's spectrum passes under
-    them. The first fifth of the record is never used.
+    them. The first fifth of the record is never used. Separate records give the mean of theirs.
     """
     later = quiet_part(record)[-min(4 * len(record) // 5, _MOST_SAMPLES) :]
+    return np.mean([_running_median_of_power(row) for row in as_rows(later)], axis=0)
+
+
+def _running_median_of_power(later: Complex) -> Real:
     taper = np.hanning(len(later) + 2)[1:-1]
     # The median of a periodogram is log 2 times its mean.
     power = np.abs(fft.fft(later * taper)) ** 2 / (taper @ taper * np.log(2))

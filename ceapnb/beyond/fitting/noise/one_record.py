@@ -2,7 +2,8 @@
 
 A fit in white noise explains a colour by false poles, and a learnt noise can swallow true ones.
 So neither may have the last word: both are fitted, and the penalised likelihood decides. The
-tests that steer the two searches are in `symptoms`.
+tests that steer the two searches are in `symptoms`. Separate records are fitted in the same way,
+since their differences hold signal too.
 
 One kind of record needs more care. If it has almost no noise and is not quite a sum of
 exponentials, as a simulation of a nonlinear system is, then the residual is all *misfit*. Each new
@@ -33,7 +34,7 @@ from ceapnb.beyond.fitting.noise.symptoms import (
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.penalties import CLOSE_CALL, STRONG
 from ceapnb.beyond.fitting.order.search import MOST_CHOSEN, Search
-from ceapnb.beyond.fitting.posing.problem import Problem
+from ceapnb.beyond.fitting.posing.problem import Problem, as_rows
 from ceapnb.beyond.fitting.posing.whitening import Noise
 
 _MOST_ROUNDS = 3  # Of searching and learning the noise. Further rounds seldom change the order.
@@ -181,7 +182,7 @@ def _under_relearnt_noise(found: Candidate, colour_was_asked: bool) -> Candidate
     """Refit under the noise that the residual shows. Only a noise that varied may vary."""
     may_vary = found.problem.noise.knots > 0
     residual = found.residual if may_vary else quiet_part(found.residual)
-    noise = learn(residual[None], found.model.modes.unknowns, colour_was_asked, may_vary)
+    noise = learn(as_rows(residual), found.model.unknowns, colour_was_asked, may_vary)
     return found.refitted(found.problem.under(noise))
 
 

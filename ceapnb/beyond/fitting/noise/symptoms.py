@@ -9,6 +9,7 @@ from ceapnb.beyond.fitting.noise.floor import dies_away
 from ceapnb.beyond.fitting.noise.learning import learn
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.penalties import CLEAR, STRONG
+from ceapnb.beyond.fitting.posing.problem import as_rows
 from ceapnb.beyond.fitting.posing.whitening import Noise
 from ceapnb.common.arrays import Real
 
@@ -39,7 +40,7 @@ def _leaves_only_fading_noise(found: Candidate) -> bool:
     """Lines that are yet to be found fade too, but they give the residual a peak or a colour."""
     if not dies_away(found.residual):
         return False
-    power = np.abs(fft.fft(found.residual)) ** 2
+    power = np.mean(np.abs(fft.fft(as_rows(found.residual))) ** 2, axis=0)
     if power.max() > _PEAK * power.mean():
         return False
     noise = noise_in_residual(found)
@@ -59,7 +60,7 @@ def fits_to_rounding_error(found: Candidate) -> bool:
 def noise_in_residual(found: Candidate) -> Noise:
     """Return the model of the noise that the residual suggests."""
     may_vary = found.problem.level is None  # One σ for all the samples says that the noise is even.
-    return learn(found.residual[None], found.model.modes.unknowns, may_vary=may_vary)
+    return learn(as_rows(found.residual), found.model.unknowns, may_vary=may_vary)
 
 
 def residual_fades(found: Candidate) -> bool:

@@ -33,7 +33,7 @@ def with_background(found: Candidate, polish: Callable[[Candidate], Candidate]) 
     if loss <= EVIDENCE * found.variance + found.problem.arithmetic:
         return polish(held)
 
-    heights = np.abs(found.model.amplitudes)
+    heights = found.model.heights
     is_faint = heights[slowest] < _FLOOR_HEIGHT * heights.max()
     if found.is_poisson and is_faint and e_folds[slowest] < _FLOOR_FADING:
         return replace(polish(held), rivals=(*found.rivals, found))

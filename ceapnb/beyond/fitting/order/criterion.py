@@ -4,7 +4,7 @@ import numpy as np
 
 from ceapnb.beyond.fitting.least_squares.modes import Model, Modes
 from ceapnb.beyond.fitting.least_squares.projection import minimise
-from ceapnb.beyond.fitting.order.penalties import EVIDENCE, modes_penalty
+from ceapnb.beyond.fitting.order.penalties import EVIDENCE, modes_penalty, with_separate_amplitudes
 from ceapnb.beyond.fitting.posing.problem import Problem
 from ceapnb.beyond.fitting.posing.rounding import EPS
 from ceapnb.common.arrays import Real
@@ -34,6 +34,8 @@ class Criterion:
         self.problem = problem
         self.known_variance, self.freedom = problem.known
         self.n = problem.dimension - sum(line.terms for line in problem.bent_lines)
+        self.samples = self.n * problem.records
+        self.least_penalty = float(with_separate_amplitudes(EVIDENCE, problem.records))
 
         # A ν up to this counts as zero. It includes the rounding of the stored numbers, if there is
         # no other noise.
@@ -46,7 +48,7 @@ class Criterion:
         # A learnt noise is too low at some frequencies, where flukes then look stronger than they
         # are. So every penalty is raised, by two standard errors of the learnt spectrum and more.
         learnt = problem.noise.unknowns
-        spectrum_error = np.sqrt(2 * learnt / (self.freedom or problem.dimension))
+        spectrum_error = np.sqrt(2 * learnt / (self.freedom or problem.dimension * problem.records))
         self.penalty_factor = 1 + 2 * spectrum_error + learnt / _UNKNOWNS_TO_DOUBLE
 
     def prefers(self, small: Model, large: Model) -> bool:
@@ -61,7 +63,7 @@ class Criterion:
 
         evidence = self.evidence(small.nu, large.nu, unknowns=2 * large.order)
         added_penalty = modes_penalty(large, self.n) - modes_penalty(small, self.n)
-        least_penalty = (large.order - small.order) * EVIDENCE
+        least_penalty = (large.order - small.order) * self.least_penalty
         return bool(evidence > self.penalty_factor * max(added_penalty, least_penalty))
 
     def evidence(self, before: float, after: float | Real, unknowns: int) -> float | Real:
@@ -78,8 +80,12 @@ class Criterion:
         return self.spare(unknowns) * np.log((pooled + before) / (pooled + after))
 
     def spare(self, unknowns: int) -> float:
-        """Return the degrees of freedom that are left to measure the noise by."""
-        return self.freedom + self.n - unknowns
+        """Return the degrees of freedom that are left to measure the noise by.
+
+        The `unknowns` are those of one record. Every further record has its amplitudes too.
+        """
+        amplitudes = (unknowns + 1) // 2  # One mode may be a constant, with no pole to find.
+        return self.freedom + self.samples - unknowns - (self.problem.records - 1) * amplitudes
 
     def variance(self, nu: float, unknowns: int) -> float:
         """Return the best estimate of the noise variance, pooling replicates and residual."""
@@ -107,7 +113,7 @@ class Criterion:
 
         def tolerance(nu: float) -> float:
             # A given σ may be far too large, so the residual's own variance sets a limit too.
-            largest_variance = nu / self.n * _MOST_OVER_RESIDUAL
+            largest_variance = nu / self.samples * _MOST_OVER_RESIDUAL
             return share * min(self.variance(nu, unknowns), largest_variance)
 
         return minimise(self.problem, start, tolerance, most_steps, not final, to_beat)

@@ -7,11 +7,12 @@ complex data, and twice the log for real data.
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import gammainccinv
 
 from ceapnb.beyond.fitting.least_squares.modes import Model
 from ceapnb.beyond.fitting.posing.exponentials import columns
 from ceapnb.beyond.fitting.posing.whitening import Noise
-from ceapnb.common.arrays import Complex, Index
+from ceapnb.common.arrays import Complex, Index, Real
 
 EVIDENCE = 6.5
 """Asked of every mode. It is set on pure noise, where one or two records in a hundred pass."""
@@ -47,6 +48,10 @@ _FURTHER_COMPLEX_LAG = 2
 """Such a lag has two unknowns, and each gives half the evidence, which would also make 3. This
 is a tuned value, which leans further towards the fuller model of the noise."""
 
+_MORE_PLACES = 3
+"""A sum of gains over separate records changes faster with the pole than one gain does, so it
+offers so many times the places for a fluke. Like `EVIDENCE`, it is set on pure noise."""
+
 _ODD_MODE_PENALTY = 40  # For a spike or a copy, which must therefore be a clear mode to be kept.
 _COPY = 1 - 1e-4  # Two modes that overlap by more are one pole twice over.
 _CANCELLING = 0.1  # Poles cancel if some blend of them keeps less than this share of its energy.
@@ -60,10 +65,33 @@ def modes_penalty(model: Model, n: int) -> float:
     one of the m modes by ρ or more, so a close neighbour is less likely to be a fluke. A mode
     that fits one sample, or that all but copies another, is no plain exponential, and pays more.
     """
-    places = np.minimum(model.order / (model.overlaps + 1e-100), n)
+    anywhere = n if model.records == 1 else _MORE_PLACES * n
+    places = np.minimum(model.order / (model.overlaps + 1e-100), anywhere)
     spikes = np.sum(np.abs(model.modes.theta.real) > ONE_SAMPLE)
     copies = np.sum(model.overlaps > _COPY)
-    return float(np.sum(EVIDENCE + np.log(places)) + _ODD_MODE_PENALTY * (spikes + copies))
+    for_each = with_separate_amplitudes(EVIDENCE + np.log(places), model.records)
+    return float(np.sum(for_each) + _ODD_MODE_PENALTY * (spikes + copies))
+
+
+def with_separate_amplitudes(penalty: float | Real, records: int) -> Real:
+    """Return the penalty that is as hard for noise to pay, if a mode has so many amplitudes.
+
+    With one amplitude, the chance that noise gains more than g is exp(-g). With several, its gains
+    in the records add up, and their sum has the gamma law.
+    """
+    if records == 1:
+        return np.asarray(penalty)
+    return gammainccinv(records, np.exp(-penalty))
+
+
+def for_spare_amplitudes(modes: int, records: int, n: int) -> float:
+    """Return what so many modes pay for their further amplitudes, beyond what noise gains by them.
+
+    One line in place of a cluster saves that, though it is no likelier a shape for having been
+    seen in several records. So the line is charged it too.
+    """
+    alone = EVIDENCE + np.log(n)
+    return modes * float(with_separate_amplitudes(alone, records) - alone - (records - 1))
 
 
 def bent_line_penalty(terms: int, cluster: Complex, k: Index, n: int) -> float:

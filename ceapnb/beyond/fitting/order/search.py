@@ -138,5 +138,5 @@ def _is_down_to_noise(found: Candidate) -> bool:
         return False
     residual = found.residual
     with_neighbour = abs(np.vdot(residual[:-1], residual[1:]))
-    by_chance = _CHANCE_CORRELATION / len(residual) ** 0.5 * np.vdot(residual, residual).real
+    by_chance = _CHANCE_CORRELATION / residual.size**0.5 * np.vdot(residual, residual).real
     return bool(with_neighbour <= by_chance)

@@ -15,7 +15,9 @@ from ceapnb.beyond.fitting.order.penalties import (
     PAIR_BENEFIT,
     TERM_PENALTY,
     bent_line_penalty,
+    for_spare_amplitudes,
 )
+from ceapnb.beyond.fitting.posing.blends import leading_weights
 from ceapnb.beyond.fitting.posing.exponentials import exponential, synthesis
 from ceapnb.beyond.fitting.posing.problem import BentLine, Problem
 from ceapnb.common.arrays import Complex, Index, Real
@@ -50,6 +52,15 @@ def smooth_line(
     theta = found.model.modes.theta[cluster]
     signal = synthesis(theta, found.model.amplitudes[cluster], n)
     signal = signal + sum(line.departure for line in absorbed)
+    residual = found.problem.whiten(found.residual)
+
+    # Separate records hold one shape at several sizes. It is fitted to their best blend.
+    sizes: Complex | float = 1.0
+    if found.problem.separate:
+        blend = leading_weights(signal, 1)[:, 0]
+        signal = signal @ blend
+        residual = residual @ blend
+        sizes = blend.conj()
 
     # The line is followed for as long as what remains of it is more than one sample's noise.
     span = int(np.sum(np.cumsum(np.abs(signal[::-1]) ** 2) > found.variance))
@@ -60,7 +71,7 @@ def smooth_line(
     if top_degree < 2:
         return None
 
-    envelope = _demodulated(found, signal, block_starts, span)
+    envelope = _demodulated(found.problem, signal, residual, block_starts, span)
     logs, degrees = _curves(envelope, theta, top_degree, found.variance)
     found.problem.budget.charge(_CURVE_OPERATIONS * len(block_starts) * (top_degree + len(degrees)))
     added_terms = degrees - 1 - sum(line.terms for line in absorbed)
@@ -72,7 +83,8 @@ def smooth_line(
     plain_poles = np.delete(theta, [line.own_mode(theta) for line in absorbed])
     replaced = np.concatenate([plain_poles, *(line.cluster for line in absorbed)])
     with_carrier = logs[:, best] + 1j * envelope.angle * envelope.k
-    return _bent_line(found.problem, envelope.k, with_carrier, int(degrees[best]) - 1, replaced)
+    terms = int(degrees[best]) - 1
+    return _bent_line(found.problem, envelope.k, with_carrier, sizes, terms, replaced)
 
 
 def _most_saved(poles: int, n: int) -> float:
@@ -83,16 +95,17 @@ def _most_saved(poles: int, n: int) -> float:
     return for_each * (poles - 1)
 
 
-def _demodulated(found: Candidate, signal: Complex, block_starts: Index, span: int) -> _Envelope:
+def _demodulated(
+    problem: Problem, signal: Complex, white_residual: Complex, block_starts: Index, span: int
+) -> _Envelope:
     """Take off the carrier, and weigh each block as the noise model weighs the carrier there."""
-    problem = found.problem
     angle = float(np.angle(np.vdot(signal[:-1], signal[1:])))
     carrier = np.exp(1j * angle * np.arange(len(signal)))
     block_ends = np.append(block_starts[1:], span)
     k = (block_starts + block_ends - 1) // 2
 
     white_carrier = problem.noise.whiten(carrier)[:span]
-    white_residual = problem.whiten(found.residual)[:span]
+    white_residual = white_residual[:span]
     weights = np.sqrt(np.add.reduceat(np.abs(white_carrier) ** 2, block_starts))
     residual = np.add.reduceat(white_carrier.conj() * white_residual, block_starts) / weights**2
     of_cluster = signal[k] / carrier[k]
@@ -152,8 +165,13 @@ def _evidence(found: Candidate, envelope: _Envelope, logs: Complex) -> Real:
     return np.divide(evidence, sides)
 
 
-def _bent_line(problem: Problem, k: Index, logs: Complex, terms: int, cluster: Complex) -> BentLine:
-    """Split a line into its mean exponential, whose log is straight, and its departure."""
+def _bent_line(
+    problem: Problem, k: Index, logs: Complex, sizes: Complex | float, terms: int, cluster: Complex
+) -> BentLine:
+    """Split a line into its mean exponential, whose log is straight, and its departure.
+
+    `sizes` multiply it in each of the separate records.
+    """
     # Regress the log on time, with the line's energy as the weight.
     heights = np.exp(logs.real - logs.real.max())
     weight = heights**2 / (heights @ heights)
@@ -171,19 +189,22 @@ def _bent_line(problem: Problem, k: Index, logs: Complex, terms: int, cluster: C
 
     departure = departure_at(np.arange(len(problem.y)))
     recorded = departure if problem.band is None else problem.band.sampled(departure_at)
+    recorded = np.multiply.outer(recorded, sizes)
     if problem.real:
         recorded = 2 * recorded.real
 
     size = np.linalg.norm(np.exp(logs) - np.exp(straight)) / np.linalg.norm(np.exp(logs))
     bend_parts = np.transpose([bend.real, bend.imag])
     decay_spread, angle_spread = np.sqrt(weight @ bend_parts**2 / (weight @ time**2))
+    penalty = bent_line_penalty(terms, cluster, k, len(problem.y))
+    penalty += for_spare_amplitudes(len(cluster) - 1, problem.records, len(problem.y))
     return BentLine(
         theta=theta,
-        departure=departure,
+        departure=np.multiply.outer(departure, sizes),
         recorded=recorded,
         size=float(size),
         spread=complex(decay_spread, angle_spread),
         terms=terms,
-        penalty=bent_line_penalty(terms, cluster, k, len(problem.y)),
+        penalty=penalty,
         cluster=cluster,
     )

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ceapnb.beyond.fitting.least_squares.factors import r_factor
+from ceapnb.beyond.fitting.least_squares.factors import data_part, r_factor
 from ceapnb.beyond.fitting.least_squares.modes import Model, Modes
+from ceapnb.beyond.fitting.least_squares.projection import along_slopes
 from ceapnb.beyond.fitting.order.subspace import Subspace
-from ceapnb.beyond.fitting.posing.problem import Problem
+from ceapnb.beyond.fitting.posing.problem import Problem, as_rows
 from ceapnb.common.arrays import Complex, Index, Real
 
 _STEADY = -1e-12  # A start for a mode that does not decay. At exactly 0 it would be held.
@@ -89,10 +90,12 @@ def _filter_bank(n: int) -> tuple[list[_Filter], Complex]:
 def _matched_filters(residual: Complex, scale: Real | None) -> tuple[Complex, Real]:
     """Return many θ, and how much of the whitened residual each explains alone."""
     filters, theta = _filter_bank(len(residual))
+    rows = as_rows(residual)
     gains = []
     for samples, envelope, size in filters:
         shape = envelope if scale is None else envelope / scale[samples]
-        gains.append(np.abs(fft.fft(residual[samples] * shape, size)) ** 2 / (shape @ shape))
+        powers = np.abs(fft.fft(rows[:, samples] * shape, size)) ** 2
+        gains.append(powers.sum(axis=0) / (shape @ shape))
     return theta, np.concatenate(gains)
 
 
@@ -108,17 +111,23 @@ def splits(problem: Problem, model: Model) -> Iterator[Modes]:
         return
     # The last block of the factor holds what V and V' leave of V'' and of y.
     r = r_factor(problem, modes.theta, degree=2, rough=True)[2 * m :, 2 * m :]
-    curvatures = r[:, :-1]
+    curvatures = r[:, :m]
     squared_lengths = np.maximum(np.sum(np.abs(curvatures) ** 2, axis=0), 1e-200)
-    coefficients = r[:, -1] @ curvatures.conj() / squared_lengths
-    gains = np.abs(coefficients) ** 2 * squared_lengths
+    coefficients = as_rows(data_part(problem, r)) @ curvatures.conj() / squared_lengths
+    gains = np.sum(np.abs(coefficients) ** 2, axis=0) * squared_lengths
+    if problem.separate:  # Halves of unequal size also move the blend, in each record its own way.
+        gains += np.sum(np.abs(along_slopes(problem, model)) ** 2, axis=1)
+    amplitudes = as_rows(model.amplitudes)
     if modes.partner is not None:
         gains[modes.partner < np.arange(m)] = 0  # One member speaks for each pair.
 
     for j in np.argsort(-gains)[:_MOST_SPLITS]:
-        if gains[j] == 0 or model.amplitudes[j] == 0:
+        if gains[j] == 0 or model.heights[j] == 0:
             return
-        delta_squared = 2 * coefficients[j] / model.amplitudes[j]
+        if problem.separate:  # Each record gives δ², and they are combined by least squares.
+            delta_squared = 2 * np.linalg.lstsq(amplitudes[:, [j]], coefficients[:, j])[0][0]
+        else:
+            delta_squared = 2 * coefficients[0, j] / amplitudes[0, j]
         yield modes.without(j) + _halves(problem, modes, j, delta_squared)
 
 

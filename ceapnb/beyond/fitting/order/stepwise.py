@@ -129,7 +129,7 @@ class Stepwise:
                 self._chosen = self._choose()
 
             # A gain of less than one variance is the same minimum, found a little more exactly.
-            least_gain = max(model.nu / self._criterion.n, self._problem.arithmetic)
+            least_gain = max(model.nu / self._criterion.samples, self._problem.arithmetic)
             if model.nu + least_gain < to_beat:
                 self._tried_growing.discard(order)
                 self._tried_shrinking.discard(order)

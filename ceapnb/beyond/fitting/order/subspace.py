@@ -5,6 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import matmul_toeplitz, qr
 
 from ceapnb.beyond.fitting.least_squares.modes import FASTEST, Modes
+from ceapnb.beyond.fitting.posing.blends import leading_weights
+from ceapnb.beyond.fitting.posing.problem import as_rows
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.model import white_noise
 
@@ -13,19 +15,25 @@ DENSE_UP_TO = 512
 
 _FIRST_COUNT = 32  # Singular vectors that a partial SVD begins with.
 _SPARE = 8  # Singular vectors computed beyond those used, which makes those accurate.
+_MOST_BLENDS = 8  # Of separate records. They hold nearly all the signal, and bound the work.
 _ABOVE_NOISE = 4  # The singular values of white noise seldom span a larger factor.
 
 
 class Subspace:
-    """The leading singular vectors of a record's Hankel matrix."""
+    """The leading singular vectors of a record's Hankel matrix.
+
+    The matrices of separate records are set side by side, since their columns share one span.
+    """
 
     def __init__(self, y: Complex) -> None:
+        if y.ndim > 1:
+            y = y @ leading_weights(y, _MOST_BLENDS)
         self._y = y
         self._partial = len(y) > DENSE_UP_TO
         if self._partial:
             self._vectors, self._values = _partial_svd(y, _FIRST_COUNT)
         else:
-            hankel = sliding_window_view(y, (len(y) + 1) // 2)
+            hankel = np.hstack([sliding_window_view(row, (len(y) + 1) // 2) for row in as_rows(y)])
             self._vectors, self._values, _ = np.linalg.svd(hankel, full_matrices=False)
 
     def likely_order(self) -> int:
@@ -53,16 +61,26 @@ class Subspace:
 
 def _partial_svd(y: Complex, count: int) -> tuple[Complex, Real]:
     """Return `count` left singular vectors and values, by randomised subspace iteration."""
+    records = as_rows(y)
 
-    def hankel_times(block: Complex) -> Complex:
-        """Multiply by the Hankel matrix of y that has len(block) columns, by FFT."""
-        corner = len(block) - 1
-        return matmul_toeplitz((y[corner:], y[corner::-1]), block[::-1])
+    def times(block: Complex) -> Complex:
+        parts = np.split(block, len(records))
+        return np.sum(list(map(_hankel_times, records, parts)), axis=0)
+
+    def transpose_times(block: Complex) -> Complex:
+        # The transpose of a Hankel matrix is one too.
+        return np.vstack([_hankel_times(record, block) for record in records])
 
     width = (len(y) + 1) // 2
-    basis = white_noise((width, min(count, width)), 0, real=np.isrealobj(y))
-    # The transpose of a Hankel matrix is one too, so with the conjugates this is H, Hᴴ and H.
-    for _ in range(3):
-        basis = qr(hankel_times(basis), mode="economic", overwrite_a=True)[0].conj()
-    _, values, rotation = np.linalg.svd(np.linalg.qr(hankel_times(basis), mode="r"))
+    basis = white_noise((len(records) * width, min(count, width)), 0, real=np.isrealobj(y))
+    # With the conjugates, this is H, Hᴴ and H.
+    for multiply in (times, transpose_times, times):
+        basis = qr(multiply(basis), mode="economic", overwrite_a=True)[0].conj()
+    _, values, rotation = np.linalg.svd(np.linalg.qr(transpose_times(basis), mode="r"))
     return basis.conj() @ rotation.T, values
+
+
+def _hankel_times(record: Complex, block: Complex) -> Complex:
+    """Multiply by the Hankel matrix of the record that has len(block) columns, by FFT."""
+    corner = len(block) - 1
+    return matmul_toeplitz((record[corner:], record[corner::-1]), block[::-1])

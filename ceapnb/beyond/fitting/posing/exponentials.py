@@ -59,8 +59,8 @@ def stretches(
 
 
 def synthesis(theta: Complex, amplitudes: Complex, n: int) -> Complex:
-    """Return the n samples V @ amplitudes."""
-    if n <= SHORT_RECORD:
+    """Return the n samples V @ amplitudes, with a column for each column of amplitudes."""
+    if n <= SHORT_RECORD or amplitudes.ndim > 1:
         return columns(theta, np.arange(n), n)[0] @ amplitudes
     (over,), (within,) = stretches(theta, n, 0, isqrt(n))
     body = ((over * amplitudes) @ within.T).ravel()

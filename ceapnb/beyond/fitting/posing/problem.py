@@ -18,9 +18,19 @@ from ceapnb.beyond.fitting.posing.budget import Budget
 from ceapnb.beyond.fitting.posing.exponentials import columns, synthesis
 from ceapnb.beyond.fitting.posing.rounding import arithmetic_error
 from ceapnb.beyond.fitting.posing.whitening import WHITE, Noise
-from ceapnb.common.arrays import Complex
+from ceapnb.common.arrays import Complex, Index
 
 _LARGEST_LEVEL = 1e100  # The square of a larger σ could overflow.
+
+
+def as_rows(y: Complex) -> Complex:
+    """Return one record, or the columns of several, in the shape (R, n)."""
+    return np.atleast_2d(y.T)
+
+
+def changes(rows: Complex) -> Index:
+    """Tell which rows hold more than one value."""
+    return np.any(rows != rows[:, :1], axis=1)
 
 
 def tell_nobody(order: int) -> None:
@@ -65,10 +75,14 @@ class KnownVariance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A mean record to be fitted under one model of the noise."""
+    """A mean record, or several separate records, to be fitted under one model of the noise."""
 
     y: Complex
-    """At most 1 in size. It is a band's short record if there is one, less any departures."""
+    """At most 1 in size. It is a band's short record if there is one, less any departures.
+
+    Separate records are its columns, each in a unit that gives them all the same level of noise.
+    Residuals and amplitudes then have a column for each record too.
+    """
     noise: Noise = WHITE
     level: float | None = None
     """The deviation of one replicate's whitened noise, if that is known."""
@@ -117,6 +131,28 @@ class Problem:
         return len(self.contrasts) + 1
 
     @property
+    def separate(self) -> bool:
+        """Whether there are several records, each with amplitudes of its own."""
+        return self.y.ndim > 1
+
+    @cached_property
+    def live(self) -> Index:
+        """Which of the records in y have noise. Among separate ones, a dead channel has none."""
+        if not self.separate:
+            return np.ones(1, bool)
+        return changes(self.y.T)
+
+    @cached_property
+    def records(self) -> int:
+        """How many live records y holds."""
+        return max(int(self.live.sum()), 1)
+
+    @property
+    def noise_samples(self) -> int:
+        """How many samples there are to learn the noise from."""
+        return len(self.y) * max(self.replicates - 1, self.records)
+
+    @property
     def real(self) -> bool:
         return np.isrealobj(self.y)
 
@@ -132,7 +168,7 @@ class Problem:
 
     @property
     def dimension(self) -> int:
-        """The number of samples, less those spent on a band's tails."""
+        """The number of samples in a record, less those spent on a band's tails."""
         if self.band is None:
             return len(self.y)
         return len(self.y) - self.band.tails.shape[1]

@@ -1,7 +1,7 @@
 """What the caller knows and wants, and the problem that follows from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Request:
     decays_only: bool = False
     constant: bool = False
     report: Callable[[int], object] = tell_nobody
+    separate: bool = False
+    """Whether each record has amplitudes of its own, so that they must not be averaged."""
 
     @property
     def weighted(self) -> bool:
@@ -50,6 +52,13 @@ class Request:
             return None
         return Band.around(*self.band, n, real)
 
+    def shortened(self, data: Complex) -> tuple[Complex, Band | None]:
+        """Return records of shape (R, n) cut down to the `short_band`, and that band."""
+        band = self.short_band(data.shape[1], np.isrealobj(data))
+        if band is None:
+            return data, None
+        return np.array([band.shorten(record) for record in data]), band
+
 
 def pose(data: Complex, request: Request) -> tuple[Problem, float]:
     """Cut any band out of records of shape (R, n), average them, and scale the mean to size 1.
@@ -57,10 +66,7 @@ def pose(data: Complex, request: Request) -> tuple[Problem, float]:
     Return the problem, and the unit by which the data were divided.
     """
     count, n = data.shape
-    band = request.short_band(n, np.isrealobj(data))
-    records = data
-    if band is not None:
-        records = np.array([band.shorten(record) for record in data])
+    records, band = request.shortened(data)
     mean = records.mean(axis=0)
     unit = float(np.abs(mean).max()) or 1.0
 
@@ -70,22 +76,41 @@ def pose(data: Complex, request: Request) -> tuple[Problem, float]:
     elif count == 1 and request.sigma is None:
         storage = storage_error(mean, unit)
 
-    problem = Problem(
-        y=mean / unit,
-        contrasts=_contrasts(records, mean) / unit,
-        band=band,
-        decays_only=request.decays_only,
-        constant=request.constant,
-        storage=storage,
-        report=request.report,
+    contrasts = _contrasts(records, mean) / unit
+    problem = Problem(mean / unit, contrasts=contrasts, band=band, storage=storage)
+    return _as_requested(problem, request, unit, n), unit
+
+
+def pose_separately(data: Complex, request: Request, levels: Real) -> tuple[Problem, Real]:
+    """Pose records of shape (R, n) side by side, given the relative level of each one's noise.
+
+    Return the problem, and the unit by which each record was divided.
+    """
+    n = data.shape[1]
+    records, band = request.shortened(data)
+    size = float(np.abs(records.T / levels).max()) or 1.0
+    units = size * levels
+    y = records.T / units
+
+    storage = 0.0
+    if band is not None:
+        storage = band_error(y, n)
+    elif request.sigma is None:
+        storage = sum(map(storage_error, records, units))
+    return _as_requested(Problem(y, band=band, storage=storage), request, size, n), units
+
+
+def _as_requested(problem: Problem, request: Request, unit: float, n: int) -> Problem:
+    """Add what the caller knows about the poles and the noise of records of n samples."""
+    problem = replace(
+        problem, decays_only=request.decays_only, constant=request.constant, report=request.report
     )
     if request.sigma is None:
-        return problem, unit
+        return problem
     if isinstance(request.sigma, np.ndarray):
-        noise, level = Noise.scaled(request.sigma / unit)
-        return problem.under(noise, level), unit
-    share_in_band = (len(mean) / n) ** 0.5  # A band holds only its share of white noise.
-    return problem.under(WHITE, request.sigma * share_in_band / unit), unit
+        return problem.under(*Noise.scaled(request.sigma / unit))
+    share_in_band = (len(problem.y) / n) ** 0.5  # A band holds only its share of white noise.
+    return problem.under(WHITE, request.sigma * share_in_band / unit)
 
 
 def _contrasts(records: Complex, mean: Complex) -> Complex:

@@ -13,7 +13,7 @@ _FEW_LEVELS = 0.1  # A record with steps so coarse, such as a square wave, is ta
 
 def arithmetic_error(y: Complex) -> float:
     """Bound the ν of an exact signal computed in double precision, whose phase drifts with k."""
-    return float(np.sum((EPS * (_OPERATIONS + np.arange(len(y))) * np.abs(y)) ** 2))
+    return float(np.sum((EPS * (_OPERATIONS + np.arange(len(y))) * np.abs(y.T)) ** 2))
 
 
 def storage_error(record: Complex, unit: float) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ceapnb.beyond.fitting.posing.blends import as_one_record
 from ceapnb.beyond.fitting.posing.lead_in import FEWEST_KEPT, RUN, lead_in
 from ceapnb.common.arrays import Complex
 from ceapnb.common.messages import Message, option
@@ -12,20 +13,26 @@ _FADED = 1e-9  # An unrounded decay has come to rest once it is this share of it
 
 
 def signal_window(
-    records: Complex, first: int, trim_front: bool, trim_back: bool
+    records: Complex, first: int, trim_front: bool, trim_back: bool, separate: bool = False
 ) -> tuple[slice, list[Message]]:
     """Trim the ends that the caller left open. Return the window, and a doubt for each cut.
 
     The records begin at sample `first`.
     """
-    record = records.mean(axis=0) if len(records) > 1 else records[0]
+    if separate:
+        # Their mean may cancel. A blend shows an onset best, and a record itself has the digits
+        # by which padding is known.
+        blend = as_one_record(records.T)
+        record = records[np.abs(np.diff(records)).sum(axis=1).argmax()]
+    else:
+        blend = record = records.mean(axis=0) if len(records) > 1 else records[0]
     start = 0
     stop = len(record)
     if trim_back:
         stop -= padding(record)
     if trim_front:
         start += padding(record[:stop][::-1])
-        start += lead_in(record[start:stop])
+        start += lead_in(blend[start:stop])
 
     cuts = []
     if start:

@@ -12,6 +12,7 @@ from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import LARGE_CLUSTER, clusters
 from ceapnb.beyond.fitting.order.line_contest import disputed_lines
 from ceapnb.beyond.fitting.order.penalties import CLEAR
+from ceapnb.beyond.fitting.report.drift import drift
 from ceapnb.beyond.fitting.report.naming import named
 from ceapnb.beyond.fitting.report.noise_doubts import limits_of_learnt_noise, noise_mismatches
 from ceapnb.beyond.fitting.report.solution import Solution
@@ -42,6 +43,7 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
     # The rest are judged by the noise, and a record may have none.
     if found.criterion.negligible(found.model):
         return
+    yield from drift(solution, dt)
     yield from _overdamped_modes(solution, dt)
     mismatches = list(noise_mismatches(found))
     for rival in found.rivals:
@@ -134,7 +136,7 @@ def _split_lines(solution: Solution, dt: float) -> Iterator[Message]:
     found = solution.found
     model = found.model
     # A line's energy is about its squared height over its width.
-    energies = np.abs(model.amplitudes) ** 2 / model.modes.widths(len(found.residual))
+    energies = model.heights**2 / model.modes.widths(len(found.residual))
     energies = energies[solution.listed]
     is_strong = energies >= _NOTABLE * energies.max(initial=0)
     has_neighbour = np.zeros(model.order, bool)

@@ -14,6 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from ceapnb.beyond.fitting.noise.learning import FEWEST_SAMPLES
 from ceapnb.beyond.fitting.noise.one_record import fit_one_record
 from ceapnb.beyond.fitting.order.candidate import Candidate
+from ceapnb.beyond.fitting.posing.blends import as_one_record
 from ceapnb.beyond.fitting.posing.budget import Budget
 from ceapnb.beyond.fitting.posing.exponentials import anchors
 from ceapnb.beyond.fitting.posing.problem import Problem
@@ -36,7 +37,7 @@ def late_start(found: Candidate, first: int) -> Iterator[Message]:
     problem = found.problem
     if problem.band is not None or found.within_rounding or _parts(found) <= _FEW_PARTS:
         return
-    record = problem.as_recorded().y
+    record = as_one_record(problem.as_recorded().y)
     within_event = _first_swerve(record)
     if within_event is None:
         return

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ceapnb.beyond.fitting.advice import THE_ORDER, UNRELIABLE
+from ceapnb.beyond.fitting.advice import RECORDS_DIFFER, THE_ORDER, UNRELIABLE
 from ceapnb.beyond.fitting.noise.colour import autocorrelation, burg
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import clusters
 from ceapnb.beyond.fitting.order.penalties import CLEAR, STRONG
+from ceapnb.beyond.fitting.posing.problem import as_rows
 from ceapnb.beyond.fitting.report.naming import named
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Index
@@ -31,17 +32,12 @@ _SLOW_PER_RECORD = 40
 def noise_mismatches(found: Candidate) -> Iterator[Message]:
     """Say where the residual, or the replicates, do not look like the noise that was assumed."""
     problem = found.problem
-    colour = _colour_in(problem.whiten(found.residual)[None], found.model.order)
+    colour = _colour_in(as_rows(problem.whiten(found.residual)), found.model.order)
     if colour:
         yield Message(f"the residual is not white ({colour}), {UNRELIABLE}")
 
     if found.unaligned:
-        yield Message(
-            "the noise between replicates is not white: they differ in size, phase or frequency, "
-            "so their mean loses signal; align them, or give ",
-            option("channel"),
-            " to fit one",
-        )
+        yield RECORDS_DIFFER
     elif problem.replicates > 1:
         colour = _colour_in(problem.whiten(problem.contrasts.T).T, order=0)
         if colour:
@@ -54,8 +50,8 @@ def _colour_in(rows: Complex, order: int) -> str | None:
     if rows.shape[1] - 2 * order < _FEWEST_TESTED:
         return None
     alarm = _ALARM if np.isrealobj(rows) else _ALARM / 2  # Complex noise gives half the evidence.
-    # Fitting a pole leaves even white noise slightly correlated, so each raises the bar.
-    lags = len(burg(rows, alarm + 2 * order))
+    # Fitting a pole leaves even white noise slightly correlated, so each unknown raises the bar.
+    lags = len(burg(rows, alarm + (len(rows) + 1) * order))
     if not lags:
         return None
     sizes = np.abs(autocorrelation(rows, lags))
@@ -66,7 +62,7 @@ def _colour_in(rows: Complex, order: int) -> str | None:
 
 def _residual_too_large(found: Candidate) -> Iterator[Message]:
     known_variance = found.criterion.known_variance
-    freedom = found.criterion.n - found.model.modes.unknowns
+    freedom = found.criterion.samples - found.model.unknowns
     if freedom < _FEWEST_TESTED or not known_variance:
         return
     excess = (found.model.nu / freedom / known_variance) ** 0.5
@@ -115,7 +111,7 @@ def limits_of_learnt_noise(solution: Solution, dt: float) -> Iterator[Message]:
 def _too_few_to_learn_from(found: Candidate) -> bool:
     problem = found.problem
     n = len(problem.y)
-    if n * max(problem.replicates - 1, 1) >= _ENOUGH_TO_LEARN:
+    if problem.noise_samples >= _ENOUGH_TO_LEARN:
         return False
     if problem.noise.lags:
         return True

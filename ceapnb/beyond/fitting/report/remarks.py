@@ -50,14 +50,25 @@ def noise_note(solution: Solution) -> str:
     return f"Noise{where}: {' and '.join(traits)}, as learnt from the {source}."
 
 
-def noise_curves(solution: Solution) -> tuple[Real, Real]:
-    """Return the mean record's noise at each sample, and the size of its Fourier transform.
+def separate_note(solution: Solution, found_to_differ: bool) -> str:
+    """Return the sentence that says that the records were not averaged, and why."""
+    sigmas = solution.sigmas
+    note = f"Each of the {len(sigmas)} records has separate amplitudes"
+    note += ", since they differ by more than noise." if found_to_differ else "."
+    if sigmas.max() > sigmas.min():
+        note += f" Their noise runs from {sigmas.min():.3g} to {sigmas.max():.3g}."
+    return note
+
+
+def noise_curves(solution: Solution, unit: float) -> tuple[Real, Real]:
+    """Return a record's noise at each sample, and the size of its Fourier transform.
 
     The second has two rows: frequencies in cycles per sample, and the size at each.
+    `unit` is what the record was divided by.
     """
     problem = solution.found.problem
     n = len(solution.mean)
-    levels = solution.unit * np.sqrt(solution.found.variance) * problem.noise.levels(len(problem.y))
+    levels = unit * np.sqrt(solution.found.variance) * problem.noise.levels(len(problem.y))
     # White noise that has this level within a band is larger over the whole spectrum.
     overall = np.hypot.reduce(levels) / len(levels) ** 0.5 * problem.frame.stride**0.5
     if problem.band is not None:

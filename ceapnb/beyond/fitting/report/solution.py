@@ -18,7 +18,11 @@ _LOOSE_RATE = 0.3  # A rate with a larger error leaves the second sample unsure 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A fit with time counted in samples. Modes are sorted by frequency, then by decay."""
+    """A fit with time counted in samples. Modes are sorted by frequency, then by decay.
+
+    With separate records, `amplitudes`, their errors, `mean` and `model` have a column for each
+    record, and there is a `unit` for each. `mean` then holds the records themselves.
+    """
 
     poles: Complex
     amplitudes: Complex
@@ -32,7 +36,7 @@ class Solution:
     mean: Complex
     model: Complex
     found: Candidate
-    unit: float
+    unit: float | Real
     """What the record was divided by, to pose the candidate's problem."""
     variance: float
     """Of the whitened noise in that problem. It is NaN if there was nothing to measure it by."""
@@ -45,15 +49,21 @@ class Solution:
 
     @property
     def sigma(self) -> float:
-        """The noise of one replicate: its root mean square, if it varies."""
+        """The noise of one record: its root mean square, if it varies or differs between them."""
+        return float(np.hypot.reduce(self.sigmas) / self.found.problem.records**0.5)
+
+    @property
+    def sigmas(self) -> Real:
+        """The noise of each separate record, or the one level that replicates share."""
         problem = self.found.problem
         n = len(problem.y)
         # A band holds only its share of the noise's power.
         power = np.mean(problem.noise.levels(n) ** 2) * len(self.mean) / n
-        return float(self.unit * np.sqrt(self.variance * problem.replicates * power))
+        deviation = np.sqrt(self.variance * problem.replicates * power)
+        return np.where(problem.live, self.unit * deviation, 0.0)
 
 
-def read_off(found: Candidate, request: Request, mean: Complex, unit: float) -> Solution:
+def read_off(found: Candidate, request: Request, mean: Complex, unit: float | Real) -> Solution:
     """Return the modes that were asked for, as those of the record `mean`."""
     modes = found.model.modes
     frame = found.problem.frame
@@ -64,7 +74,7 @@ def read_off(found: Candidate, request: Request, mean: Complex, unit: float) -> 
     # Undo the scaling and the band, and refer the amplitudes to the first sample.
     theta = frame.restore(modes.theta)
     log_at_anchor = modes.theta * anchors(modes.theta, len(found.residual))
-    to_first_sample = unit * np.exp(-log_at_anchor)
+    to_first_sample = np.multiply.outer(np.exp(-log_at_anchor), unit)
     poles = modes.symmetrised(np.exp(theta))
     amplitudes = modes.symmetrised(found.model.amplitudes * to_first_sample)
 
@@ -73,13 +83,13 @@ def read_off(found: Candidate, request: Request, mean: Complex, unit: float) -> 
         glitches = _glitches(found, errors.decay)
     listed = np.flatnonzero(_in_band(poles, request.band, real) & ~glitches)
 
-    to_anchor = unit * np.exp(theta * anchors(theta, len(mean)) - log_at_anchor)
+    to_anchor = np.multiply.outer(np.exp(theta * anchors(theta, len(mean)) - log_at_anchor), unit)
     model = synthesis(theta[listed], (to_anchor * found.model.amplitudes)[listed], len(mean))
     poles = poles[listed]
     amplitudes = amplitudes[listed]
     if real and not found.problem.real:  # The band held only the positive frequencies.
         poles = np.append(poles, poles.conj())
-        amplitudes = np.append(amplitudes, amplitudes.conj())
+        amplitudes = np.concatenate([amplitudes, amplitudes.conj()])
         listed = np.tile(listed, 2)
         model = 2 * model
 
@@ -127,10 +137,9 @@ def _errors_and_departures(found: Candidate, variance: float) -> tuple[Errors, R
     problem = found.problem
     model = found.model
     # Weights that were learnt from the data cost precision, as in Akaike's prediction error.
-    noise_samples = len(problem.y) * max(problem.replicates - 1, 1)
-    inflation = 1 + 2 * problem.noise.unknowns / noise_samples
+    inflation = 1 + 2 * problem.noise.unknowns / problem.noise_samples
     deviation = np.sqrt(variance * inflation)
-    errors = Errors(*(deviation * row for row in standard_errors(problem, model)))
+    errors = Errors(*(deviation * row for row in standard_errors(problem, model, variance)))
 
     departures = np.zeros(model.order)
     if not model.order:
