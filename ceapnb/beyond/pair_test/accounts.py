@@ -31,7 +31,7 @@ def finished(fits: Fits, comparison: Comparison) -> Fits:
 
 
 def public_fits(
-    fits: Sequence[Candidate], survey: Survey, request: Request, start: int
+    fits: Sequence[Candidate], survey: Survey, request: Request, start: int, records: int
 ) -> tuple[list[Fit], list[Index]]:
     """Return each fit as a `Fit`, and which of its poles make up the line in question."""
     others = survey.comparison.others
@@ -46,6 +46,7 @@ def public_fits(
             high = max(request.band[1], float(reached.max()) + _ROUNDING)
             listing = replace(listing, band=(low, high))
         solution = read_off(found, listing, survey.solution.mean, survey.solution.unit)
-        results.append(fit_from(solution, listing, survey.dt, start, list(noise_mismatches(found))))
+        doubts = list(noise_mismatches(found))
+        results.append(fit_from(solution, listing, survey.dt, start, doubts, records))
         line_poles.append(np.flatnonzero(solution.listed >= others))
     return results, line_poles

@@ -13,8 +13,10 @@ from tqdm import tqdm
 from ceapnb.beyond.fitting import arguments
 from ceapnb.beyond.fitting.api import fit
 from ceapnb.beyond.fitting.posing.request import Request
+from ceapnb.beyond.fitting.result import Fit
 from ceapnb.beyond.fitting.solve import solve
 from ceapnb.beyond.pair_test.accounts import finished, public_fits
+from ceapnb.beyond.pair_test.narrowing import band_for
 from ceapnb.beyond.pair_test.result import PairTest
 from ceapnb.beyond.pair_test.simulation import gaussian_records, poisson_records
 from ceapnb.beyond.pair_test.survey import Survey
@@ -39,6 +41,7 @@ def one_or_two(
     start: int | None = None,
     stop: int | None = None,
     constant: bool = False,
+    amplitudes: str = "auto",
     progress: bool = True,
 ) -> PairTest:
     """Test whether one pole is enough for the line near a frequency, or whether it takes two.
@@ -52,14 +55,15 @@ def one_or_two(
     exponential is not enough, and a single line that drifts gives a small one too.
 
     Args:
-        data: samples at equal steps, real or complex, of shape (n,) or (replicates, n).
+        data: samples at equal steps, real or complex, of shape (n,) or (records, n).
         near: the frequency of the line, in cycles per unit of `dt`. In real data an oscillation
             counts as one pole, and 0 asks whether there is one plain decay or two. The second
             pole is looked for within `hypot(1.5 / duration, decay rate / π)` of this frequency
             or of the line's. A pole that is farther off is fitted as another line.
         dt: the time between samples.
-        band: `(low, high)`, to fit only these frequencies. That saves time on a long record with
-            many lines. It must hold `near`.
+        band: `(low, high)`, to fit only these frequencies. It must hold `near`. It saves time
+            if there are many lines. A record of over 16,384 samples gets one by default, unless its
+            noise varies along it or is that of counts, or it has a `constant`.
         draws: how many records to simulate. The least possible p-value is 1 / (draws + 1).
         seed: seeds their noise.
         noise: its kind, as for `fit`.
@@ -67,6 +71,8 @@ def one_or_two(
         start: the first sample to use, as for `fit`.
         stop: the sample after the last, as for `fit`.
         constant: allow for an offset, which could otherwise count as a second decay.
+        amplitudes: whether several records share their amplitudes, as for `fit`. If they do not,
+            each has its own in both fits and in the simulations, and noise of its own.
         progress: show a progress bar, on standard error.
 
     Raises:
@@ -92,17 +98,26 @@ def one_or_two(
     seed = checks.whole("seed", seed, 0)
     progress = checks.flag("progress", progress)
 
+    def fit_freely(band: Sequence[float] | None) -> Fit:
+        with warnings.catch_warnings(action="ignore", category=checks.DataWarning):
+            return fit(
+                records,
+                dt=dt,
+                sigma=sigma,
+                noise=noise,
+                start=start,
+                stop=stop,
+                band=band,
+                constant=constant,
+                amplitudes=amplitudes,
+                progress=progress,
+            )
+
     # The fit checks the other arguments and chooses the samples. Not all its doubts concern us.
-    with warnings.catch_warnings(action="ignore", category=checks.DataWarning):
-        options: dict[str, Any] = {"noise": noise, "band": band, "constant": constant}
-        free = fit(
-            records, dt=dt, sigma=sigma, start=start, stop=stop, progress=progress, **options
-        )
-    first, last = arguments.window(start, stop, records.shape[1])
-    sigmas = arguments.sigmas(sigma, records.shape[1], first, last)
-    if isinstance(sigmas, np.ndarray):
-        sigmas = sigmas[free.start - first : free.stop - first]
-    request = Request(sigma=sigmas, noise=noise, band=per_sample, constant=constant)
+    free = fit_freely(band)
+    if band is None and not constant and (narrow := band_for(free, near)):
+        free = fit_freely(narrow)
+    request = _request_behind(free, sigma, noise, constant, records.shape[1], start, stop)
 
     with one_thread():
         survey = Survey.of(solve(records[:, free.start : free.stop], request), near, dt)
@@ -117,7 +132,7 @@ def one_or_two(
             simulated = poisson_records(one, comparison.counts_per_unit, rng)
         bar = tqdm(islice(simulated, draws), "simulating", draws, leave=False, disable=not progress)
         gains = np.array([comparison.run(record, one.model.modes).gain for record in bar])
-        fits, line_poles = public_fits((one, two), survey, request, free.start)
+        fits, line_poles = public_fits((one, two), survey, request, free.start, len(records))
 
     result = PairTest(
         near=near,
@@ -134,6 +149,19 @@ def one_or_two(
     for doubt in result.doubts:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)
     return result
+
+
+def _request_behind(
+    free: Fit, sigma: Any, noise: str, constant: bool, n: int, start: int | None, stop: int | None
+) -> Request:
+    """Return the request that a fit answered, with the choices that it made for itself."""
+    first, last = arguments.window(start, stop, n)
+    sigmas = arguments.sigmas(sigma, n, first, last)
+    if isinstance(sigmas, np.ndarray):
+        sigmas = sigmas[free.start - first : free.stop - first]
+    band = None if free.band is None else (free.band[0] * free.dt, free.band[1] * free.dt)
+    separate = free.amplitude_kind == "separate"
+    return Request(sigma=sigmas, noise=noise, band=band, constant=constant, separate=separate)
 
 
 def _frequency(near: Any, dt: float, band: tuple[float, float] | None, real: bool) -> float:

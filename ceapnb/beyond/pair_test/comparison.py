@@ -5,17 +5,18 @@ In every set of modes here the other lines come first, and the line in question 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ceapnb.beyond.fitting.least_squares.modes import Model, Modes
-from ceapnb.beyond.fitting.least_squares.projection import project
+from ceapnb.beyond.fitting.least_squares.projection import linearise, project
 from ceapnb.beyond.fitting.noise.floor import quiet_part
 from ceapnb.beyond.fitting.noise.learning import learn
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.criterion import Criterion
-from ceapnb.beyond.fitting.posing.problem import Problem
+from ceapnb.beyond.fitting.posing.problem import Problem, as_rows
 from ceapnb.beyond.fitting.posing.whitening import Noise
 from ceapnb.beyond.pair_test.neighbourhood import Neighbourhood
 from ceapnb.common.arrays import Real
@@ -38,7 +39,7 @@ class Fits(NamedTuple):
         evidence = float(two.criterion.evidence(self.one.model.nu, two.model.nu, unknowns))
         if two.problem.level is not None:
             # A σ that is too small, or counts that scatter too much, must not pass for a pole.
-            residual_variance = two.model.nu / (two.problem.dimension - unknowns)
+            residual_variance = two.model.nu / (two.criterion.samples - two.model.unknowns)
             evidence /= max(1, residual_variance / two.variance)
         return max(evidence, 0) / (2 if two.problem.real else 1)
 
@@ -66,7 +67,7 @@ class Comparison:
             problem = self._under_counts_of(two)
         elif problem.noise.unknowns and problem.replicates == 1:
             residual = two.residual if problem.noise.knots else quiet_part(two.residual)
-            problem = _under_noise_of(problem, residual[None])
+            problem = _under_noise_of(problem, as_rows(residual))
         else:
             return Fits(one, two)
         return Fits(one.refitted(problem), self._best_pair(problem, [two.model.modes]))
@@ -83,7 +84,7 @@ class Comparison:
         criterion = Criterion(problem)
         models = [project(problem, start, rough=True) for start in starts]
         best = min(models, key=lambda model: (not self.is_a_pair(model), model.nu))
-        for model in sorted(models, key=_promise)[:_DESCENTS]:
+        for model in sorted(models, key=partial(_promise, problem))[:_DESCENTS]:
             reached = criterion.descend(model.modes, to_beat=best.nu)
             if reached.nu < best.nu and self.is_a_pair(reached):
                 best = reached
@@ -102,9 +103,12 @@ def expected_counts(fitted: Candidate, counts_per_unit: float) -> Real:
     return np.maximum(model * counts_per_unit, 0)
 
 
-def _promise(model: Model) -> float:
-    """Return the root of the ν that a full Gauss-Newton step would reach, if all were linear."""
-    return abs(model.factor[-1, -1]) if model.nu < np.inf else np.inf
+def _promise(problem: Problem, model: Model) -> float:
+    """Return the ν that a full Gauss-Newton step would reach, if all were linear."""
+    if model.nu == np.inf:
+        return np.inf
+    _, explicable, _ = linearise(problem, model)
+    return model.nu - float(np.vdot(explicable, explicable).real)
 
 
 def _under_noise_of(problem: Problem, rows: Real) -> Problem:

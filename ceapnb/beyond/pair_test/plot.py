@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import zoom_fft
 
+from ceapnb.beyond.fitting.posing.exponentials import anchors, synthesis
+from ceapnb.common.arrays import Complex
 from ceapnb.plots.style import BLUE, GREY, RED, frequency_axis, styled
 
 PairTest: TypeAlias = Any
@@ -42,14 +44,26 @@ def _spectra(ax: Axes, test: PairTest) -> None:
         low, high = max(low, 0), min(high, 0.5 / one.dt)
 
     curves = [
-        (one.mean, {"label": "record", "color": GREY, "linewidth": 3, "alpha": 0.5}),
-        (one.model, {"label": "one pole", "color": RED, "linestyle": "--"}),
+        (test.two.mean, {"label": "record", "color": GREY, "linewidth": 3, "alpha": 0.5}),
+        (
+            _model_of(one, test.two.shown_record),
+            {"label": "one pole", "color": RED, "linestyle": "--"},
+        ),
         (test.two.model, {"label": "two poles", "color": BLUE, "linewidth": 1}),
     ]
     for samples, style in curves:
         transform = zoom_fft(samples, [low, high], _POINTS, fs=1 / one.dt, endpoint=True)
         ax.plot(np.linspace(low, high, _POINTS), np.abs(transform), **style)
     ax.set(xlim=(low, high), ylim=(0, None), ylabel="|Fourier transform|")
+
+
+def _model_of(fit: Any, record: int | None) -> Complex:
+    """Return a fit's model of one record. Two fits of separate records may show different ones."""
+    if record == fit.shown_record:
+        return fit.model
+    theta = np.log(fit.poles)
+    n = len(fit.mean)
+    return synthesis(theta, fit.record_amplitudes[record] * np.exp(theta * anchors(theta, n)), n)
 
 
 def _gains(ax: Axes, test: PairTest) -> None:

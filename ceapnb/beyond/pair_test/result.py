@@ -83,7 +83,11 @@ class PairTest:
         unit = self._unit(unit)
         title = f"One pole or two near {self.near:g} {frequency_unit(unit)}? p = {self.p_value:.3g}"
         header = ["fit", f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
-        rows = [*_rows("one pole", self.one, self.single), *_rows("two poles", self.two, self.pair)]
+        record = self.two.shown_record or 0
+        rows = [
+            *_rows("one pole", self.one, self.single, record),
+            *_rows("two poles", self.two, self.pair, record),
+        ]
         notes = [
             self._verdict(),
             f"The second pole gains {self.gain:.4g} in log-likelihood. Of the records that were "
@@ -91,6 +95,7 @@ class PairTest:
             "as much.",
             *CAVEATS,
             *self._other_lines(),
+            *self._what_was_fitted(),
             *self.two.notes,
             *(Message("Doubt: ", doubt, ".") for doubt in self.doubts),
             *made_by(self.version),
@@ -132,6 +137,16 @@ class PairTest:
                 f"The nearest is at {nearest:.6g}."
             )
 
+    def _what_was_fitted(self) -> Iterator[str]:
+        if self.one.band:
+            low, high = self.one.band
+            yield f"The fits list only frequencies from {low:g} to {high:g}."
+        if self.one.shown_record is not None:
+            yield (
+                f"The amplitudes and phases are those of record {self.two.shown_record}, counting "
+                "from 0."
+            )
+
     def _unit(self, unit: str | None) -> str:
         return unit or ("sample" if self.one.dt == 1 else "unit of dt")
 
@@ -141,7 +156,10 @@ def _shown(fit: Fit, poles: Index) -> Index:
     return poles[fit.poles[poles].imag >= 0] if np.isrealobj(fit.mean) else poles
 
 
-def _rows(name: str, fit: Fit, poles: Index) -> Iterator[list[str]]:
+def _rows(name: str, fit: Fit, poles: Index, record: int) -> Iterator[list[str]]:
+    assert fit.record_amplitudes is not None and fit.record_amplitude_errors is not None
+    amplitudes = fit.record_amplitudes[record]
+    errors = fit.record_amplitude_errors[record]
     for j in _shown(fit, poles):
         is_cosine = np.isrealobj(fit.mean) and fit.poles[j].imag != 0
         weight = 2 if is_cosine else 1
@@ -149,6 +167,6 @@ def _rows(name: str, fit: Fit, poles: Index) -> Iterator[list[str]]:
             name,
             with_error(fit.frequencies[j], fit.frequency_errors[j]),
             with_error(fit.decay_rates[j], fit.decay_rate_errors[j]),
-            with_error(weight * abs(fit.amplitudes[j]), weight * fit.amplitude_errors[j]),
-            f"{np.angle(fit.amplitudes[j]):z.3f}",
+            with_error(weight * abs(amplitudes[j]), weight * errors[j]),
+            f"{np.angle(amplitudes[j]):z.3f}",
         ]

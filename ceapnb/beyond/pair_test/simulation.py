@@ -20,12 +20,17 @@ def gaussian_records(
     """Yield the fit's model in fresh noise, whose variance in the whitened mean is given."""
     problem = one.problem
     model = problem.y - one.residual
+    rows = model.shape[1] if problem.separate else problem.replicates
+    is_dead = np.all(problem.y == problem.y[0], axis=0)  # Such a channel has no noise.
     while True:
-        shocks = white_noise((problem.replicates, len(model)), rng, real=problem.real)
+        shocks = white_noise((rows, len(model)), rng, real=problem.real)
         noise = variance**0.5 * coloured(problem.noise, shocks)
-        # The differences between replicates are independent of their mean, and larger than it.
-        contrasts = noise[1:] * problem.replicates**0.5
-        yield replace(problem, y=model + noise[0], contrasts=contrasts)
+        if problem.separate:
+            yield replace(problem, y=np.where(is_dead, problem.y, model + noise.T))
+        else:
+            # The differences between replicates are independent of their mean, and larger than it.
+            contrasts = noise[1:] * problem.replicates**0.5
+            yield replace(problem, y=model + noise[0], contrasts=contrasts)
 
 
 def poisson_records(

@@ -17,7 +17,8 @@ from ceapnb.common.arrays import Complex, Index, Real
 from ceapnb.common.messages import Message, edited, option
 
 _FEWEST_SPARE = 4  # Samples beyond the unknowns of two poles. Fewer cannot measure the noise.
-_OUR_OPTIONS = {"band", "channel", "constant", "noise", "sigma", "start", "stop"}
+_OFFSET_FADING = 0.5  # E-folds over the record. A pole that fades by less may be an offset.
+_OUR_OPTIONS = {"amplitudes", "band", "channel", "constant", "noise", "sigma", "start", "stop"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,9 @@ class Survey:
     @cached_property
     def comparison(self) -> Comparison:
         found = self.solution.found
-        per_unit = self.solution.unit * found.problem.replicates if found.is_poisson else None
+        per_unit = None
+        if found.is_poisson:
+            per_unit = float(self.solution.unit) * found.problem.replicates
         return Comparison(self.neighbourhood, len(self.others), per_unit)
 
     def compare(self) -> Fits:
@@ -96,6 +99,9 @@ class Survey:
                 yield doubt
             else:  # Its advice is for a fit.
                 yield edited(doubt, lambda text: text.partition("; ")[0])
+        if self.poles_found > 1 and self._may_hold_an_offset():
+            cause = "one of the poles here hardly decays, and may be an offset; if so, give "
+            yield Message(cause, option("constant", True))
         if self.poles_found > 2:
             yield Message(
                 f"a fit that may choose its order puts {self.poles_found} poles here, so two may "
@@ -113,6 +119,11 @@ class Survey:
         elsewhere = [line for line in problem.bent_lines if not self.members[line.own_mode(theta)]]
         return replace(problem.with_bent_lines(tuple(elsewhere)), budget=Budget())
 
+    def _may_hold_an_offset(self) -> bool:
+        theta = self.solution.found.problem.frame.restore(self._modes.theta[self.members])
+        is_level = np.abs(theta) * len(self.solution.mean) < _OFFSET_FADING
+        return bool(is_level.any() and self._modes.theta.all())
+
     def _rank_as_one_pole(self, fitted: Candidate) -> tuple[bool, float]:
         """Put last any fit in which the line has strayed, or another has come to join it."""
         here = self.neighbourhood.members(fitted.model.modes)
@@ -127,11 +138,11 @@ class Survey:
                 f"test needs {unknowns + _FEWEST_SPARE} samples, and has {found.problem.dimension}"
             )
         if found.problem.level is None and found.criterion.negligible(found.model):
-            poles = "1 pole" if self.poles_found == 1 else f"{self.poles_found} poles"
-            cause = (
-                f"the record has no noise to test against: with {poles} at this frequency it is "
-                "fitted to its last digit; give "
-            )
+            cause = "the record has no noise to test against"
+            if not found.problem.bent_lines:
+                poles = "1 pole" if self.poles_found == 1 else f"{self.poles_found} poles"
+                cause += f": with {poles} at this frequency it is fitted to its last digit"
+            cause += "; give "
             raise ValueError(Message(cause, option("sigma"), " to test it at a level of noise"))
 
 

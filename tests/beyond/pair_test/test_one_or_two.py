@@ -143,6 +143,37 @@ def test_three_poles_are_owned_up_to():
     assert test.p_value == 0.05 and "puts 3 poles here" in test.doubts[-1]
 
 
+def test_an_offset_that_passes_for_a_second_decay_is_doubted():
+    test = ask(noisy(line(0, 0.03).real + 1, 0.01), 0)
+    assert test.p_value == 0.05 and "constant=True" in test.doubts[-1]
+    assert not ask(noisy(line(0, 0.1).real + line(0, 0.02).real, 0.01), 0).doubts
+
+
+@pytest.mark.parametrize("part", [np.asarray, np.real])
+def test_records_whose_mean_cancels_are_tested_together(part):
+    turns = 1j ** np.arange(4)[:, None]
+    single = ask(noisy(part(turns * line(0.2))), 0.2)
+    assert single.p_value > 0.05 and single.one.amplitude_kind == "separate"
+    pair = ask(noisy(part(turns * line(0.2) + turns**2 * line(0.202))), 0.2)
+    assert pair.p_value == 0.05 and pair.two.record_amplitudes.shape == (4, pair.two.order)
+    assert "those of record" in str(pair)
+    plt.close(pair.plot())
+
+
+def test_records_whose_frequencies_differ_are_doubted():
+    records = noisy(np.array([line(0.2 + shift) for shift in (-0.001, 0, 0.001)]))
+    for amplitudes in ("auto", "shared"):
+        assert "differ" in " ".join(ask(records, 0.2, amplitudes=amplitudes).doubts)
+
+
+def test_a_long_record_is_tested_in_a_band():
+    k = np.arange(20_000)
+    single = line(0.2, 1e-4, k) + line(0.3, 1e-4, k)
+    test = ask(noisy(single, 1), 0.2)
+    assert test.p_value > 0.05 and test.one.order == 1 and "only frequencies from" in str(test)
+    assert ask(noisy(single + line(0.20003, 1e-4, k), 1), 0.2).gain > 50
+
+
 def test_a_lead_in_is_left_out_with_the_doubt_of_the_fit():
     test = ask(noisy(np.append(np.zeros(40), line(0.2)), 0.01), 0.2)
     assert test.one.start == test.two.start == 40 and "lead-in" in test.doubts[0]
