@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from ceapnb.beyond.cli import commands
 from ceapnb.beyond.cli.reproduce import reproduce as remake_figures
+from ceapnb.beyond.fitting.api import AMPLITUDES
 from ceapnb.beyond.fitting.solve import NOISES
 from ceapnb.common.version import VERSION
 from ceapnb.density.api import MOST_GRID
@@ -39,6 +40,8 @@ def parser() -> argparse.ArgumentParser:
     _add_noise(fit)
     fit.add_argument("--decays-only", action="store_true", help="allow no oscillation")
     fit.add_argument("--all", action="store_true", help="print every row of a long table")
+    fit.add_argument("--csv", type=Path, metavar="FILE", help="write the whole table to this file")
+    _add_amplitudes(fit)
     _add_plot(fit, "the fit", "fit")
     _add_input(fit)
 
@@ -60,6 +63,7 @@ def parser() -> argparse.ArgumentParser:
     pair.add_argument("--draws", type=int, default=199, help="records to simulate (default: 199)")
     _add_seed(pair, "the simulated noise")
     _add_noise(pair)
+    _add_amplitudes(pair)
     _add_plot(pair, "the two fits and the simulated gains", "one-or-two")
     _add_input(pair)
 
@@ -69,7 +73,7 @@ def parser() -> argparse.ArgumentParser:
         description="Draw the density of the Hankel pencil's eigenvalues, and list its peaks.",
         epilog="example: ceapnb density runs.npy --region -0.8 0.4 -1.4 -0.4 --plot runs.png",
     )
-    density.set_defaults(run=commands.density)
+    density.set_defaults(run=commands.density, amplitudes="auto")
     density.add_argument(
         "--region",
         nargs=4,
@@ -131,6 +135,16 @@ def _add_noise(command: argparse.ArgumentParser) -> None:
         "--noise", choices=NOISES, default="auto", help="its kind (default: auto, which finds out)"
     )
     command.add_argument("--constant", action="store_true", help="fit a constant offset too")
+
+
+def _add_amplitudes(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--amplitudes",
+        choices=AMPLITUDES,
+        default="auto",
+        help="shared: the records repeat one signal; separate: records or channels share only "
+        "their poles (default: auto, which finds out if the records differ)",
+    )
 
 
 def _add_plot(command: argparse.ArgumentParser, what: str, ending: str) -> None:

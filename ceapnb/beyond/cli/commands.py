@@ -3,6 +3,7 @@
 import sys
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -34,6 +35,8 @@ class _Drawn(NamedTuple):
 
 def fit(arguments: Namespace) -> None:
     image = _optional_image(arguments, "fit")
+    if arguments.csv:
+        output.check_table_path(arguments.csv, arguments.files, image)
     samples = _read(arguments)
     unit = samples.time_unit or "sample"
     with warnings.catch_warnings(record=True) as caught:
@@ -47,8 +50,12 @@ def fit(arguments: Namespace) -> None:
         )
     _pass_on(caught, result.doubts, arguments)
 
+    files = {}
     if image:
-        _save(result.plot(unit=unit), image)
+        files[image] = output.rendered(result.plot(unit=unit), image.suffix)
+    if arguments.csv:
+        files[arguments.csv] = documents.fit_csv(result).encode()
+    _write(files)
     if arguments.json:
         about = documents.input_fields(samples, result.doubts)
         print(documents.dumps("fit", **about, **documents.fit_fields(result)))
@@ -157,6 +164,7 @@ def _measurement(samples: Samples, arguments: Namespace) -> dict[str, Any]:
         "start": _start(samples, arguments),
         "stop": arguments.stop,
         "band": arguments.band,
+        "amplitudes": arguments.amplitudes,
         "progress": sys.stderr.isatty(),
     }
 
@@ -195,12 +203,23 @@ def _read(arguments: Namespace) -> Samples:
         channel=arguments.channel,
         dt=arguments.dt,
         linear=arguments.linear,
+        amplitudes=arguments.amplitudes,
+        start=arguments.start,
+        stop=arguments.stop,
     )
+    # The reader reminds its caller to use only the stretch that it checked, as every command does.
+    doubts = [d for d in samples.doubts if not {"start", "stop"} <= set(message_of(d).options)]
+    samples = replace(samples, doubts=tuple(doubts))
     for doubt in samples.doubts:
         warnings.warn(checks.DataWarning(doubt), stacklevel=1)
     return samples
 
 
 def _save(figure: "Figure", path: Path) -> None:
-    output.write({path: output.rendered(figure, path.suffix)})
-    print(f"ceapnb: wrote {path}", file=sys.stderr)
+    _write({path: output.rendered(figure, path.suffix)})
+
+
+def _write(files: dict[Path, bytes]) -> None:
+    output.write(files)
+    for path in files:
+        print(f"ceapnb: wrote {path}", file=sys.stderr)

@@ -1,5 +1,7 @@
-"""The JSON that the commands write. The book's page on commands describes it."""
+"""The JSON and the CSV that the commands write. The book's page on commands describes them."""
 
+import csv
+import io
 import json
 from typing import Any
 
@@ -14,6 +16,11 @@ from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 
 FORMAT_VERSION = 1
+
+_CSV_HEADER = (
+    "frequency,frequency_error,decay_rate,decay_rate_error,amplitude,amplitude_error,phase,"
+    "quality_factor,quality_factor_error,lifetime,lifetime_error,share,departure"
+)
 
 
 def dumps(kind: str, **content: Any) -> str:
@@ -50,12 +57,22 @@ def fit_fields(result: Fit) -> dict[str, Any]:
         "order sigma poles pole_errors amplitudes amplitude_errors "
         "frequencies frequency_errors decay_rates decay_rate_errors "
         "quality_factors quality_factor_errors damping_ratios damping_ratio_errors shares "
-        "departures start stop band noise notes"
+        "departures start stop band noise notes "
+        "amplitude_kind record_amplitudes record_amplitude_errors record_sigmas shown_record"
     )
     parts = components(result)
     rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
     fields = {name: getattr(result, name) for name in names.split()}
     return {**fields, "real": np.isrealobj(result.mean), "components": rows}
+
+
+def fit_csv(result: Fit) -> str:
+    """Return the rows of a fit, with a header even if there are none. None is an empty cell."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _CSV_HEADER.split(","), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(result.rows())
+    return text.getvalue()
 
 
 def pair_test_fields(result: PairTest) -> dict[str, Any]:

@@ -12,18 +12,45 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _IMAGES = (".png", ".svg", ".pdf")
+_STANDARD_STREAM = Path("-")
 
 
 def image_path(requested: str, inputs: Sequence[Path], purpose: str) -> Path:
     """Check where a figure is to go, before any work is done. An empty name asks for ours."""
     path = Path(requested or f"{inputs[0].absolute().stem.lstrip('-') or 'stdin'}-{purpose}.png")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise ValueError(f"{path} is an input file and will not be overwritten")
+    _check_place(path, inputs)
     if path.suffix.lower() not in _IMAGES:
         raise ValueError(f"the figure's name must end in {', '.join(_IMAGES)}, unlike {path}")
+    return path
+
+
+def check_table_path(path: Path, inputs: Sequence[Path], image: Path | None) -> None:
+    """Check where a CSV file is to go, before any work is done."""
+    if path == _STANDARD_STREAM:
+        raise ValueError("--csv needs the name of a file; for standard output, give --json")
+    _check_place(path, inputs)
+    if image is not None and os.path.realpath(path) == os.path.realpath(image):
+        raise ValueError(f"--csv and --plot both name {path}")
+
+
+def _check_place(path: Path, inputs: Sequence[Path]) -> None:
+    if path.exists() and any(_is_read(path, source) for source in inputs):
+        raise ValueError(f"{path} is an input file and will not be overwritten")
     if not path.parent.is_dir():
         raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
-    return path
+
+
+def _is_read(path: Path, source: Path) -> bool:
+    """Tell whether reading a source may read this file."""
+    if source == _STANDARD_STREAM:
+        try:
+            return os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+        except (OSError, AttributeError):
+            return False
+    if source.is_dir():  # An instrument's folder. Its own files have none of our endings.
+        is_ours = path.resolve().suffix.lower() in (*_IMAGES, ".csv")
+        return path.resolve().is_relative_to(source.resolve()) and not is_ours
+    return source.exists() and path.samefile(source)
 
 
 def share_a_screen() -> bool:

@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -108,6 +109,11 @@ def test_reproduce_writes_four_figures_and_their_numbers(run):
         ("fit ring.csv --plot ring.csv", "input file"),
         ("fit ring.csv --plot a.doc", ".png"),
         ("fit ring.csv --plot nowhere/a.png", "no folder"),
+        ("fit ring.csv --csv ring.csv", "input file"),
+        ("fit ring.csv --csv nowhere/a.csv --plot", "no folder"),
+        ("fit ring.csv --csv . --plot", "is a folder"),
+        ("fit ring.csv --csv a.png --plot a.png", "both name"),
+        ("fit ring.csv --csv -", "name of a file"),
         ("fit ring.csv --ordr 2", "unrecognized"),
         ("one-or-two runs.npy", "--near"),
         ("one-or-two runs.npy --near 0.7 --plot", "--near is 0.7, beyond the Nyquist"),
@@ -203,3 +209,54 @@ def test_one_or_two_gives_the_functions_result_as_a_table_and_as_json(run):
     assert (two["start"], two["stop"], two["band"]) == (5, 290, [100, 140])
     misses = np.array(two["frequencies"])[document["pair"]] - [-122, -120, 120, 122]
     assert (np.abs(misses) < 3 * np.array(two["frequency_errors"])).all()
+
+
+def test_csv_holds_the_rows_of_the_fit_to_the_last_digit(run):
+    status, out, err = run("fit runs.npy --csv modes.csv --plot")
+    assert status == 0 and "Order 1" in out and "wrote modes.csv" in err
+    with Path("modes.csv").open() as file:
+        rows = [{k: float(v) if v else None for k, v in r.items()} for r in csv.DictReader(file)]
+    assert rows == ceapnb.fit(np.load("runs.npy")).rows() and Path("runs-fit.png").exists()
+
+    np.save("noise.npy", white_noise((100,), 0))
+    assert run("fit noise.npy --csv modes.csv")[0] == 0
+    assert Path("modes.csv").read_text() == ",".join(rows[0]) + "\n"
+
+
+def test_csv_is_not_written_over_standard_input_or_an_instruments_file(run, monkeypatch):
+    with Path("ring.csv").open() as file:
+        monkeypatch.setattr("sys.stdin", file)
+        assert "input file" in run("fit - --csv ring.csv")[2]
+    Path("scan").mkdir()
+    Path("scan/fid").write_text("data")
+    assert "input file" in run("fit scan --csv scan/fid")[2]
+
+
+def test_channels_are_fitted_and_tested_with_amplitudes_of_their_own(run):
+    t = 0.001 * np.arange(300)
+    sizes = np.array([1, -2, 1])
+    sensors = np.outer(np.exp(-5 * t) * np.cos(2 * np.pi * 120 * t), sizes)
+    sensors += 0.02 * white_noise(sensors.shape, 0, real=True)
+    np.savetxt("beam.csv", np.c_[t, sensors], delimiter=",", header="t,ch1,ch2,ch3", comments="")
+
+    document = json.loads(run("fit beam.csv --amplitudes separate --json")[1])
+    assert (document["amplitude_kind"], document["order"]) == ("separate", 2)
+    assert np.array(document["record_amplitudes"])[:, 0, 0] == pytest.approx(sizes / 2, abs=0.02)
+    line = "one-or-two beam.csv --amplitudes separate --near 120 --draws 19 --json"
+    assert json.loads(run(line)[1])["two"]["amplitude_kind"] == "separate"
+    assert json.loads(run("fit runs.npy --json")[1])["amplitude_kind"] == "shared"
+
+
+def test_the_even_part_of_a_scan_with_mixed_steps_is_fitted(run):
+    t = np.concatenate([0.001 * np.arange(50), 0.05 + 0.004 * np.arange(100)])
+    np.savetxt("scan.csv", np.c_[t, np.exp(-9 * t)], delimiter=",", header="t,v", comments="")
+    assert run("fit scan.csv")[0] == 1
+    for stretch, dt in [
+        ("--stop 50", 0.001),
+        ("--start 50", 0.004),
+        ("--start -60 --stop -5", 0.004),
+    ]:
+        status, out, err = run(f"fit scan.csv --json {stretch}")
+        document = json.loads(out)
+        assert (status, err, document["warnings"]) == (0, "", [])
+        assert [document["dt"], *document["decay_rates"]] == pytest.approx([dt, 9])
