@@ -1,5 +1,7 @@
-"""The JSON that the commands write. The book's page on commands describes it."""
+"""The JSON and the CSV that the commands write. The book's page on commands describes them."""
 
+import csv
+import io
 import json
 from typing import Any
 
@@ -7,10 +9,18 @@ import numpy as np
 
 from ceapnb.beyond.aiming.zoom import Zoom
 from ceapnb.beyond.fitting.result import Fit, components
+from ceapnb.beyond.pair_test.result import CAVEATS, PairTest
+from ceapnb.beyond.reading.result import Samples
+from ceapnb.common.messages import for_command
 from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 
 FORMAT_VERSION = 1
+
+_CSV_HEADER = (
+    "frequency,frequency_error,decay_rate,decay_rate_error,amplitude,amplitude_error,phase,"
+    "quality_factor,quality_factor_error,lifetime,lifetime_error,share,departure"
+)
 
 
 def dumps(kind: str, **content: Any) -> str:
@@ -32,17 +42,48 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def input_fields(samples: Samples, doubts: tuple[str, ...]) -> dict[str, Any]:
+    """Return how the files were read, with the doubts about them and about a result."""
+    return {
+        "input": for_command(samples.description),
+        "dt": samples.dt,
+        "time_unit": samples.time_unit or "sample",
+        "warnings": [for_command(doubt) for doubt in (*doubts, *samples.doubts)],
+    }
+
+
 def fit_fields(result: Fit) -> dict[str, Any]:
     names = (
         "order sigma poles pole_errors amplitudes amplitude_errors "
         "frequencies frequency_errors decay_rates decay_rate_errors "
         "quality_factors quality_factor_errors damping_ratios damping_ratio_errors shares "
-        "departures start stop band noise notes"
+        "departures start stop band noise notes "
+        "amplitude_kind record_amplitudes record_amplitude_errors record_sigmas shown_record"
     )
     parts = components(result)
     rows = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
     fields = {name: getattr(result, name) for name in names.split()}
     return {**fields, "real": np.isrealobj(result.mean), "components": rows}
+
+
+def fit_csv(result: Fit) -> str:
+    """Return the rows of a fit, with a header even if there are none. None is an empty cell."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _CSV_HEADER.split(","), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(result.rows())
+    return text.getvalue()
+
+
+def pair_test_fields(result: PairTest) -> dict[str, Any]:
+    names = "near p_value gain draws seed simulated_gains"
+    return {name: getattr(result, name) for name in names.split()} | {
+        "notes": CAVEATS,
+        "one": fit_fields(result.one),
+        "two": fit_fields(result.two),
+        "single": result.single.tolist(),
+        "pair": result.pair.tolist(),
+    }
 
 
 def density_fields(result: Density) -> dict[str, Any]:
