@@ -235,7 +235,7 @@ scores = {
     }
     for level in levels
 }
-light, heavy = scores[1], scores[3]
+light = scores[1]
 
 figure, axes = row(len(levels), 3.4, sharey=True)
 for ax, level in zip(axes, levels, strict=True):
@@ -266,16 +266,19 @@ def lead(score):
 
 say(
     f"""
-    At σ = 1 the diffusion shows the pair in {light["diffusion"].loose:.0%} of the draws, and the periodogram in
-    {light["periodogram"].loose:.0%}. On the paper's own example it was the periodogram that won. It won there because the two tones cancel
+    At σ = 1 the diffusion shows the pair in {light["diffusion"].loose:.0%} of the draws, while a single pole fools it in
+    {light["diffusion"].null_loose:.0%}. The periodogram shows the pair in {light["periodogram"].loose:.0%}. On the paper's own example it was the periodogram that won. It won there because the two tones cancel
     within the record, and with random phases only some of the records are so lucky.
 
-    The diffusion is still not the best tool. Its peaks are less well placed than the poles of ESPRIT or of our fit, and at σ = 3 it falls far behind the fit.
+    The diffusion is still not the best tool. Its peaks are less well placed than the poles of ESPRIT or of our fit, and it raises more false alarms than the fit does.
     """,
     provided=[
         lead(light["diffusion"]) > lead(light["periodogram"]) + 0.2,
         light["diffusion"].strict < min(light["esprit"].strict, light["fit"].strict),
-        lead(heavy["diffusion"]) < lead(heavy["fit"]) - 0.3,
+        *(
+            each["diffusion"].null_loose > each["fit"].null_loose
+            for each in scores.values()
+        ),
     ],
 )
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ceapnb.common import checks
@@ -20,6 +21,10 @@ from ceapnb.repeats import records_differ
 
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
+
+_CLEAR_MEAN = 1.5
+"""The mean of R unrelated records keeps 1/R of their power. A mean that keeps this many times as
+much shows a common signal. It must be less than 2, which is all that two records can reach."""
 
 SHORTEN_THE_RECORD = Message(
     f"keep the first {MOST_DENSITY_SAMPLES:,}, give a narrow ",
@@ -155,7 +160,7 @@ def estimate_density(
 
 
 def _evident_kind(records: Complex, amplitudes: str) -> str | None:
-    """Return "shared" or "separate", or None for records that turn out to differ.
+    """Return "shared" or "separate", or None for records that do not seem to be repeats.
 
     Those may have amplitudes of their own, or poles that drift, and it takes a fit to tell which.
     """
@@ -164,14 +169,21 @@ def _evident_kind(records: Complex, amplitudes: str) -> str | None:
     if amplitudes == "separate":
         return "separate"
     with one_thread():
-        if not records_differ(records):
-            return "shared"
+        differ = records_differ(records)
     if amplitudes == "auto":
-        return None
-    doubt = Message(
-        "the records differ by more than noise, so their mean may have lost the signal and their "
-        "scatter overstates the noise; give ",
-        option("amplitudes", "separate"),
-    )
-    warnings.warn(doubt, checks.DataWarning, stacklevel=3)
+        return None if differ or _mean_cancels(records) else "shared"
+    if differ:
+        doubt = Message(
+            "the records differ by more than noise, so their mean may have lost the signal and "
+            "their scatter overstates the noise; give ",
+            option("amplitudes", "separate"),
+        )
+        warnings.warn(doubt, checks.DataWarning, stacklevel=3)
     return "shared"
+
+
+def _mean_cancels(records: Complex) -> bool:
+    """Tell whether the mean keeps hardly more of the records' power than unrelated ones would."""
+    scaled = records / (np.abs(records).max() or 1)
+    by_chance = np.mean(np.abs(scaled) ** 2) / len(records)
+    return bool(np.mean(np.abs(scaled.mean(axis=0)) ** 2) < _CLEAR_MEAN * by_chance)

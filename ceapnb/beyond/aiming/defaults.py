@@ -47,9 +47,10 @@ def completed(
         ends: dict[str, Any] = {} if region is None else {"start": 0, "stop": records.shape[1]}
         fitted = fit(records, dt=dt, sigma=sigma, amplitudes=amplitudes, progress=progress, **ends)
         records = fitted_records(records, fitted)
-        region = region or around(fitted.poles)
-        sigma = fitted.sigma
         kind = fitted.amplitude_kind
+        if region is None or kind == "separate":
+            sigma = fitted.sigma
+        region = region or around(fitted.poles)
     with one_thread():
         return records, region, sigma or scatter(records) or _residual_noise(records), kind
 

@@ -27,8 +27,9 @@ def test_records_that_cancel_are_noticed_and_sigma_is_their_noise(method, region
     assert abs(density.located_peaks[0] - POLE) < 0.02
 
 
-def test_true_repeats_give_the_papers_estimate():
-    records = ceapnb.Signal.of([POLE], [1], 40).replicates(SIGMA, 8)
+@pytest.mark.parametrize("amplitude", [1, 0.01])
+def test_true_repeats_give_the_papers_estimate(amplitude):
+    records = ceapnb.Signal.of([POLE], [amplitude], 40).replicates(SIGMA, 8)
     auto, shared = (
         ceapnb.estimate_density(records, REGION, grid=24, amplitudes=kind)
         for kind in ("auto", "shared")
