@@ -151,7 +151,7 @@ def test_a_band_gives_only_the_decay_rates_that_its_cells_resolve():
 
     table = picture.table("s")
     assert sorted(table.rows[:2]) == [["200.3", "not resolved"], ["210.0", "15"]]
-    assert table.notes[-1].options == ("band", "grid")
+    assert table.text().options == ("band", "grid")
 
 
 @pytest.mark.parametrize("n", [16, 32])

@@ -22,9 +22,8 @@ from ceapnb.repeats import records_differ
 MOST_DENSITY_SAMPLES = 4_096
 MOST_GRID = 256
 
-_CLEAR_MEAN = 1.5
-"""The mean of R unrelated records keeps 1/R of their power. A mean that keeps this many times as
-much shows a common signal. It must be less than 2, which is all that two records can reach."""
+_LAGS = (1, 2)  # A line shows at one of these. A real one at frequency 1/4 does not at the first.
+_BEYOND_CHANCE = 4  # Standard deviations. A false alarm costs only the time of a fit.
 
 SHORTEN_THE_RECORD = Message(
     f"keep the first {MOST_DENSITY_SAMPLES:,}, give a narrow ",
@@ -160,9 +159,10 @@ def estimate_density(
 
 
 def _evident_kind(records: Complex, amplitudes: str) -> str | None:
-    """Return "shared" or "separate", or None for records that do not seem to be repeats.
+    """Return "shared" or "separate", or None for records that differ by more than white noise.
 
-    Those may have amplitudes of their own, or poles that drift, and it takes a fit to tell which.
+    Those may have amplitudes of their own, or poles that drift, or only a coloured noise. It takes
+    a fit to tell which.
     """
     if len(records) == 1:
         return "shared"
@@ -171,7 +171,7 @@ def _evident_kind(records: Complex, amplitudes: str) -> str | None:
     with one_thread():
         differ = records_differ(records)
     if amplitudes == "auto":
-        return None if differ or _mean_cancels(records) else "shared"
+        return "shared" if _scatter_is_white(records) and not differ else None
     if differ:
         doubt = Message(
             "the records differ by more than noise, so their mean may have lost the signal and "
@@ -182,8 +182,11 @@ def _evident_kind(records: Complex, amplitudes: str) -> str | None:
     return "shared"
 
 
-def _mean_cancels(records: Complex) -> bool:
-    """Tell whether the mean keeps hardly more of the records' power than unrelated ones would."""
-    scaled = records / (np.abs(records).max() or 1)
-    by_chance = np.mean(np.abs(scaled) ** 2) / len(records)
-    return bool(np.mean(np.abs(scaled.mean(axis=0)) ** 2) < _CLEAR_MEAN * by_chance)
+def _scatter_is_white(records: Complex) -> bool:
+    """Tell whether the records' differences from their mean are unlike from sample to sample."""
+    deviations = records - records.mean(axis=0)
+    deviations /= np.abs(deviations).max() or 1
+    count, n = records.shape
+    by_chance = np.vdot(deviations, deviations).real / np.sqrt((count - 1) * n)
+    likenesses = [np.vdot(deviations[:, :-lag], deviations[:, lag:]) for lag in _LAGS]
+    return bool(np.abs(likenesses).max() <= _BEYOND_CHANCE * by_chance)

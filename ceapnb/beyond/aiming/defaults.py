@@ -1,5 +1,6 @@
 """What a density needs and a caller with measured data may not know: a region, and σ."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,9 +10,11 @@ from ceapnb.beyond.aiming.result import BandDensity
 from ceapnb.beyond.aiming.zoom import fitted_records, zoom
 from ceapnb.beyond.fitting.api import fit
 from ceapnb.beyond.fitting.posing.request import Request
+from ceapnb.beyond.fitting.result import Fit
 from ceapnb.beyond.fitting.solve import solve
 from ceapnb.common.arrays import Complex
-from ceapnb.common.messages import Message, option
+from ceapnb.common.checks import DataWarning
+from ceapnb.common.messages import Message, message_of, option
 from ceapnb.common.threads import one_thread
 from ceapnb.density.grid import Region, around
 from ceapnb.model import scatter
@@ -41,18 +44,38 @@ def completed(
     progress: bool,
 ) -> tuple[Complex, Region, float, str]:
     """Return a density's samples, region, σ and kind of amplitudes. A fit gives what is missing."""
+    fitted = None
+    if region is None:
+        fitted = fit(records, dt=dt, sigma=sigma, amplitudes=amplitudes, progress=progress)
+        region = around(fitted.poles)
+    elif amplitudes != "shared" and scatter(records):
+        fitted = _fit_if_separate(records, dt, sigma, amplitudes)
+
     kind = "shared"
-    if region is None or (amplitudes != "shared" and scatter(records)):
-        # A caller who gives the region means the samples as they are.
-        ends: dict[str, Any] = {} if region is None else {"start": 0, "stop": records.shape[1]}
-        fitted = fit(records, dt=dt, sigma=sigma, amplitudes=amplitudes, progress=progress, **ends)
+    if fitted is not None:
         records = fitted_records(records, fitted)
+        sigma = fitted.sigma
         kind = fitted.amplitude_kind
-        if region is None or kind == "separate":
-            sigma = fitted.sigma
-        region = region or around(fitted.poles)
     with one_thread():
         return records, region, sigma or scatter(records) or _residual_noise(records), kind
+
+
+def _fit_if_separate(
+    records: Complex, dt: float, sigma: float | None, amplitudes: str
+) -> Fit | None:
+    """Return the fit of all the samples, unless it finds that the records are repeats.
+
+    The density then has no use for the fit, so only a doubt about that finding is passed on.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        n = records.shape[1]
+        fitted = fit(records, dt=dt, sigma=sigma, amplitudes=amplitudes, start=0, stop=n)
+    is_separate = fitted.amplitude_kind == "separate"
+    for doubt in fitted.doubts:
+        if is_separate or "amplitudes" in message_of(doubt).options:
+            warnings.warn(doubt, DataWarning, stacklevel=4)
+    return fitted if is_separate else None
 
 
 def _residual_noise(records: Complex) -> float:

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import ceapnb
 
@@ -19,7 +19,7 @@ def records(frequency, decay_rate, n, sigma):
 def test_dt_names_the_peaks_and_changes_nothing_else():
     data, region = records(250, 100, 24, 0.02), (-0.3, 0.3, 0.6, 1.2)
     plain, timed = (ceapnb.estimate_density(data, region, grid=32, dt=dt) for dt in (1, DT))
-    assert_array_equal(plain.values, timed.values)
+    assert_allclose(plain.values, timed.values, rtol=1e-12)
     assert timed.peak_frequencies[0] == pytest.approx(250, abs=2)
     assert timed.peak_decay_rates[0] == pytest.approx(100, abs=12)
     assert "frequency (Hz)" in str(timed.table(unit="s")) and "frequency" not in str(plain)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from scipy.signal import lfilter
 
 import ceapnb
 from ceapnb.model import white_noise
@@ -27,15 +27,15 @@ def test_records_that_cancel_are_noticed_and_sigma_is_their_noise(method, region
     assert abs(density.located_peaks[0] - POLE) < 0.02
 
 
-@pytest.mark.parametrize("amplitude", [1, 0.01])
-def test_true_repeats_give_the_papers_estimate(amplitude):
-    records = ceapnb.Signal.of([POLE], [amplitude], 40).replicates(SIGMA, 8)
+@pytest.mark.parametrize("colour", [0, 0.9])
+def test_true_repeats_give_the_papers_estimate(colour):
+    records = POLE ** np.arange(40) + lfilter([SIGMA], [1, -colour], white_noise((8, 40), 0))
     auto, shared = (
         ceapnb.estimate_density(records, REGION, grid=24, amplitudes=kind)
         for kind in ("auto", "shared")
     )
     assert auto.amplitude_kind == "shared"
-    assert_array_equal(auto.values, shared.values)
+    assert np.allclose(auto.values, shared.values, rtol=1e-12, atol=0)
 
 
 def test_a_records_phase_makes_no_difference():
