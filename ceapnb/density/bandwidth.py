@@ -7,8 +7,9 @@ import numpy as np
 from ceapnb.common.arrays import Real
 from ceapnb.density.chebyshev import ExplicitFlow
 from ceapnb.density.finite_volume import ImplicitFlow
+from ceapnb.density.graded import GradedFlow
 
-Flow = ImplicitFlow | ExplicitFlow
+Flow = ImplicitFlow | GradedFlow | ExplicitFlow
 """One kernel's problem. `at(t)` is its solution, and `rate(h)` is L[h] = div(a ∇(h/p))."""
 
 _MOST_GROWTH = 1e3

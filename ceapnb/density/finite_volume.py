@@ -6,13 +6,12 @@ keeps h non-negative and keeps its mass, whatever τ is.
 
 Colour the cells like a chessboard. A red cell touches only black ones, so the red cells can
 be eliminated by hand. What is left is banded and half the size, and one Cholesky factor of
-it serves every step. The late steps of a kernel that has all but levelled out are extrapolated.
+it serves every step.
 """
 
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg.blas import dasum
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 from scipy.sparse import csr_array
 
@@ -25,12 +24,6 @@ STEPS = 12
 _MOST_EXCHANGE = 1e5
 """Cap on τa/(p dx²), a pure number. A face at the cap levels its two cells within a step,
 and more would only let rounding error eat mass."""
-
-_NEARLY_LEVEL = 0.2
-_STEADY = 0.03
-"""Every solution ends as a multiple of p, and the last of its gap from that end shrinks by one
-factor in each step. So we stop solving, and apply that factor, when the gap is under the first
-share of the mass and the factor changes by under the second. It moves 0.1% of an estimate."""
 
 _BLOCKED_FROM = 66
 """LAPACK factors this many bands, or more, in blocks. That is over twice as quick as its way with
@@ -90,8 +83,10 @@ class FiniteVolume:
         )
         return np.outer(up, across) / self.grid.cell_area
 
-    def flow(self, a: Real, p: Real, start: Real) -> "ImplicitFlow":
-        return ImplicitFlow(self, *(values.ravel()[self.order] for values in (a, p, start)))
+    def flow(self, a: Real, p: Real, start: Real, aspect: Real | None = None) -> "ImplicitFlow":
+        """Pose a problem. If cells stand for blocks of cells, `aspect` is their width/height."""
+        fields = (a, p, start, np.ones(p.shape) if aspect is None else aspect)
+        return ImplicitFlow(self, *(values.ravel()[self.order] for values in fields))
 
     def on_grid(self, h: Real) -> Real:
         return h
@@ -100,47 +95,27 @@ class FiniteVolume:
 class ImplicitFlow:
     """One problem. It keeps its factor and its steps, and reuses them for nearby times."""
 
-    def __init__(self, mesh: FiniteVolume, a: Real, p: Real, start: Real) -> None:
+    def __init__(self, mesh: FiniteVolume, a: Real, p: Real, start: Real, aspect: Real) -> None:
         self._mesh, self._a, self._p = mesh, a, p
+        self._aspect = aspect
         self._tau = 0.0
         self._step: Step | None = None
         self._faces: Real | None = None
         self._states = [start]
-        self._end = p * (start.sum() / p.sum())
-        self._gaps = [self._gap(start)]
-        self._close_enough = _NEARLY_LEVEL * np.abs(start).sum()
 
     def at(self, t: float) -> Real:
         steps = self._mesh.steps
-        too_long = t > 3 * steps * self._tau and not self._is_nearly_level()
-        if self._step is None or too_long or t < steps / 2 * self._tau:
-            del self._states[1:], self._gaps[1:]
+        if self._step is None or not steps / 2 <= t / self._tau <= 3 * steps:
+            del self._states[1:]
             self._tau = t / steps
             self._step = self._factor()
         position = t / self._tau
         last = int(np.ceil(position - 1e-9))
-        while len(self._states) <= last and not self._is_nearly_level():
+        while len(self._states) <= last:
             self._states.append(self._step(self._states[-1]))
-            self._gaps.append(self._gap(self._states[-1]))
-
-        if last < len(self._states):
-            early = max(last - position, 0)
-            h = early * self._states[last - 1] + (1 - early) * self._states[last]
-        else:
-            left = (self._gaps[-1] / self._gaps[-2]) ** (position - len(self._states) + 1)
-            h = left * self._states[-1] + (1 - left) * self._end
+        early = max(last - position, 0)
+        h = early * self._states[last - 1] + (1 - early) * self._states[last]
         return h[self._mesh.place]
-
-    def _gap(self, h: Real) -> float:
-        """Return how much of h is not yet where it will end."""
-        return dasum(h - self._end)
-
-    def _is_nearly_level(self) -> bool:
-        if len(self._gaps) < 4:
-            return False
-        first, second, third = self._gaps[-3:]
-        is_steady = abs(first * third - second**2) < _STEADY * second**2
-        return is_steady and third < second < self._close_enough
 
     def rate(self, h: Real) -> Real:
         mesh = self._mesh
@@ -156,9 +131,15 @@ class ImplicitFlow:
             finest = min(mesh.grid.dx, mesh.grid.dy)
             a = np.minimum(a, _MOST_EXCHANGE * finest**2 / self._tau * self._p)
         resistance = 1 / np.maximum(a, 1e-300)
-        red = resistance[: mesh.reds]
-        black = resistance[mesh.reds :]
-        return mesh.openness / (red + black.take(mesh.neighbours))
+        sideways, upwards = resistance * self._aspect, resistance / self._aspect
+        in_series = [
+            along[: mesh.reds] + along[mesh.reds :].take(neighbours)
+            for along, neighbours in (
+                (sideways, mesh.neighbours[:2]),
+                (upwards, mesh.neighbours[2:]),
+            )
+        ]
+        return mesh.openness / np.concatenate(in_series)
 
     def _factor(self) -> Step:
         mesh, p, reds = self._mesh, self._p, self._mesh.reds

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from tqdm import tqdm
@@ -10,6 +11,7 @@ from ceapnb.common.arrays import Complex, Index, Real
 from ceapnb.density.bandwidth import Flow, plug_in
 from ceapnb.density.chebyshev import Chebyshev
 from ceapnb.density.finite_volume import FiniteVolume
+from ceapnb.density.graded import FEWEST_CELLS, FEWEST_KERNELS, Graded
 from ceapnb.residual import nu_fields_from, power_chunks
 
 Solver = FiniteVolume | Chebyshev
@@ -70,13 +72,22 @@ class Kernels:
 
     def flows(self, members: Index, shared_start: bool = False) -> Iterator[Flow]:
         """Start each member from its own eigenvalue, or all from the whole cluster."""
+        return self._flows(self.solver, members, shared_start)
+
+    @cached_property
+    def _cheaper(self) -> Solver | Graded:
+        """The solver for sums of kernels, which need less detail than a kernel seen alone."""
+        is_dear = self.solver.grid.size >= FEWEST_CELLS and len(self.a) >= FEWEST_KERNELS
+        if is_dear and isinstance(self.solver, FiniteVolume):
+            return Graded(self.solver)
+        return self.solver
+
+    def _flows(self, solver: Solver | Graded, members: Index, shared_start: bool) -> Iterator[Flow]:
         delta, start = self.solver.delta, None
         if shared_start:
             start = sum((delta(z) for z in self.centres[members]), 0 * self.p) / len(members)
         for i in members:
-            yield self.solver.flow(
-                self.a[i], self.p, delta(self.centres[i]) if start is None else start
-            )
+            yield solver.flow(self.a[i], self.p, delta(self.centres[i]) if start is None else start)
 
     def smooth(
         self,
@@ -91,10 +102,10 @@ class Kernels:
 
         With `adapt`, `time` is the pilot time of one plug-in step, for a sample of `count`.
         """
-        flows: Iterable[Flow] = self.flows(members, shared_start)
+        flows: Iterable[Flow] = self._flows(self._cheaper, members, shared_start)
         if adapt:
             keep = 4 * len(members) * self.p.size * len(self.p) <= MOST_KEPT
             pilots = list(flows) if keep else flows
             time = plug_in(pilots, self.solver.weights, time, count)
-            flows = pilots if keep else self.flows(members, shared_start)
+            flows = pilots if keep else self._flows(self._cheaper, members, shared_start)
         return sum((flow.at(time) for flow in flows), 0 * self.p), time

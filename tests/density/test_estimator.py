@@ -117,3 +117,13 @@ def test_the_closed_form_is_the_same_after_the_diffusion_has_made_its_maps():
     after.diffusion()
     after.resampled()
     assert_allclose(after.closed_form().values, alone.closed_form().values, rtol=1e-12)
+
+
+@pytest.mark.parametrize("case", FIGURES.values(), ids=map(str, FIGURES))
+def test_graded_meshes_move_under_half_a_percent_of_the_mass_and_no_leading_peak(case, monkeypatch):
+    options = {"data": case.data()[:6], "region": case.region, "sigma": case.sigma}
+    graded = ceapnb.estimate_density(**options)
+    monkeypatch.setattr("ceapnb.density.kernels.FEWEST_CELLS", 65)
+    whole = ceapnb.estimate_density(**options)
+    assert 0 < np.abs(graded.values - whole.values).sum() < 0.005 * whole.values.sum()
+    assert list(graded.peaks[:3]) == list(whole.peaks[:3])

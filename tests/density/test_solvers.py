@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from ceapnb.density.chebyshev import Chebyshev, derivative
 from ceapnb.density.finite_volume import FiniteVolume
+from ceapnb.density.graded import Graded
 from ceapnb.density.grid import Grid
 
 BOX = (-1, 1.2, -0.9, 1)
@@ -90,14 +91,18 @@ def test_wild_coefficients_keep_mass_and_sign(seed, log_time):
     assert solver.grid.integral(h) == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize("time", [0.3, 1, 3])
-def test_a_kernel_that_levels_out_stays_near_the_steps_that_it_skips(time):
-    a, p = np.exp(0.5 * np.random.default_rng(0).normal(size=(2, 12, 12)))
-    solver = FiniteVolume(Grid(BOX, 12))
-    start = solver.delta(0.7 + 0.2j)
-    found = solver.flow(a, p, start).at(time)
-    expected = literal.implicit_steps(a, p, start, solver.grid.dx, solver.grid.dy, time / 12, 12)
-    assert solver.grid.integral(np.abs(found - expected)) < 0.01
+@pytest.mark.parametrize("centre", [0.1, -0.97 + 0.95j, 0.8 - 0.3j])
+def test_a_graded_mesh_gives_nearly_the_kernel_of_the_whole_grid_and_its_rate(centre):
+    whole = FiniteVolume(Grid(BOX, 64))
+    z = whole.points
+    p = 1 / (0.002 + (np.abs(z) - 0.7) ** 2)  # A ridge about a cell wide.
+    problem = (p * (1 + 0.5 * np.sin(2 * z.real + z.imag)), p, whole.delta(centre))
+    graded, exact = Graded(whole).flow(*problem), whole.flow(*problem)
+    found, expected = graded.at(0.03), exact.at(0.03)
+    assert found.min() >= 0 and whole.grid.integral(found) == pytest.approx(1, abs=1e-12)
+    assert 0 < whole.grid.integral(np.abs(found - expected)) < 0.02
+    size = np.linalg.norm(exact.rate(expected))
+    assert np.linalg.norm(graded.rate(found)) == pytest.approx(size, rel=0.03)
 
 
 def test_a_step_on_the_usual_grid_solves_its_equation():
