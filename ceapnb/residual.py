@@ -78,8 +78,8 @@ def nu_fields_from(
         unsure = np.isnan(length)
         if unsure.any():  # There the shortcut fails, so add up the squares one by one.
             w_common, dw_common = np.split(common_rows @ v[:, unsure], 2)
-            length[unsure] = np.vecdot(w_common, w_common, axis=0).real
-            bend[unsure] = np.vecdot(w_common, dw_common, axis=0)
+            length[unsure] = np.vecdot(w_common.T, w_common.T).real
+            bend[unsure] = np.vecdot(w_common.T, dw_common.T)
 
         w_own, dw_own = w[3:], dw[3:]
         w_bar = w_own.conj()

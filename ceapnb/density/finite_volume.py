@@ -132,14 +132,9 @@ class ImplicitFlow:
             a = np.minimum(a, _MOST_EXCHANGE * finest**2 / self._tau * self._p)
         resistance = 1 / np.maximum(a, 1e-300)
         sideways, upwards = resistance * self._aspect, resistance / self._aspect
-        in_series = [
-            along[: mesh.reds] + along[mesh.reds :].take(neighbours)
-            for along, neighbours in (
-                (sideways, mesh.neighbours[:2]),
-                (upwards, mesh.neighbours[2:]),
-            )
-        ]
-        return mesh.openness / np.concatenate(in_series)
+        to_the_sides = sideways[: mesh.reds] + sideways[mesh.reds :].take(mesh.neighbours[:2])
+        up_and_down = upwards[: mesh.reds] + upwards[mesh.reds :].take(mesh.neighbours[2:])
+        return mesh.openness / np.concatenate([to_the_sides, up_and_down])
 
     def _factor(self) -> Step:
         mesh, p, reds = self._mesh, self._p, self._mesh.reds

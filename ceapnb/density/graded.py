@@ -3,6 +3,9 @@
 Diffusion smooths u = h/p as it spreads it, so u has fine detail only near its start. The sharp
 ridge in a kernel is that of p, which we know on the whole grid. So we solve on a mesh whose
 distant rows and columns are joined in threes, interpolate u, and multiply by p again.
+
+One kernel that runs into a sharp ridge far from its start can be out by a twentieth of its mass.
+Few do, so this serves for sums of many kernels, and not for one that is looked at alone.
 """
 
 from dataclasses import dataclass
@@ -30,7 +33,6 @@ class Axis:
     """How the grid's rows, or its columns, are joined."""
 
     widths: Index
-    middles: Index
     summing: Real
     """Takes values on the grid's cells to their sums over the joined cells."""
     spreading: Real
@@ -43,7 +45,7 @@ def _axis(before: int, fine: int, after: int) -> Axis:
     middles = np.cumsum(widths) - (widths + 1) // 2
     units = np.eye(len(widths))
     spreading = np.array([np.interp(np.arange(widths.sum()), middles, unit) for unit in units]).T
-    return Axis(widths, middles, np.repeat(units, widths, axis=1), spreading)
+    return Axis(widths, np.repeat(units, widths, axis=1), spreading)
 
 
 class Graded:
@@ -77,20 +79,23 @@ class GradedFlow:
     ) -> None:
         self._rows, self._columns = rows, columns
         self._p, self._joined_p = p, self._joined(p)
-        self._mass = start.sum()
-        # a has spikes and troughs, and neither should rule a cell. So we take its geometric mean.
+        # Mass flows along the ridge of p, so a cell needs its plain mean. But a/p has spikes and
+        # troughs, and neither should rule a cell, so of that we take the geometric mean.
         areas = np.outer(rows.widths, columns.widths)
-        joined_a = np.exp(self._joined(np.log(np.clip(a, 1e-300, 1e300))) / areas)
+        speeds = np.exp(self._joined(np.log(np.clip(a / p, 1e-200, 1e200))) / areas)
+        joined_a = speeds * self._joined_p / areas
         aspect = columns.widths / rows.widths[:, None]
         self._flow = mesh.flow(joined_a, self._joined_p, self._joined(start), aspect)
 
     def at(self, t: float) -> Real:
-        h = self._spread(self._flow.at(t))
-        return h * (self._mass / h.sum())  # Interpolation keeps the sign, but not quite the mass.
+        masses = self._flow.at(t)
+        h = self._spread(masses)
+        # Interpolation only shares a joined cell's mass out. It must not add to it.
+        scales = masses / np.maximum(self._joined(h), np.finfo(float).tiny)
+        return h * (self._rows.summing.T @ scales @ self._columns.summing)
 
     def rate(self, h: Real) -> Real:
-        u = (h / self._p)[self._rows.middles][:, self._columns.middles]
-        return self._spread(self._flow.rate(self._joined_p * u))
+        return self._spread(self._flow.rate(self._joined(h)))
 
     def _joined(self, values: Real) -> Real:
         return self._rows.summing @ values @ self._columns.summing.T

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -168,7 +167,7 @@ def _check_counts(
 
 
 def _checked_sigma(sigma: Any) -> float:
-    is_huge = isinstance(sigma, Real) and SANE_SIZE < sigma < np.inf
+    is_huge = isinstance(sigma, int) and sigma > SANE_SIZE  # It may be too large for a float.
     if is_huge or not 1 / SANE_SIZE <= checks.positive("sigma", sigma) <= SANE_SIZE:
         raise ValueError(_out_of_range("sigma"))
     return float(sigma)
