@@ -15,7 +15,7 @@ CLAIMS = {
     "jacobian": ("The Jacobian", "From amplitudes and poles to samples, it is a product."),
     "lemma-1.1": ("Lemma 1.1", "The exponent is a square in the amplitudes, plus ν."),
     "lemma-1.2": ("Lemma 1.2", "ν vanishes at the true poles."),
-    "lemma-1.3": ("Lemma 1.3", "The density for n = 2 has a closed form."),
+    "lemma-1.3": ("Lemma 1.3", "The density for two samples has an exact formula."),
     "lemma-1.4": ("Lemma 1.4", "The amplitudes integrate out to a Gaussian moment."),
     "lemma-1.5": ("Lemma 1.5", "That moment is a polynomial in σ² with positive coefficients."),
     "corollary-1.6": ("Corollary 1.6", "The density is an integral over the other poles."),
