@@ -27,7 +27,7 @@ addition, and is not in the paper.
 
 ## A record to try it on
 
-We take the paper's signal, at the larger of its two levels of noise. Its close pair are the two steady tones near the
+We take the paper's signal, at the larger of its two levels of noise. Its close pair is the two steady tones near the
 frequency 0.2. We turn the phase of the second, so that the two are in step at the middle of the record. That is the hard
 case, because their sum then looks much like a single tone.
 """
@@ -193,7 +193,7 @@ spectrum of the noise, and would be lost. So the test learns the colour from wha
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-count = size(4, 100)
+count = size(3, 100)
 warn_of_wait(size("a few seconds", "about two minutes"))
 
 
@@ -214,8 +214,8 @@ all_finds = np.concatenate(list(finds.values()))
 say(
     rf"""
     Each row has {count} records, and each test has {pair_trials.DRAWS} simulations. The brackets give 95% intervals, and the
-    paper's signal has $\sigma$ = {pair_trials.SIGMA}. There was a false alarm in {all_alarms.sum() or "none"} of the
-    {all_alarms.size} records with one pole, which is consistent with the 5% that the test is meant to allow.
+    paper's signal has $\sigma$ = {pair_trials.SIGMA}. Of the {all_alarms.size} records with one pole,
+    {all_alarms.sum() or "none"} raised a false alarm, which is consistent with the 5% that the test is meant to allow.
     """,
     provided=stats.binomtest(all_alarms.sum(), all_alarms.size, 0.05).pvalue > 0.01,
 )
@@ -224,7 +224,7 @@ say(
 r"""
 ## On your own record
 
-The function takes real or complex records, with `dt`, `band` and `noise` as for the fit. In a real record an oscillation counts as one pole,
+The function takes real or complex records, with `dt`, `band`, `noise` and `amplitudes` as for the fit. In a real record an oscillation counts as one pole,
 and `near=0` asks whether there is one plain decay or two. You can also run the test [on a file](../reference/commands.md#ceapnb-one-or-two):
 
 ```sh
@@ -241,7 +241,7 @@ say(
     f"""
     **One peak can hold two poles, and you can find out by asking whether a second pole gains more in your record than it does in records
     simulated with one.** In the table, that rejected one pole in {all_finds.sum()} of the {all_finds.size} records that held the paper's close pair.
-    A small p-value tells you that one exponential is not enough, and a large one that your record cannot show that there is more.
+    A small p-value tells you that one exponential is not enough, and a large one only that this record does not need more.
     """,
     provided=all_finds.mean() > 0.5,
 )

@@ -16,6 +16,7 @@ PairTest: TypeAlias = Any
 """A `ceapnb.PairTest`. The result imports the plot, so the plot cannot import it."""
 
 _POINTS = 400
+_BARS = 40
 _WIDTHS = 4  # How far the spectra reach to each side, in the line's width or in Fourier bins.
 _FAR = 4  # A gain of more times the largest simulated one would squeeze the histogram flat.
 
@@ -43,7 +44,7 @@ def _spectra(ax: Axes, test: PairTest) -> None:
     if np.isrealobj(one.mean):
         low, high = max(low, 0), min(high, 0.5 / one.dt)
 
-    curves = [
+    curves: list[tuple[Complex, dict[str, Any]]] = [
         (test.two.mean, {"label": "record", "color": GREY, "linewidth": 3, "alpha": 0.5}),
         (
             _model_of(one, test.two.shown_record),
@@ -70,8 +71,7 @@ def _gains(ax: Axes, test: PairTest) -> None:
     largest = max(test.simulated_gains.max(), 1)
     is_in_view = test.gain <= _FAR * largest
     right = 1.1 * max(largest, test.gain) if is_in_view else 1.5 * largest
-    bins = np.linspace(0, right, 41)
-    ax.hist(test.simulated_gains, bins, color=RED, label="simulated with one pole")
+    ax.hist(test.simulated_gains, _BARS, (0, right), color=RED, label="simulated with one pole")
     if is_in_view:
         ax.axvline(test.gain, color=BLUE, linewidth=2, label=f"record, p = {test.p_value:.3g}")
     else:

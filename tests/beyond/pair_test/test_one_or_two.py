@@ -248,8 +248,9 @@ def test_the_simulated_noise_is_what_the_fit_would_whiten(reflections):
 @pytest.mark.trials
 @pytest.mark.parametrize("name", pair_trials.SINGLES)
 def test_false_alarms_are_rare(name):
-    alarms = pair_trials.rejections(pair_trials.SINGLES[name], 40, workers=1)
-    assert binomtest(int(alarms.sum()), 40, 0.05, "greater").pvalue > 0.01
+    count = 24 if "coloured" in name else 50  # A colour takes three times as long.
+    alarms = pair_trials.rejections(pair_trials.SINGLES[name], count, workers=1)
+    assert binomtest(int(alarms.sum()), count, 0.05, "greater").pvalue > 0.01
 
 
 @pytest.mark.trials
