@@ -192,7 +192,7 @@ Coloured noise needs some care. If we learnt the colour from what the one-pole f
 spectrum of the noise, and would be lost. So the test learns the colour from what the two-pole fit leaves, and learns it again in each simulated record.
 """
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 count = size(3, 100)
 warn_of_wait(size("a few seconds", "about two minutes"))
 
