@@ -170,15 +170,17 @@ drift_test = ceapnb.one_or_two(drifting + 0.3 * noise, near=0.205, draws=39)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
     f"""
-    The test gives $p$ = {drift_test.p_value:.3g}, and so rejects one pole, though there is only one tone. Whether a line of yours could
-    drift is something that you must judge from the experiment that made it. When the fit can see that a
-    [line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a doubt.
+    The test gives $p$ = {drift_test.p_value:.3g}, and so rejects one pole, though there is only one tone.
     """,
     provided=drift_test.p_value <= 0.05,
 )
 
 # %% [markdown]
 r"""
+Whether a line of yours could drift is something that you must judge from the experiment that made it. When the fit can see that a
+[line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a *doubt*, which is a
+sentence under its table.
+
 The question is only about poles that could pass for one peak. For steady tones, the second pole must lie within $1.5/n$
 cycles per sample of the line, or of the frequency that you gave. For a damped line, that distance grows with the line's width. A pole
 that lies farther off is fitted as another line and is not counted, and the result names the nearest such line.
