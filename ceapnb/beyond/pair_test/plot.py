@@ -71,7 +71,9 @@ def _gains(ax: Axes, test: PairTest) -> None:
     largest = max(test.simulated_gains.max(), 1)
     is_in_view = test.gain <= _FAR * largest
     right = 1.1 * max(largest, test.gain) if is_in_view else 1.5 * largest
-    ax.hist(test.simulated_gains, _BARS, (0, right), color=RED, label="simulated with one pole")
+    ax.hist(
+        test.simulated_gains, _BARS, range=(0, right), color=RED, label="simulated with one pole"
+    )
     if is_in_view:
         ax.axvline(test.gain, color=BLUE, linewidth=2, label=f"record, p = {test.p_value:.3g}")
     else:
