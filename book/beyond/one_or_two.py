@@ -27,7 +27,7 @@ addition, and is not in the paper.
 
 ## A record to try it on
 
-We take the paper's signal, at the larger of its two levels of noise. Its close pair are the two steady tones near the
+We take the paper's signal, at the larger of its two levels of noise. Its close pair is the two steady tones near the
 frequency 0.2. We turn the phase of the second, so that the two are in step at the middle of the record. That is the hard
 case, because their sum then looks much like a single tone.
 """
@@ -170,15 +170,17 @@ drift_test = ceapnb.one_or_two(drifting + 0.3 * noise, near=0.205, draws=39)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
     f"""
-    The test gives $p$ = {drift_test.p_value:.3g}, and so rejects one pole, though there is only one tone. Whether a line of yours could
-    drift is something that you must judge from the experiment that made it. When the fit can see that a
-    [line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a doubt.
+    The test gives $p$ = {drift_test.p_value:.3g}, and so rejects one pole, though there is only one tone.
     """,
     provided=drift_test.p_value <= 0.05,
 )
 
 # %% [markdown]
 r"""
+Whether a line of yours could drift is something that you must judge from the experiment that made it. When the fit can see that a
+[line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a *doubt*, which is a
+sentence under its table.
+
 The question is only about poles that could pass for one peak. For steady tones, the second pole must lie within $1.5/n$
 cycles per sample of the line, or of the frequency that you gave. For a damped line, that distance grows with the line's width. A pole
 that lies farther off is fitted as another line and is not counted, and the result names the nearest such line.
@@ -192,8 +194,8 @@ Coloured noise needs some care. If we learnt the colour from what the one-pole f
 spectrum of the noise, and would be lost. So the test learns the colour from what the two-pole fit leaves, and learns it again in each simulated record.
 """
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-count = size(4, 100)
+# %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
+count = size(3, 100)
 warn_of_wait(size("a few seconds", "about two minutes"))
 
 
@@ -214,8 +216,8 @@ all_finds = np.concatenate(list(finds.values()))
 say(
     rf"""
     Each row has {count} records, and each test has {pair_trials.DRAWS} simulations. The brackets give 95% intervals, and the
-    paper's signal has $\sigma$ = {pair_trials.SIGMA}. There was a false alarm in {all_alarms.sum() or "none"} of the
-    {all_alarms.size} records with one pole, which is consistent with the 5% that the test is meant to allow.
+    paper's signal has $\sigma$ = {pair_trials.SIGMA}. Of the {all_alarms.size} records with one pole,
+    {all_alarms.sum() or "none"} raised a false alarm, which is consistent with the 5% that the test is meant to allow.
     """,
     provided=stats.binomtest(all_alarms.sum(), all_alarms.size, 0.05).pvalue > 0.01,
 )
@@ -224,7 +226,7 @@ say(
 r"""
 ## On your own record
 
-The function takes real or complex records, with `dt`, `band` and `noise` as for the fit. In a real record an oscillation counts as one pole,
+The function takes real or complex records, with `dt`, `band`, `noise` and `amplitudes` as for the fit. In a real record an oscillation counts as one pole,
 and `near=0` asks whether there is one plain decay or two. You can also run the test [on a file](../reference/commands.md#ceapnb-one-or-two):
 
 ```sh
@@ -241,7 +243,7 @@ say(
     f"""
     **One peak can hold two poles, and you can find out by asking whether a second pole gains more in your record than it does in records
     simulated with one.** In the table, that rejected one pole in {all_finds.sum()} of the {all_finds.size} records that held the paper's close pair.
-    A small p-value tells you that one exponential is not enough, and a large one that your record cannot show that there is more.
+    A small p-value tells you that one exponential is not enough, and a large one only that this record does not need more.
     """,
     provided=all_finds.mean() > 0.5,
 )
