@@ -73,7 +73,8 @@ def parser() -> argparse.ArgumentParser:
         description="Draw the density of the Hankel pencil's eigenvalues, and list its peaks.",
         epilog="example: ceapnb density runs.npy --region -0.8 0.4 -1.4 -0.4 --plot runs.png",
     )
-    density.set_defaults(run=commands.density, amplitudes="auto")
+    density.set_defaults(run=commands.density)
+    _add_amplitudes(density)
     density.add_argument(
         "--region",
         nargs=4,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ceapnb.beyond.aiming.zoom import zoom
+from ceapnb.beyond.aiming.zoom import fitted_records, zoom
 from ceapnb.beyond.cli import documents, output
 from ceapnb.beyond.fitting import api
 from ceapnb.beyond.fitting.arguments import window
@@ -128,16 +128,19 @@ def _plain_density(samples: Samples, arguments: Namespace, options: dict[str, An
     checks.length(data, MOST_DENSITY_SAMPLES, "a density", api.SHORTEN_THE_RECORD)
     sigma = arguments.sigma
     region = arguments.region
+    amplitudes = arguments.amplitudes
     poles = np.empty(0, complex)
     if region is None:
         fitted = _fit(samples, arguments)
         poles = fitted.poles
         region = around(poles)
         sigma = fitted.sigma or None
-        data = samples.data[:, fitted.start : fitted.stop]
+        data = fitted_records(samples.data, fitted)
+        amplitudes = fitted.amplitude_kind
 
-    result = estimate_density(data, region, sigma=sigma, **options)
-    text = str(result)
+    dt = samples.dt or 1.0
+    result = estimate_density(data, region, sigma=sigma, dt=dt, amplitudes=amplitudes, **options)
+    text = str(result.table(unit=samples.time_unit))
     if poles.size:
         text += "\nCrosses mark the fitted poles."
     return _Drawn(result.plot(poles=poles), documents.density_fields(result), text)

@@ -87,7 +87,10 @@ def pair_test_fields(result: PairTest) -> dict[str, Any]:
 
 
 def density_fields(result: Density) -> dict[str, Any]:
-    names = "method region sigma noise_ratio peaks located_peaks resolution bandwidths"
+    names = (
+        "method region sigma noise_ratio amplitude_kind peaks located_peaks "
+        "peak_frequencies peak_decay_rates resolution bandwidths"
+    )
     return {name: getattr(result, name) for name in names.split()} | {"grid": len(result.x)}
 
 
