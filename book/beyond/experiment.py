@@ -278,7 +278,7 @@ else:
 r"""
 ## Are two peaks in my own data real?
 
-With measured data you do not know the poles, so you cannot compute these scores. The function `ceapnb.one_or_two` asks the question that you
+With measured data you do not know the poles, so you cannot compute these scores. The function [`ceapnb.one_or_two`](one_or_two.py) asks the question that you
 can answer. It fits your record with one pole and with two near a frequency that you give. It then simulates records from the fit with one
 pole, to learn how often noise alone would favour a second pole as strongly.
 

@@ -260,3 +260,14 @@ def test_the_even_part_of_a_scan_with_mixed_steps_is_fitted(run):
         document = json.loads(out)
         assert (status, err, document["warnings"]) == (0, "", [])
         assert [document["dt"], *document["decay_rates"]] == pytest.approx([dt, 9])
+
+
+@pytest.mark.parametrize("options", ["", "--region 0 1 0.4 1.2", "--amplitudes separate"])
+def test_the_density_of_scans_that_cancel_has_its_peak_in_hertz(run, options):
+    turns = 1j ** np.arange(4)[:, None]
+    np.save("scans.npy", 5 * turns * POLE ** np.arange(30) + 0.3 * white_noise((4, 30), 0))
+    status, out, _ = run(f"density scans.npy --dt 0.001 --grid 32 --json {options}")
+    document = json.loads(out)
+    assert (status, document["amplitude_kind"]) == (0, "separate")
+    assert document["peak_frequencies"][0] == pytest.approx(1000 / (2 * np.pi), abs=3)
+    assert document["version"] == ceapnb.__version__
