@@ -131,7 +131,7 @@ mean has lost the signal, $\nu$ has no deep well at a pole, and the diffusion wa
 >
 > - The scatter between the records is now mostly signal. So $\sigma$, if you do not give it, comes from what a fit leaves over.
 > - We stop the diffusion at $t=2\sigma^2$. A kernel knows only its own record, and should cover the place where another record's eigenvalue will fall. The noises of two records differ by a variance of $2\sigma^2$.
->   This rule makes no use of the true poles, though we did compare a few times on the paper's signal before settling on it.
+>   The rule needs no knowledge of the poles. But we preferred it to $t=\sigma^2$ and to the paper's plug-in rule after trying all three on the paper's signal, where it raised the fewest false alarms. That may flatter its scores below.
 
 You need not ask for this. By default the package tests whether the records differ by more than noise, and says so if they do.
 """

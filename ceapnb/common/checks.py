@@ -1,5 +1,6 @@
 """Check what a caller passes in, and name the cause when it will not do."""
 
+import sys
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
@@ -12,6 +13,8 @@ from ceapnb.common.arrays import Complex, Region
 from ceapnb.common.messages import Message, option, worded
 
 SANE_STEP = 1e100  # A time step beyond this, or its inverse, would overflow the rates.
+
+_LARGEST = sys.float_info.max  # A whole number can be larger, and would then overflow.
 
 MOST_FIT_SAMPLES = 262_144
 """The longest record that is taken whole, by a fit or by an experiment."""
@@ -92,7 +95,7 @@ def positive(name: str, value: Any) -> float:
     """Return a finite number above zero."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value <= _LARGEST:
         raise refusal(name, f"must be a positive, finite number, not {value!r}")
     return float(value)
 
