@@ -14,8 +14,6 @@ from ceapnb.common.messages import Message, option, worded
 
 SANE_STEP = 1e100  # A time step beyond this, or its inverse, would overflow the rates.
 
-_LARGEST = sys.float_info.max  # A whole number can be larger, and would then overflow.
-
 MOST_FIT_SAMPLES = 262_144
 """The longest record that is taken whole, by a fit or by an experiment."""
 
@@ -95,7 +93,9 @@ def positive(name: str, value: Any) -> float:
     """Return a finite number above zero."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value <= _LARGEST:
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise refusal(name, "is too large for a floating-point number")
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise refusal(name, f"must be a positive, finite number, not {value!r}")
     return float(value)
 
