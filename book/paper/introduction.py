@@ -333,18 +333,26 @@ def show_one_record():
 
 
 def show_the_cloud():
-    figure, (one, many) = row(2, 4)
+    def crowd(places):
+        return np.array([np.mean(np.abs(spectra - z) < 0.05) for z in places])
+
+    figure, (one, many, close) = row(3, 3.1)
     view = square(0j, 1.45)
     cloud(one, spectra[0], view, poles, "The first record")
     number_the_poles(one, poles, reach=0.26)
     title = f"Every record (R = {len(spectra)})"
     cloud(many, spectra, view, [], title, markersize=1.5, alpha=0.35)
     number_the_poles(many, poles, reach=0.26)
+    busiest = crowd(poles).argmax()
+    title = f"Close to pole {busiest + 1}"
+    near = square(poles[busiest], 0.2)
+    cloud(close, spectra, near, poles, title, markersize=2, alpha=0.5)
     show(
         figure,
         """The eigenvalues of that record, and of every record. Each number points to a true pole.
-        On the right we leave out the crosses, which would hide the dots.""",
-        "Two views of the complex plane, with a dot for each eigenvalue",
+        In the middle we leave out the crosses, which would hide the dots. On the right is a close-up
+        round the pole that has the most eigenvalues near it.""",
+        "Three views of the complex plane, with a dot for each eigenvalue",
         provided=ONLY_DESCRIBES,
     )
     ring = np.mean(np.abs(np.abs(spectra) - 1) < 0.1)
@@ -355,9 +363,6 @@ def show_the_cloud():
         """,
         provided=[ring > 0.5, noise_level > 0, spectra.shape[1] > 2 * len(poles)],
     )
-
-    def crowd(places):
-        return np.array([np.mean(np.abs(spectra - z) < 0.05) for z in places])
 
     on_the_ring = crowd(np.exp(2j * np.pi * np.arange(60) / 60))
     beside = np.exp(1j * np.add.outer(np.angle(poles), [-0.1, 0.1])).ravel()
@@ -411,8 +416,8 @@ divided by $\sigma^2$. Its abstract claims good results at an SNR so low that ot
 
 ## The answer
 
-Without noise, the eigenvalues of the pencil are the poles. With noise they scatter, but over many records they pile up at the
-poles. So to find the poles, we can estimate the density of the eigenvalues and look for its peaks. The rest of the paper is
+Without noise, the eigenvalues of the pencil are the poles. With noise they scatter, but over many records they form a clump at each
+pole that stands out from the noise. So to find the poles, we can estimate the density of the eigenvalues and look for its peaks. The rest of the paper is
 about how to estimate that density from only a few records.
 
 ## Exercises

@@ -85,8 +85,8 @@ def show_the_noise():
     show(
         figure,
         f"""Two noises with σ = {sigma:g}. A disc of radius {DISC_95:.2f} σ holds 95% of circular
-        noise. In the same way, every error disc in this book has a radius of {DISC_95:.2f} times the
-        root-mean-square error of the estimate that it surrounds.""",
+        noise. In the same way, every error disc in this book has a radius of {DISC_95:.2f} times a
+        root-mean-square error, which may be that of an estimate or the least that a bound allows.""",
         "A round cloud of points and a slanted oval one, each with the same circle",
         provided=[
             abs(held - 0.95) < 0.005,
@@ -111,8 +111,9 @@ def state_the_density():
 
         {displayed(density)}
 
-        The divisor makes its mass 1. So a round bell of height 1 weighs π times its variance, which is
-        a fact that Chapter 1 will use.
+        The divisor makes its mass 1. The *variance* of a complex number is its mean squared distance from
+        the centre, which counts both axes, and here it is σ². So the integral of a round bell of height 1
+        is π times its variance, which is a fact that Chapter 1 will use.
         """,
         provided=[mass == 1, mean_square == level**2],
     )

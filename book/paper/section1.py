@@ -65,7 +65,7 @@ size = begin(profile, strict)
 
 
 def explore_the_density():
-    x, y, a, b, level = sp.symbols("x y a b sigma", real=True)
+    x, y, xi_x, xi_y, level = sp.symbols("x y xi_x xi_y sigma", real=True)
     places = np.linspace(-1.5, 1.5, 61).round(2)
     noises = [float(f"{noise:.2g}") for noise in np.geomspace(0.05, 5, 41)]
     explore_live(
@@ -74,8 +74,8 @@ def explore_the_density():
             Slider("Im ξ", places, 0.5),
             Slider("σ", noises, 0.5),
         ],
-        TWO_SAMPLES(z=x + sp.I * y, xi=a + sp.I * b, rho=1 / level**2),
-        [x, y, a, b, level],
+        TWO_SAMPLES(z=x + sp.I * y, xi=xi_x + sp.I * xi_y, rho=1 / level**2),
+        [x, y, xi_x, xi_y, level],
         "The density of d₁/d₀, with c = 1",
         (-2, 2, -2, 2),
         """Move the pole, and raise σ. The density spreads, drifts towards the origin, and ends as
@@ -238,14 +238,14 @@ $$ \nu = \frac{|s_1-z\,s_0|^2}{Q} = \frac{|c|^2\,|z-\xi|^2}{1+|z|^2} . $$
 
 It is zero at the pole, where the line passes through the signal, and it rises on every side like a well.
 
-SymPy subtracts the two sides of each equation in (1b), and should be left with nothing. We write $\xi=a+ib$. We may take
+SymPy subtracts the two sides of each equation in (1b), and should be left with nothing. We write $\xi=\xi_x+i\xi_y$. We may take
 $c$ to be real, because turning both samples through the same angle does not change their ratio.
 """
 
 # %%
-a, b = sp.symbols("a b", real=True)
+xi_x, xi_y = sp.symbols("xi_x xi_y", real=True)
 c, sd = sp.symbols("c sigma", positive=True)
-s = sp.Matrix([c, c * (a + sp.I * b)])
+s = sp.Matrix([c, c * (xi_x + sp.I * xi_y)])
 
 
 def squared(*entries):
@@ -304,18 +304,24 @@ def show_the_cloud(centre=2.4 + 0.9j, spread=0.7, count=1500):
     )
     discs(ax, centre, spread)
     ax.plot([0, centre.real], [0, centre.imag], "o-", color=GREEN, linewidth=2)
-    ax.plot([centre.real] * 2, centre.imag + np.array([0, spread]), color=RED, lw=2)
-    ax.text(0.6, 0.42, r"$|\mu|$", color=GREEN, size=12)
-    label = {"color": RED, "size": 12, "bbox": {"color": "white", "pad": 1}}
-    ax.text(centre.real, centre.imag + spread + 0.15, r"$\sigma/\sqrt{Q}$", **label)
+    corner = centre + 1j * spread * centre / abs(centre)
+    ax.plot([centre.real, corner.real], [centre.imag, corner.imag], color=RED, lw=2)
+    ax.plot([0, corner.real], [0, corner.imag], "--", color="black", lw=1)
+    ax.text(1, 0.05, rf"$|\mu|={abs(centre):.2f}$", color=GREEN, size=11)
+    ax.text(0.5, 0.85, f"{abs(corner):.2f}", size=11)
+    label = {"color": RED, "size": 11, "bbox": {"color": "white", "pad": 1}}
+    ax.text(
+        corner.real, corner.imag + 0.25, rf"$\sigma/\sqrt{{Q}}={spread}$", **label
+    )
     ax.set(xlabel="Re γ", ylabel="Im γ", aspect="equal", xlim=(-0.4, 4.2))
     mean_square = abs(centre) ** 2 + spread**2
     found = np.mean(abs(amplitudes) ** 2)
     show(
         figure,
-        f"""The cloud of amplitudes for one z. The squares of the two marked lengths add up to
-        {mean_square:.1f}, and the mean of |γ|² over these dots is {found:.1f}.""",
-        "A round cloud of dots, with a line from the origin to its centre and one along its radius",
+        f"""The cloud of amplitudes for one z. Squares add as they do in a right-angled triangle, so
+        the root mean square of |γ| should be the dashed side, {mean_square**0.5:.2f}. Over these dots it
+        is {found**0.5:.2f}.""",
+        "A round cloud of dots, and a right-angled triangle from the origin to its centre and its rim",
         provided=np.isclose(found, mean_square, rtol=0.05),
     )
 
@@ -390,13 +396,15 @@ p = 1 / (sp.pi * Q**2)
 front = p * (1 + (squared(*s) - nu) / sd**2)
 
 rho = c**2 / sd**2
-in_the_paper = rho * squared(1 + z.conjugate() * (a + sp.I * b)) / (sp.pi * Q**3) + p
+in_the_paper = (
+    rho * squared(1 + z.conjugate() * (xi_x + sp.I * xi_y)) / (sp.pi * Q**3) + p
+)
 print(f"Differences: {sp.factor(product - front)}, {sp.factor(in_the_paper - front)}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def check_the_steps():
-    printed = TWO_SAMPLES(z=z, xi=a + sp.I * b, rho=snr_formula(c=c, sigma=sd))
+    printed = TWO_SAMPLES(z=z, xi=xi_x + sp.I * xi_y, rho=snr_formula(c=c, sigma=sd))
     # The exponentials are split off before the long ν goes in.
     miss = sp.Dummy()
     ours = exact_density(p=pure_noise(Q=Q), s=s, nu=miss, sigma=sd)
@@ -489,8 +497,8 @@ def show_the_histogram():
     show(
         figure,
         f"""A histogram of {len(ratios):,} simulated ratios at σ = {noise_level:g}, with a cross at
-        the pole, and a slice through it. The formula agrees with it over the whole square, to within
-        the scatter of the counts.""",
+        the pole, and a slice through it. The formula follows the slice. We compared the rest of the
+        square too, and it agrees to within the scatter of the counts.""",
         "A heat map of a histogram, and the bars of one slice of it with a curve along their tops",
         provided=[len(ratios) >= 10_000, matches_histogram(exact, ratios, view)],
     )
@@ -552,7 +560,7 @@ $z=\xi+\sigma(u+iw)$, and multiplies the density by $\sigma^2$ to keep its mass.
 # %%
 heavy = sp.factor((front * sp.exp(-nu / sd**2)).subs(sd, sp.oo))
 
-zoom = {x: a + sd * u, y: b + sd * w}
+zoom = {x: xi_x + sd * u, y: xi_y + sd * w}
 light_height = sp.factor(sp.factor(sd**2 * front).subs(zoom).subs(sd, 0))
 light_exponent = sp.factor(sp.factor(-nu.subs(zoom) / sd**2).subs(sd, 0))
 light = light_height * sp.exp(light_exponent)
@@ -561,7 +569,7 @@ print(f"Heavy noise: {heavy}\nLight noise: {light}")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def check_the_limits():
-    variance = (1 + a**2 + b**2) / c**2  # In units of σ².
+    variance = (1 + xi_x**2 + xi_y**2) / c**2  # In units of σ².
     check(
         "lemma-1.3",
         "symbolic",
@@ -633,10 +641,12 @@ def show_the_collapse():
 
     fine = window(120)
     figure, (left, right) = row(2, 3.3, width_ratios=[1, 1.15])
-    contours = left.contour(fine.x, fine.y, nu_at(fine.points), 5, colors=BLUE)
-    left.clabel(contours, fontsize=9)
+    well = nu_at(fine.points)
+    levels = (well.max() or 1) * np.linspace(0, 1, 9) ** 2  # Closer near the bottom.
+    shades = left.contourf(fine.x, fine.y, well, levels, cmap="Blues_r")
+    figure.colorbar(shades, ticks=levels[::2], format="%.2g")
     crosses(left, [pole])
-    left.set_title("Curves of equal ν")
+    left.set_title("The well of ν")
     plane(left)
     right.plot(misses[well_filled], seen, ".", color=BLUE, label="histogram ÷ p")
     right.plot(misses[well_filled][order], wanted[order], color=RED, label="formula")
@@ -644,7 +654,7 @@ def show_the_collapse():
     right.legend()
     show(
         figure,
-        """On the left are the contours of ν. On the right, each well-filled cell of a
+        """On the left is ν, which is darkest at the bottom of its well. On the right, each well-filled cell of a
         histogram of the simulated ratios is divided by p, and plotted against its ν. Wherever the
         cells lie, they fall on one curve.""",
         "Contours of ν, and a row of dots that lie along a single curve",
@@ -806,8 +816,10 @@ states(
 r"""
 Both factors have a reason. The derivative of the samples by $\zeta_j$ is proportional to $\gamma_j$, so each amplitude
 comes out of the determinant once. And when two eigenvalues meet, their columns become parallel, so the determinant
-vanishes with their difference. Each eigenvalue has two columns, one for $\zeta_j$ and one for $\gamma_j$. That makes four
-pairs of columns, and each pair brings the difference once. SymPy finds these factors for four samples.
+vanishes with their difference. To find the power, call the difference $\delta$. Apart from the amplitudes, the first eigenvalue has the
+columns $v=(1,\zeta,\zeta^2,\dots)$ and its derivative $v'$. Expand the second one's columns in Taylor series, and subtract their parts along $v$ and $v'$, which changes no determinant. That leaves
+$\delta^2v''/2+\delta^3v^{(3)}/6$ and $\delta\,v''+\delta^2v^{(3)}/2$. The determinant of these four coefficients is $\delta^4/12$. So $J$ has the power 4, and the stretch
+$|J|^2$ has the power 8. SymPy finds these factors for four samples.
 """
 
 

@@ -101,8 +101,8 @@ eigenvalues together. We want the density of one, so a sixth step integrates ove
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-outer = Formula("h(z)", "integral(g * exp(-nu / sigma**2))")
-integrand = Formula("g", "f * abs(W)**8 / ((pi * sigma**2)**P * det(Q))")
+outer = Formula("h(z)", "integral(g * exp(-nu / sigma**2))", {"g": "I"})
+integrand = Formula("I", "f * abs(W)**8 / ((pi * sigma**2)**P * det(Q))")
 mean_product = Formula("f", "E(prod(abs(gamma[i])**2 for i in span(1, P)))")
 states(
     "lemma-1.4",
@@ -116,19 +116,25 @@ states(
 
 # %% [markdown]
 r"""
+The integral is $\int d^2\zeta_2\cdots d^2\zeta_P$, with $\zeta_1=z$. It runs over the area of the whole plane, once for each of the other eigenvalues. The mean $E$
+is over the cloud of amplitudes in step 3, and not over the noise as it was in (0c).
+
 Each factor has a plain meaning. The exponential favours eigenvalues that explain the signal, $|W|^8$ keeps
 them apart, and $f$ favours those with large amplitudes.
 
 As before, $\nu$ matters most. It scores a set of eigenvalues by how much of the signal they leave unexplained, and it is
-zero at the true poles. This is the first of [three forms](section5.py#The-three-forms-of-the-residual) of $\nu$, in which
+zero at the true poles. This is the first of [three forms](section3.py#Three-forms-of-one-residual) of $\nu$, in which
 all $P$ eigenvalues are variables. Chapter 2 will make it a function of one point $z$ again.
 
 > **We changed**
 >
 > **The printed density must be divided by $P!$.** Listing the $P$ exponentials in another order gives the same
-> data, so the integral visits each set of data $P!$ times. A constant factor moves no peak.
+> data, so the integral visits each set of data $P!$ times. A constant factor moves no peak, and this one cancels in Chapter 2.
 
 ## The density for four samples
+
+This section puts (1d) to a test, and on a first reading its figure is enough. The two sections after it find where the density begins and where it ends, and
+Chapter 3 builds its diffusion from those two facts.
 
 With four samples there are two eigenvalues, $z$ and one other, $\zeta$, so a computer can do the integral. The code
 follows the steps of the table, with the $2\times2$ matrix $Q$ inverted by hand. Its $f$ is step 4 for each of the two
@@ -176,8 +182,8 @@ def density(z, sigma):
     f += abs(C12) ** 2 + 2 * (mu1.conj() * C12 * mu2).real
 
     # Steps 5 and 6: multiply, and integrate over ζ.
-    g = f * abs(z - zeta) ** 8 / ((np.pi * sigma**2) ** 2 * det)
-    return areas @ (g * np.exp(-nu / sigma**2)) / 2  # The 2 is P!.
+    front = f * abs(z - zeta) ** 8 / ((np.pi * sigma**2) ** 2 * det)
+    return areas @ (front * np.exp(-nu / sigma**2)) / 2  # The 2 is P!.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -1107,7 +1113,7 @@ approximation from the first term of this series, and takes its formula for $p$ 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 series = Formula(
-    "g",
+    "I",
     "sum(sigma**(2 * k - n) * beta[k] * abs(W)**8"
     " / (pi**P * 2**k * D**(n - k) * sqrt(D)) for k in span(0, P))",
 )

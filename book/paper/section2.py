@@ -122,18 +122,18 @@ $\kappa$. The exponential is then a round Gaussian with the variance $\sigma^2/\
 The $1/\sigma^2$ in (2a) cancels the $\sigma^2$ in that weight, and $G$ must cancel the rest. So at the pole $G=\kappa/\pi$. A
 steeper well makes a narrower peak, which must be taller.
 
-SymPy confirms this for two samples. It takes $\nu$ and $p$ from Chapter 1, with the pole $\xi=a+ib$ and the amplitude $c$.
+SymPy confirms this for two samples. It takes $\nu$ and $p$ from Chapter 1, with the pole $\xi=\xi_x+i\xi_y$ and the amplitude $c$.
 """
 
 # %%
-x, y, a, b = sp.symbols("x y a b", real=True)
+x, y, xi_x, xi_y = sp.symbols("x y xi_x xi_y", real=True)
 c = sp.Symbol("c", positive=True)
 
 Q = 1 + x**2 + y**2
-well = c**2 * ((x - a) ** 2 + (y - b) ** 2) / Q  # This is ν.
-G = (c**2 * (1 + a**2 + b**2) - well) / (sp.pi * Q**2)
+well = c**2 * ((x - xi_x) ** 2 + (y - xi_y) ** 2) / Q  # This is ν.
+G = (c**2 * (1 + xi_x**2 + xi_y**2) - well) / (sp.pi * Q**2)
 
-at_the_pole = {x: a, y: b}
+at_the_pole = {x: xi_x, y: xi_y}
 kappa = well.diff(x, 2).subs(at_the_pole) / 2
 mass = sp.factor(G.subs(at_the_pole) * sp.pi / kappa)
 print(f"κ = {kappa}, and the mass is {mass}")
@@ -141,7 +141,7 @@ print(f"κ = {kappa}, and the mass is {mass}")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def check_two_samples():
-    printed = two_sample_parts(a + sp.I * b)
+    printed = two_sample_parts(xi_x + sp.I * xi_y)
     check(
         "theorem-2.1",
         "symbolic",
@@ -173,7 +173,7 @@ each $z$ we must look for the **crest**, which is the $\zeta$ that makes $\nu$ l
 tilted = Formula(r"\nu", "z**2 + 2 * b * z * zeta + zeta**2")
 
 
-def show_the_crest(tilt=0.75):
+def show_the_crest(tilt=0.75, cut=1.5):
     z = np.linspace(-3, 3, 201)
     bump = np.exp(-tilted(z=z, zeta=z[:, None], b=tilt))
     integral = bump.sum(axis=0) / bump.sum(axis=0).max()
@@ -184,8 +184,10 @@ def show_the_crest(tilt=0.75):
     left.contourf(z, z, bump, np.linspace(0.05, 1, 8), cmap="Greys", alpha=0.6)
     left.plot(z, -tilt * z, color=BLUE, label="the crest")
     left.plot(z, 0 * z, "--", color=RED, label="ζ frozen")
+    left.axvline(cut, color="black", linestyle=":", linewidth=1)
+    left.plot(cut, -tilt * cut, "o", color=BLUE)
     left.set(xlabel="z − pole", ylabel="ζ − other pole", title="The integrand")
-    left.legend(loc="upper right")
+    left.legend(loc="lower left")
     right.plot(z[::8], integral[::8], "o", color="black", label="the integral")
     right.plot(z, on_crest, color=BLUE, label="on the crest")
     right.plot(z, frozen, "--", color=RED, label="ζ frozen")
@@ -194,7 +196,8 @@ def show_the_crest(tilt=0.75):
     show(
         figure,
         """On the left, the bump is darkest where ν is least. For each z, the integral runs up a
-        vertical line. The height on the crest (solid) follows that integral. The height at a fixed
+        vertical line, such as the dotted one. The crest (solid) joins the darkest point of each such
+        line, so it is less steep than the oval's long axis. The height on the crest follows the integral. The height at a fixed
         ζ (dashed) gives a density that is too narrow.""",
         "A tilted oval bump with two lines across it, and a wide and a narrow bell curve",
         provided=[
@@ -217,8 +220,8 @@ For the integral (1d), the method takes four steps.
    constant across it.
 3. **Multiply by the width.** Along a real direction in which $\nu$ has the second derivative $\lambda$, the bump has the
    integral $\sigma\sqrt{2\pi/\lambda}$. The other eigenvalues have $n-2$ real directions. The product of their $\lambda$ is
-   the determinant of $H$, the matrix of the second derivatives of $\nu$. So the width is
-   $\sigma^{n-2}\,(2\pi)^{P-1}/\sqrt{\det H}$.
+   the determinant of $M$, the matrix of the second derivatives of $\nu$. So the width is
+   $\sigma^{n-2}\,(2\pi)^{P-1}/\sqrt{\det M}$.
 4. **Count the powers of $\sigma$.** The height has $1/\sigma^n$ and the width has $\sigma^{n-2}$. That leaves $1/\sigma^2$,
    however many samples there are.
 
@@ -228,7 +231,7 @@ to have a mass of 1.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-factor = Formula("G", "(2 * pi)**(P - 1) * K / sqrt(det(M))", {"M": "H"})
+factor = Formula("G", "(2 * pi)**(P - 1) * K / sqrt(det(M))")
 plain_leading = Formula(
     "K",
     "abs(W)**8 / (pi**P * det(Q)) * prod(abs(mu[i])**2 for i in span(1, P))",
@@ -252,6 +255,9 @@ r"""
 As in (1d), $W$ is the product of the differences between the eigenvalues, $Q=V^HV$, and the $\mu_i$ are the best amplitudes.
 You need not remember $G$ in this form. It still only sets the height.
 
+The $P!$ by which we had to divide (1d) has cancelled. The other eigenvalues can sit on their poles in $(P-1)!$ orders, of which we count one, and scaling a
+peak to the mass 1 brings a factor $P$.
+
 ## The other eigenvalues must move with z
 
 The theorem's last sentence differs from our step 2. We look for the crest anew at each $z$. The theorem freezes the other
@@ -272,7 +278,7 @@ true integral.
 """
 
 # %%
-z, zeta = sp.symbols("z zeta", real=True)
+z, zeta, b = sp.symbols("z zeta b", real=True)
 sd = sp.Symbol("sigma", positive=True)
 parabola = z**2 + 2 * b * z * zeta + zeta**2
 bump = sp.exp(-parabola / sd**2)
@@ -396,7 +402,7 @@ def describe_the_spare_eigenvalues():
         The example has {true} poles, and each of its
         records has $P={P}$ eigenvalues. Once {true} eigenvalues sit on the poles, the signal is fitted
         perfectly, and the {P - true} spare ones can go anywhere at no cost. In those directions $\nu$ is
-        flat, so there is no bump, and $\det H$ is zero. The best amplitudes of the spare eigenvalues are
+        flat, so there is no bump, and $\det M$ is zero. The best amplitudes of the spare eigenvalues are
         zero, which makes $K$ zero too. So $G$ is zero divided by zero, and the theorem tells us nothing.
         """,
         provided=[
@@ -414,12 +420,17 @@ Nor can we simply put the other eigenvalues on their crest. Wherever $z$ went, a
 and $\nu$ would be zero for every $z$. This is why the algorithm of [Chapter 5](section5.py) freezes the other eigenvalues after
 all, as the paper does. It leaves them where they were found in their own noisy record.
 
+Freezing brings the narrowing back, and that would spoil a formula for the density. But Chapter 5 uses $\nu$ only to shape a smoothing kernel, whose width it then
+sets by choosing a time. The price is that the width of a kernel cannot be read as the error of a pole.
+
 ## The answer
 
 Near a pole and in light noise, the density has the Laplace form (2a). The exponential $e^{-\nu/\sigma^2}$ gives the peak its
 shape, and $G/\sigma^2$ gives it its height. This holds when the signal has exactly $P$ poles, and the other eigenvalues move to
 where they fit best. For a signal with fewer poles, it suggests a good shape for a kernel, but it does not give the density.
-[Chapter 3](section3.py) takes from this chapter only the form (2a).
+
+We have gained a great deal. An integral in dozens of dimensions has become one least-squares fit at each $z$, and the noise enters only as $\sigma^2$, in two places.
+That is simple enough to differentiate, which is how [Chapter 3](section3.py) finds the speed of its diffusion.
 
 ## Exercises
 
@@ -551,7 +562,7 @@ r"""
 ## The Laplace form in code (may be skipped)
 
 This code computes the mended form for any signal that has $P$ poles and $2P$ samples, with $P$ at least 2. For each $z$ it
-climbs to the crest, measures the curvature $H$ there by finite differences, and multiplies the factors together.
+climbs to the crest, measures the curvature $M$ there by finite differences, and multiplies the factors together.
 """
 
 # %%
@@ -574,14 +585,14 @@ def laplace_form(z):
 
     true_others = np.append(poles[1:].real, poles[1:].imag)
     crest = minimize(nu, true_others, tol=1e-7).x
-    H = approx_fprime(crest, lambda u: approx_fprime(u, nu, 1e-5), 1e-5)
+    M = approx_fprime(crest, lambda u: approx_fprime(u, nu, 1e-5), 1e-5)
 
     V = eigenvalues(crest) ** k
     mu = np.linalg.lstsq(V, s)[0]
     W = np.prod([one - other for one, other in combinations(eigenvalues(crest), 2)])
     Q = V.conj().T @ V
     K = abs(W) ** 8 * np.prod(abs(mu) ** 2) / (np.pi**P * np.linalg.det(Q).real)
-    G = (2 * np.pi) ** (P - 1) * K / np.sqrt(np.linalg.det(H))
+    G = (2 * np.pi) ** (P - 1) * K / np.sqrt(np.linalg.det(M))
     return G / sigma**2 * np.exp(-nu(crest) / sigma**2)
 
 

@@ -45,7 +45,7 @@ from ceapnb.density.estimator import Estimator
 from ceapnb.density.finite_volume import FiniteVolume
 from ceapnb.density.grid import Grid
 from ceapnb.density.kernels import coefficients
-from ceapnb.experiment.paper import FIGURES
+from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.noise import noise_density
 from ceapnb.plots.style import BLUE, GREEN, GREY, RED
 from ceapnb.residual import nu as residual
@@ -138,9 +138,24 @@ say(
 # %% [markdown]
 r"""
 Where $a$ and $p$ are constant, this is the ordinary heat equation with the constant $a/p$ in front. So we call $a/p$
-the **speed** of the diffusion. Whatever the speed may be, no mass is lost and
+the **speed** of the diffusion. It is what physicists call a diffusivity, an area per unit of time, so the distance that mass
+covers grows as the square root of the speed times the time. Whatever the speed may be, no mass is lost and
 the density ends as $p$. That is the paper's Lemma 3.1, which has a folded section below. It remains to choose the speed so
 that the density also begins in the right way.
+
+## Three forms of one residual
+
+The beginning is ruled by the residual $\nu$, which is always the same idea. **We make one eigenvalue lie at $z$, fit the amplitudes,
+and add up the squares of what is left over.** Its forms differ only in what we fit, and in what the other eigenvalues do meanwhile.
+
+| Form | What is fitted | The other eigenvalues | What it is for |
+|---|---|---|---|
+| First | The clean signal | They are variables too. | The exact density, in Chapter 1 |
+| Second | The clean signal | They move to the crest, where they fit best. | The Laplace form, in Chapter 2 and here |
+| Third | The mean of the noisy records | They stay where their own record put them, so each eigenvalue has a $\nu$ of its own. | The method, in Chapter 5 |
+
+With two samples there are no other eigenvalues, and the first two forms are the same. **In this chapter $\nu$ is the second form**,
+unless we say otherwise.
 
 ## What the equation leaves over
 
@@ -482,7 +497,7 @@ r"""
 ## The speed
 
 We have only one function to choose, so we cannot expect to make all three terms vanish. When $t$ is small, $1/t^3$ is
-the largest of the three powers, so the paper removes $E_3$. Since $E_3=g\,(p\,\nu-a\,|\nabla\nu|^2)$ and $g$ is positive,
+the largest of the three powers, so the paper removes $E_3$. Since $E_3=g\,(p\,\nu-a\,|\nabla\nu|^2)$ and $g$ is positive near the pole,
 
 $$ E_3=0 \quad\text{means}\quad \frac ap=\frac{\nu}{|\nabla\nu|^2}. $$
 
@@ -541,18 +556,22 @@ check_the_coefficient()
 r"""
 ### Try it in a round well
 
-Close to a pole $\xi$, what the fit leaves over is a fixed vector times the complex number $z-\xi$. Its squared length is
-therefore $\nu=\kappa r^2$, where $r=|z-\xi|$. We call this a round **well**, and its steepness $\kappa$ says how firmly the
-data fix the pole. The slope of the well is $|\nabla\nu|=2\kappa r$, so
+What does $\nu$ look like close to a pole $\xi$? We are fitting the exponential $\xi^k$ with $z^k$, and to first order the two differ by
+$(z-\xi)\,k\,\xi^{k-1}$. There is no term in $\bar z$, because a power of $z$ has none. The fit absorbs a fixed part of this difference, and
+so it leaves a fixed vector times the complex number $z-\xi$.
+
+The length of that vector does not depend on the direction of $z-\xi$. Therefore $\nu=\kappa r^2$, where $r=|z-\xi|$. We call this a round
+**well**, and its steepness $\kappa$ says how firmly the data fix the pole. The slope of the well is $|\nabla\nu|=2\kappa r$, so
 
 $$ \frac ap=\frac{\kappa r^2}{(2\kappa r)^2}=\frac1{4\kappa}. \tag{3d} $$
 
-The speed is the same all over the well, and **the steeper the well, the slower the diffusion**.
+As far out as $\nu$ keeps this shape, the speed is constant, and **the steeper the well, the slower the diffusion**.
 
 What of the other two terms? Take $p$ and $g$ to be constant, as they nearly are across a narrow peak. Then $E_1$ is zero, since
 $\nabla g$ is. In $E_2$ only $a\,g\,\Delta\nu-p\,g$ remains, where the Laplacian $\Delta\nu$ is the divergence of
 $\nabla\nu$. It is $2\kappa$ from $x$ and $2\kappa$ from $y$, so by (3d) $E_2$ is zero too. The peak covers an area that
-grows as $t$, and a height that falls as $1/t$ is just what keeps its mass.
+grows as $t$, and a height that falls as $1/t$ is just what keeps its mass. **This needs the well to be round.** A speed that is the same in
+all directions cannot make an oval peak, as the first exercise shows.
 """
 
 
@@ -583,8 +602,9 @@ r"""
 ### The residual as a distance
 
 There is a way to see (3c) without any expansion. Ink that spreads at the speed 1 has the profile $e^{-\ell^2/4t}$ at the
-distance $\ell$ from its start. Where the speed varies, the same is true for a short time, if we count a step of length $dr$ as
-$d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one.
+distance $\ell$ from its start. At the speed $a/p$ it gets $\sqrt{a/p}$ times as far in the same time, so we count a step of length $dr$ as
+$d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one. Where the speed varies,
+this still gives the exponent of the profile for a short time, though not the factor in front.
 
 We want that profile to be our bell, $e^{-\nu/t}$. So we need $\ell^2/4=\nu$, which says that **$2\sqrt\nu$ must be the
 distance from the pole**. Take a step $dr$ straight up the wall of the well. It raises $2\sqrt\nu$ by
@@ -597,41 +617,46 @@ fitted there, however near it may be in the plane.
 
 ### A longer record has a steeper well
 
-To see a well and its speed, take a signal with one pole. We fit it with the single exponential $z^k$ and no other
-eigenvalues, however long the record is.
+To see a well and its speed, take a clean signal with one pole. A long record of it has spare eigenvalues, for which the second form of $\nu$
+[is flat](section2.py#What-the-theorem-does-not-cover). So for this picture we leave the other eigenvalues out, and fit the single
+exponential $z^k$. In a pencil they would absorb some of the misfit, so this is the steepest well that the pole can have.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 def show_wells_and_speeds(pole=0.95, lengths=(2, 74)):
     line = np.linspace(0.7, 1.1, 200)
-    figure, (left, right) = row(2, 2.9)
+    figure, (*wells, right) = row(3, 2.7)
     at_the_pole, deepest = [], []
-    for n, style in zip(lengths, ("--", "-"), strict=True):
+    for ax, n, colour in zip(wells, lengths, (GREEN, BLUE), strict=True):
         samples = pole ** np.arange(n)
         misfits = np.array([residual(samples, np.array([z + 0j])) for z in line])
         speeds = speed(pole, n, line + 0j)
-        left.plot(line, misfits, style, label=f"{n} samples")
-        right.semilogy(line, speeds, style)
         at_the_pole.append(np.interp(pole, line, speeds))
         deepest.append(misfits.max())
-    for ax in (left, right):
+        round_well = (line - pole) ** 2 / (4 * at_the_pole[-1])
+        ax.plot(line, misfits, color=colour)
+        ax.plot(line, round_well, ":", color="black")
+        ax.set(title=f"ν for {n} samples", ylim=np.array([-0.03, 1.1]) * deepest[-1])
+        right.semilogy(line, speeds, color=colour, label=f"n = {n}")
+    for ax in (*wells, right):
         ax.axvline(pole, color=GREY, linewidth=0.6)
         ax.set(xlabel="z, along the real axis")
-    left.set(title="The residual ν")
-    left.legend()
     right.set(title="The speed a/p", ylim=(at_the_pole[1] / 5, at_the_pole[0] * 30))
+    right.legend(loc="lower left", fontsize="small")
     right.minorticks_off()
     slower = at_the_pole[0] / at_the_pole[1]
     show(
         figure,
-        f"""A slice through a pole at {pole}, which the thin line marks. The long record has a
-        steep well, and at the pole its diffusion is {slower:,.0f} times as slow as the short
-        record's. Where its ν levels off, the speed shoots up.""",
-        "A steep well beside an almost level curve, and a speed that dips deeply in that well",
+        f"""A slice through a pole at {pole}, which the thin line marks. The two wells have very
+        different scales, and at the pole the long record's diffusion is {slower:,.0f} times as slow.
+        Its ν follows the round well (dotted) only at the very bottom, so (3d) holds only there. The
+        speed is least on the steep outer wall, and shoots up where ν levels off.""",
+        "A shallow well, a steep lopsided one, and a speed that dips deeply in the steep one",
         provided=[
             slower > 100,
             deepest[1] > 10 * deepest[0],
+            line[speeds.argmin()] > pole,
             speeds[-1] > 100 * speeds.min(),
         ],
     )
@@ -640,17 +665,25 @@ def show_wells_and_speeds(pole=0.95, lengths=(2, 74)):
 def describe_the_steepness():
     steepness = Formula(r"\kappa", "abs(c)**2 * n * (n**2 - 1) / 12")
 
-    def has_that_steepness(n, pole=1j, amplitude=3, step=1e-5):
+    ceiling = Formula(r"\kappa", "abs(c)**2 / (1 - abs(xi)**2)**3")
+
+    def has_steepness(formula, n, pole, amplitude=3, step=1e-5):
         found = residual(amplitude * pole ** np.arange(n), np.array([pole + step]))
-        return np.isclose(found / step**2, steepness(c=amplitude, n=n), rtol=1e-3)
+        wanted = formula(c=amplitude, n=n, xi=pole)
+        return np.isclose(found / step**2, wanted, rtol=1e-3)
 
     say(
         rf"""
         For $n$ samples of an undamped pole with the amplitude $c$, the steepness is ${steepness}$.
-        It grows as the cube of the length, so **in a long record the diffusion almost stops near a
-        pole**.
+        It grows as the cube of the length, so **in a long record the diffusion almost stops near an
+        undamped pole**. A damped pole, like the one in the figure, gains nothing from samples taken
+        after it has died away. Its steepness levels off at ${ceiling}$.
         """,
-        provided=[has_that_steepness(5), has_that_steepness(74)],
+        provided=[
+            has_steepness(steepness, 5, pole=1j),
+            has_steepness(steepness, 74, pole=1j),
+            has_steepness(ceiling, 200, pole=0.9j),
+        ],
     )
 
 
@@ -677,11 +710,20 @@ Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two
 
 $$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. \end{gathered} $$
 
-We need the slope and the Laplacian of this $\nu$. The product rule gives both, as a folded section below shows line by line:
+We need the slope and the Laplacian of this $\nu$, and the picture of Chapter 1 gives both. There $\sqrt\nu$ was the distance by which the line through
+$(1,z)$ misses the signal. So if $\theta$ is the angle between the two, then $\nu=S\sin^2\theta$ and $g=S\cos^2\theta$.
+
+- **The slope.** A step $dz$ moves the tip of $(1,z)$ sideways by $|dz|/\sqrt Q$. That vector has the length $\sqrt Q$, so the line turns
+  through the angle $|dz|/Q$. Hence $|\nabla\theta|=1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
+- **The Laplacian.** Put the pole at 0, where $g=S/Q$ and $\nu=S-S/Q$. Differentiating twice gives $Q^2\Delta\nu=4S-8\nu$. Now $Q^2\Delta$ is the
+  Laplacian with each step measured by its angle $|dz|/Q$. Any other pole is the same picture turned round, and turning changes no angle. So the
+  result holds for every pole.
+
+In terms of $\nu$ and $g$, these two results are
 
 $$ |\nabla\nu|^2=\frac{4\,\nu\,g}{Q^2},\qquad \Delta\nu=\frac{4\,(g-\nu)}{Q^2}. \tag{3e} $$
 
-By the first of these, the speed is $Q^2/4g$. So $a=1/(4\pi g)$, and the product $a\,g$ is a constant. That makes each of the three
+A folded section below reaches them by plain algebra too. By the first, the speed is $Q^2/4g$. So $a=1/(4\pi g)$, and the product $a\,g$ is a constant. That makes each of the three
 parts of $E_2$ easy.
 
 1. The constant comes out of the divergence, so $\operatorname{div}(a\,g\nabla\nu)=\Delta\nu/4\pi=p\,(g-\nu)$.
@@ -749,7 +791,8 @@ def show_the_terms(moment=0.02):
     def on_the_line(expression):
         return sp.lambdify((*plane, time), expression, cse=True)(line, 0, moment)
 
-    figure, axes = row(2, 3.1, sharey=True)
+    figure, (*axes, magnified) = row(3, 3)
+    axes[1].sharey(axes[0])
     whole = on_the_line(change)
     choices = {"Half the right speed": parts["a"] / 2, "The right speed": parts["a"]}
     styles = {"E₁": (":", GREEN), "E₂": ("--", RED), "E₃": ("-", BLUE)}
@@ -763,7 +806,10 @@ def show_the_terms(moment=0.02):
             term = on_the_line(short_forms[power - 1](**known) * bell / time**power)
             ax.plot(line, term, dashes, color=colour, label=f"the term with {name}")
             shares.append(np.abs(term).max() / np.abs(whole).max())
+            if ax is axes[1]:
+                magnified.plot(line, term, dashes, color=colour)
         ax.set(title=title, xlabel="z, along the real axis")
+    magnified.set(title="The same, magnified", xlabel="z, along the real axis")
     axes[0].set(ylabel="rate of change")
     figure.legend(
         *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
@@ -774,8 +820,9 @@ def show_the_terms(moment=0.02):
         f"""The three terms of (3b) on a slice through a pole at {float(pole)}, for two samples and
         t = {moment}. The shading is the change to be explained: the peak sinks, and its flanks
         rise. At the wrong speed, E₃ leaves an error on the flanks and E₂ a larger one at the top.
-        The right speed removes the first, and nearly all of the second.""",
-        "Two large curves of error at the wrong speed, and three almost flat ones at the right speed",
+        The right speed removes the first, and nearly all of the second. The last panel magnifies
+        what is left, which is (3f) times the bell: a hump from E₁, and from E₂ a dip on each flank.""",
+        "Two large curves of error at the wrong speed, almost flat ones at the right speed, and those magnified",
         provided=[wrong[1] > wrong[2] > 0.1, right.max() < 0.03],
     )
 
@@ -788,11 +835,13 @@ show_the_terms()
 r"""
 ### For longer records, a heuristic
 
-Part of this carries over. At the bottom of any round well that reaches zero, $\nabla\nu$ vanishes. So $E_2$ comes down to
-$a\,g\,\Delta\nu-p\,g$ there, and we have seen that this is zero. Whatever the length of the record, then, $E_2$ vanishes *at*
-such a pole, and its share fades with the noise. We have not shown that it fades as quickly as it does for two samples.
+Part of this carries over, though we only sketch it. At the bottom of a well $\nabla\nu$ vanishes, and every part of $E_2$ except
+$a\,g\,\Delta\nu-p\,g$ has $\nabla\nu$ as a factor. One of those parts also holds $\nabla a$, and there we must take care, because (3c) is $0/0$ at the pole.
+In a round well the speed tends to $1/4\kappa$ from every side, and its slope stays bounded. So those parts vanish, and we have seen that the
+rest is zero. In an oval well the limit depends on the direction, $\nabla a$ grows as $1/r$, and the argument fails.
 
-Beyond that we have no proof, and the method goes beyond it in three ways.
+The well of a pole is round. So we expect $E_2$ to vanish *at* the pole for any length of record, and its share to fade with the noise, if perhaps more
+slowly than for two samples. The method goes beyond even this, in three ways.
 
 - The Laplace form needs a signal with as many poles as a record has eigenvalues. Most signals have fewer, and so does the paper's own example.
 - With real data, $\nu$ must be computed from noisy samples. Its wells then stop short of zero, which
@@ -1071,17 +1120,20 @@ check_the_solver()
 r"""
 ## The answer
 
-The density nearly follows $\partial h/\partial t=\operatorname{div}\big(a\nabla(h/p)\big)$, with the speed $a/p=\nu/|\nabla\nu|^2$.
+In light noise the density nearly follows $\partial h/\partial t=\operatorname{div}\big(a\nabla(h/p)\big)$, with the speed $a/p=\nu/|\nabla\nu|^2$.
 Diffusing $h/p$ gives it the right end. The speed gives it the right beginning, because it removes $E_3$, and with it the part of $E_2$ that matters.
+We have proved this for two samples, and for longer records it is a heuristic.
 
-This diffusion is slow where a small move would spoil the fit to the signal, and fast where nothing is at stake. That makes it a good
-smoother, for it holds on to the eigenvalues that belong to the signal and lets the others run away. The film shows it at work on the
-paper's example. Each eigenvalue has a $\nu$ of its own, which [Chapter 5](section5.py) computes from the records.
+What we have gained is a smoother that needs only a least-squares fit. It is slow where a small move would spoil the fit, and fast where nothing is at stake.
+An eigenvalue that belongs to the signal sits in a steep well, and is held there. One that belongs to the noise explains almost nothing, so the fit is about
+as good wherever we put it. [Its $\nu$ is nearly flat](tour.py#From-the-residual-to-a-speed), and the small $|\nabla\nu|$ lets it run away.
+
+The film shows this on the paper's example. It uses the third form of $\nu$, so each eigenvalue has a speed of its own.
 """
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-def show_the_film(reach=0.05, late=0.3, brightest=100):
+def show_the_film(reach=0.03, late=0.3, brightest=100):
     setup = FIGURES[2]
     grid = setup.grid
     steps = Estimator(setup.data(), setup.sigma, grid)
@@ -1106,14 +1158,18 @@ def show_the_film(reach=0.05, late=0.3, brightest=100):
             panel(
                 "All eigenvalues",
                 grid.region,
-                setup.poles,
+                [],
                 values=film[time].sum(axis=0),
                 top=top,
             )
         ]
         for title, which in followed.items():
             kernel = film[time][which]
-            panels.append(panel(title, grid.region, [], values=kernel, top=brightest))
+            # Crosses would hide the kernels that sit on the poles.
+            marked = setup.poles if which == gaps.argmax() else []
+            panels.append(
+                panel(title, grid.region, marked, values=kernel, top=brightest)
+            )
         nearest, farthest = stayed(time)[list(followed.values())]
         note = (
             f"The nearest eigenvalue still has {nearest:.0%} of its mass within {reach} of its "
@@ -1124,10 +1180,10 @@ def show_the_film(reach=0.05, late=0.3, brightest=100):
     explore(
         [Slider("time t / σ²", moments, 0.001)],
         frame,
-        f"""Run the time forward. The first panel shows the eigenvalues of {setup.replicates} records
-        of the paper's signal, at σ = {setup.sigma:g}, and the other two follow one eigenvalue each.
-        The colour scales stay fixed as the time runs, and the last two panels share one. Any density
-        above the top of a scale has its brightest colour.""",
+        f"""Run the time forward. This is a close-up of the paper's close pair of poles, which crosses mark
+        in the last panel. The first panel shows the eigenvalues of {setup.replicates} records at
+        σ = {setup.sigma:g}, and the other two follow one eigenvalue each. The colours run from dark at 0 to
+        yellow at a density of {top:,.0f} in the first panel, and of {brightest} or more in the others.""",
         stills=[[0.001], [late]],
     )
     close = stayed(late)[gaps < setup.spacing].mean()
@@ -1137,9 +1193,20 @@ def show_the_film(reach=0.05, late=0.3, brightest=100):
         In the first panel, the eigenvalues of the noise melt into a ridge along the unit circle long before those at the
         poles do. At $t={late}\sigma^2$, an eigenvalue next to a pole still has, on average, {close:.0%} of
         its mass within {reach} of its start. One that lies well away from the poles has only {far:.0%}.
-        The last panel follows one of those.
+        That radius is about half the distance between the two poles. Whether the sum shows them as two
+        is the question of [Chapter 6](section6.py).
         """,
-        provided=close > 1.5 * far,
+        provided=[close > 1.5 * far, 0.4 < reach / setup.spacing < 0.6],
+    )
+    crowding = film[late][gaps.argmax()] / noise_density(grid.points, SIGNAL.n)
+    from_a_pole = np.abs(grid.points[..., None] - setup.poles).min(axis=-1)
+    say(
+        """
+        In the last panel, the poles do not attract the mass. The flow only evens out $h/p$, so the density
+        is high wherever the mass has reached a place of high $p$, which means near the circle. It also
+        banks up at the edge of the picture, because we let no mass cross that edge.
+        """,
+        provided=crowding[from_a_pole < reach].max() < crowding.max(),
     )
 
 

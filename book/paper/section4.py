@@ -21,8 +21,8 @@ r"""
 
 **We have only $R$ eigenvalues near a pole. For how long should we let them diffuse?**
 
-[Chapter 3](section3.py) built a diffusion that blurs a pole, in the time $t$, as noise of variance $t$ would. Now we put
-it to work. The noise $\sigma$ of our records is given, and so are their eigenvalues. We start the diffusion from those
+[Chapter 3](section3.py) built a diffusion that blurs a pole, in the time $t$, much as light noise of variance $t$ would. That is proved
+for two samples, and is a heuristic for more. Now we put it to work. The noise $\sigma$ of our records is given, and so are their eigenvalues. We start the diffusion from those
 eigenvalues, and **we choose when to stop it**.
 
 This diffusion suits these data. A kernel should cover the places where the eigenvalue might just as
@@ -40,11 +40,12 @@ $$
 This is a [kernel estimate](primer.py#Kernel-estimates-and-their-bandwidth), and the time at which we stop is its bandwidth.
 Following [Botev, Grotowski and Kroese (2010)](../reference/bibliography.md), the paper stops when the estimate is nearest to
 the true density $h$. It measures that by the integral of $(h_{\rm est}-h)^2$, averaged over the noise, which is called the
-**mean integrated squared error**, or MISE. To find the best time, we first work out what a young kernel looks like, and
-then what errors it makes.
+**mean integrated squared error**, or MISE. To find the best time, we first work out the shape of a **young** kernel, which
+is one that has run so briefly that it is still narrow. Then we find what errors it makes.
 
 We test each step on records of two samples, because for those we know $h$ from (1c).
-Unless we say otherwise, the pole is at 0, and the coefficient $a$ is the one that (3c) gives for the clean signal.
+The pole is at 0. **All the kernels share one diffusion**, whose coefficient $a$ comes by (3c) from the
+[second form](section3.py#Three-forms-of-one-residual) of $\nu$, which fits the clean signal. The one exception is the example of a single record, just below.
 """
 
 # %% tags=["parameters"]
@@ -173,9 +174,9 @@ say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), number="4a"))
 
 # %% [markdown]
 r"""
-A kernel has to begin at its own eigenvalue $\zeta$, and yet no $\zeta$ appears in (4a). It comes in through $\nu$.
-In this section, $\nu$ measures the fit to the *noisy record* in place of the clean signal, and so its well lies at
-that record's eigenvalue.
+A kernel has to begin at its own eigenvalue $\zeta$, and yet no $\zeta$ appears in (4a). The formula peaks wherever $\nu$ has its well, and the clean signal's
+well is at the pole. To move the well to $\zeta$, we let the noisy record take the place of the signal. This is the third form of $\nu$, with only one record to average.
+**In this example, the formula and the diffusion that we compare it with both use that record's $\nu$.**
 
 Let us compute it for one record of two samples. Such a record $d$ has a single eigenvalue, $\zeta=d_1/d_0$, and the
 exponential with that pole fits it perfectly. For any other point $z$, the residual $\nu$ is what is left of $d$
@@ -232,7 +233,7 @@ def show_the_closed_form():
         figure,
         """The residual has a well at the eigenvalue, which the thin line marks. The closed form
         turns that well into a peak. The dashed curve is the kernel that we get by solving the
-        diffusion for the same time.""",
+        diffusion for the same time, at the speed that (3c) gives for this same well.""",
         "A curve with a well, and two curves of density, the solid one peaked over that well",
         provided=abs(z.flat[kernel.argmax()] - d[1] / d[0]) < 2 * dx,
     )
@@ -259,7 +260,7 @@ r"""
 We scaled the kernel by brute force, but the error of an estimate will depend on its height $G/t$. In Chapter 2, $G$ came out of a long
 calculation. We can avoid all that, because a kernel has a mass of 1 and we know how wide it is.
 
-A young kernel is so narrow that the speed $a/p$ is the same all across it. By (3d), a constant speed goes with a round well
+The argument works for any diffusion, so we return to the shared one. A young kernel is so narrow that the speed $a/p$ is the same all across it, and we read that speed at its start. By (3d), a constant speed goes with a round well
 $\nu=\kappa r^2$, where $r$ is the distance from the start and $\kappa=p/4a$. The integral of $e^{-\kappa r^2/t}$ over the plane
 is $\pi t/\kappa$. So the mass of (4a) is $\pi G/\kappa$, and this must be 1. That gives $G$.
 
@@ -287,9 +288,9 @@ def integrate_a_young_kernel():
         rf"""
         {displayed(height, squared)}
 
-        In words, a kernel is tall where the diffusion is slow. This is the same $G$ as in Chapter 2,
-        because the density in light noise is itself a young kernel that began at the pole. For two
-        samples we can see it exactly: Chapter 3 found that $a=1/(4\pi g)$, and $g$ is $G/p$. But this form of $G$
+        In words, a kernel is tall where the diffusion is slow. At the pole this is the $G=\kappa/\pi$ of
+        Chapter 2. For two samples the two agree everywhere, since Chapter 3 found that $a=1/(4\pi g)$, and
+        $g$ is $G/p$. For more samples we claim that only at the pole. This form of $G$
         needs only the speed, so it makes sense even where the theorem of Chapter 2 does not apply.
         """,
         provided=[
@@ -311,7 +312,7 @@ r"""
 The paper uses the closed form only to derive a bandwidth, and draws its figures with the diffusion. The two can
 agree for our one record because the well of $\nu$ lies at the eigenvalue itself.
 
-In the full method, every eigenvalue has a $\nu$ of its own, and so a diffusion of its own. To find that $\nu$, we move
+The full method uses the third form of $\nu$, so every eigenvalue has a diffusion of its own. To find that $\nu$, we move
 the eigenvalue to $z$, leave the other eigenvalues of its record where they are, and fit the *mean* of all the
 records. The well may then lie somewhere other than the eigenvalue. The diffusion then still spreads out from the eigenvalue, while
 (4a) sits in the well. [In heavy noise](resolution.py#Why-the-closed-form-keeps-the-pair) that difference matters.
@@ -337,7 +338,7 @@ records. The well may then lie somewhere other than the eigenvalue. The diffusio
 
 An estimate can be wrong in two ways. It can be wrong on average, which is its **bias**. And it can change from one set of records
 to the next, which is its **variance**. The MISE is the squared bias plus the variance, each integrated over the plane. Like the
-paper, we treat all the kernels of one peak as if they shared one operator $L$.
+paper, we give all the kernels of one peak the same operator $L$, which here is that of the clean signal.
 
 **The bias grows with the time.** The eigenvalues are drawn from $h$, and the diffusion equation is linear. So on average, the
 estimate is what we would get by letting $h$ itself diffuse. After a short time that is close to $h + tL[h]$, and so the bias is
@@ -345,7 +346,7 @@ $tL[h]$. Its squared integral is $t^2\|L[h]\|^2$, where $\|L[h]\|^2$ stands for 
 
 **The variance falls with the time.** The $R$ kernels are independent, so their mean has $1/R$ times the variance of
 one. The variance of one is the mean of $\Phi^2$ less the square of the mean of $\Phi$. A young kernel is so tall that only the first
-part matters, and we have just found that its integral is $G/2t$. Since $G$ depends on where the eigenvalue fell, we take its mean $E[G]$ over
+part matters, and we have just found that its integral is $G/2t$. Here $G=p/4\pi a$, with the shared $a$ read at the place where the eigenvalue fell. So we take its mean $E[G]$ over
 eigenvalues drawn from $h$.
 
 Together, these two arguments give the paper's theorem.
@@ -442,10 +443,11 @@ def show_the_trade_off():
         figure,
         f"""The simulation (marks) against Theorem 4.1 (lines), for {R} records at σ = {NOISE}.
         The error is least near the dotted line. The theorem is a limit for small t, and at
-        longer times it overstates the bias.""",
+        longer times it overstates both parts.""",
         "Rising bias and falling variance, their sum least near the predicted time",
         provided=[
             biases[0, -1] < biases[1, -1],
+            variances[0, -1] < variances[1, -1],
             np.all(np.diff(biases[0]) > 0),
             np.all(np.diff(variances[0]) < 0),
             0.4 < times[np.argmin(biases[0] + variances[0])] / t_star < 2.5,
@@ -747,15 +749,16 @@ r"""
 ## The finished estimator
 
 So far we have looked at the peak of one pole. Other peaks have other shapes, and may need other times. So the paper
-sorts the eigenvalues into $P$ groups, as if each eigenvalue of a record had a peak of its own. It gives group $j$ its own time $t_j$ from (4c). Each
+sorts the eigenvalues into $P$ groups, as if each eigenvalue of a record had a peak of its own. Eigenvalues come in no order, so in practice they are
+[grouped by where they lie](section5.py#Choosing-the-time-from-the-data). The paper gives group $j$ its own time $t_j$ from (4c). Each
 group then yields an estimate $h_{\rm est}^{(j)}$ of its own peak. The estimate of the whole density is the mean of
 those, which is the paper's equation (4.5):
 
 $$ h_{\rm est}(z)=\frac1P\sum_{j=1}^{P}h_{\rm est}^{(j)}(z;t_j). \tag{4d} $$
 
 On this page we knew the true density, the coefficient $a$, and which eigenvalues belonged together. With real data
-we know none of the three, and the paper's way of estimating the ingredients of (4c) does not work.
-[Chapter 5](section5.py) shows how to do without them.
+we know none of the three, and must estimate them. The paper's recipe for that [gives poor times](section5.py#The-bandwidth). It makes $G$ far too large when a
+noisy well stops short of zero, and it starts from a guess at the time that is far too short.
 
 ## The answer
 
@@ -771,10 +774,13 @@ say(
     rf"""
     {displayed(in_a_well, number="4e")}
 
-    So **the best time is about the variance of the noise, shortened slowly as the records grow in
-    number**. One time can serve a sharp peak and a broad one, because the speed has already allowed for
-    their widths. For our test case this rule of thumb gives {rough_time:.4f}, where the full formula
-    gives {t_star:.4f}.
+    So **the best time is the variance of the noise, divided by the cube root of the number of records**.
+    For the {R} records of our simulation that is {rough_time:.4f}, where the full formula gives
+    {t_star:.4f}. With only 30 records it would be {in_a_well(sigma=NOISE, R=30):.3f}.
+
+    This is what we have gained: one time can serve a sharp peak and a broad one, because the speed has
+    already allowed for their widths, and the noise alone tells us its scale. So
+    [Chapter 5](section5.py) can begin by stopping every kernel at the same time.
     """,
     provided=abs(rough_time / t_star - 1) < 0.25,
 )
