@@ -307,7 +307,7 @@ def show_the_cloud(centre=2.4 + 0.9j, spread=0.7, count=1500):
     corner = centre + 1j * spread * centre / abs(centre)
     ax.plot([centre.real, corner.real], [centre.imag, corner.imag], color=RED, lw=2)
     ax.plot([0, corner.real], [0, corner.imag], "--", color="black", lw=1)
-    ax.text(1, 0.05, rf"$|\mu|={abs(centre):.2f}$", color=GREEN, size=11)
+    ax.text(0.35, -0.2, rf"$|\mu|={abs(centre):.2f}$", color=GREEN, size=11)
     ax.text(0.5, 0.85, f"{abs(corner):.2f}", size=11)
     label = {"color": RED, "size": 11, "bbox": {"color": "white", "pad": 1}}
     ax.text(
@@ -644,7 +644,7 @@ def show_the_collapse():
     well = nu_at(fine.points)
     levels = (well.max() or 1) * np.linspace(0, 1, 9) ** 2  # Closer near the bottom.
     shades = left.contourf(fine.x, fine.y, well, levels, cmap="Blues_r")
-    figure.colorbar(shades, ticks=levels[::2], format="%.2g")
+    figure.colorbar(shades, ticks=levels[::2], format="%.2g").ax.set_title("ν")
     crosses(left, [pole])
     left.set_title("The well of ν")
     plane(left)
