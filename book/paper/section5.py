@@ -585,8 +585,8 @@ def check_the_method_by_hand():
         "numerical",
         f"""The code of this page and the package's estimate_density, at the same time t, put
         {1 - moved(estimate, package):.1%} of the mass in the same place. They differ a little
-        because the package takes the exact slopes of ν, and shares a kernel's starting mass among
-        the nearest cells.""",
+        because the package takes the exact slopes of ν, shares a kernel's starting mass among
+        the nearest cells, and saves time by joining the cells that lie far from that start.""",
         np.allclose(nus[0].flat[places], literal),
         np.allclose(p, noise_density(z, n), rtol=1e-5),
         np.isclose(estimate.sum(), package.sum(), rtol=1e-4),

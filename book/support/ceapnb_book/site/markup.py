@@ -140,6 +140,7 @@ def _give_alt_texts(doctree: nodes.document) -> None:
         elif isinstance(node, nodes.raw) and image is not None:
             if alt := re.search(r'data-alt="([^"]*)"', node.astext()):
                 image["alt"] = unescape(alt[1])
+                image = None  # A later caption may belong to a picture in a solution.
 
 
 def _join_folded_code(doctree: nodes.document) -> None:
