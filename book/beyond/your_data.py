@@ -480,7 +480,7 @@ r"""
 ## Things to try
 
 1. Set `order` to 2. The ring-down has four poles, two for each mode, so that is too few. Look for the missing mode in the spectra.
-2. In the second example, raise `noise_size` to 2. Which loses the two modes, the density or the fit?
+2. In the second example, raise `noise_size` to 4. Which loses the two modes, the density or the fit?
 
 ## From the command line
 
