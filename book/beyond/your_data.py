@@ -462,7 +462,7 @@ def show_the_shapes():
         ax.plot(places, sizes, "o", markersize=7, label=f"{frequency:.0f} Hz")
     ax.set(xlabel="place along the beam", ylabel="size of the mode")
     if len(rising):
-        ax.legend()
+        ax.legend(loc="lower left", frameon=True)
     show(
         figure,
         """Each sensor's own amplitudes, from joint.record_amplitudes (dots), trace out the true shapes
@@ -480,7 +480,7 @@ r"""
 ## Things to try
 
 1. Set `order` to 2. The ring-down has four poles, two for each mode, so that is too few. Look for the missing mode in the spectra.
-2. In the second example, raise `noise_size` to 4. Which loses the two modes, the density or the fit?
+2. In the second example, raise `noise_size` to 4. Does either method still find both modes?
 
 ## From the command line
 
