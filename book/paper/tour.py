@@ -95,7 +95,7 @@ into a second matrix $U_1$ in the same way, but one sample later. Both have $P=n
 
 Now, $P$ tones have $P$ poles and $P$ amplitudes, which makes $n$ unknowns for $n$ samples. So there is a sum of $P$ tones that passes exactly through
 the record, noise and all. Going one sample later multiplies each of those tones by its pole. If we form $U_1-zU_0$ and set $z$ equal to one of the poles,
-that tone cancels, only $P-1$ tones are left, and the matrix is singular. The $P$ values of $z$ at which this happens are called the record's **eigenvalues**.
+that tone cancels, and only $P-1$ tones are left. Each tone adds just 1 to the rank of the matrix, so it is then singular. The $P$ values of $z$ at which this happens are called the record's **eigenvalues**.
 
 A few of the eigenvalues lie near the signal's true poles. The spare ones are spent on fitting the noise. Since the noise is as large at the end of the record as at the start,
 most of the tones that fit it neither fade nor grow by much, and so their poles lie near the unit circle.
@@ -235,9 +235,9 @@ A drop of ink in water spreads by **diffusion**. After a time $t$, the ink's mea
 diffusivity, and we shall call it the **speed**. We make each kernel by letting a drop spread from its eigenvalue, and we are free to choose the speed at every place.
 
 The paper chooses it so that **spreading for a time $t$ does to an eigenvalue what noise of variance $t$ would do**. To see what that asks of the
-speed, take an ideal well with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
+speed, suppose for a moment that we could fit the clean signal in place of the mean. The well would then be an ideal one, with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
 
-1. To push the eigenvalue to $z$, the noise must supply the errors that remain there, whose squares add up to $\nu(z)$. Gaussian noise of variance $t$ does that with a probability that falls off as
+1. A record has an eigenvalue at $z$ only if it is exactly a sum of tones with that pole among them. The clean signal misses every such sum by at least the squared distance $\nu(z)$, so the noise must make up that gap. Gaussian noise of variance $t$ does that with a probability that falls off as
    $e^{-\nu/t}$. So it scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
 2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$. The steeper the bowl, the slower the diffusion must be.
 3. We want to read that speed off the map itself. The slope of the bowl is $|\nabla\nu|=2\kappa r$, so $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2=1/(4\kappa)$.
@@ -246,8 +246,8 @@ The expression $\nu/|\nabla\nu|^2$ does not mention the bowl, so we can use it o
 
 $$ \text{speed} = \frac{\nu}{|\nabla\nu|^2}. $$
 
-On a plain there is hardly any slope, so the speed is high. On the walls of a well it is low. Our real well differs from the ideal one in that its floor lies above zero, since the mean still holds some noise that no tone explains.
-So at its very bottom, where the slope vanishes and $\nu$ does not, there is a small patch of higher speed. That does no harm, because the ink must still cross a wall to get out.
+On a plain there is hardly any slope, so the speed is high. On the walls of a well it is low. Our real well differs from the ideal one in that its floor lies above zero, since the mean still holds some noise, and the eigenvalues that we hold still are a little out of place too.
+So at its very bottom, where the slope vanishes and $\nu$ does not, there is a small patch of higher speed. The walls are a little faster too, but the ink must still cross one to get out.
 """
 
 
@@ -268,8 +268,9 @@ held, free = map(along_circle, speeds.values(), starts)
 bottom = well.argmin()
 walls = max(held[:bottom].min(initial=np.inf), held[bottom:].min())
 describe(
-    """The speeds along the same two paths, on a logarithmic scale. The two troughs in the blue curve are the walls of
-    the well. There the diffusion is over a hundred times slower than along most of the orange path.""",
+    """The speeds along the same two paths, on a logarithmic scale. The blue curve lies low, on the walls of
+    the well, where the diffusion is over a hundred times slower than along most of the orange path. A bump on either curve
+    marks a spot where ν happens to be level.""",
     "A blue curve with a low trough on each side of a small bump, mostly far below an orange curve",
     provided=[np.median(free) > 100 * walls, held[bottom] > 2 * walls],
 )
@@ -321,7 +322,7 @@ tall, low = (
 )
 describe(
     """The two kernels as time goes on, on one logarithmic scale. By the last time, the one in the well is
-    still a peak. The other has spread along the ring until it is low and flat.""",
+    still a peak. The other has spread out until it is low and flat.""",
     "On the left, peaks that widen slowly. On the right, curves that soon become low and flat",
     provided=[
         tall.max() > 10 * low.max(),
@@ -395,13 +396,13 @@ The proofs cover only simple cases, and our example is not one of them. There th
 |---|---|---|
 | Noise puts an eigenvalue at $z$ with a probability that falls off as $e^{-\nu/\sigma^2}$. | Proved for records of two samples, with $\nu$ measured against the clean signal. For more samples it is proved when $\sigma$ is small, but only if the signal has as many poles as the record has eigenvalues. | Chapters [1](section1.py) and [2](section2.py) |
 | The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | Proved for two samples, when $\sigma$ is small. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
-| The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and a model for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
+| The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and an approximation for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
 | We may use the mean record for the clean signal, hold the other eigenvalues still, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
-| We stop at $t=\sigma^2$. | Our own simple choice. The paper derives a rule for the time, which starts from such a guess. | Chapters [4](section4.py) and [5](section5.py) |
+| We stop at $t=\sigma^2$. | Our own simple choice. The paper has a rule that tries to improve on such a guess, and the package follows it if you give no `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
 
 ## What to use on real data
 
-For numbers, use `ceapnb.fit`, which is ours and not the paper's. It moves a few poles until $\nu$ is least, and decides how many the data can support. It works on a single record too, and
+For numbers, use `ceapnb.fit`, which is ours and not the paper's. It moves a few poles, all at once, until they fit the mean as well as they can, and decides how many the data can support. It works on a single record too, and
 it gives errors, which the density does not. Here are the frequencies that it finds, having been told nothing but the records.
 """
 
@@ -412,7 +413,7 @@ for frequency, error in zip(fit.frequencies, fit.frequency_errors, strict=True):
 
 # %% [markdown]
 r"""
-Use the density as a second opinion. It gives a picture without ever deciding how many poles there are. But do not count its peaks without a test, for in heavy noise they can merge or split by chance.
+Use the density as a second opinion. It gives a picture without ever deciding how many poles there are. But do not count its peaks without [a test](../beyond/one_or_two.py), for in heavy noise they can merge or split by chance.
 
 From here you can read [the whole paper](primer.py), or go straight to [your own data](../beyond/your_data.py).
 
