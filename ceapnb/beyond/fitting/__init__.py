@@ -24,8 +24,9 @@ everything up to the `solution`, and then collects the doubts.
    neighbouring orders suggest. A larger model wins if its fall in ν, in noise variances, exceeds
    the added penalty (`criterion`, `penalties`). A line that is not quite an exponential, which we
    call *bent*, draws a cluster of poles, so each cluster must also beat one line exp(polynomial)
-   (`line_contest`). A bent line that needs very many terms is *wandering*. `search` runs the
-   selection and the contest in turn, and returns a `candidate.Candidate`.
+   (`line_contest`). It is reported as one exponential that resembles it (`smooth_line`). A bent
+   line that needs very many terms is *wandering*. `search` runs the selection and the contest in
+   turn, and returns a `candidate.Candidate`.
 
 4. `noise`: choose the model of the noise (`choice`). It may be white, coloured (autoregressive),
    varying along the record, or that of Poisson `counts`. With `replicates` it is learnt from their
@@ -33,7 +34,7 @@ everything up to the `solution`, and then collects the doubts.
    under each model that the record suggests, and penalised likelihood picks the winner.
 
 5. `report`: give the winner in the record's units (`solution`), and say where the data break its
-   assumptions (`doubts`, `noise_doubts`, `clipping`, `late_start`).
+   assumptions (`doubts`, `noise_doubts`, `shapes`, `drift`, `clipping`, `late_start`).
 
 The speed comes from `factors`, which never forms the n × order matrix of a long record, and from
 `subspace` and `starts`, which work by FFT.
@@ -52,6 +53,8 @@ same five parts, as the columns of one matrix y, and these things differ:
   `penalties.with_separate_amplitudes` raises its penalty until a fluke is as rare as before.
 - Where one record is needed, as for a lead-in or the shape of a bent line, `blends` gives a sum of
   the records in which nothing cancels. Poisson counts cannot cancel, and are always added up.
+- If the fit of the mean finds lines in the differences that the first test missed,
+  `solve.separately_if_plainer` fits the records again.
 - `drift` says if the records do not share their poles after all.
 
 Three rules of comparison

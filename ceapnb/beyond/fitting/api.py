@@ -149,12 +149,12 @@ def fit(
 
         # A record that is fitted to its last digit, such as a square wave, was meant to be so.
         if not solution.found.within_rounding:
-            all_doubts += clipping(records[:, kept], kept.start, solution.fastest_decay)
+            all_doubts += clipping(records[:, kept], kept.start, solution.log_poles)
         if start is None:
             all_doubts += late_start(solution.found, kept.start)
         if differ and not solution.found.problem.separate and not solution.found.unaligned:
             all_doubts.append(RECORDS_DIFFER)
-        all_doubts += doubts(solution, request.band, dt)
+        all_doubts += doubts(solution, request, dt)
         result = fit_from(solution, request, dt, kept.start, all_doubts, len(records), differ)
     for doubt in result.doubts:
         warnings.warn(doubt, checks.DataWarning, stacklevel=2)

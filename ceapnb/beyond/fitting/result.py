@@ -298,7 +298,7 @@ def fit_from(
     shown = _clearest(amplitudes, amplitude_errors)
     units = np.atleast_1d(solution.unit)
     levels, spectrum = noise_curves(solution, units[shown])
-    peaks = as_rows(solution.found.model.amplitudes[solution.listed]) * units[:, None]
+    peaks = np.abs(as_rows(solution.found.model.amplitudes[solution.listed])) * units[:, None]
 
     separate = solution.found.problem.separate
     notes = [noise_note(solution)]
@@ -324,7 +324,7 @@ def fit_from(
         noise_levels=levels,
         noise_spectrum=spectrum / [[dt], [1]],
         prominence=solution.found.model.prominence[solution.listed],
-        heights=np.hypot.reduce(np.abs(peaks), axis=0) / len(peaks) ** 0.5,
+        heights=np.hypot.reduce(peaks, axis=0) / len(peaks) ** 0.5,
         version=VERSION,
         amplitude_kind="separate" if separate else "shared",
         record_amplitudes=np.full((records, len(solution.poles)), amplitudes),

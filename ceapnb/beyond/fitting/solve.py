@@ -102,7 +102,8 @@ def _with_order_in_band(
 
     solution = solve_for(None)
     tried: set[int] = set()
-    while len(solution.poles) != wanted:
+    # A caller who gives the order wants plain poles, and the free search may have bent a line.
+    while len(solution.poles) != wanted or solution.departures.any():
         missing_modes = (wanted - len(solution.poles)) // poles_per_mode
         total = min(solution.found.model.order + missing_modes, most)
         if total in tried or len(tried) == _MOST_ATTEMPTS:

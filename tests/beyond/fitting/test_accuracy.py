@@ -22,6 +22,7 @@ def paper_fits(sigma, doubted):
     return [fit.poles for fit in fits]
 
 
+@pytest.mark.trials
 def test_the_papers_signal_at_sigma_one_reaches_the_bound():
     fits = paper_fits(1, doubted=0.01)
     assert np.mean([len(poles) == 5 for poles in fits]) >= 0.95
@@ -29,18 +30,21 @@ def test_the_papers_signal_at_sigma_one_reaches_the_bound():
     assert (np.sqrt(np.mean(misses**2, axis=0)) <= 1.15 * SIGNAL.cramer_rao(10**-0.5)).all()
 
 
+@pytest.mark.trials
 def test_the_papers_pairs_at_sigma_three():
     fits = paper_fits(3, doubted=0.35)
     assert np.mean([resolved(poles, SIGNAL.poles[2:4]) for poles in fits]) >= 0.70
     assert np.mean([resolved(poles, SIGNAL.poles[:2]) for poles in fits]) >= 0.25
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize(("count", "real"), [(1, False), (10, False), (1, True)])
 def test_pure_noise_has_order_zero(count, real):
     orders = [ceapnb.fit(white_noise((count, 74), seed, real=real)).order for seed in range(200)]
     assert np.mean(np.equal(orders, 0)) >= 0.95
 
 
+@pytest.mark.trials
 def test_random_signals_are_recovered_and_their_discs_cover():
     right, covered, doubted = [], [], []
     for trial in map(random_trial, range(200)):
@@ -54,6 +58,7 @@ def test_random_signals_are_recovered_and_their_discs_cover():
     assert 0.92 <= np.mean(covered) <= 0.98
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize("real", [False, True])
 def test_every_standard_error_matches_the_scatter_of_the_estimates(real):
     # A slow oscillation overlaps its conjugate, which is where real noise differs most.

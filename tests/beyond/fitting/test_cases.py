@@ -163,6 +163,7 @@ def test_warnings_name_the_assumption_that_fails():
         ceapnb.fit(line + noise[0], sigma=0.1, order=1)
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize(("real", "correlation"), [(True, 0.6), (False, 0.45)])
 def test_a_short_residual_is_called_coloured_only_when_it_is(real, correlation):
     def doubted(seed, memory):

@@ -75,6 +75,7 @@ def test_true_neighbours_are_poles_and_raise_no_doubt(rates, heights, how):
     assert found == pytest.approx(1j + np.array(rates) / len(K), abs=3e-4)
 
 
+@pytest.mark.trials
 def test_random_clusters_reach_the_bound():
     found = summary([scored(measurements.cluster, "white", seed) for seed in range(500, 520)])
     assert found["right"] >= 0.95 and found["error"] < 1.25
@@ -107,11 +108,13 @@ def test_a_line_gives_way_once_its_cluster_fits_better():
     assert not undone.problem.bent_lines and undone.model.order == len(line.cluster)
 
 
+@pytest.mark.trials
 def test_a_blend_is_split_where_no_other_start_finds_the_pair():
     fits = [quiet_fit(SIGNAL.replicates(3, 10, seed), order=5) for seed in range(200)]
     assert np.mean([resolved(fit.poles, SIGNAL.poles[:2]) for fit in fits]) >= 0.47
 
 
+@pytest.mark.trials
 def test_lines_that_all_wander_stop_the_search_early():
     k, rng = np.arange(20_000), np.random.default_rng(0)
     phases = gaussian_filter1d(rng.normal(size=(12, len(k))), 150)
@@ -121,6 +124,7 @@ def test_lines_that_all_wander_stop_the_search_early():
     assert found.cut_short and found.model.order < 32 and len(rounds) <= 35
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize(("rate", "neighbour"), [(0, 0), (3, 0.3)])
 def test_a_wandering_line_is_not_taken_for_noise_in_silence(rate, neighbour):
     k, swallowed = np.arange(256), 0
@@ -135,6 +139,7 @@ def test_a_wandering_line_is_not_taken_for_noise_in_silence(rate, neighbour):
     assert swallowed
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize(
     ("feedback", "height"), [([1, -0.9], 0), ([1, 0.9], 0), ([1, -1.6, 0.8], 0), ([1, -1, 0.8], 5)]
 )

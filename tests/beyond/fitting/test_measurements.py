@@ -75,6 +75,7 @@ def test_a_bands_columns_are_those_of_the_record_cut_down():
         assert_allclose(block.T, [band.shorten(c) for c in whole.T], atol=1e-7 * band.size**d)
 
 
+@pytest.mark.trials
 def test_white_noise_is_seldom_taken_for_anything_else():
     draws = (white_noise((1 + s % 3, 40 + 9 * s % 300), s, real=s % 2) for s in range(600))
     assert np.mean([learn(noise).white for noise in draws]) >= 0.99
@@ -88,6 +89,7 @@ def test_on_white_noise_the_default_changes_nothing(count):
         assert found.noise == "white" and np.array_equal(found.poles, told.poles)
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize("kind", ["autoregressive", "moving-average", "low-pass"])
 def test_clear_lines_in_coloured_noise(kind):
     found = summary([scored(measurements.lines_in, kind, seed) for seed in range(500, 520)])
@@ -99,23 +101,27 @@ def test_faint_lines_are_not_learnt_as_the_colour():
     assert ceapnb.fit(lines + lfilter([0.6], [1, -0.8], white_noise((400,), 0))).order == 3
 
 
+@pytest.mark.trials
 def test_a_cluster_far_above_coloured_noise_is_not_learnt_as_the_colour():
     rows = [scored(measurements.cluster, "autoregressive", seed) for seed in range(500, 504)]
     assert summary(rows)["right"] == 1
 
 
+@pytest.mark.trials
 def test_coloured_noise_alone_has_order_zero():
     kinds = ["autoregressive", "moving-average", "low-pass"]
     rows = [scored(measurements.lines_in, kinds[s % 3], s, 0) for s in range(500, 524)]
     assert summary(rows)["right"] >= 0.95
 
 
+@pytest.mark.trials
 def test_pink_noise_is_mostly_right_and_else_warned():
     single = [seed for seed in range(4000, 4032) if seed % 4 < 2]
     found = summary([scored(measurements.lines_in, "1/f", seed) for seed in single])
     assert found["right"] >= 0.7 and found["honest"] >= 0.9
 
 
+@pytest.mark.trials
 def test_many_poles_that_whiten_a_short_record_do_not_end_the_contest():
     seeds = (4017, 4037)  # Left alone, the white fit takes a dozen poles or more for these.
     rows = [scored(measurements.lines_in, "autoregressive", seed, 3, 90) for seed in seeds]
@@ -140,6 +146,7 @@ def test_sharply_filtered_noise_in_a_short_record_is_named(noise):
     assert "filtered" in str(quiet_fit(record, dt=1 / 4096, noise=noise).doubts)
 
 
+@pytest.mark.trials
 def test_a_false_pole_cannot_hide_the_hump_of_noise_that_made_it():
     orders = [quiet_fit(measurements.short_ring(seed).data).order for seed in range(8)]
     assert orders.count(2) >= 5
@@ -158,6 +165,7 @@ def test_counts_give_a_decay_and_a_constant(options):
     assert_allclose((counts / result.model - 1) @ columns, 0, atol=1e-2)
 
 
+@pytest.mark.trials
 def test_the_errors_of_counts_cover():
     found = summary([scored(measurements.counts, seed) for seed in range(500, 516)])
     assert found["right"] >= 0.9 and found["covered"] >= 0.85 and found["error"] < 1.4
@@ -255,6 +263,7 @@ def test_a_weak_line_survives_beside_a_strong_bent_one():
     assert result.departures[0] > 0.1 and result.departures[1] == 0
 
 
+@pytest.mark.trials
 def test_three_lines_in_a_band_among_a_hundred():
     found = summary([scored(measurements.crowded, seed) for seed in range(500, 508)])
     assert found["right"] >= 7 / 8 and found["error"] <= 1.3
@@ -291,6 +300,7 @@ def test_a_band_takes_a_record_too_long_to_fit_whole():
     assert ceapnb.fit(record, band=(0.111, 0.112)).decay_rates == pytest.approx([1e-5], rel=0.03)
 
 
+@pytest.mark.trials
 @pytest.mark.parametrize("real", [True, False])
 def test_decays_only_has_honest_errors(real):
     clean = (np.exp(-0.1 * K[:80]) + 2 * np.exp(-0.02 * K[:80])) * (1 if real else 1 + 1j)
@@ -313,6 +323,7 @@ def test_the_noise_model_does_not_swallow_measured_lines():
     assert all(np.abs(result.frequencies - hertz).min() < 1 for hertz in (94, 106, 171))
 
 
+@pytest.mark.trials
 def test_structural_modes_have_their_ratios_quality_factors_and_shares():
     t, ratios, turns = 0.01 * K, np.array([0.02, 0.03]), 2 * np.pi * np.array([5.0, 12.0])
     modes = (

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy.interpolate import CubicSpline
 
+from ceapnb.beyond.fitting.least_squares.modes import Modes
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import LARGE_CLUSTER
 from ceapnb.beyond.fitting.order.criterion import LINE_PRECISION
@@ -18,7 +19,7 @@ from ceapnb.beyond.fitting.order.penalties import (
     for_spare_amplitudes,
 )
 from ceapnb.beyond.fitting.posing.blends import leading_weights
-from ceapnb.beyond.fitting.posing.exponentials import exponential, synthesis
+from ceapnb.beyond.fitting.posing.exponentials import anchors, exponential, synthesis
 from ceapnb.beyond.fitting.posing.problem import BentLine, Problem
 from ceapnb.common.arrays import Complex, Index, Real
 
@@ -28,6 +29,7 @@ _BLOCKS_PER_TERM = 3  # With fewer, a polynomial swings between the blocks.
 _DEGREE_LADDER = np.linspace(0, 1, 30)  # The degrees that are tried, as powers of the highest.
 _STEPS = 5  # Of Gauss-Newton. The cluster's own envelope is a close start.
 _LOG_RANGE = 100  # The line is kept within so many e-folds of its top, so that nothing underflows.
+_UNFAIR = 0.1  # Of a line's energy. The mean exponential of a Gaussian line misses only 0.04.
 _CURVE_OPERATIONS = 200  # For each block, and each term or degree that is tried.
 
 
@@ -39,6 +41,16 @@ class _Envelope(NamedTuple):
     of_cluster: Complex  # The envelope as the cluster describes it.
     of_data: Complex  # The same, plus the residual.
     weights: Real  # They make the noise of `of_data` white.
+
+
+class _Split(NamedTuple):
+    """A line as an exponential and a departure. The fields are those of a `BentLine`."""
+
+    theta: complex
+    amplitude: complex
+    departure: Complex
+    recorded: Complex
+    size: float
 
 
 def smooth_line(
@@ -189,22 +201,51 @@ def _bent_line(
 
     departure = departure_at(np.arange(len(problem.y)))
     recorded = departure if problem.band is None else problem.band.sampled(departure_at)
-    recorded = np.multiply.outer(recorded, sizes)
+    size = np.linalg.norm(np.exp(logs) - np.exp(straight)) / np.linalg.norm(np.exp(logs))
+    anchor = anchors(np.array([theta]), len(problem.y))
+    amplitude = exponential(straight[0] + theta * (anchor - k[0]))
+    split = _fairly_split(problem, _Split(theta, amplitude[0], departure, recorded, float(size)))
+
+    recorded = np.multiply.outer(split.recorded, sizes)
     if problem.real:
         recorded = 2 * recorded.real
-
-    size = np.linalg.norm(np.exp(logs) - np.exp(straight)) / np.linalg.norm(np.exp(logs))
     bend_parts = np.transpose([bend.real, bend.imag])
     decay_spread, angle_spread = np.sqrt(weight @ bend_parts**2 / (weight @ time**2))
     penalty = bent_line_penalty(terms, cluster, k, len(problem.y))
     penalty += for_spare_amplitudes(len(cluster) - 1, problem.records, len(problem.y))
     return BentLine(
-        theta=theta,
-        departure=np.multiply.outer(departure, sizes),
+        theta=split.theta,
+        departure=np.multiply.outer(split.departure, sizes),
         recorded=recorded,
-        size=float(size),
+        size=split.size,
         spread=complex(decay_spread, angle_spread),
         terms=terms,
         penalty=penalty,
         cluster=cluster,
+    )
+
+
+def _fairly_split(problem: Problem, mean: _Split) -> _Split:
+    """Put the nearest exponential in place of the mean one, if that is far from the line.
+
+    Only the exponential is reported, so it must resemble what was fitted. The mean one does not if
+    the line bends far, or if it is largest in the first samples, which a band's tails hide.
+    """
+    theta = np.array([mean.theta])
+    line = problem.columns(theta, 0)[:, 0] * mean.amplitude + mean.recorded
+    alone = Problem(line, band=problem.band, budget=problem.budget)
+    if np.linalg.norm(alone.whiten(mean.recorded)) ** 2 <= _UNFAIR * alone.energy:
+        return mean
+
+    nearest = Candidate.fitted(alone, Modes(theta)).model
+    if nearest.nu == np.inf:
+        return mean
+    both = np.append(theta, nearest.modes.theta)
+    exchange = np.append(mean.amplitude, -nearest.amplitudes)
+    return _Split(
+        theta=nearest.modes.theta[0],
+        amplitude=nearest.amplitudes[0],
+        departure=mean.departure + synthesis(both, exchange, len(line)),
+        recorded=mean.recorded + problem.columns(both, 0) @ exchange,
+        size=(nearest.nu / alone.energy) ** 0.5,
     )

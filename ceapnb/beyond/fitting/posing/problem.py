@@ -42,11 +42,12 @@ class BentLine:
     """A line whose logarithm is a smooth curve in time, where an exponential's is straight.
 
     It is split into the exponential that has its mean frequency and decay, which is fitted like
-    any other mode, and the departure from that, which is taken out of the record.
+    any other mode, and the departure from that, which is taken out of the record. If that
+    exponential would be a poor likeness of the line, the nearest one is used.
     """
 
     theta: complex
-    """The log-pole of the mean exponential."""
+    """The log-pole of the exponential."""
     departure: Complex
     recorded: Complex
     """The departure as the record holds it: real, or cut down to a band."""

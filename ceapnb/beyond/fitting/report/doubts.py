@@ -1,6 +1,7 @@
 """Signs that the data break the fit's assumptions. Each becomes a sentence: a doubt.
 
-Those about the modes are here, and those about the noise are in `noise_doubts`.
+Those about the modes are here, and those about the noise are in `noise_doubts`. The tests that
+need more room are in `shapes` and `drift`.
 """
 
 from collections.abc import Iterator
@@ -9,16 +10,21 @@ import numpy as np
 
 from ceapnb.beyond.fitting.advice import THE_ORDER, UNRELIABLE
 from ceapnb.beyond.fitting.order.candidate import Candidate
-from ceapnb.beyond.fitting.order.clusters import LARGE_CLUSTER, clusters
+from ceapnb.beyond.fitting.order.clusters import clusters
 from ceapnb.beyond.fitting.order.line_contest import disputed_lines
 from ceapnb.beyond.fitting.order.penalties import CLEAR
+from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.report.drift import drift
 from ceapnb.beyond.fitting.report.naming import named
-from ceapnb.beyond.fitting.report.noise_doubts import limits_of_learnt_noise, noise_mismatches
+from ceapnb.beyond.fitting.report.noise_doubts import (
+    limits_of_learnt_noise,
+    noise_mismatches,
+    unchecked_noise,
+)
+from ceapnb.beyond.fitting.report.shapes import line_shapes
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.messages import Message, option
 
-_IMITATED = 1e-4  # Other modes can make all but this share of a mode that only helps to shape them.
 _MANY_POLES = 10  # Fewer are a fair description of even a very short record.
 _CLOSE = 1.0  # In line widths. Two poles so near each other make one peak in the spectrum.
 _NOTABLE = 0.01  # Of the strongest mode's energy. A weaker one is not worth naming.
@@ -26,7 +32,7 @@ _MOST_SPLIT_NAMED = 4
 _VERY_SMOOTH = 100  # Such a noise is so many times as large as what its past cannot predict.
 
 
-def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> Iterator[Message]:
+def doubts(solution: Solution, request: Request, dt: float) -> Iterator[Message]:
     """Yield a sentence for each assumption that clearly fails."""
     found = solution.found
     if np.isnan(solution.variance):
@@ -34,7 +40,7 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
         yield Message(cause, ", so its errors need ", option("sigma"), " to be given")
     yield from _ignored_glitches(solution)
     yield from _bent_lines(solution, dt)
-    if band is not None and _band_cuts_a_line(solution, band):
+    if request.band is not None and _band_cuts_a_line(solution, request.band):
         cause = "a strong line lies on the band's edge or reaches beyond it"
         yield Message(cause, "; give a wider ", option("band"))
     if not found.exact:
@@ -52,6 +58,7 @@ def doubts(solution: Solution, band: tuple[float, float] | None, dt: float) -> I
         if not mismatches or rival.is_poisson:
             yield _close_call(solution, rival, dt)
     yield from mismatches
+    yield from unchecked_noise(solution, request)
     if found.problem.noise.unknowns:
         yield from limits_of_learnt_noise(solution, dt)
 
@@ -117,6 +124,10 @@ def _doubts_of_order(solution: Solution, dt: float) -> Iterator[Message]:
 
     of_count = list(_too_many_poles(found))
     yield from of_count
+    of_shape = list(line_shapes(solution, dt))
+    yield from of_shape
+    if of_shape:
+        return  # It has said what the next doubt would say, with better reason.
     if of_count or _may_not_be_a_sum_of_exponentials(found):
         yield from _split_lines(solution, dt)
 
@@ -192,22 +203,6 @@ def _too_many_poles(found: Candidate) -> Iterator[Message]:
             " with fewer lines, or ",
             THE_ORDER,
         )
-    elif _has_doubtful_cluster(found):
-        yield Message(
-            "many poles crowd together, and may describe one line whose shape departs from an "
-            "exponential, so do not read them one by one; give ",
-            THE_ORDER,
-        )
-
-
-def _has_doubtful_cluster(found: Candidate) -> bool:
-    """Tell whether a large cluster holds a pole that is faint, or that the others can imitate."""
-    model = found.model
-    doubtful = (model.losses < CLEAR * found.variance) | (model.prominence < _IMITATED)
-    if not doubtful.any():
-        return False
-    groups = clusters(model.modes, len(found.residual))
-    return any(len(group) >= LARGE_CLUSTER and doubtful[group].any() for group in groups)
 
 
 def _overdamped_modes(solution: Solution, dt: float) -> Iterator[Message]:

@@ -17,7 +17,7 @@ from ceapnb.beyond.fitting.order.clusters import clusters
 from ceapnb.beyond.fitting.order.penalties import CLEAR
 from ceapnb.beyond.fitting.posing.blends import leading_weights
 from ceapnb.beyond.fitting.posing.exponentials import synthesis
-from ceapnb.beyond.fitting.report.naming import named
+from ceapnb.beyond.fitting.report.naming import named_groups
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Index, Real
 from ceapnb.common.messages import Message
@@ -35,27 +35,21 @@ def drift(solution: Solution, dt: float) -> Iterator[Message]:
     found = solution.found
     if not found.problem.separate or found.problem.decays_only:
         return
-    model = found.model
-    drifting = []
-    for group in clusters(model.modes, len(found.residual), reach=np.inf):
-        if not np.isin(group, solution.listed).any():
-            continue
-        if _mode_is_shifted(found, group[0]) if len(group) == 1 else _are_shifted(found, group):
-            drifting.append(group)
-    if not drifting:
-        return
+    groups = clusters(found.model.modes, len(found.residual), reach=np.inf)
+    names = named_groups([group for group in groups if _drifts(found, group)], solution, dt)
+    if names:
+        yield Message(
+            "the frequencies seem to differ between the records, near ",
+            names,
+            ", as they do if the instrument drifts; such records do not share their poles, so one "
+            "line may be listed several times; fit each record by itself",
+        )
 
-    # Name each group by its tallest mode, unless it only joins groups that are named already.
-    tallest: list[int] = []
-    for group in drifting:
-        if not np.isin(group, tallest).any():
-            tallest.append(group[model.heights[group].argmax()])
-    yield Message(
-        "the frequencies seem to differ between the records, near ",
-        named(found.problem.frame.restore(model.modes.theta[tallest]), solution, dt),
-        ", as they do if the instrument drifts; such records do not share their poles, so one line "
-        "may be listed several times; fit each record by itself",
-    )
+
+def _drifts(found: Candidate, group: Index) -> bool:
+    if len(group) == 1:
+        return _mode_is_shifted(found, group[0])
+    return _are_shifted(found, group)
 
 
 def _mode_is_shifted(found: Candidate, j: int) -> bool:

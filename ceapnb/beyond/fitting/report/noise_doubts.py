@@ -6,10 +6,12 @@ import numpy as np
 
 from ceapnb.beyond.fitting.advice import RECORDS_DIFFER, THE_ORDER, UNRELIABLE
 from ceapnb.beyond.fitting.noise.colour import autocorrelation, burg
+from ceapnb.beyond.fitting.noise.learning import FEWEST_SAMPLES
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import clusters
 from ceapnb.beyond.fitting.order.penalties import CLEAR, STRONG
 from ceapnb.beyond.fitting.posing.problem import as_rows
+from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.report.naming import named
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Index
@@ -74,6 +76,21 @@ def _residual_too_large(found: Candidate) -> Iterator[Message]:
         allowed = _SIGMA_EXCESS
     if excess > allowed:
         yield Message(f"the residual is {excess:.3g} times what {source} explains, {UNRELIABLE}")
+
+
+def unchecked_noise(solution: Solution, request: Request) -> Iterator[Message]:
+    """Say if the noise was taken to be white only because there was too little of it to tell."""
+    problem = solution.found.problem
+    was_stated = request.sigma is not None or request.noise in ("white", "poisson")
+    if was_stated or not solution.poles.size or np.isnan(solution.variance):
+        return
+    if problem.noise_samples < FEWEST_SAMPLES:
+        yield Message(
+            f"{len(problem.y)} samples are too few to check that the noise is white, and if it has "
+            "been smoothed then the errors are too small and some poles may be false; give ",
+            option("noise", "white"),
+            " if you know that it is",
+        )
 
 
 def limits_of_learnt_noise(solution: Solution, dt: float) -> Iterator[Message]:

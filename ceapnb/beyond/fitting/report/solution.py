@@ -42,10 +42,9 @@ class Solution:
     """Of the whitened noise in that problem. It is NaN if there was nothing to measure it by."""
 
     @property
-    def fastest_decay(self) -> float:
-        """The highest rate of decay among all the candidate's modes, listed or not."""
-        theta = self.found.problem.frame.restore(self.found.model.modes.theta)
-        return float(np.max(-theta.real, initial=0))
+    def log_poles(self) -> Complex:
+        """The θ of all the candidate's modes, listed or not."""
+        return self.found.problem.frame.restore(self.found.model.modes.theta)
 
     @property
     def sigma(self) -> float:
