@@ -139,7 +139,7 @@ def test_a_given_order_still_learns_a_varying_noise():
     assert ceapnb.fit(record, order=1).noise == "varying"
 
 
-@pytest.mark.parametrize("noise", ["auto", "white"])
+@pytest.mark.parametrize("noise", ["auto", pytest.param("white", marks=pytest.mark.trials)])
 def test_sharply_filtered_noise_in_a_short_record_is_named(noise):
     t, design = np.arange(82) / 4096, butter(4, [35, 350], "band", fs=4096)
     record = 3 * np.exp(-250 * t) * np.cos(500 * np.pi * t) + filtfilt(*design, real_noise(82))
@@ -238,7 +238,7 @@ def test_padding_is_left_out(mode):
     ids=["a slow rise", "growth", "a beat", "rounded to zero", "settled", "a swell", "pulses"],
 )
 def test_a_signal_that_rises_slowly_or_dies_out_is_kept_whole(record):
-    result = quiet_fit(record)
+    result = quiet_fit(record, order=0, noise="white")  # The window is chosen before the search.
     assert (result.start, result.stop) == (0, 512)
 
 

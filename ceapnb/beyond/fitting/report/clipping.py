@@ -46,7 +46,7 @@ def clipping(records: Complex, first: int, theta: Complex | None = None) -> Iter
     if theta is not None and len(parts) > 1:
         theta = np.append(theta, theta.conj())  # Each part is a real record.
     for part in parts:
-        clipped |= _clipped(part, theta)
+        clipped |= _clipped(part, theta).any(axis=0)
     samples = first + np.flatnonzero(clipped)
     if samples.size:
         yield Message(
@@ -58,14 +58,14 @@ def clipping(records: Complex, first: int, theta: Complex | None = None) -> Iter
 
 
 def _clipped(values: Real, theta: Complex | None) -> Index:
-    """Mark the samples at which any of some real records is clipped."""
+    """Mark the clipped samples of some real records."""
     at_limit = {sign: _at_top(sign * values) for sign in (1, -1)}
     clipped = np.zeros(values.shape, bool)
     for sign, stuck in at_limit.items():
         if stuck.any() and _is_a_pile(sign * values):
             clipped |= stuck
     if theta is None:
-        return clipped.any(axis=0)
+        return clipped
 
     suspects = {sign: stuck for sign, stuck in at_limit.items() if _may_be_a_limit(sign * values)}
     sides = sum((sign * stuck for sign, stuck in suspects.items()), np.zeros(values.shape))
@@ -74,7 +74,7 @@ def _clipped(values: Real, theta: Complex | None) -> Index:
         is_open = np.any(stuck[worst] & ~clipped[worst])
         if is_open and _fall_short(values[worst], sides[worst], sign, theta):
             clipped |= stuck
-    return clipped.any(axis=0)
+    return clipped
 
 
 def _at_top(values: Real) -> Index:

@@ -43,7 +43,11 @@ def noise_mismatches(found: Candidate) -> Iterator[Message]:
     elif problem.replicates > 1:
         colour = _colour_in(problem.whiten(problem.contrasts.T).T, order=0)
         if colour:
-            yield Message(f"the noise between replicates is not white ({colour}), {UNRELIABLE}")
+            yield Message(
+                f"the noise between replicates is not white ({colour}), {UNRELIABLE}; if they "
+                "differ in size or phase, give ",
+                option("amplitudes", "separate"),
+            )
     yield from _residual_too_large(found)
 
 

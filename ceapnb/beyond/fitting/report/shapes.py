@@ -71,8 +71,8 @@ def _is_one_shape(found: Candidate, group: Index, growing: Index) -> bool:
 def _cancel(model: Model, group: Index, width: float) -> bool:
     """Tell whether the modes cancel nearly wholly, or two of them do so without beating.
 
-    Relaxations at one frequency add up, and true neighbours beat. A mode that is only ever taken
-    away from another bends its decay, as friction does.
+    True neighbours beat, and a brief mode that is taken from a lasting one only makes it rise. But
+    a lasting mode that is taken from a briefer one brings it to a stop, as dry friction does.
     """
     shapes = model.factor[:, group]
     of_shapes = shapes.conj().T @ shapes
@@ -86,7 +86,7 @@ def _cancel(model: Model, group: Index, width: float) -> bool:
     energies = of_shapes.diagonal().real
     are_alike = np.abs(of_shapes) ** 2 > _ALIKE * np.outer(energies, energies)
     theta = model.modes.theta[group]
-    apart = theta - theta[:, None]
-    in_frequency = np.abs(np.angle(np.exp(apart)))
-    differ_in_decay = in_frequency < np.minimum(np.abs(apart.real), width)
-    return bool(np.any(are_opposed & (are_alike | differ_in_decay)))
+    apart = theta - theta[:, None]  # Its real part is positive if the second lasts longer.
+    outlasts_in_step = np.abs(np.angle(np.exp(apart))) < np.minimum(apart.real, width)
+    stops = outlasts_in_step & (sizes < sizes[:, None])
+    return bool(np.any(are_opposed & (are_alike | stops)))
