@@ -6,9 +6,3 @@ THE_ORDER = Message(worded(python="the ", command=""), option("order"))
 """The argument as a sentence names it: "the order" in Python, and "--order" in a command."""
 
 UNRELIABLE = "so the errors are unreliable and some poles may be false or missing"
-
-RECORDS_DIFFER = Message(
-    "the records differ by more than noise, in size, phase or frequency, so their mean may lose "
-    "signal; give ",
-    option("amplitudes", "separate"),
-)

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ceapnb.beyond.fitting import arguments
-from ceapnb.beyond.fitting.advice import RECORDS_DIFFER
 from ceapnb.beyond.fitting.noise.choice import are_counts
 from ceapnb.beyond.fitting.posing.request import Request
 from ceapnb.beyond.fitting.posing.window import signal_window
@@ -152,8 +151,8 @@ def fit(
             all_doubts += clipping(records[:, kept], kept.start, solution.log_poles)
         if start is None:
             all_doubts += late_start(solution.found, kept.start)
-        if differ and not solution.found.problem.separate and not solution.found.unaligned:
-            all_doubts.append(RECORDS_DIFFER)
+        if differ and not solution.found.problem.separate:
+            solution = replace(solution, found=replace(solution.found, unaligned=True))
         all_doubts += doubts(solution, request, dt)
         result = fit_from(solution, request, dt, kept.start, all_doubts, len(records), differ)
     for doubt in result.doubts:

@@ -38,6 +38,12 @@ def doubts(solution: Solution, request: Request, dt: float) -> Iterator[Message]
     if np.isnan(solution.variance):
         cause = "the model has as many unknowns as samples"
         yield Message(cause, ", so its errors need ", option("sigma"), " to be given")
+    if found.unaligned:
+        yield Message(
+            "the records differ by more than noise, in size, phase or frequency, so their mean may "
+            "lose signal; give ",
+            option("amplitudes", "separate"),
+        )
     yield from _ignored_glitches(solution)
     yield from _bent_lines(solution, dt)
     if request.band is not None and _band_cuts_a_line(solution, request.band):

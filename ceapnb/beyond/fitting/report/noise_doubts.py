@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ceapnb.beyond.fitting.advice import RECORDS_DIFFER, THE_ORDER, UNRELIABLE
+from ceapnb.beyond.fitting.advice import THE_ORDER, UNRELIABLE
 from ceapnb.beyond.fitting.noise.colour import autocorrelation, burg
 from ceapnb.beyond.fitting.noise.learning import FEWEST_SAMPLES
 from ceapnb.beyond.fitting.order.candidate import Candidate
@@ -38,9 +38,8 @@ def noise_mismatches(found: Candidate) -> Iterator[Message]:
     if colour:
         yield Message(f"the residual is not white ({colour}), {UNRELIABLE}")
 
-    if found.unaligned:
-        yield RECORDS_DIFFER
-    elif problem.replicates > 1:
+    # Records that are known to differ have a doubt of their own.
+    if problem.replicates > 1 and not found.unaligned:
         colour = _colour_in(problem.whiten(problem.contrasts.T).T, order=0)
         if colour:
             yield Message(
