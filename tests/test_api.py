@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import ceapnb
 from ceapnb.beyond.aiming.zoom import zoom
+from ceapnb.common import checks
 from ceapnb.density.grid import Grid
 from ceapnb.experiment.paper import FIGURES, SIGNAL
 from ceapnb.model import DISC_95, white_noise
@@ -93,6 +94,14 @@ def test_swapped_axes_draw_a_warning_and_many_replicates_do_not():
     with pytest.warns(ceapnb.DataWarning, match="axis 0"):
         ceapnb.fit(DATA.T)
     assert ceapnb.fit(SIGNAL.replicates(3, 200)).order == 5
+
+
+def test_many_records_with_random_phases_are_not_taken_for_swapped_axes():
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random((100, 1)))
+    records = turns * SIGNAL.replicates(1, 100)
+    assert checks.records(records).shape == (100, 74)
+    with pytest.warns(ceapnb.DataWarning, match="axis 0"):
+        checks.records(records[:10].T)
 
 
 def test_a_single_column_is_one_record():

@@ -108,7 +108,7 @@ the others could not imitate.
 
 ## How it works
 
-The mean of $R$ records holds everything that they have to say about the signal, and its noise is only $\sigma/\sqrt R$. So the
+If $R$ records repeat one signal, [which the fit tests](averaging.py), their mean holds everything that they have to say about the signal, and its noise is only $\sigma/\sqrt R$. So the
 fit works on the mean record. It uses the scatter of the records about their mean to measure $\sigma$. If there is only one record,
 it measures $\sigma$ from the residual instead.
 

@@ -373,6 +373,9 @@ In heavy enough noise, any close pair looks like one bent line, and any bent lin
 of the doubt, by charging the bent line an extra penalty. Against a larger cluster, that penalty is smaller. If the choice is close, it warns, and the warning describes the other account. If you give `order`, the fit uses that many plain
 exponentials and tries no bent line.
 
+Some records are no sum of exponentials at all, as when dry friction stops a pendulum. The fit can still match such a line, with poles that crowd into one peak or that
+largely cancel. Those describe its shape and are not modes, so the fit gives a doubt that names the line.
+
 ### When there is almost no noise
 
 The output of a simulation has hardly any noise, and yet it is seldom an exact sum of exponentials. Every further pole then
@@ -396,7 +399,8 @@ runs out, the fit returns the best account that it has found. It then warns you,
 | so many lines that the search reaches [its limit](../reference/api.md#Limits) | It stops there, and warns. | `band` |
 | more samples than [the fit takes](../reference/api.md#Limits) | It refuses. | `band` or `stop` |
 | a slow drift before the signal begins | It warns, and suggests where to start. | `start` |
-| records that differ in size, phase or frequency | It warns, because their mean loses some of the signal. | one record alone, or records that you have aligned |
+| records that differ in size or phase | It gives each [its own amplitudes](averaging.py), and says so. | `amplitudes` |
+| records whose frequencies drift | It warns, since they share no poles. | one record alone, or records that you have aligned |
 
 `start` and `stop` count samples, even if you give a time step.
 
@@ -405,7 +409,7 @@ margin on each side. The idea goes back to harmonic inversion ([Mandelshtam and 
 damped exponential is known exactly, so nothing is approximated for the lines inside the band. The lines far outside it leave only smooth tails,
 and the fit takes those up with a cubic polynomial.
 
-The absence of a warning is no guarantee. In a single record of fewer than 32 samples, the fit always takes the noise to be white. In one of fewer
+The absence of a warning is no guarantee. In a single record of fewer than 32 samples, the fit always takes the noise to be white, and warns of that unless you give `noise="white"` or `sigma`. In one of fewer
 than a hundred, a colour may pass for poles. And a line whose frequency wanders fast may pass for noise, though that usually draws a warning.
 
 ## Fitting part of a record

@@ -429,7 +429,7 @@ Near a pole and in light noise, the density has the Laplace form (2a). The expon
 shape, and $G/\sigma^2$ gives it its height. This holds when the signal has exactly $P$ poles, and the other eigenvalues move to
 where they fit best. For a signal with fewer poles, it suggests a good shape for a kernel, but it does not give the density.
 
-We have gained a great deal. An integral in dozens of dimensions has become one least-squares fit at each $z$, and the noise enters only as $\sigma^2$, in two places.
+We have gained a great deal. An integral in dozens of dimensions has become one nonlinear least-squares fit at each $z$, and the noise enters only as $\sigma^2$, in two places.
 That is simple enough to differentiate, which is how [Chapter 3](section3.py) finds the speed of its diffusion.
 
 ## Exercises

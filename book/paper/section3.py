@@ -557,8 +557,8 @@ r"""
 ### Try it in a round well
 
 What does $\nu$ look like close to a pole $\xi$? We are fitting the exponential $\xi^k$ with $z^k$, and to first order the two differ by
-$(z-\xi)\,k\,\xi^{k-1}$. There is no term in $\bar z$, because a power of $z$ has none. The fit absorbs a fixed part of this difference, and
-so it leaves a fixed vector times the complex number $z-\xi$.
+$(z-\xi)\,k\,\xi^{k-1}$. There is no term in $\bar z$, because a power of $z$ has none. Small changes of the amplitudes, and of any other eigenvalues, can only add multiples of certain fixed vectors. So the fit
+removes the part of this difference that lies along those, and leaves a fixed vector times the complex number $z-\xi$.
 
 The length of that vector does not depend on the direction of $z-\xi$. Therefore $\nu=\kappa r^2$, where $r=|z-\xi|$. We call this a round
 **well**, and its steepness $\kappa$ says how firmly the data fix the pole. The slope of the well is $|\nabla\nu|=2\kappa r$, so
@@ -675,8 +675,8 @@ def describe_the_steepness():
     say(
         rf"""
         For $n$ samples of an undamped pole with the amplitude $c$, the steepness is ${steepness}$.
-        It grows as the cube of the length, so **in a long record the diffusion almost stops near an
-        undamped pole**. A damped pole, like the one in the figure, gains nothing from samples taken
+        It grows as the cube of the length, so **a long record can bring the diffusion almost to a stop near an
+        undamped pole**. That is the best case, since other tones in the fit make the well less steep. A damped pole, like the one in the figure, gains nothing from samples taken
         after it has died away. Its steepness levels off at ${ceiling}$.
         """,
         provided=[
@@ -713,11 +713,13 @@ $$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z
 We need the slope and the Laplacian of this $\nu$, and the picture of Chapter 1 gives both. There $\sqrt\nu$ was the distance by which the line through
 $(1,z)$ misses the signal. So if $\theta$ is the angle between the two, then $\nu=S\sin^2\theta$ and $g=S\cos^2\theta$.
 
-- **The slope.** A step $dz$ moves the tip of $(1,z)$ sideways by $|dz|/\sqrt Q$. That vector has the length $\sqrt Q$, so the line turns
-  through the angle $|dz|/Q$. Hence $|\nabla\theta|=1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
-- **The Laplacian.** Put the pole at 0, where $g=S/Q$ and $\nu=S-S/Q$. Differentiating twice gives $Q^2\Delta\nu=4S-8\nu$. Now $Q^2\Delta$ is the
-  Laplacian with each step measured by its angle $|dz|/Q$. Any other pole is the same picture turned round, and turning changes no angle. So the
-  result holds for every pole.
+- **The slope.** A step $dz$ moves the tip of $(1,z)$ by $(0,dz)$. Only the part of that along the perpendicular $(-\bar z,1)/\sqrt Q$ turns the line, and that part
+  has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. If it turns straight away from the signal, $\theta$ grows by
+  all of this angle, and otherwise by less. So the steepest slope of $\theta$ is $1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
+- **The Laplacian, for a pole at 0.** There $\nu=S-S/Q$. Since $\Delta(1/Q)=4/Q^2-8/Q^3$, we get $Q^2\Delta\nu=4S-8\nu$.
+- **The Laplacian, for any pole.** A Laplacian compares a function with its mean on a small circle. The lines at a small angle $\epsilon$ from ours make a circle of radius $Q\epsilon$ round $z$,
+  so $Q^2\Delta\nu$ is a statement about angles between lines and nothing else. We are therefore free to rotate the space of the data $(d_0,d_1)$, which changes no angle, until the signal lies along $(1,0)$. Its pole is then 0,
+  and the last result applies.
 
 In terms of $\nu$ and $g$, these two results are
 
@@ -1122,7 +1124,7 @@ r"""
 
 In light noise the density nearly follows $\partial h/\partial t=\operatorname{div}\big(a\nabla(h/p)\big)$, with the speed $a/p=\nu/|\nabla\nu|^2$.
 Diffusing $h/p$ gives it the right end. The speed gives it the right beginning, because it removes $E_3$, and with it the part of $E_2$ that matters.
-We have proved this for two samples, and for longer records it is a heuristic.
+For two samples we have proved that the equation is met, apart from a share that vanishes with the noise. For longer records it is a heuristic.
 
 What we have gained is a smoother that needs only a least-squares fit. It is slow where a small move would spoil the fit, and fast where nothing is at stake.
 An eigenvalue that belongs to the signal sits in a steep well, and is held there. One that belongs to the noise explains almost nothing, so the fit is about
@@ -1194,7 +1196,7 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         poles do. At $t={late}\sigma^2$, an eigenvalue next to a pole still has, on average, {close:.0%} of
         its mass within {reach} of its start. One that lies well away from the poles has only {far:.0%}.
         That radius is about half the distance between the two poles. Whether the sum shows them as two
-        is the question of [Chapter 6](section6.py).
+        is the question of Chapter 6.
         """,
         provided=[close > 1.5 * far, 0.4 < reach / setup.spacing < 0.6],
     )

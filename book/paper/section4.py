@@ -260,8 +260,8 @@ r"""
 We scaled the kernel by brute force, but the error of an estimate will depend on its height $G/t$. In Chapter 2, $G$ came out of a long
 calculation. We can avoid all that, because a kernel has a mass of 1 and we know how wide it is.
 
-The argument works for any diffusion, so we return to the shared one. A young kernel is so narrow that the speed $a/p$ is the same all across it, and we read that speed at its start. By (3d), a constant speed goes with a round well
-$\nu=\kappa r^2$, where $r$ is the distance from the start and $\kappa=p/4a$. The integral of $e^{-\kappa r^2/t}$ over the plane
+The argument works for any diffusion, so we return to the shared one. A young kernel is so narrow that the speed $a/p$ is the same all across it, and we read that speed at its start. With a constant speed we have the ordinary heat equation. Its kernel is the
+Gaussian $e^{-\kappa r^2/t}$ of (3d), where $r$ is now the distance from the start and $\kappa=p/4a$. The integral of $e^{-\kappa r^2/t}$ over the plane
 is $\pi t/\kappa$. So the mass of (4a) is $\pi G/\kappa$, and this must be 1. That gives $G$.
 
 We shall also need the integral of $\Phi^2$. Squaring the kernel squares its height $G/t$, and halves the area that it covers, which was $t/G$. So
@@ -774,13 +774,13 @@ say(
     rf"""
     {displayed(in_a_well, number="4e")}
 
-    So **the best time is the variance of the noise, divided by the cube root of the number of records**.
+    So **in light noise, the best time is the variance of the noise, divided by the cube root of the number of records**.
     For the {R} records of our simulation that is {rough_time:.4f}, where the full formula gives
     {t_star:.4f}. With only 30 records it would be {in_a_well(sigma=NOISE, R=30):.3f}.
 
     This is what we have gained: one time can serve a sharp peak and a broad one, because the speed has
     already allowed for their widths, and the noise alone tells us its scale. So
-    [Chapter 5](section5.py) can begin by stopping every kernel at the same time.
+    Chapter 5 can begin by stopping every kernel at the same time.
     """,
     provided=abs(rough_time / t_star - 1) < 0.25,
 )

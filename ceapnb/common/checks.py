@@ -66,11 +66,20 @@ def _looks_transposed(array: Complex) -> bool:
     if count == 1 or not array.any():
         return False
     scaled = array / np.abs(array).max()
+    if min(count, n) >= 8 and _likeness(scaled) > 2 * _likeness(scaled.T):
+        return False  # The rows hold a signal, even if it cancels in their mean.
     along_time = count * scaled.mean(axis=0).var()
     along_replicates = n * scaled.mean(axis=1).var()
     if count > n:
         return bool(n < 8 or along_time < 2 * along_replicates)
     return bool(min(count, n) >= 16 and along_replicates > 5 * along_time)
+
+
+def _likeness(rows: Complex) -> float:
+    """Return how alike the near neighbours in a row are: about 0 in noise, and 1 in a tone."""
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    products = [abs(np.vdot(rows[:, :-lag], rows[:, lag:])) for lag in (1, 2)]
+    return max(products) / (np.vdot(rows, rows).real or 1)
 
 
 def length(data: Complex, limit: int, purpose: str, remedy: str = "") -> int:

@@ -74,10 +74,9 @@ def build(root):
 
 
 @pytest.fixture(scope="session")
-def small_book(build, tmp_path_factory):
+def small_book(build, for_all_workers):
     """The folder of its built pages. The workers of a parallel run share one build."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "small_book"
+    folder = for_all_workers / "small_book"
     with FileLock(f"{folder}.lock"):
         if not folder.exists():
             run = build(

@@ -1,5 +1,7 @@
 """The build makes a reader's edits, and keeps what has not changed."""
 
+import runpy
+import shutil
 import subprocess
 import sys
 
@@ -52,15 +54,20 @@ def test_every_listed_edit_still_matches_its_chapter(root):
             assert edit.old in source.read_text(), (path, edit)
 
 
-def test_a_build_runs_the_edits_and_then_keeps_what_has_not_changed(build, tmp_path):
-    first = build(tmp_path, "--edits")
-    assert first.returncode == 0, first.stderr
-    assert "book/index.py" in first.stdout
+def test_a_build_runs_the_edits_and_keeps_a_run_until_its_notebook_changes(root, tmp_path):
+    shutil.copytree(root / "tests/book/small_book", tmp_path / "book")
+    script = runpy.run_path(shutil.copy(root / "book/build.py", tmp_path / "book"))
+    script["EXECUTED"].mkdir(parents=True)
+    source, values = tmp_path / "book/index.py", {"profile": "quick", "strict": True}
+    script["execute"](source, values, "code", every_edit=True)
     text = (tmp_path / "_build/edited/index-1.md").read_text()
     assert "root = 2**0.5" in text and "1.414" in text and "return root" not in text
 
-    again = subprocess.run([sys.executable, tmp_path / "book/build.py"], capture_output=True)
-    assert again.returncode == 0 and b"book/index.py" not in again.stdout
+    stands = script["stands"]
+    assert stands(source, values, "code") and not stands(source, values, "other code")
+    assert not stands(source, values | {"profile": "full"}, "code")
+    source.write_text(source.read_text().replace("There are none.", "There is none."))
+    assert not stands(source, values, "code")
 
 
 def test_the_draws_of_other_pins_are_thrown_away(tmp_path):

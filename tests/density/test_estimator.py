@@ -63,6 +63,7 @@ def test_the_closed_form_takes_any_time_and_no_other_rule():
         estimate(FIGURES[2], method="closed-form", bandwidth="cross-validated")
 
 
+@pytest.mark.trials
 def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
     spectra = {sigma: simulated_spectra(SIGNAL, sigma, 1500) for sigma in (1.0, 3.0)}
     truths = {case: Truth.of(spectra[case.sigma], case.grid) for case in FIGURES.values()}
@@ -77,6 +78,7 @@ def test_diffusion_has_under_four_fifths_of_the_gaussian_error():
 
 
 @pytest.mark.parametrize("case", [FIGURES[1], FIGURES[2]], ids=["damped", "close"])
+@pytest.mark.trials
 def test_the_resampled_density_resolves_each_pair_at_sigma_one(case):
     peaks = [estimate(case, seed, method="resampled").peaks for seed in range(20)]
     assert np.mean([resolved(z[: len(case.poles)], case.pair) for z in peaks]) >= 0.85

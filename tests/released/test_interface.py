@@ -91,12 +91,14 @@ def keys(document, prefix=""):
 
 
 @pytest.mark.parametrize("command", ["fit", "density", "reproduce"])
-def test_json_loses_no_key(command, tmp_path, monkeypatch, capsys):
+def test_json_loses_no_key(command, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
     np.save("runs.npy", Signal.of([0.9j], [5], 30).replicates(0.3, 4))
-    remake = command == "reproduce"
-    assert main([command, *(["--out", "."] if remake else ["runs.npy", "--json"])]) == 0
-    document = json.loads(Path("results.json").read_text() if remake else capsys.readouterr().out)
+    if command == "reproduce":
+        document = json.loads((request.getfixturevalue("reproduced") / "results.json").read_text())
+    else:
+        assert main([command, "runs.npy", "--json"]) == 0
+        document = json.loads(capsys.readouterr().out)
     for record in RECORDS:
         assert set(json.loads(record.read_text())["json"][command]) <= set(keys(document)), record
     assert document["format_version"] == 1

@@ -99,11 +99,9 @@ def fit(
         (1, array([7.]), array([2.]))
     """
     records = checks.records(data)
-    dt = checks.positive("dt", dt)
+    dt = checks.step(dt)
     noise = checks.one_of("noise", noise, NOISES)
     amplitudes = checks.one_of("amplitudes", amplitudes, AMPLITUDES)
-    if not 1 / checks.SANE_STEP < dt < checks.SANE_STEP:
-        raise ValueError(Message(option("dt"), f" must lie between 1e-100 and 1e100, not {dt:g}"))
     total = records.shape[1]
     first, last = arguments.window(start, stop, total)
     constant = checks.flag("constant", constant)

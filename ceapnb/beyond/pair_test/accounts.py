@@ -22,7 +22,7 @@ def finished(fits: Fits, comparison: Comparison) -> Fits:
     """Take both fits to the maximum of their likelihood, as long as the pair stays a pair."""
     polish = Candidate.polished
     if comparison.counts_per_unit is not None:
-        polish = Counts(comparison.counts_per_unit)._most_likely  # type: ignore[assignment]
+        polish = Counts(comparison.counts_per_unit).most_likely  # type: ignore[assignment]
     one = polish(fits.one)
     two = polish(fits.two)
     if not comparison.is_a_pair(two.model):

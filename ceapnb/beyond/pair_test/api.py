@@ -91,7 +91,7 @@ def one_or_two(
         (0.05, array([0.2 , 0.21]))
     """
     records = checks.records(data)
-    dt = checks.positive("dt", dt)
+    dt = checks.step(dt)
     per_sample = None if band is None else arguments.band(band, dt, np.isrealobj(records))
     near = _frequency(near, dt, per_sample, np.isrealobj(records))
     draws = checks.whole("draws", draws, 1, MOST_DRAWS)

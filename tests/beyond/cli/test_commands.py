@@ -82,14 +82,13 @@ def test_the_function_and_the_command_choose_the_same_region(run):
     assert document["bandwidths"] == pytest.approx([result.sigma**2 / 4])
 
 
-def test_reproduce_writes_four_figures_and_their_numbers(run):
-    status, _, err = run("reproduce --out deep/out")
-    figures = json.loads(Path("deep/out/results.json").read_text())["figures"]
-    assert status == 0 and "4/4" in err
+def test_reproduce_writes_four_figures_and_their_numbers(reproduced):
+    figures = json.loads((reproduced / "results.json").read_text())["figures"]
+    assert "4/4" in (reproduced / "log").read_text("utf-8")
     assert [len(figure["true_poles"]) for figure in figures] == [3, 2, 3, 2]
     for figure in figures:
         panel = figure["panels"]["diffusion"]
-        assert plt.imread(f"deep/out/{figure['file']}").std() > 0 and min(panel["bandwidths"]) > 0
+        assert plt.imread(reproduced / figure["file"]).std() > 0 and min(panel["bandwidths"]) > 0
         assert (
             np.linalg.norm(np.subtract(figure["true_poles"], panel["peaks"][0]), axis=1).min()
             < 0.07

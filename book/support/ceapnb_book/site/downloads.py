@@ -67,7 +67,4 @@ def _with_markdown(notebook: NotebookNode, change: Callable[[str], str]) -> Note
     for cell in changed.cells:
         if cell.cell_type == "markdown":
             cell.source = change(cell.source)
-        for output in cell.get("outputs", []):
-            if "text/markdown" in output.get("data", {}):
-                output.data["text/markdown"] = change(output.data["text/markdown"])
     return changed

@@ -73,19 +73,19 @@ class Counts:
         """Search with weights from the counts, and again with weights from the model."""
         local_means = _local_means(problem.y * self.per_unit)
         found = Search(self._weighted(problem, local_means)).finish()
-        found = self._most_likely(found)
+        found = self.most_likely(found)
 
         # The model's own weights show a faint floor better. But one stray count, where the model
         # has nearly none, must not buy a pole of its own.
         least_expected = np.where(local_means < _SPARSE, local_means, 0)
         expected = np.maximum(self._expected(found), least_expected)
         found = Search(self._weighted(found.problem, expected), found.model.modes).finish()
-        found = eliminate(found, self._most_likely)
+        found = eliminate(found, self.most_likely)
         # Counters nearly always have a steady background, of dark counts or stray light. So we
         # look for one here, though other records are searched for one only with `decays_only`.
-        return with_background(found, self._most_likely)
+        return with_background(found, self.most_likely)
 
-    def _most_likely(self, found: Candidate) -> Candidate:
+    def most_likely(self, found: Candidate) -> Candidate:
         """Return the nearest maximum of the likelihood, with its deviance.
 
         The rounds are charged to the budget but do not stop for it, because the estimates and
