@@ -14,6 +14,9 @@ from ceapnb.common.messages import Message, option, worded
 
 SANE_STEP = 1e100  # A time step beyond this, or its inverse, would overflow the rates.
 
+AMPLITUDES = ("auto", "shared", "separate")
+"""What a caller may say of several records, to the reader, the fit or a density."""
+
 MOST_FIT_SAMPLES = 262_144
 """The longest record that is taken whole, by a fit or by an experiment."""
 

@@ -12,7 +12,7 @@ from ceapnb.common import checks
 from ceapnb.common.arrays import Complex
 from ceapnb.common.messages import Message, option
 from ceapnb.common.threads import one_thread
-from ceapnb.density.estimator import ALL_METHODS, AMPLITUDES, BANDWIDTHS, SOLVERS, Estimator
+from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS, SOLVERS, Estimator
 from ceapnb.density.grid import Grid
 from ceapnb.density.result import Density, density_from, levelled_density
 from ceapnb.model import scatter
@@ -126,7 +126,7 @@ def estimate_density(
         bandwidth = checks.positive("bandwidth", bandwidth)
     beta = None if beta is None else checks.positive("beta", beta)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
-    amplitudes = checks.one_of("amplitudes", amplitudes, ("auto", *AMPLITUDES))
+    amplitudes = checks.one_of("amplitudes", amplitudes, checks.AMPLITUDES)
     options: dict[str, Any] = {"method": method, "grid": grid, "seed": seed, "solver": solver}
     options |= {"beta": beta, "progress": progress, "bandwidth": bandwidth}
 

@@ -30,7 +30,7 @@ METHODS = ("empirical", "pilot", "gaussian", "diffusion", "resampled")
 ALL_METHODS = (*METHODS, "closed-form")
 DIFFUSED = ("diffusion", "resampled")
 BANDWIDTHS = ("plug-in", "cross-validated")
-AMPLITUDES = ("shared", "separate")
+AMPLITUDE_KINDS = ("shared", "separate")
 SOLVERS: dict[str, Callable[[Grid], Solver]] = {
     "finite-volume": FiniteVolume,
     "chebyshev": Chebyshev,
@@ -85,7 +85,7 @@ class Estimator:
     _kept_nus: list[Real] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        checks.one_of("amplitudes", self.amplitudes, AMPLITUDES)
+        checks.one_of("amplitudes", self.amplitudes, AMPLITUDE_KINDS)
 
     @cached_property
     def references(self) -> Complex:

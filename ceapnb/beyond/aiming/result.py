@@ -1,6 +1,6 @@
 """The result of `estimate_density` when it is given a band."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -29,8 +29,10 @@ class BandDensity(Density):
     @classmethod
     def of(cls, zoom: Zoom) -> Self:
         fit = zoom.fit
-        restored = {"peaks": np.exp(zoom.peaks * fit.dt), "sigma": fit.sigma, "dt": fit.dt}
-        return cls(**vars(zoom.density) | restored, zoom=zoom)
+        restored = replace(
+            zoom.density, peaks=np.exp(zoom.peaks * fit.dt), sigma=fit.sigma, dt=fit.dt
+        )
+        return cls(**vars(restored), zoom=zoom)
 
     @property
     def band(self) -> tuple[float, float]:

@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 from ceapnb.beyond.cli import commands
 from ceapnb.beyond.cli.reproduce import reproduce as remake_figures
-from ceapnb.beyond.fitting.api import AMPLITUDES
 from ceapnb.beyond.fitting.solve import NOISES
+from ceapnb.common.checks import AMPLITUDES
 from ceapnb.common.version import VERSION
 from ceapnb.density.api import MOST_GRID
 from ceapnb.density.estimator import ALL_METHODS, BANDWIDTHS

@@ -24,7 +24,6 @@ from ceapnb.common.messages import Message, option
 from ceapnb.common.threads import one_thread
 from ceapnb.repeats import records_differ
 
-AMPLITUDES = ("auto", "shared", "separate")
 MOST_BAND_SAMPLES = 2**24
 MOST_ORDER = 256
 
@@ -101,7 +100,7 @@ def fit(
     records = checks.records(data)
     dt = checks.step(dt)
     noise = checks.one_of("noise", noise, NOISES)
-    amplitudes = checks.one_of("amplitudes", amplitudes, AMPLITUDES)
+    amplitudes = checks.one_of("amplitudes", amplitudes, checks.AMPLITUDES)
     total = records.shape[1]
     first, last = arguments.window(start, stop, total)
     constant = checks.flag("constant", constant)

@@ -3,4 +3,4 @@
 from ceapnb_book.chapter.page import *
 
 # isort: split
-from ceapnb_book._released.first_edition import show, slider  # type: ignore[assignment]
+from ceapnb_book._released.first_edition import show, slider
