@@ -41,6 +41,9 @@ FRESH_BOOK := $(if $(wildcard _build/html/index.html),,book) \
 # Through the environment, so that quotes and spaces in a path reach the build untouched.
 export CEAPNB_SET := $(value SET)
 
+# Containers often set this. Each of the many Pythons that we start would then compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: book pdf test trials slips edits released lint lab bench picture pins clean help
 
 book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fit, SET="seed=1")
@@ -53,7 +56,7 @@ pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromiu
 test: $(READY) ## Run the tests
 	$(BIN)/pytest -n 2 --dist worksteal -m "not trials"
 
-trials: $(READY) ## Run the long statistical trials
+trials: $(READY) ## Run the long statistical trials, and the tests that run a whole notebook
 	$(BIN)/pytest -n 2 --dist worksteal -m trials
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)

@@ -17,6 +17,7 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 
 from ceapnb.theory.exact import density_two
 from ceapnb_book.chapter.claims import CLAIMS
+from ceapnb_book.checking import browser as installed
 
 ROOT = Path(__file__).resolve().parents[2]
 HTML = ROOT / "_build/html"
@@ -45,6 +46,10 @@ class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def end_headers(self):
+        self.send_header("Cache-Control", "max-age=3600")
+        super().end_headers()
+
     def handle(self):
         with suppress(ConnectionError):  # A page that is closed drops its requests.
             super().handle()
@@ -59,27 +64,43 @@ def site(need):
         server.shutdown()
 
 
+@pytest.fixture(scope="module")
+def tab(site, need):
+    """One tab for all the pages. It keeps their scripts, which saves most of the time.
+
+    Playwright's routes would turn that cache off, so this browser itself knows no outside name.
+    """
+    need(installed.program(), installed.NO_BROWSER)
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with installed.chromium(offline) as browser:
+        yield browser.new_page(has_touch=True, reduced_motion="reduce")
+
+
 @pytest.fixture
-def visit(browser, site):
-    page, trouble = browser.new_page(has_touch=True), []
+def visit(tab, site):
+    trouble = []
 
-    def refuse(route):
-        trouble.append(f"outside request: {route.request.url}")
-        route.abort()
+    def asked(request):
+        if not request.url.startswith((site, "data:")):
+            trouble.append(f"outside request: {request.url}")
 
-    page.route(re.compile(f"^(?!{re.escape(site)})"), refuse)
-    page.on("response", lambda reply: reply.status < 400 or trouble.append(f"missing: {reply.url}"))
-
-    page.on("pageerror", lambda error: "explorer" in str(error.stack) and trouble.append(error))
+    listeners = {
+        "request": asked,
+        "response": lambda reply: reply.status < 400 or trouble.append(f"missing: {reply.url}"),
+        "pageerror": lambda error: "explorer" in str(error.stack) and trouble.append(error),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
 
     def visit(name, width=1280):
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(f"{site}{name}.html")
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        return page
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.goto(f"{site}{name}.html")
+        tab.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return tab
 
     yield visit
-    page.close()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert not trouble
 
 
@@ -148,6 +169,7 @@ def test_the_live_density_is_the_packages_and_follows_a_drag(visit):
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     page.mouse.down()
     page.mouse.move(box["x"] + box["width"] / 4, box["y"] + box["height"] / 4)
+    page.mouse.up()
     assert figure.locator("output").all_inner_texts()[:2] == ["-1", "1"]
 
 
@@ -191,6 +213,7 @@ def test_a_download_holds_nothing_that_only_sphinx_can_show(site, only_for_sphin
     assert re.findall(r"\]\((?!#|https?://)[\w./-]+\.(?:py|md|ipynb)", "\n".join(texts)) == []
 
 
+@pytest.mark.trials
 def test_a_downloaded_notebook_runs_elsewhere_on_a_readers_file(site, tmp_path):
     source = "_sources/book/beyond/your_data.ipynb"
     assert source in (HTML / "book/beyond/your_data.html").read_text()

@@ -22,6 +22,7 @@ def script(root):
     return runpy.run_path(str(root / "book/build.py"))
 
 
+@pytest.mark.trials
 def test_a_planted_slip_stops_the_build_and_names_the_notebook(build, tmp_path, monkeypatch):
     (long := tmp_path / ("x" * 120)).mkdir()
     monkeypatch.setenv("TMPDIR", str(long))  # Too long for a socket, yet the kernel must start.

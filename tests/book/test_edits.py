@@ -54,6 +54,7 @@ def test_every_listed_edit_still_matches_its_chapter(root):
             assert edit.old in source.read_text(), (path, edit)
 
 
+@pytest.mark.trials
 def test_a_build_runs_the_edits_and_keeps_a_run_until_its_notebook_changes(root, tmp_path):
     shutil.copytree(root / "tests/book/small_book", tmp_path / "book")
     script = runpy.run_path(shutil.copy(root / "book/build.py", tmp_path / "book"))

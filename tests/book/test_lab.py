@@ -10,6 +10,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import pytest
 from playwright.sync_api import expect
 
 PATIENCE_MS = 120_000
@@ -84,6 +85,7 @@ def assert_readable(page):
     assert notebook.locator("details img").evaluate("image => image.naturalWidth")
 
 
+@pytest.mark.trials
 def test_a_download_can_be_read_as_it_comes_and_after_a_run(browser, small_book, tmp_path):
     shutil.copy(small_book / "_sources/book/index.ipynb", tmp_path)
     without_extensions = [sys.executable, "-m", "jupyterlab", "--core-mode"]

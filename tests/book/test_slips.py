@@ -26,11 +26,13 @@ def test_the_slips_cover_every_claim_and_still_match_the_code(root):
         ("lemma-1.3", "book/support/ceapnb_book/chapter/paper.py"),
     ],
 )
+@pytest.mark.trials
 def test_a_sample_is_caught(root, claim, file):
     slip = next(slip for slip in slips.listed(root) if (slip.claim, slip.file) == (claim, file))
     assert slips.outcome(root, slip) == slips.CAUGHT
 
 
+@pytest.mark.trials
 def test_a_harmless_change_is_reported_as_not_caught(root):
     first = next(slip for slip in slips.listed(root) if slip.claim == "pencil")
     assert slips.outcome(root, replace(first, new=f"0 + {first.old}")) == slips.GREEN

@@ -106,7 +106,7 @@ def test_one_record_needs_no_sigma(real):
 
 def test_the_papers_solver_serves_the_estimator_where_the_coefficient_is_smooth():
     data = Signal.of([0.2], [1], 2).replicates(0.3, 2)
-    options = {"sigma": 0.3, "method": "resampled", "grid": 16}
+    options = {"sigma": 0.3, "method": "resampled", "grid": 13}
     results = [
         ceapnb.estimate_density(data, (-0.5, 0.9, -0.7, 0.7), solver=solver, **options).values
         for solver in ("chebyshev", "finite-volume")

@@ -1,8 +1,11 @@
 """`make released` runs every released notebook. Here: that it can tell a pass from a failure."""
 
+import pytest
+
 from ceapnb_book.checking import releases
 
 
+@pytest.mark.trials
 def test_a_notebook_passes_only_if_every_cell_runs(tmp_path):
     sound = "# %%\nimport ceapnb\n\n# %%\nceapnb.Signal.of([0.5], [1], 4)\n"
     assert releases.outcome(sound, str(tmp_path)) == releases.PASSED

@@ -33,11 +33,11 @@ def program() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*more_flags: str) -> Iterator[Browser]:
     """Run the browser without a window."""
     path = program()
     if path is None:
         raise FileNotFoundError(NO_BROWSER)
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-sync"]
+        flags = ["--disable-gpu", "--disable-quic", "--disable-sync", *more_flags]
         yield playwright.chromium.launch(executable_path=path, args=flags)
