@@ -36,6 +36,8 @@ strict = False  # With True, a sentence that no longer holds stops the notebook.
 # %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
 from functools import partial
 
+from scipy import ndimage
+
 import ceapnb
 from ceapnb.experiment.paper import FIGURES, paper_setup
 from ceapnb.model import DISC_95
@@ -94,12 +96,15 @@ Below you can watch that on the two close poles, with ten recordings. Move the s
 Each of the two tones has an amplitude of 1.
 """
 
-
 # %% tags=["remove-input", "remove-stderr"] jupyter={"source_hidden": true}
+spots = {}  # For each σ, the number of patches above half the greatest height.
+
+
 def frame(sigma):
     setup = paper_setup(region=2, sigma=sigma)
     records = setup.data(seed)
     density, view = close_estimate(setup, records)
+    spots[sigma] = ndimage.label(density > density.max() / 2)[1]
     fit = ceapnb.fit(records)
     discs = DISC_95 * fit.pole_errors
     panels = [
@@ -114,11 +119,16 @@ explore(
     [Slider("noise σ", [0.4, 1.0, 2.0, 3.0], 1.0)],
     frame,
     """A close view of the two poles (crosses). The paper's estimate is bright where it finds a pole.
-    Its bright spots miss the crosses a little, because noise shifts the eigenvalues as well as scattering
-    them, and in heavy noise the spots run together. Fainter spots are stray eigenvalues. The last panel
-    shows our own least-squares fit to the same recordings, with a dot for each pole and a disc for its
-    likely error.""",
+    The last panel shows our own least-squares fit to the same recordings, with a dot for each pole and
+    a disc for its likely error.""",
     stills=[(0.4,), (1.0,), (3.0,)],
+)
+say(
+    """
+    At σ = 1 the estimate has two bright spots, and at σ = 3 they have run together. The spots need not sit exactly on the
+    crosses, because noise shifts the eigenvalues as well as scattering them.
+    """,
+    provided=[spots.get(1.0) == 2, spots.get(3.0) == 1],
 )
 
 # %% [markdown]

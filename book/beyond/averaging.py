@@ -26,7 +26,7 @@ not like that. A spectrometer turns the phase of each scan on purpose. No two bl
 places on a beam feel the same modes, but with different sizes and signs. In each case the poles belong to the system and
 stay the same, while the amplitudes change from one record to the next.
 
-This ought to be the paper's best case, because it pools eigenvalues and not samples. The paper does not consider it, so
+This ought to be the paper's best case, because its method pools eigenvalues and not samples. The paper does not consider it, so
 everything on this page is our extension.
 
 ## The mean cancels, and the eigenvalues stay put
@@ -106,7 +106,8 @@ def show_the_mean_and_the_cloud():
         figure,
         f"""The close pair. Grey lines are the spectra of the separate records, and the blue line is
         that of their mean. With random phases the mean keeps only {kept[1]:.0%} of a record's
-        power here. But the eigenvalues gather at the poles (crosses) as before.""",
+        power here. But the two clouds of eigenvalues are much alike, and each has a knot at the poles (crosses). The
+        other eigenvalues only fit the noise.""",
         "Spectra in which the mean is tall and then low, beside two like clouds of eigenvalues",
         provided=[kept[0] > 0.7, kept[1] < 0.3, min(near) >= R],
     )
@@ -133,6 +134,9 @@ mean has lost the signal, $\nu$ has no deep well at a pole, and the diffusion wa
 > - We stop the diffusion at $t=2\sigma^2$. A kernel knows only its own record, and should cover the place where another record's eigenvalue will fall. The noises of two records differ by a variance of $2\sigma^2$.
 >   The rule needs no knowledge of the poles. But we preferred it to $t=\sigma^2$ and to the paper's plug-in rule after trying all three on the paper's signal, where it raised the fewest false alarms. That may flatter its scores below.
 
+A record is fitted exactly by its own eigenvalues, so now every one of them lies at the bottom of a well. But moving an eigenvalue spoils only the part of the record that its tone
+accounts for. A tone of the noise accounts for little, so its well is shallow, and its kernel still spreads much faster than that of a true pole.
+
 You need not ask for this. By default the package tests whether the records differ by more than noise, and says so if they do.
 """
 
@@ -152,7 +156,9 @@ def show_both_densities():
     for ax, estimate in zip(axes, (of_mean, density), strict=True):
         estimate.plot(ax, poles=pair)
         against = {"shared": "the mean", "separate": "its own record"}
-        ax.set_title(f"ν against {against[estimate.amplitude_kind]}")
+        ax.set_title(
+            f"The estimate, with\nν against {against[estimate.amplitude_kind]}"
+        )
         ax.images[0].set_clim(0, max(of_mean.values.max(), density.values.max()))
         ax.images[0].colorbar.set_label("")
         ax.label_outer()
@@ -163,8 +169,8 @@ def show_both_densities():
 
     show(
         figure,
-        f"""The diffusion on the records with random phases, on one colour scale. On the left it takes the lost signal for
-        noise, finds σ = {of_mean.sigma:.1f} where the truth is {sigma:g}, and smooths most of the pair away. On the right the mass stays near the poles.""",
+        f"""The diffusion on the records with random phases, on one colour scale. On the left it suffers twice. The mean gives only shallow wells. And the lost signal is taken for
+        noise, which makes σ = {of_mean.sigma:.1f} where the truth is {sigma:g}, so the diffusion runs too long. The pair is washed out. On the right the mass stays near the poles.""",
         "Two heat maps: a faint ridge, and a bright patch at the two poles",
         provided=[
             of_mean.sigma > 2 * sigma,
@@ -190,7 +196,7 @@ fit
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
     f"""
-    The fit has found all the poles. `fit.record_amplitudes` holds each record's own amplitudes, in an array of the
+    The fit has found all the poles. Its table has room for the amplitudes of only one record, and `fit.record_amplitudes` holds each record's own amplitudes, in an array of the
     shape {fit.record_amplitudes.shape}.
     """,
     provided=[
@@ -267,8 +273,8 @@ def lead(score):
 say(
     f"""
     At σ = 1 the diffusion shows the pair in {light["diffusion"].loose:.0%} of the draws, while a single pole fools it in
-    {light["diffusion"].null_loose:.0%}. The periodogram shows the pair in {light["periodogram"].loose:.0%}. On the paper's own example it was the periodogram that won. It won there because the two tones cancel
-    within the record, and with random phases only some of the records are so lucky.
+    {light["diffusion"].null_loose:.0%}. The periodogram shows the pair in {light["periodogram"].loose:.0%}. On the paper's own example it was the periodogram that won. It won there because the two tones are opposed
+    partway through the record, which cuts a dip between their Fourier peaks. With random phases only some of the records are so lucky.
 
     The diffusion is still not the best tool. Its peaks are less well placed than the poles of ESPRIT or of our fit, and it raises more false alarms than the fit does.
     """,
@@ -312,6 +318,6 @@ r"""
 When the records share only their poles, do not average them. Judge each eigenvalue against its own record, or fit one set of poles to all the records at once. The package does
 either for you. In moderate noise this is a case in which the paper's idea beats the Fourier transform, though a fit does better still.
 
-The poles must really be shared. If the frequencies drift from one record to the next, no one set of poles describes them, and the fit gives a doubt that says so.
+The poles must really be shared. If the frequencies drift from one record to the next, no one set of poles describes them, and the fit warns you of that in a *doubt*, which is a sentence under its table.
 [Your own data](your_data.py#Records-whose-amplitudes-differ) has an example that starts from a file.
 """

@@ -146,7 +146,7 @@ else:
 r"""
 ### The scores
 
-One picture may be lucky, so the result also counts how often each method showed the closest two poles of the region.
+One picture may be lucky, so the result also counts how often each method showed the closest two poles of the region. Their *spacing* is the distance between them in the complex plane.
 It uses the [two standards](../paper/resolution.py#What-counts-as-showing-a-pair) of the chapter on close poles. The
 *loose* one asks for a peak near each pole, and the *strict* one asks for those peaks to be well placed. The loose one is easy to
 meet: one bright spot between the poles and a faint bump nearby will do.
@@ -225,8 +225,8 @@ ceapnb.run_experiment(
 r"""
 Three rules keep the contest fair.
 
-- **Many guesses do not help.** Of your poles in the region, only the first few count: as many as the region truly has. That is
-  why their order matters. The peaks of a density are cut short in the same way.
+- **Many guesses do not help.** Of your poles in the region, only the first few count: as many as your signal has there. The null control is allowed
+  the same number. That is why their order matters. The peaks of a density are cut short in the same way.
 - **Nor does saying the same thing twice.** Two poles that lie within a tenth of the pair's spacing count as one.
 - **A failure shows no pair.** If your function raises an error, or returns anything but finite numbers, the experiment goes on. A note
   below the table says how often that happened, and why. To look into it, call the function yourself on `records`.
@@ -267,7 +267,7 @@ if result.scores:
     show(
         ax.figure,
         f"""How often each method shows the pair by the strict standard (solid lines), and how often it
-        does so under the null control (dotted lines). Each point rests on {usual["draws"]} draws.""",
+        does so under the null control (dotted lines, which hide one another where they are equal). Each point rests on {usual["draws"]} draws.""",
         "Lines of each method's strict score and of its null, against the level of the noise",
         provided=ONLY_DESCRIBES,
     )

@@ -37,7 +37,7 @@ sigma = 3.0  # The noise of one record.
 gap = 0.01  # Between the two tones, in cycles per sample. With 0 they are one pole.
 draws = 199  # How many records the test simulates.
 seed = 0  # Another number draws other noise.
-profile = "quick"  # With "full", the last table uses more records.
+profile = "quick"  # With "full", the last table uses more measurements.
 strict = False  # With True, a check that fails stops the notebook.
 
 # %%
@@ -59,11 +59,11 @@ r"""
 ## The idea
 
 We [fit](fit.py) the records twice. The first fit has one pole near the frequency in question, and the second has two. Both
-also have poles for the other lines of the signal, and are free to move them.
+also have poles for whatever other lines stand out from the noise, and are free to move them.
 
 The second fit is always at least as close, since it has more to adjust. We measure its advantage by the *gain*, which is the logarithm of the factor by which it makes
 the records more likely. In complex white noise, that is the fall in the sum of the squared residuals, divided by the
-variance of the noise. Both are taken for the mean record.
+variance of the noise. We fit the mean of the $R$ records, so that variance is $\sigma^2/R$.
 
 A second pole gains something even when it has nothing but noise to follow. So we must ask how large a gain the noise
 could give by itself, and we can find that out by trying. We take the one-pole fit for the truth, add fresh noise like that of
@@ -87,6 +87,7 @@ test
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from scipy import stats
 
+from ceapnb.experiment.paper import REPLICATES
 from ceapnb_book.chapter.page import (
     ONLY_DESCRIBES,
     begin,
@@ -122,14 +123,22 @@ say(
     of the {test.draws} simulations, which gives $p$ = {test.p_value:.3g}. {meaning}
     """
 )
+if any("departs from an exponential" in doubt for doubt in test.doubts):
+    say(
+        """
+        The result also has a *doubt*, which is a warning under its table. It says that a single line which is not quite
+        an exponential would fit as well as two poles do. We know better only because we made these records, and we shall
+        come back to that.
+        """
+    )
 
 # %% [markdown]
 r"""
 ## Why not look the gain up in a table?
 
 A course in statistics offers a short cut, Wilks's theorem. It says that twice the gain follows a $\chi^2$ law, with one degree of freedom
-for each unknown that was added. A complex pole and its amplitude would add four. But the theorem assumes that the simpler model
-is the larger one with its new unknowns at one definite value, and here it is not. If the second amplitude is zero, then the second pole may
+for each unknown that was added. A complex pole and its amplitude would add four. But the theorem assumes that there is just one
+setting of the new unknowns that gives back the simpler model. Here there are many. If the second amplitude is zero, then the second pole may
 be anywhere at all, and the signal is the same. So the fit is free to put that pole wherever the noise happens to look most like a line. The gain
 is then the best of many tries, and its law depends on how many places there were to try, of which the $\chi^2$ law knows nothing.
 """
@@ -139,12 +148,15 @@ one_place = -np.log(0.05)
 every_place = -np.log(1 - 0.95 ** (1 / n))
 say(
     rf"""
-    A small calculation shows how much that matters. In pure noise, a steady tone at one given frequency gains more than
-    $g$ with the probability $e^{{-g}}$, so it passes {one_place:.1f} one time in twenty. The $n$ frequencies of
+    A small calculation shows how much that matters. Call the gain that noise alone exceeds one time in twenty the *bar*.
+    In pure noise, a steady tone at one given frequency gains more than
+    $g$ with the probability $e^{{-g}}$, so its bar is {one_place:.1f}. The $n$ frequencies of
     a Fourier transform are independent tries, so the best of them stays below $g$ with the probability $(1 - e^{{-g}})^n$. For our $n$ = {n},
-    that raises the bar to {every_place:.1f}. The test tries only the neighbourhood of the line, but it tries every rate of decay there, and its
+    that raises the bar to {every_place:.1f}. So the wider the search, the higher the bar.
+
+    Our test tries only the neighbourhood of the line, but it tries every rate of decay there, and its
     simulations put the bar at {np.quantile(test.simulated_gains, 0.95):.1f}. The $\chi^2$ law would put it at
-    {stats.chi2.ppf(0.95, 4) / 2:.1f}, however wide the search. It may happen to come close, but we could not know that without simulating.
+    {stats.chi2.ppf(0.95, 4) / 2:.1f}, however wide the search. For one record the two may happen to be close, but only the simulation can tell us so.
     """
 )
 
@@ -178,8 +190,7 @@ say(
 # %% [markdown]
 r"""
 Whether a line of yours could drift is something that you must judge from the experiment that made it. When the fit can see that a
-[line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a *doubt*, which is a
-sentence under its table.
+[line which is not quite exponential](measured.py#Lines-that-are-not-quite-exponential) would serve as well as two poles, the result says so in a doubt.
 
 The question is only about poles that could pass for one peak. For steady tones, the second pole must lie within $1.5/n$
 cycles per sample of the line, or of the frequency that you gave. For a damped line, that distance grows with the line's width. A pole
@@ -188,7 +199,7 @@ that lies farther off is fitted as another line and is not counted, and the resu
 ## How often is it right?
 
 A test can err in two ways. It can reject one pole when there is only one, which is a *false alarm*, and it can miss a true pair. To measure both, we
-draw fresh records of several kinds, and test each without saying what its noise is.
+simulate measurements of several kinds, and test each without saying what its noise is.
 
 Coloured noise needs some care. If we learnt the colour from what the one-pole fit leaves over, then a second pole would be taken for a hump in the
 spectrum of the noise, and would be lost. So the test learns the colour from what the two-pole fit leaves, and learns it again in each simulated record.
@@ -206,7 +217,7 @@ def outcomes(cases):
 alarms = outcomes(pair_trials.SINGLES)
 finds = outcomes(pair_trials.PAIRS)
 table(
-    ["The records", "Poles at that frequency", "One pole is rejected in"],
+    ["The measurement", "Poles at that frequency", "One pole is rejected in"],
     [[name, "one", rate(outcome)] for name, outcome in alarms.items()]
     + [[name, "two", rate(outcome)] for name, outcome in finds.items()],
 )
@@ -215,12 +226,18 @@ all_alarms = np.concatenate(list(alarms.values()))
 all_finds = np.concatenate(list(finds.values()))
 say(
     rf"""
-    Each row has {count} records, and each test has {pair_trials.DRAWS} simulations. The brackets give 95% intervals, and the
-    paper's signal has $\sigma$ = {pair_trials.SIGMA}. Of the {all_alarms.size} records with one pole,
+    Each row has {count} measurements, and each test has {pair_trials.DRAWS} simulations. A measurement of the paper's signal is a set of
+    {REPLICATES} records with $\sigma$ = {pair_trials.SIGMA}, and any other is a single record. The brackets give 95% intervals. Of the {all_alarms.size} measurements with one pole,
     {all_alarms.sum() or "none"} raised a false alarm, which is consistent with the 5% that the test is meant to allow.
     """,
     provided=stats.binomtest(all_alarms.sum(), all_alarms.size, 0.05).pvalue > 0.01,
 )
+if profile == "quick":
+    say(
+        """
+        So few measurements give only a rough idea. For rates that you can quote, run this page with `profile = "full"`.
+        """
+    )
 
 # %% [markdown]
 r"""
@@ -241,8 +258,8 @@ Choose the frequency before you look at the p-value. If you test twenty single l
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 say(
     f"""
-    **One peak can hold two poles, and you can find out by asking whether a second pole gains more in your record than it does in records
-    simulated with one.** In the table, that rejected one pole in {all_finds.sum()} of the {all_finds.size} records that held the paper's close pair.
+    **One peak can hold two poles. To test whether one pole is enough, ask whether a second gains more in your record than it does in records
+    simulated with one.** In the table, that rejected one pole in {all_finds.sum()} of the {all_finds.size} measurements that held the paper's close pair.
     A small p-value tells you that one exponential is not enough, and a large one only that this record does not need more.
     """,
     provided=all_finds.mean() > 0.5,

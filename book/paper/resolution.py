@@ -166,7 +166,8 @@ damped pair, whose poles lie well inside the circle.
 
 We need a way to mark a picture right or wrong. Call the distance between the two poles the **spacing**, and draw two
 circles round each pole, with radii of one spacing and of half a spacing. Then look at where the picture's highest
-peaks fall. We take only as many peaks as the region has poles, since with enough tries some would land well by luck.
+peaks fall. With enough tries some would land well by luck, so we take only as many peaks as there are true poles in the
+pictured region. For the close pair that is two.
 """
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -218,7 +219,7 @@ call each repetition a **draw**. A method's **score** is the share of the draws 
 
 The panel on the right is the reason for one more step. We run every draw a second time, with the same noise, but
 with the pair replaced by the one pole that best imitates it. This is the **null control**, or the *null* for short.
-Any pair that shows there is false. **Two peaks are evidence of two poles only if the score is high and the null is low.**
+It may offer as many peaks as before, and any pair that shows there is false. **Two peaks are evidence of two poles only if the score is high and the null is low.**
 
 ## The paper's four figures
 
@@ -332,8 +333,8 @@ say(
 
 # %% [markdown]
 r"""
-You can watch such scores being made. Any single draw may mislead, so step through them below and keep an eye on the
-tally. Then raise the noise, and compare the diffusion with the closed form.
+You can watch such scores being made. Any single draw may mislead, so step through them on the web page, and keep an eye on the
+tally under the picture. Then raise the noise, and compare the diffusion with the closed form.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -385,7 +386,7 @@ explore(
     ],
     one_draw,
     """The close pair and its null, in the same noise. Crosses mark the true poles, and white dots
-    mark the two highest peaks. The tally uses the loose standard.""",
+    mark the two highest peaks. A title says whether those meet the loose standard.""",
     stills=[(1, 1, "diffusion"), (1, 3, "diffusion"), (1, 3, "closed form")],
 )
 
@@ -394,7 +395,10 @@ r"""
 ### A verdict on each figure
 
 We ask of each figure whether the diffusion tells the pair from one pole. That is, does it usually show the pair, while
-its null usually does not? If so, the figure holds.
+its null usually does not, by a margin that chance cannot explain? If so, the figure holds. There is more than one fair way
+to choose the single pole, so here we try a second null as well as that of the charts, and go by the worse of the two.
+A figure that fails is *reproduced in part* if the diffusion still draws the paper's picture three times in four, or if
+another form of the paper's method passes.
 """
 
 
@@ -453,8 +457,8 @@ judge(
 )
 judge(
     2,
-    f"""The diffusion shows the pair in {second.loose:.0%} of the draws, and a single pole fools it in at
-    most {worse_null(2, "diffusion"):.0%}. But the periodogram shows this pair too, even by the strict
+    f"""The diffusion shows the pair in {second.loose:.0%} of the draws, and a single pole fools it in
+    {worse_null(2, "diffusion"):.0%} under the worse null. But the periodogram shows this pair too, even by the strict
     standard. So the figure is no proof that the method sees more than a Fourier transform does.""",
     locates(scoring(2, "periodogram")),
     verdict=HOLDS,
@@ -462,8 +466,8 @@ judge(
 judge(
     3,
     f"""The diffusion shows the pair in {third.loose:.0%} of the draws. But a single pole gives the same
-    picture in up to {worse_null(3, "diffusion"):.0%}, depending on how that pole is chosen. No other
-    reading of the paper that we ran tells the pair from one pole either.""",
+    picture in {worse_null(3, "diffusion"):.0%} under the worse null. No other
+    form of the paper's method that we ran tells the pair from one pole either.""",
     verdict=NOT_REPRODUCED,
 )
 judge(
@@ -471,7 +475,7 @@ judge(
     f"""The estimate that the paper draws, the diffusion, fails: it shows the pair in {fourth.loose:.0%}
     of the draws. The credit goes to another estimate, the closed form, which we built from the paper's
     Section 4 with a time of our own choosing. That shows the pair in {closed.loose:.0%} of the draws,
-    against at most {worse_null(4, "closed-form"):.0%} for a single pole. Its peaks are out of place, since by the
+    against {worse_null(4, "closed-form"):.0%} under the worse null. Its peaks are out of place, since by the
     strict standard it scores {closed.strict:.0%}.""",
     fourth.loose < 0.25,
     detects(scoring(4, "closed-form")),
@@ -646,7 +650,7 @@ else:
     say(
         """
         The closed form is the only other reading behind the verdicts on this page. With
-        `profile = "full"`, they are also checked against each printed choice of the algorithm, and
+        `profile = "full"`, they are also checked against the diffusion with each of our mends undone, and
         against the diffusion stopped at ten different times.
         """
     )
@@ -656,8 +660,8 @@ r"""
 ## Where the Fourier transform fails
 
 So far the paper's method has done nothing that a Fourier transform could not. But the paper tries only one close
-pair, and its phase happens to favour the periodogram. Let us turn that phase through a full circle, and leave the rest of
-the signal as it is. We look in a square round the pair.
+pair, and its phase happens to favour the periodogram. Let us turn that phase through a full circle, and leave the paper's
+three other tones as they are. We look in a square round the pair.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -738,7 +742,7 @@ say(
     """
     The periodogram is all or nothing. Over about half of the circle it sees a single peak, and less
     noise does not help, because the two peaks have merged in the signal itself. At those same phases
-    the diffusion usually shows the pair at σ = 1. At σ = 3 it fails, but there the closed form takes over.
+    the diffusion usually shows the pair at σ = 1. At σ = 3 it fails, but at those phases the closed form takes over.
     Our fit has no phase at which it fails outright, and its null stays near zero.
 
     Notice also the spike in the periodogram's null at 90°. Even a Fourier transform can show a false pair,
@@ -763,7 +767,7 @@ say(
 # %% [markdown]
 r"""
 To separate two tones that a Fourier transform cannot is called **super-resolution**. The fairest test of it is the
-phase 225°, where the tones are in step at the middle of the record. So we give that case more draws.
+phase 225°, where the tones are in step at the middle of the record. So we look at that case more closely.
 """
 
 
@@ -824,7 +828,7 @@ show_sweeps(
 )
 say(
     f"""
-    At the gap {NARROW:g} the tones are so close that, at σ = 3, every method mostly fails. At {WIDE:g} they
+    At the gap {NARROW:g} the tones are so close that, at σ = 3, every method in the chart mostly fails. At {WIDE:g} they
     are farther apart than the Fourier limit, 1/n = {1 / SIGNAL.n:.4f}, and a true pair is easier to show.
 
     The periodogram can be fooled too, as its dashed lines show. At the wide gap its false second peak is
@@ -912,7 +916,7 @@ check(
     "simulated",
     f"""The close pair merges at σ = {close_lost:.2f} (95% interval {close_ends}). Beyond that, the
     valley between its peaks is less than a tenth as deep as they are high. The damped pair keeps its
-    valley, but beyond σ = {damped_lost:.2f} ({damped_ends}) the peak of pole 1 is more than half a
+    valley, but beyond σ = {damped_lost:.2f} ({damped_ends}) the peak of one of its poles is more than half a
     spacing out of place.""",
     0.7 < close_lost < 1 < damped_lost < 1.4,
     close_partings[3.0].depth < 0.1 < damped_partings[3.0].depth,
@@ -963,7 +967,7 @@ show(
     figure,
     """The diffusion at σ = 1. One estimate (left) is lumpy. The lumps fall in other places in other
     draws, and their average (middle) is much nearer to the true crescent. The null control (right) is from the
-    same noise as the left panel.""",
+    same noise as the left panel. Its spot is compact, though now and then it holds two tops that pass as a pair.""",
     "Three heat maps: a lumpy estimate, a smooth average of many, and an estimate for one pole",
     provided=lumps_average_away,
 )
@@ -1061,7 +1065,7 @@ two, one = (
 check(
     "closed-form",
     "simulated",
-    f"""At σ = 3 most of the eigenvalues only fit the noise. Over {well_draws} draws, their median distance
+    f"""At σ = 3 most of the eigenvalues only fit the noise. The region holds more of them than these close views do. Over {well_draws} draws, their median distance
     from the centre of the pair is {two.eigenvalues:.1f} spacings for two poles, and {one.eigenvalues:.1f} for one.
     The wells feel the difference, since their bottoms lie {two.wells:.1f} spacings away for two poles, and
     only {one.wells:.1f} for one.""",
@@ -1175,7 +1179,8 @@ check(
     "abstract",
     "simulated",
     f"""On the paper's own signal, other methods do not fail. At σ = 3 the periodogram shows the close
-    pair, and so does hlsvdpropy, a standard tool that we asked for 8 poles, in {peer.loose:.0%} of the draws.
+    pair, and so does hlsvdpropy, a standard tool of the same family as ESPRIT, in {peer.loose:.0%} of the draws. It must be told
+    how many poles to find, and we gave it 8, as a user might who wants some to spare.
     But when the tones are in step the periodogram fails, while the diffusion shows the pair at σ = 1
     and the closed form shows it at σ = 3, each well ahead of its null. That is super-resolution. Our fit
     achieves it too, at σ = 1.""",
@@ -1203,7 +1208,7 @@ And if you want to know whether your own record holds one pole or two, take thre
 1. **Look at the periodogram first**, since it costs nothing. But one peak there may hide two tones that are in step.
 2. **Do not believe a second peak until you have run a null control.** Fit one pole, simulate records from that fit, and
    see how often they look as much like a pair as yours do. [One pole or two?](../beyond/one_or_two.py) does that in one call.
-3. **Rule out drift.** One tone whose frequency slides is not one exponential, so it can pass that test too.
+3. **Rule out drift.** One tone whose frequency slides is not one exponential, so that test can take it for a pair.
 
 ### The measurements behind this advice (may be skipped)
 
@@ -1302,7 +1307,7 @@ r"""
 Does the paper's method resolve close poles? In moderate noise it tells the close pair from a single pole, although its
 peaks only roughly mark their places. In heavy noise it fails, unless we use the closed form in place of the diffusion.
 The paper's own figures prove little, because one pole can mimic its damped pair, and a Fourier transform handles its
-close pair easily. But with the tones in step the Fourier transform fails and the diffusion does not. So there is better
+close pair easily. But with the tones in step, and in moderate noise, the Fourier transform fails and the diffusion does not. So there is better
 evidence for the method than the paper itself offers.
 
 ## Exercises

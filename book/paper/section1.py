@@ -497,7 +497,7 @@ def show_the_histogram():
     show(
         figure,
         f"""A histogram of {len(ratios):,} simulated ratios at σ = {noise_level:g}, with a cross at
-        the pole, and a slice through it. The formula agrees with it on the slice. We compared the rest of the
+        the pole. On the right is its slice along the dashed line, with which the formula agrees. We compared the rest of the
         square too, and the differences are within the scatter of the counts.""",
         "A heat map of a histogram, and the bars of one slice of it with a curve along their tops",
         provided=[len(ratios) >= 10_000, matches_histogram(exact, ratios, view)],

@@ -139,7 +139,7 @@ say(
 r"""
 Where $a$ and $p$ are constant, this is the ordinary heat equation with the constant $a/p$ in front. So we call $a/p$
 the **speed** of the diffusion. It is what physicists call a diffusivity, an area per unit of time, so the distance that mass
-covers grows as the square root of the speed times the time. Whatever the speed may be, no mass is lost and
+covers in a time $t$ is about $\sqrt{t\,a/p}$. Whatever the speed may be, no mass is lost and
 the density ends as $p$. That is the paper's Lemma 3.1, which has a folded section below. It remains to choose the speed so
 that the density also begins in the right way.
 
@@ -151,8 +151,8 @@ and add up the squares of what is left over.** Its forms differ only in what we 
 | Form | What is fitted | The other eigenvalues | What it is for |
 |---|---|---|---|
 | First | The clean signal | They are variables too. | The exact density, in Chapter 1 |
-| Second | The clean signal | They move to the crest, where they fit best. | The Laplace form, in Chapter 2 and here |
-| Third | The mean of the noisy records | They stay where their own record put them, so each eigenvalue has a $\nu$ of its own. | The method, in Chapter 5 |
+| Second | The clean signal | They move to wherever they fit best. | The Laplace form, in Chapter 2 and here |
+| Third | The mean of several noisy records of the signal, which is our best guess at it | They stay where their own record put them, so each eigenvalue has a $\nu$ of its own. | The method, in Chapter 5 |
 
 With two samples there are no other eigenvalues, and the first two forms are the same. **In this chapter $\nu$ is the second form**,
 unless we say otherwise.
@@ -603,8 +603,9 @@ r"""
 
 There is a way to see (3c) without any expansion. Ink that spreads at the speed 1 has the profile $e^{-\ell^2/4t}$ at the
 distance $\ell$ from its start. At the speed $a/p$ it gets $\sqrt{a/p}$ times as far in the same time, so we count a step of length $dr$ as
-$d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one. Where the speed varies,
-this still gives the exponent of the profile for a short time, though not the factor in front.
+$d\ell=dr/\sqrt{a/p}$. In these units, which are the diffusion's own, a slow stretch counts as a long one. Suppose now that the speed varies.
+Mass that gets far in a short time is rare, and nearly all of it has come by the shortest path, measured in these units. So the length of that path
+still sets the exponent of the profile, though not the factor in front.
 
 We want that profile to be our bell, $e^{-\nu/t}$. So we need $\ell^2/4=\nu$, which says that **$2\sqrt\nu$ must be the
 distance from the pole**. Take a step $dr$ straight up the wall of the well. It raises $2\sqrt\nu$ by
@@ -617,8 +618,8 @@ fitted there, however near it may be in the plane.
 
 ### A longer record has a steeper well
 
-To see a well and its speed, take a clean signal with one pole. A long record of it has spare eigenvalues, for which the second form of $\nu$
-[is flat](section2.py#What-the-theorem-does-not-cover). So for this picture we leave the other eigenvalues out, and fit the single
+To see a well and its speed, take a clean signal with one pole. A long record of it has spare eigenvalues. If those may move, one of them takes the pole and the fit is perfect
+wherever $z$ is, so the second form of $\nu$ [has no well at all](section2.py#What-the-theorem-does-not-cover) and gives no speed. So for this picture we leave the other eigenvalues out, and fit the single
 exponential $z^k$. In a pencil they would absorb some of the misfit, so this is the steepest well that the pole can have.
 """
 
@@ -710,16 +711,15 @@ Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two
 
 $$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. \end{gathered} $$
 
-We need the slope and the Laplacian of this $\nu$, and the picture of Chapter 1 gives both. There $\sqrt\nu$ was the distance by which the line through
+We need the slope and the Laplacian of this $\nu$. For the slope, recall the picture of Chapter 1. There $\sqrt\nu$ was the distance by which the line through
 $(1,z)$ misses the signal. So if $\theta$ is the angle between the two, then $\nu=S\sin^2\theta$ and $g=S\cos^2\theta$.
 
 - **The slope.** A step $dz$ moves the tip of $(1,z)$ by $(0,dz)$. Only the part of that along the perpendicular $(-\bar z,1)/\sqrt Q$ turns the line, and that part
   has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. If it turns straight away from the signal, $\theta$ grows by
   all of this angle, and otherwise by less. So the steepest slope of $\theta$ is $1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
-- **The Laplacian, for a pole at 0.** There $\nu=S-S/Q$. Since $\Delta(1/Q)=4/Q^2-8/Q^3$, we get $Q^2\Delta\nu=4S-8\nu$.
-- **The Laplacian, for any pole.** A Laplacian compares a function with its mean on a small circle. The lines at a small angle $\epsilon$ from ours make a circle of radius $Q\epsilon$ round $z$,
-  so $Q^2\Delta\nu$ is a statement about angles between lines and nothing else. We are therefore free to rotate the space of the data $(d_0,d_1)$, which changes no angle, until the signal lies along $(1,0)$. Its pole is then 0,
-  and the last result applies.
+- **The Laplacian.** Take the logarithm, which turns the quotient into a difference. The top of $\nu$ is a constant times $|z-\xi|^2$, and away from the pole $\log|z-\xi|^2$ has no Laplacian, as
+  you may know from the potential of a point charge in the plane. For the bottom, two differentiations give $\Delta\log Q=4/Q^2$. So $\Delta\log\nu=-4/Q^2$. By the chain rule, the left side is
+  $\Delta\nu/\nu-|\nabla\nu|^2/\nu^2$. We have just found the slope, so we can solve for $\Delta\nu=|\nabla\nu|^2/\nu-4\nu/Q^2$.
 
 In terms of $\nu$ and $g$, these two results are
 
@@ -758,6 +758,7 @@ a_2 = 1 / (4 * sp.pi * g_2)
 E1_2, E2_2, E3_2 = three_terms(a_2, g_2, p_2, nu_2)
 differences = [
     grad(nu_2).dot(grad(nu_2)) - 4 * nu_2 * g_2 / Q**2,
+    div(grad(sp.log(nu_2))) + 4 / Q**2,
     div(grad(nu_2)) - 4 * (g_2 - nu_2) / Q**2,
     E3_2,
     E2_2 + 2 * p_2 * nu_2,
@@ -780,7 +781,7 @@ def check_the_two_samples():
         "symbolic",
         """For n = 2, with any pole and any amplitude, this a leaves E₃ = 0, E₂ = −2pν and E₁ = p.
         So E₂ and its slope vanish at the pole.""",
-        errors == [0] * 5,
+        errors == [0] * 6,
         *[same(typed[name].subs(example), parts[name]) for name in typed],
     )
 
@@ -823,7 +824,7 @@ def show_the_terms(moment=0.02):
         t = {moment}. The shading is the change to be explained: the peak sinks, and its flanks
         rise. At the wrong speed, E₃ leaves an error on the flanks and E₂ a larger one at the top.
         The right speed removes the first, and nearly all of the second. The last panel magnifies
-        what is left, which is (3f) times the bell: a hump from E₁, and from E₂ a dip on each flank.""",
+        what is left, which is the two terms of (3f): a hump from E₁, and from E₂ a dip on each flank.""",
         "Two large curves of error at the wrong speed, almost flat ones at the right speed, and those magnified",
         provided=[wrong[1] > wrong[2] > 0.1, right.max() < 0.03],
     )
@@ -839,7 +840,7 @@ r"""
 
 Part of this carries over, though we only sketch it. At the bottom of a well $\nabla\nu$ vanishes, and every part of $E_2$ except
 $a\,g\,\Delta\nu-p\,g$ has $\nabla\nu$ as a factor. One of those parts also holds $\nabla a$, and there we must take care, because (3c) is $0/0$ at the pole.
-In a round well the speed tends to $1/4\kappa$ from every side, and its slope stays bounded. So those parts vanish, and we have seen that the
+Near the bottom of a round well, $\nu$ is $\kappa r^2$ plus terms of the order $r^3$. The speed is then $1/4\kappa$ plus terms of the order $r$, so its slope stays bounded. So those parts vanish, and we have seen that the
 rest is zero. In an oval well the limit depends on the direction, $\nabla a$ grows as $1/r$, and the argument fails.
 
 The well of a pole is round. So we expect $E_2$ to vanish *at* the pole for any length of record, and its share to fade with the noise, if perhaps more
@@ -1002,7 +1003,7 @@ states(
 # %% [markdown]
 r"""
 No factor in that integral can be negative. So the distance stops falling only when $u$ is the same everywhere,
-and then $h=p$.
+and then $h$ is a constant times $p$. The constant is 1 if the two have the same mass. In a bounded region we therefore scale $p$ to have the mass of $h$.
 
 ### The proof, and a test of the solver
 """
@@ -1128,9 +1129,9 @@ For two samples we have proved that the equation is met, apart from a share that
 
 What we have gained is a smoother that needs only a least-squares fit. It is slow where a small move would spoil the fit, and fast where nothing is at stake.
 An eigenvalue that belongs to the signal sits in a steep well, and is held there. One that belongs to the noise explains almost nothing, so the fit is about
-as good wherever we put it. [Its $\nu$ is nearly flat](tour.py#From-the-residual-to-a-speed), and the small $|\nabla\nu|$ lets it run away.
+as good wherever we put it. In the third form, which the method uses, [its $\nu$ is a plain](tour.py#From-the-residual-to-a-speed) that lies above zero. The slope is small there, so the speed is high.
 
-The film shows this on the paper's example. It uses the third form of $\nu$, so each eigenvalue has a speed of its own.
+The film shows this on the paper's example, in which each eigenvalue has a $\nu$ and a speed of its own.
 """
 
 
@@ -1184,7 +1185,7 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         frame,
         f"""Run the time forward. This is a close-up of the paper's close pair of poles, which crosses mark
         in the last panel. The first panel shows the eigenvalues of {setup.replicates} records at
-        σ = {setup.sigma:g}, and the other two follow one eigenvalue each. The colours run from dark at 0 to
+        σ = {setup.sigma:g}, and the other two follow one eigenvalue each. The colours follow the square root of the density, from dark at 0 to
         yellow at a density of {top:,.0f} in the first panel, and of {brightest} or more in the others.""",
         stills=[[0.001], [late]],
     )
@@ -1204,9 +1205,10 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
     from_a_pole = np.abs(grid.points[..., None] - setup.poles).min(axis=-1)
     say(
         """
-        In the last panel, the poles do not attract the mass. The flow only evens out $h/p$, so the density
-        is high wherever the mass has reached a place of high $p$, which means near the circle. It also
-        banks up at the edge of the picture, because we let no mass cross that edge.
+        In the last panel the mass may seem to be drawn towards the poles, but the flow only evens out $h/p$.
+        For a long record, $p$ is not the round hill of two samples. It is a ridge along the unit circle. So the
+        density is high wherever the mass has reached that ridge, though $h/p$ has its greatest value
+        away from the poles. The mass also banks up at the edge of the picture, because we let none cross that edge.
         """,
         provided=crowding[from_a_pole < reach].max() < crowding.max(),
     )

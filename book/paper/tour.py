@@ -22,7 +22,7 @@ r"""
 **How can a cloud of noisy eigenvalues be turned into a picture of the tones in a signal?**
 
 This chapter goes through the method of [Barone's paper](../reference/bibliography.md) once, from the samples to the finished picture. It proves nothing,
-and you need only complex numbers, least squares, eigenvalues and the idea of a gradient. All the code is on the page, but you can follow the story without reading it.
+and you need only complex numbers, least squares, eigenvalues and the idea of a gradient. All the code that we run is on the page, but you can follow the story without reading it.
 
 Here is the plan. Each noisy record gives us a set of points in the complex plane. A few of the points mark the signal,
 and the rest are accidents of the noise. We ask of every point how much the data would mind if it moved. Then we let
@@ -237,8 +237,8 @@ diffusivity, and we shall call it the **speed**. We make each kernel by letting 
 The paper chooses it so that **spreading for a time $t$ does to an eigenvalue what noise of variance $t$ would do**. To see what that asks of the
 speed, suppose for a moment that we could fit the clean signal in place of the mean. The well would then be an ideal one, with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
 
-1. A record has an eigenvalue at $z$ only if it is exactly a sum of tones with that pole among them. The clean signal misses every such sum by at least the squared distance $\nu(z)$, so the noise must make up that gap. Gaussian noise of variance $t$ does that with a probability that falls off as
-   $e^{-\nu/t}$. So it scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
+1. Keep the other eigenvalues fixed, as before. A record has this one at $z$ only if it is exactly a sum of the tone at $z$ and those other tones. The nearest such sum lies at the squared distance $\nu(z)$ from the clean signal, so the noise must bridge that gap.
+   Only the part of the noise that points across the gap helps. That part is one complex Gaussian number of variance $t$, and the chance that its squared size reaches $\nu$ is $e^{-\nu/t}$. So the noise scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
 2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$. The steeper the bowl, the slower the diffusion must be.
 3. We want to read that speed off the map itself. The slope of the bowl is $|\nabla\nu|=2\kappa r$, so $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2=1/(4\kappa)$.
 
@@ -246,8 +246,8 @@ The expression $\nu/|\nabla\nu|^2$ does not mention the bowl, so we can use it o
 
 $$ \text{speed} = \frac{\nu}{|\nabla\nu|^2}. $$
 
-On a plain there is hardly any slope, so the speed is high. On the walls of a well it is low. Our real well differs from the ideal one in that its floor lies above zero, since the mean still holds some noise, and the eigenvalues that we hold still are a little out of place too.
-So at its very bottom, where the slope vanishes and $\nu$ does not, there is a small patch of higher speed. The walls are a little faster too, but the ink must still cross one to get out.
+On a plain there is hardly any slope, so the speed is high. On the walls of a well it is low. Our real well differs from the ideal one in that its floor lies above zero, since the mean still holds some noise, and the other eigenvalues are fixed a little out of place.
+So at its very bottom, where the slope vanishes and $\nu$ does not, there is a small patch of higher speed. But to get out of the well the ink must cross its walls, and there the speed is low.
 """
 
 
@@ -268,8 +268,8 @@ held, free = map(along_circle, speeds.values(), starts)
 bottom = well.argmin()
 walls = max(held[:bottom].min(initial=np.inf), held[bottom:].min())
 describe(
-    """The speeds along the same two paths, on a logarithmic scale. The blue curve lies low, on the walls of
-    the well, where the diffusion is over a hundred times slower than along most of the orange path. A bump on either curve
+    """The speeds along the same two paths, on a logarithmic scale. The blue curve has two troughs, which are the walls of
+    the well. There the diffusion is over a hundred times slower than along most of the orange path. A bump on either curve
     marks a spot where ν happens to be level.""",
     "A blue curve with a low trough on each side of a small bump, mostly far below an orange curve",
     provided=[np.median(free) > 100 * walls, held[bottom] > 2 * walls],
@@ -286,7 +286,7 @@ We make the ink flow from where $h/p$ is high to where it is low. It then comes 
 $$ \frac{\partial h}{\partial t} = \operatorname{div}\Big(a\,\nabla\frac hp\Big), \qquad a = p \times \text{speed}. $$
 
 You need not work through it. The term in brackets is the flow of ink, with its sign reversed, and the equation says that ink piles up wherever more flows in than out.
-Across a narrow well $p$ changes little, so it cancels, and we have the ordinary diffusion of the last section. It matters only for ink that travels far.
+Where $p$ is constant it cancels, and we have the ordinary diffusion of the last section. So $p$ matters little for ink that stays near its start, and a great deal for ink that travels far.
 
 The book's Python package, `ceapnb`, supplies $p$ and a solver for the equation. All the ink starts at the eigenvalue.
 """
@@ -336,7 +336,7 @@ r"""
 ## The sum
 
 Now we do the same for every eigenvalue of every record, and take the average of all the kernels. We must say when to stop, and that time is called the **bandwidth**. Each eigenvalue came from one record, whose noise has the variance $\sigma^2$. So we stop at $t=\sigma^2$,
-when each kernel is about as wide as its eigenvalue is uncertain. If you do not know $\sigma$, the scatter of the records about their mean gives it.
+when each kernel is about as wide as its eigenvalue is uncertain. The kernels of one pole then overlap, and merge into a single peak that is somewhat wider than their knot in the cloud. If you do not know $\sigma$, the scatter of the records about their mean gives it.
 """
 
 # %%
@@ -390,20 +390,20 @@ print("poles:", np.sort(poles).round(2))
 r"""
 ## What is proved, and what is not
 
-The proofs cover only simple cases, and our example is not one of them. There the method rests on *heuristics*, which are reasoned guesses, and on experiment.
+The proofs cover only simple cases, and our example is not one of them. For an example like ours, the method rests on *heuristics*, which are reasoned guesses, and on experiment.
 
 | Step | Its standing | Where |
 |---|---|---|
 | Noise puts an eigenvalue at $z$ with a probability that falls off as $e^{-\nu/\sigma^2}$. | Proved for records of two samples, with $\nu$ measured against the clean signal. For more samples it is proved when $\sigma$ is small, but only if the signal has as many poles as the record has eigenvalues. | Chapters [1](section1.py) and [2](section2.py) |
 | The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | Proved for two samples, when $\sigma$ is small. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
 | The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and an approximation for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
-| We may use the mean record for the clean signal, hold the other eigenvalues still, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
+| We may use the mean record for the clean signal, keep the other eigenvalues fixed, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
 | We stop at $t=\sigma^2$. | Our own simple choice. The paper has a rule that tries to improve on such a guess, and the package follows it if you give no `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
 
 ## What to use on real data
 
 For numbers, use `ceapnb.fit`, which is ours and not the paper's. It moves a few poles, all at once, until they fit the mean as well as they can, and decides how many the data can support. It works on a single record too, and
-it gives errors, which the density does not. Here are the frequencies that it finds, having been told nothing but the records.
+it gives each number a standard error, which the density does not. Here are the frequencies that it finds, having been told nothing but the records.
 """
 
 # %%

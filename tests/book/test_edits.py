@@ -47,9 +47,10 @@ def test_an_edit_must_name_one_place(old):
 
 def test_every_listed_edit_still_matches_its_chapter(root):
     lists = list((root / "book/edits").glob("*.toml"))
+    chapters = [root / "book/index.py", *(root / "book").glob("[pb]*/*.py")]
     assert lists
     for path in lists:
-        (source,) = (root / "book").glob(f"[pb]*/{path.stem}.py")
+        (source,) = (found for found in chapters if found.stem == path.stem)
         for edit in edits.listed(root, path.stem):
             assert edit.old in source.read_text(), (path, edit)
 
