@@ -717,8 +717,8 @@ $(1,z)$ misses the signal. So if $\theta$ is the angle between the two, then $\n
 - **The slope.** A step $dz$ moves the tip of $(1,z)$ by $(0,dz)$. Only the part of that along the perpendicular $(-\bar z,1)/\sqrt Q$ turns the line, and that part
   has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. If it turns straight away from the signal, $\theta$ grows by
   all of this angle, and otherwise by less. So the steepest slope of $\theta$ is $1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
-- **The Laplacian.** Take the logarithm, which turns the quotient into a difference. The top of $\nu$ is a constant times $|z-\xi|^2$, and away from the pole $\log|z-\xi|^2$ has no Laplacian, as
-  you may know from the potential of a point charge in the plane. For the bottom, two differentiations give $\Delta\log Q=4/Q^2$. So $\Delta\log\nu=-4/Q^2$. By the chain rule, the left side is
+- **The Laplacian.** Take the logarithm, which turns the quotient into a difference. The numerator of $\nu$ is a constant times $|z-\xi|^2$, and away from the pole $\xi$ the Laplacian of $\log|z-\xi|^2$ is zero, as
+  you may know from the potential of a point charge in the plane. For the denominator, two differentiations give $\Delta\log Q=4/Q^2$. So $\Delta\log\nu=-4/Q^2$. By the chain rule, the left side is
   $\Delta\nu/\nu-|\nabla\nu|^2/\nu^2$. We have just found the slope, so we can solve for $\Delta\nu=|\nabla\nu|^2/\nu-4\nu/Q^2$.
 
 In terms of $\nu$ and $g$, these two results are

@@ -15,7 +15,7 @@ if (!customElements.get("ceapnb-explorer")) {
     const X = x => (x - x0) * scale, Y = y => (y1 - y) * scale;
     const circle = (x, y, r, kind) => `<circle class="${kind}" cx="${X(x)}" cy="${Y(y)}" r="${r}"/>`;
     const cross = ([x, y]) => ["halo", "pole"].map(kind => `<path class="${kind}"
-      d="M${X(x) - 7} ${Y(y) - 7}l4 4m6 6l4 4m0 -14l-4 4m-6 6l-4 4"/>`).join("");
+      d="M${X(x) - 3.5} ${Y(y) - 3.5}l7 7m0 -7l-7 7"/>`).join("");
     return `<div><b>${title}</b>
       <svg viewBox="0 0 ${LEFT + SIDE + 10} ${TOP + height + 38}" role="img" aria-label="${title}">
       <svg x="${LEFT}" y="${TOP}" width="${SIDE}" height="${height}">
