@@ -395,7 +395,7 @@ r"""
 ### A verdict on each figure
 
 We ask of each figure whether the diffusion tells the pair from one pole. That is, does it usually show the pair, while
-its null usually does not, by a margin that chance cannot explain? If so, the figure holds. There is more than one fair way
+its null usually does not? If so, and if the lead is clear of the 95% intervals, the figure holds. There is more than one fair way
 to choose the single pole, so here we try a second null as well as that of the charts, and go by the worse of the two.
 A figure that fails is *reproduced in part* if the diffusion still draws the paper's picture three times in four, or if
 another form of the paper's method passes.
