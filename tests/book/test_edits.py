@@ -26,6 +26,8 @@ def page(picture, marks=""):
         (edits.Edit("", ""), page("new", UNGUARDED), "nothing tests 'Two peaks.'"),
         (edits.Edit("", ""), page("old"), "changes nothing"),
         (edits.Edit("", "", absent=["Two peaks"]), page("new"), "still says"),
+        (edits.Edit("", "", absent=["Three peaks"]), page("new"), "the unedited page does not"),
+        (edits.Edit("", "", never=["Two peaks"]), page("new"), "now says"),
         (edits.Edit("", "", present=["One peak"]), page("new"), "does not say"),
     ],
 )

@@ -31,7 +31,9 @@ class Edit:
     exercise: int = 0
     """The number of the exercise that asks for this edit, if one does."""
     absent: Sequence[str] = ()
-    """Phrases that the edit makes false, and that the page must then not show."""
+    """Phrases of the page that the edit makes false, and that it must then not show."""
+    never: Sequence[str] = ()
+    """Phrases that the edit might bring about, such as "1 records", and must not."""
     present: Sequence[str] = ()
     """Phrases that the page must then show."""
 
@@ -50,8 +52,12 @@ class Edit:
         found = []
         if old_page == new_page:
             found.append("it changes nothing on the page")
-        words = readable(after)
+        old_words, words = readable(before), readable(after)
+        # A phrase that has since been reworded would be absent whatever the edit did.
+        stale = [phrase for phrase in self.absent if phrase not in old_words]
+        found += [f"the unedited page does not say {phrase!r}" for phrase in stale]
         found += [f"the page still says {phrase!r}" for phrase in self.absent if phrase in words]
+        found += [f"the page now says {phrase!r}" for phrase in self.never if phrase in words]
         found += [f"the page does not say {text!r}" for text in self.present if text not in words]
 
         old_pictures = {figure["picture"] for figure in _PICTURE_AND_CAPTION.finditer(old_page)}
