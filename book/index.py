@@ -225,7 +225,7 @@ computation that reached it.
 |---|---|---|
 | An exact density of the eigenvalues | <span data-verdict="corollary-1.6">(see Chapter 1)</span> | A constant factor is missing. |
 | A simpler form of it for light noise | <span data-verdict="theorem-2.1">(see Chapter 2)</span> | Its peaks are too narrow, since it misses that when one eigenvalue strays, the others shift to make up for it. The theorem also needs as many poles as eigenvalues, and so leaves out the paper's own example. |
-| The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term is right. |
+| The algebra of its diffusion equation | <span data-verdict="expansion">(see Chapter 3)</span> | Every term of the expansion is right. |
 | A rule for how long to smooth | <span data-verdict="plug-in">(see Chapter 5)</span> | The formula is right. But to compute it from data takes a first guess, and the answer merely follows that guess up or down. |
 | Better filtering than ordinary smoothing | <span data-verdict="beats-gaussian">(see Chapter 6)</span> | The mended algorithm leaves fewer false peaks. |
 | Two close poles seen in moderate noise | <span data-verdict="figure-2">(see the chapter on close poles)</span> | It shows them, though a Fourier transform does so too. |

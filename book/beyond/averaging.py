@@ -107,7 +107,7 @@ def show_the_mean_and_the_cloud():
         f"""The close pair. Grey lines are the spectra of the separate records, and the blue line is
         that of their mean. With random phases the mean keeps only {kept[1]:.0%} of a record's
         power here. But the two clouds of eigenvalues are much alike, and each has a knot at the poles (crosses). The
-        other eigenvalues only fit the noise.""",
+        other eigenvalues only fit the noise. They gather along the unit circle, where some fall into clumps by chance.""",
         "Spectra in which the mean is tall and then low, beside two like clouds of eigenvalues",
         provided=[kept[0] > 0.7, kept[1] < 0.3, min(near) >= R],
     )
@@ -194,9 +194,12 @@ fit = ceapnb.fit(turned)
 fit
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+true_frequencies = ", ".join(
+    f"{turn:.2f}" for turn in np.sort(np.angle(SIGNAL.poles)) / (2 * np.pi)
+).replace("-", "−")
 say(
     f"""
-    The fit has found all the poles. Its table has room for the amplitudes of only one record, and `fit.record_amplitudes` holds each record's own amplitudes, in an array of the
+    The fit has found all the poles, whose true frequencies are {true_frequencies}. Its table has room for the amplitudes of only one record, and `fit.record_amplitudes` holds each record's own amplitudes, in an array of the
     shape {fit.record_amplitudes.shape}.
     """,
     provided=[
@@ -276,7 +279,8 @@ say(
     {light["diffusion"].null_loose:.0%}. The periodogram shows the pair in {light["periodogram"].loose:.0%}. On the paper's own example it was the periodogram that won. It won there because the two tones are opposed
     partway through the record, which cuts a dip between their Fourier peaks. With random phases only some of the records are so lucky.
 
-    The diffusion is still not the best tool. Its peaks are less well placed than the poles of ESPRIT or of our fit, and it raises more false alarms than the fit does.
+    The diffusion is still not the best tool. Its peaks are less well placed, so at σ = 1 it meets the strict standard in {light["diffusion"].strict:.0%} of the draws, against
+    {light["esprit"].strict:.0%} for ESPRIT and {light["fit"].strict:.0%} for our fit. It also raises more false alarms than the fit does.
     """,
     provided=[
         lead(light["diffusion"]) > lead(light["periodogram"]) + 0.2,

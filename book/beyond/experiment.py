@@ -147,7 +147,7 @@ r"""
 ### The scores
 
 One picture may be lucky, so the result also counts how often each method showed the closest two poles of the region. Their *spacing* is the distance between them in the complex plane.
-It uses the [two standards](../paper/resolution.py#What-counts-as-showing-a-pair) of the chapter on close poles. The
+The count uses the [two standards](../paper/resolution.py#What-counts-as-showing-a-pair) of the chapter on close poles. The
 *loose* one asks for a peak near each pole, and the *strict* one asks for those peaks to be well placed. The loose one is easy to
 meet: one bright spot between the poles and a faint bump nearby will do.
 
@@ -182,9 +182,7 @@ def my_method(records, sigma):
     mean = records.mean(axis=0)
     hankel = np.lib.stride_tricks.sliding_window_view(mean, len(mean) // 2)
     directions, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
-    noise = sigma * np.sqrt(
-        len(mean) / len(records)
-    )  # The length of the mean's noise.
+    noise = sigma * np.sqrt(len(mean) / len(records))  # Its length, in the mean.
     kept = directions[:, sizes > 2 * noise]
     found = np.linalg.eigvals(np.linalg.pinv(kept[:-1]) @ kept[1:])
     columns = np.vander(found, len(mean), increasing=True).T
@@ -217,9 +215,10 @@ the two tables. These methods are so quick that other processes would not help, 
 
 # %% tags=["remove-stderr"]
 rivals = [my_method, hankel_dmd, "esprit"]
-ceapnb.run_experiment(
+contest = ceapnb.run_experiment(
     signal, sigma, replicates, region, draws, seed, rivals, workers=1
 )
+contest
 
 # %% [markdown]
 r"""
@@ -276,10 +275,35 @@ else:
 
 # %% [markdown]
 r"""
-## Are two peaks in my own data real?
+## The answer
+"""
 
-With measured data you do not know the poles, so you cannot compute these scores. The function [`ceapnb.one_or_two`](one_or_two.py) asks the question that you
-can answer. It fits your record with one pole and with two near a frequency that you give. It then simulates records from the fit with one
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+theirs, mine = result.scores.get("diffusion"), contest.scores.get("my_method")
+if theirs and mine:
+    say(
+        f"""
+        On this signal the paper's diffusion meets the strict standard in {theirs.strict:.0%} of the draws, and its
+        null does so in {theirs.null_strict:.0%}. For `my_method` the two shares are {mine.strict:.0%} and {mine.null_strict:.0%}.
+        """
+    )
+    say(
+        """
+        So here the ten lines place the pair better than the diffusion does, by more than the
+        uncertainty of the two scores. Another signal may give another answer.
+        """,
+        provided=[
+            mine.interval("strict")[0] > theirs.interval("strict")[1],
+            mine.null_strict <= theirs.null_strict,
+        ],
+    )
+else:
+    say(NO_PAIR)
+
+# %% [markdown]
+r"""
+With measured data you do not know the poles, so you cannot compute these scores. To learn whether two peaks there are real, use
+[`ceapnb.one_or_two`](one_or_two.py). It fits your record with one pole and with two near a frequency that you give. It then simulates records from the fit with one
 pole, to learn how often noise alone would favour a second pole as strongly.
 
 ## Exercises
@@ -352,6 +376,7 @@ The numbers in the first cell are the notebook's parameters, so you can also set
 book's repository, this command runs the page again and puts it into the built book:
 
 ```sh
-make book ONLY=experiment SET="poles=[0.9j,0.1+0.9j] amplitudes=[1,1j] n=40 sigma=0.5"
+make book ONLY=experiment \
+  SET="poles=[0.9j,0.1+0.9j] amplitudes=[1,1j] n=40 sigma=0.5"
 ```
 """

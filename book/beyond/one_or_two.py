@@ -123,6 +123,13 @@ say(
     of the {test.draws} simulations, which gives $p$ = {test.p_value:.3g}. {meaning}
     """
 )
+say(
+    f"""
+    The signal has three other tones, and the fits hold only {test.one.order - 1} other lines. In so much noise, one line does
+    for both poles of the damped pair. That does little harm, as they are far from the frequency in question.
+    """,
+    provided=test.one.order == 3,
+)
 if any("departs from an exponential" in doubt for doubt in test.doubts):
     say(
         """
@@ -146,16 +153,19 @@ is then the best of many tries, and its law depends on how many places there wer
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 one_place = -np.log(0.05)
 every_place = -np.log(1 - 0.95 ** (1 / n))
+misled = 1 - (1 - np.exp(-stats.chi2.ppf(0.95, 3) / 2)) ** n
 say(
     rf"""
     A small calculation shows how much that matters. Call the gain that noise alone exceeds one time in twenty the *bar*.
     In pure noise, a steady tone at one given frequency gains more than
-    $g$ with the probability $e^{{-g}}$, so its bar is {one_place:.1f}. The $n$ frequencies of
+    $g$ with the probability $e^{{-g}}$, so its bar is {one_place:.1f}. Only the complex amplitude is unknown there, and the $\chi^2$ law with two
+    degrees of freedom gives the same bar. Now let the frequency be unknown too. The $\chi^2$ law counts one more degree of freedom, and
+    says {stats.chi2.ppf(0.95, 3) / 2:.1f}. But the $n$ frequencies of
     a Fourier transform are independent tries, so the best of them stays below $g$ with the probability $(1 - e^{{-g}})^n$. For our $n$ = {n},
-    that raises the bar to {every_place:.1f}. So the wider the search, the higher the bar.
+    that raises the bar to {every_place:.1f}. Pure noise would pass the bar of the $\chi^2$ law in {misled:.0%} of the records.
 
     Our test tries only the neighbourhood of the line, but it tries every rate of decay there, and its
-    simulations put the bar at {np.quantile(test.simulated_gains, 0.95):.1f}. The $\chi^2$ law would put it at
+    simulations put the bar at {np.quantile(test.simulated_gains, 0.95):.1f}. With four unknowns, the $\chi^2$ law would put it at
     {stats.chi2.ppf(0.95, 4) / 2:.1f}, however wide the search. For one record the two may happen to be close, but only the simulation can tell us so.
     """
 )

@@ -74,7 +74,7 @@ from scipy.signal import find_peaks
 from ceapnb.density.estimator import Estimator
 from ceapnb.density.grid import Grid
 from ceapnb.experiment.merging import merging_level, parting, resampled_levels
-from ceapnb.experiment.methods import scored
+from ceapnb.experiment.methods import leading_peaks, scored
 from ceapnb.experiment.paper import FIGURES, PANELS, REPLICATES, SIGNAL
 from ceapnb.experiment.run import score_of
 from ceapnb.experiment.scores import near
@@ -159,8 +159,8 @@ show(
 # %% [markdown]
 r"""
 The periodogram has one real handicap. It looks only along the unit circle, so it gives frequencies and **no
-decay rates**. That costs it nothing on the close pair, which hardly decays. It does cost it on the paper's
-damped pair, whose poles lie well inside the circle.
+decay rates**. That costs it nothing on the close pair, which hardly decays. But the poles of the paper's
+damped pair lie well inside the circle, so there it can find their frequencies at best, and never their places.
 
 ## What counts as showing a pair
 
@@ -193,9 +193,12 @@ for ax, (title, true_poles, places) in zip(axes, EXAMPLES, strict=True):
     ax.set(title=title, aspect="equal", xticks=[], yticks=[])
     ax.set_xlabel(f"The peaks meet\n{standard_met(marks[-1])}")
     ax.spines[:].set_visible(False)
-for name, place in (("strict", 0.5 + 0.58j), ("loose", 0.5 + 1.08j)):
+for name, place in (("strict", 0.75 + 0.43j), ("loose", 0.85 + 0.94j)):
     spot = middle + step * place
-    axes[0].text(spot.real, spot.imag, name, ha="center", size=9)
+    on_white = {"color": "white", "pad": 0.5}
+    axes[0].text(
+        spot.real, spot.imag, name, ha="center", va="center", size=9, bbox=on_white
+    )
 axes[-1].set_facecolor("#fbeee4")
 show(
     figure,
@@ -218,7 +221,8 @@ One picture proves little, because other noise would give another. So we repeat 
 call each repetition a **draw**. A method's **score** is the share of the draws in which it shows the pair.
 
 The panel on the right is the reason for one more step. We run every draw a second time, with the same noise, but
-with the pair replaced by the one pole that best imitates it. This is the **null control**, or the *null* for short.
+with the pair replaced by the one pole that best imitates it. This is the **null control**, or the *null* for short. (The pole in the picture
+lies off the line between the two, because it must fade, as the sum of the two tones does when they fall out of step.)
 It may offer as many peaks as before, and any pair that shows there is false. **Two peaks are evidence of two poles only if the score is high and the null is low.**
 
 ## The paper's four figures
@@ -291,7 +295,12 @@ download(
     "Download these scores, with those of the other estimates",
 )
 
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+def lead(each):
+    return each.loose - each.null_loose
+
+
 damped_null = FIGURES[1].null()
 split = np.mean(
     [
@@ -330,6 +339,20 @@ say(
         split > 0.7,
     ],
 )
+say(
+    """
+    On the damped pair, too, the periodogram leads its null by more than the diffusion does. At σ = 3 it
+    shows the pair more often than our fit, which seldom raises a false alarm but often settles for one pole.
+    """,
+    provided=[
+        *(
+            lead(score(k, "periodogram")) > lead(score(k, "diffusion"))
+            for k in (1, 3)
+        ),
+        score(3, "fit").loose < min(0.7, score(3, "periodogram").loose),
+        score(3, "fit").null_loose < 0.1,
+    ],
+)
 
 # %% [markdown]
 r"""
@@ -364,13 +387,21 @@ def both_signals(level, method):
 
 def one_draw(number, level, name):
     setup = AT_NOISE[level]
+    loose = [(pole, setup.spacing) for pole in setup.pair]
     panels, tallies = [], []
     for title, (poles, outcomes) in both_signals(level, METHOD_NAMED[name]).items():
         outcome = outcomes[number - 1]
         values, view = cropped(outcome.picture, setup.pair.mean(), 4 * setup.spacing)
         title += ": a pair shows" if outcome.loose else ": no pair shows"
         panels.append(
-            panel(title, view, poles, values=values, dots=outcome.candidates)
+            panel(
+                title,
+                view,
+                poles,
+                values=values,
+                dots=outcome.candidates,
+                rings=loose,
+            )
         )
         tallies.append(sum(each.loose for each in outcomes[:number]))
     note = f"""Up to draw {number}, the tally of pairs shown is {tallies[0]} with two poles, and
@@ -386,7 +417,7 @@ explore(
     ],
     one_draw,
     """The close pair and its null, in the same noise. Crosses mark the true poles, and white dots
-    mark the two highest peaks. A title says whether those meet the loose standard.""",
+    mark the two highest peaks. A pair shows if each of the two circles of the loose standard holds a dot of its own.""",
     stills=[(1, 1, "diffusion"), (1, 3, "diffusion"), (1, 3, "closed form")],
 )
 
@@ -396,7 +427,7 @@ r"""
 
 We ask of each figure whether the diffusion tells the pair from one pole. That is, does it usually show the pair, while
 its null usually does not? If so, and if the lead is clear of the 95% intervals, the figure holds. There is more than one fair way
-to choose the single pole, so here we try a second null as well as that of the charts, and go by the worse of the two.
+to choose the single pole, so here we also try a second null, which puts it between the two, and go by the worse of the two.
 A figure that fails is *reproduced in part* if the diffusion still draws the paper's picture three times in four, or if
 another form of the paper's method passes.
 """
@@ -745,8 +776,8 @@ say(
     the diffusion usually shows the pair at σ = 1. At σ = 3 it fails, but at those phases the closed form takes over.
     Our fit has no phase at which it fails outright, and its null stays near zero.
 
-    Notice also the spike in the periodogram's null at 90°. Even a Fourier transform can show a false pair,
-    for a reason that the folded section below explains.
+    Notice also the spike in the periodogram's null at 90°. Even a Fourier transform can show a false pair. The single pole
+    there is a tone that grows, and the signal's fading tones interfere with it and split its peak.
     """,
     provided=[
         heavy["periodogram"].max() > 0.9,
@@ -1024,7 +1055,7 @@ the bottom of the map's well, which is the place where the mean record most want
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
 hard = FIGURES[4]
 hard_null = hard.null("merged")
-view = square(hard.pair.mean(), 0.2)
+view, passes = square(hard.pair.mean(), 0.2), []
 figure, axes = plt.subplots(2, 3, figsize=(8, 5.6), sharex=True, sharey=True)
 for panels, name, setup, poles in [
     (axes[0], "Two poles", hard, hard.pair),
@@ -1045,14 +1076,18 @@ for panels, name, setup, poles in [
     )
     values = steps.closed_form().values
     draw_field(panels[2], values, setup.region, "\nthe closed form", poles, "")
+    offered = leading_peaks(setup, steps.peaks(values, False))
+    panels[2].plot(offered.real, offered.imag, "wo", markeredgecolor="black")
+    passes.append("shows a" if scored(setup, offered).loose else "shows no")
     for ax in panels:
         ax.set(xlim=view[:2], ylim=view[2:])
         ax.label_outer()
 show(
     figure,
-    """One draw at σ = 3, for the pair (top) and for one pole midway between them (bottom). On the left
+    f"""One draw at σ = 3, for the pair (top) and for one pole midway between them (bottom). On the left
     are the eigenvalues. In the middle each has been moved to the bottom of its well, where one dot may
-    stand for several. On the right is the closed form, which puts a kernel at each of those places.""",
+    stand for several. On the right is the closed form, which puts a kernel at each of those places, and white dots mark
+    its highest peaks. By the loose standard, the top picture {passes[0]} pair and the bottom one {passes[1]} pair.""",
     "For two poles and for one: the eigenvalues, the bottoms of their wells, and the closed form",
     provided=ONLY_DESCRIBES,
 )
@@ -1076,7 +1111,7 @@ check(
 # %% [markdown]
 r"""
 With one pole, the wells agree on a spot. With two poles no single spot can serve, so the wells disagree and make
-several peaks. Once again the peaks tell us that *one pole is not enough*, and not just where the two poles are.
+several peaks. Once again the peaks tell us that *one pole is not enough*, but they do not tell us where the two poles are.
 
 ### Why it helps to average first (may be skipped)
 
@@ -1203,7 +1238,7 @@ Use it when you want a *picture* of where the poles are, from several records, w
 there are. For that it is [cleaner than a histogram or a Gaussian kernel](section6.py#Does-it-filter-the-noise?). When
 you want frequencies and decay rates with their errors, use [the fit](../beyond/fit.py).
 
-And if you want to know whether your own record holds one pole or two, take three lessons from this page.
+And if you want to know whether your own record holds one pole or two, here are three pieces of advice. The folded section below tests them.
 
 1. **Look at the periodogram first**, since it costs nothing. But one peak there may hide two tones that are in step.
 2. **Do not believe a second peak until you have run a null control.** Fit one pole, simulate records from that fit, and

@@ -78,7 +78,7 @@ def explore_the_density():
         [x, y, xi_x, xi_y, level],
         "The density of d₁/d₀, with c = 1",
         (-2, 2, -2, 2),
-        """Move the pole, and raise σ. The density spreads, drifts towards the origin, and ends as
+        """Move the pole, which the cross marks, and raise σ. The density spreads, drifts towards the origin, and ends as
         a round hill that has forgotten the pole. Colour follows the square root of the density.""",
         stills=[(0.6, 0.5, noise) for noise in (0.16, 0.5, 5)],
     )
@@ -177,7 +177,7 @@ for a real one. Drop a perpendicular from the signal to that line. We name three
 - $Q=\|v\|^2=1+|z|^2$. A step of size 1 in $\gamma$ moves us a distance $\sqrt Q$ along the line.
 - $\mu$ is the **best amplitude**, which puts $\mu v$ at the foot of the perpendicular. As for any projection,
   $\mu=v^Hs/Q$, where $H$ stands for the conjugate transpose.
-- $\nu$ is the **squared residual**, $\|s-\mu v\|^2$. It is the square of the distance by which the line misses the signal.
+- The Greek letter $\nu$ (nu) is the **residual**, $\|s-\mu v\|^2$. It is the square of the distance by which the line misses the signal.
 """
 
 
@@ -197,7 +197,7 @@ def show_the_triangles(foot=3.2, other=5.6, height=2.0):
         (other, -0.35, r"$\gamma v$", "black"),
         (foot, height + 0.15, "the signal $s$", "black"),
         (6.5, 0.12, "the line", GREY),
-        (foot - 0.3, 0.8, r"$\sqrt{\nu}$", RED),
+        (foot - 0.4, 0.65, "the miss,\n" + r"$\sqrt{\nu}$", RED),
         (1.3, 1.15, r"$\|s\|$", GREEN),
         (foot / 2, -0.45, r"$\sqrt{Q}\,|\mu|$", GREEN),
         (5.1, 1.15, r"$\|\gamma v-s\|$", BLUE),
@@ -307,6 +307,9 @@ def show_the_cloud(centre=2.4 + 0.9j, spread=0.7, count=1500):
     corner = centre + 1j * spread * centre / abs(centre)
     ax.plot([centre.real, corner.real], [centre.imag, corner.imag], color=RED, lw=2)
     ax.plot([0, corner.real], [0, corner.imag], "--", color="black", lw=1)
+    back, up = -0.15 * centre / abs(centre), 0.15j * centre / abs(centre)
+    right_angle = centre + np.array([back, back + up, up])
+    ax.plot(right_angle.real, right_angle.imag, color="black", lw=0.8)
     ax.text(0.35, -0.2, rf"$|\mu|={abs(centre):.2f}$", color=GREEN, size=11)
     ax.text(0.5, 0.85, f"{abs(corner):.2f}", size=11)
     label = {"color": RED, "size": 11, "bbox": {"color": "white", "pad": 1}}
@@ -540,7 +543,8 @@ r"""
 
 As $\sigma$ grows, the bracket and the exponential in (1c) both tend to 1, and $h$ tends to $p$. We get the same by
 putting $s=0$. So $p=1/\big(\pi(1+|z|^2)^2\big)$ is the **pure-noise density**. It is a round hill at the origin, and
-it knows nothing of the pole.
+it knows nothing of the pole. For longer records it becomes the ring of the first chapter, as
+[the next page](section1b.py#Pure-noise) shows.
 
 ### Light noise leaves a Gaussian at the pole
 
@@ -563,8 +567,9 @@ heavy = sp.factor((front * sp.exp(-nu / sd**2)).subs(sd, sp.oo))
 zoom = {x: xi_x + sd * u, y: xi_y + sd * w}
 light_height = sp.factor(sp.factor(sd**2 * front).subs(zoom).subs(sd, 0))
 light_exponent = sp.factor(sp.factor(-nu.subs(zoom) / sd**2).subs(sd, 0))
-light = light_height * sp.exp(light_exponent)
-print(f"Heavy noise: {heavy}\nLight noise: {light}")
+print(f"Heavy noise: {heavy}")
+print(f"Light noise, height: {light_height}")
+print(f"Light noise, exponent: {light_exponent}")
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

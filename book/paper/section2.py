@@ -49,7 +49,7 @@ With two samples we have the exact density (1c), so we can see what light noise 
 
 $$ h = \Big(\frac{G}{\sigma^2}+p\Big)\,e^{-\nu/\sigma^2}, \qquad\text{where } G=p\,\big(\|s\|^2-\nu\big). $$
 
-Here $s$ is the clean signal and $p$ is the density for pure noise. The squared residual $\nu$ says how badly an eigenvalue
+Here $s$ is the clean signal and $p$ is the density for pure noise. The residual $\nu$ says how badly an eigenvalue
 at $z$ fits the signal. When $\sigma$ is small, $p$ is nothing beside $G/\sigma^2$. Drop it, and we have the **Laplace form**:
 """
 

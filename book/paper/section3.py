@@ -166,7 +166,7 @@ The factor $G(z)$ varies slowly. Neither depends on the noise. So we want the di
 $$ h = \frac{G}{t}\,e^{-\nu/t}. $$
 
 Our plan is to put this $h$ into both sides of the equation, and see what is left over. Two abbreviations keep the lines
-short. Since the equation works on $h/p$, we write $g=G/p$ for the **slow factor**. And we write $B=e^{-\nu/t}$ for the
+short. Since the equation works on $h/p$, we write $g=G/p$, and from now on mean this by the **slow factor**. And we write $B=e^{-\nu/t}$ for the
 exponential, which is a narrow **bell** round the pole. Then
 
 $$ u=\frac hp = \frac{g\,B}{t}, \qquad \nabla B = -\frac{\nabla\nu}{t}\,B. $$
@@ -327,7 +327,7 @@ when the two agree.
 - **$E_3$ is about width.** The bell widens as $t$ grows, which gave $p\,g\,\nu$ in step 1. The diffusion pushes
   its flanks outwards, which gave $a\,g\,|\nabla\nu|^2$. Do they move at the same pace?
 - **$E_2$ is about height.** The factor $1/t$ lowers the peak, which gave $p\,g$. The diffusion drains mass out of the
-  peak, which gave the other two parts of $E_2$. Does the peak sink just fast enough to pay for its widening?
+  peak, which gave $\operatorname{div}(a\,g\nabla\nu)$. The remaining part is zero at the top, and only corrects the flanks for the tilt of $g$. Does the peak sink just fast enough to pay for its widening?
 - **$E_1$ is about the slow factor.** In the Laplace form $g$ stands still, but the diffusion would smooth it too.
   Nothing in step 1 answers to that, so $E_1$ has only one part.
 """
@@ -542,7 +542,7 @@ def check_the_coefficient():
         "coefficient",
         "symbolic",
         """Solving E₃ = 0 gives the printed a. The package computes the same coefficient, for
-        records of 2 and of 5 samples that are fitted by one exponential.""",
+        one exponential that is fitted to 2 samples, and to 5.""",
         same(solved, COEFFICIENT(**unknown)),
         package_has_the_printed_speed(n=2),
         package_has_the_printed_speed(n=5),
@@ -711,12 +711,13 @@ Take any pole and any amplitude, and write $S=\|s\|^2$ for the energy of the two
 
 $$ \begin{gathered} Q=1+|z|^2,\qquad p=\frac1{\pi Q^2}, \\[4pt] \nu=\frac{|s_1-z\,s_0|^2}{Q},\qquad g=S-\nu. \end{gathered} $$
 
-We need the slope and the Laplacian of this $\nu$. For the slope, recall the picture of Chapter 1. There $\sqrt\nu$ was the distance by which the line through
-$(1,z)$ misses the signal. So if $\theta$ is the angle between the two, then $\nu=S\sin^2\theta$ and $g=S\cos^2\theta$.
+We need the slope and the Laplacian of this $\nu$. For the slope, recall the picture of Chapter 1. It split the signal into a component across the line through
+$(1,z)$, of the size $\sqrt\nu$, and a component along that line. By Pythagoras, the second has the size $\sqrt{S-\nu}=\sqrt g$.
 
 - **The slope.** A step $dz$ moves the tip of $(1,z)$ by $(0,dz)$. Only the part of that along the perpendicular $(-\bar z,1)/\sqrt Q$ turns the line, and that part
-  has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. If it turns straight away from the signal, $\theta$ grows by
-  all of this angle, and otherwise by less. So the steepest slope of $\theta$ is $1/Q$, and by the chain rule $|\nabla\nu|=2S\sin\theta\cos\theta/Q$.
+  has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. When two axes turn through a small angle, the component on one changes by
+  that angle times the component on the other. So the component across the line changes by a complex number of the size $\sqrt g\,|dz|/Q$. Its phase turns with the direction of $dz$, and for one direction it
+  lines up with the component itself, and adds in full to $\sqrt\nu$. The steepest slope of $\sqrt\nu$ is therefore $\sqrt g/Q$, and by the chain rule $|\nabla\nu|=2\sqrt{\nu g}/Q$.
 - **The Laplacian.** Take the logarithm, which turns the quotient into a difference. The numerator of $\nu$ is a constant times $|z-\xi|^2$, and away from the pole $\xi$ the Laplacian of $\log|z-\xi|^2$ is zero, as
   you may know from the potential of a point charge in the plane. For the denominator, two differentiations give $\Delta\log Q=4/Q^2$. So $\Delta\log\nu=-4/Q^2$. By the chain rule, the left side is
   $\Delta\nu/\nu-|\nabla\nu|^2/\nu^2$. We have just found the slope, so we can solve for $\Delta\nu=|\nabla\nu|^2/\nu-4\nu/Q^2$.
@@ -725,10 +726,10 @@ In terms of $\nu$ and $g$, these two results are
 
 $$ |\nabla\nu|^2=\frac{4\,\nu\,g}{Q^2},\qquad \Delta\nu=\frac{4\,(g-\nu)}{Q^2}. \tag{3e} $$
 
-A folded section below reaches them by plain algebra too. By the first, the speed is $Q^2/4g$. So $a=1/(4\pi g)$, and the product $a\,g$ is a constant. That makes each of the three
+A folded section below reaches them by plain algebra too. By the first, the speed is $Q^2/(4g)$. So $a=1/(4\pi g)$, and the product $a\,g$ is a constant. That makes each of the three
 parts of $E_2$ easy.
 
-1. The constant comes out of the divergence, so $\operatorname{div}(a\,g\nabla\nu)=\Delta\nu/4\pi=p\,(g-\nu)$.
+1. The constant comes out of the divergence, so $\operatorname{div}(a\,g\nabla\nu)=\Delta\nu/(4\pi)=p\,(g-\nu)$.
 2. Since $\nabla g=-\nabla\nu$, the second part is $-a\,|\nabla\nu|^2$. By our choice of $a$, that is $-p\,\nu$.
 3. The third part is $-p\,g$.
 
@@ -739,7 +740,8 @@ $$ E_2=-2\,p\,\nu,\qquad E_1=p. \tag{3f} $$
 
 **$E_2$ is proportional to $\nu$, and $\nu$ is as small as $t$ where the mass lies. That is why $E_2$ may be dropped.** Both of the
 neglected terms are of the size $p/t$, while $\partial h/\partial t$ is of the size $p\,S/t^2$. Their share is about $t/S$,
-which is the variance of the noise divided by the energy of the signal.
+which is the variance of the noise divided by the energy of the signal. The exact density has one more term than its Laplace form, $p\,B$. That is itself
+only a share $t/S$ of the whole, so the exact density obeys the equation about as well.
 
 In SymPy, we write $C$ for the squared modulus of the amplitude, and leave the pole unknown too.
 """
@@ -838,13 +840,27 @@ show_the_terms()
 r"""
 ### For longer records, a heuristic
 
-Part of this carries over, though we only sketch it. At the bottom of a well $\nabla\nu$ vanishes, and every part of $E_2$ except
-$a\,g\,\Delta\nu-p\,g$ has $\nabla\nu$ as a factor. One of those parts also holds $\nabla a$, and there we must take care, because (3c) is $0/0$ at the pole.
-Near the bottom of a round well, $\nu$ is $\kappa r^2$ plus terms of the order $r^3$. The speed is then $1/4\kappa$ plus terms of the order $r$, so its slope stays bounded. So those parts vanish, and we have seen that the
-rest is zero. In an oval well the limit depends on the direction, $\nabla a$ grows as $1/r$, and the argument fails.
+Part of this carries over, though we only sketch it. Open the divergence in $E_2$ by the product rule, and gather the parts that hold $\nabla\nu$:
 
-The well of a pole is round. So we expect $E_2$ to vanish *at* the pole for any length of record, and its share to fade with the noise, if perhaps more
-slowly than for two samples. The method goes beyond even this, in three ways.
+$$ E_2=\big(a\,g\,\Delta\nu-p\,g\big)+\big(g\,\nabla a+2\,a\,\nabla g\big)\cdot\nabla\nu. $$
+"""
+
+# %%
+first = a * g * div(grad(nu)) - p * g
+second = g * grad(a) + 2 * a * grad(g)
+error_5 = sp.expand(E2 - first - second.dot(grad(nu)))
+print(error_5)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+say("SymPy confirms this form.", provided=error_5 == 0)
+
+# %% [markdown]
+r"""
+We saw that the first bracket is zero at the bottom of a round well. The second is multiplied by $\nabla\nu$, which vanishes there too. But it holds $\nabla a$, and we must take care, because (3c) is $0/0$ at the pole.
+Near the bottom of a round well, $\nu$ is $\kappa r^2$ plus terms of the order $r^3$. The speed is then $1/(4\kappa)$ plus terms of the order $r$, so its slope stays bounded, and all of $E_2$ is of the order $r$.
+In an oval well the speed's limit depends on the direction, $\nabla a$ grows as $1/r$, and the argument fails.
+
+The well of a pole is round, and the mass lies where $r$ is of the order $\sqrt t$. So for any length of record we expect the share of $E_2$ to fade at least as fast as $\sqrt t$. The method goes beyond even this, in three ways.
 
 - The Laplace form needs a signal with as many poles as a record has eigenvalues. Most signals have fewer, and so does the paper's own example.
 - With real data, $\nu$ must be computed from noisy samples. Its wells then stop short of zero, which
@@ -1125,7 +1141,7 @@ r"""
 
 In light noise the density nearly follows $\partial h/\partial t=\operatorname{div}\big(a\nabla(h/p)\big)$, with the speed $a/p=\nu/|\nabla\nu|^2$.
 Diffusing $h/p$ gives it the right end. The speed gives it the right beginning, because it removes $E_3$, and with it the part of $E_2$ that matters.
-For two samples we have proved that the equation is met, apart from a share that vanishes with the noise. For longer records it is a heuristic.
+For two samples we have proved that the two sides of the equation agree, apart from a share that vanishes with the noise, and the last exercise compares its solution with the density. For longer records it is a heuristic.
 
 What we have gained is a smoother that needs only a least-squares fit. It is slow where a small move would spoil the fit, and fast where nothing is at stake.
 An eigenvalue that belongs to the signal sits in a steep well, and is held there. One that belongs to the noise explains almost nothing, so the fit is about
@@ -1181,9 +1197,9 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         return panels, note
 
     explore(
-        [Slider("time t / σ²", moments, 0.001)],
+        [Slider("time t / σ²", moments, late)],
         frame,
-        f"""Run the time forward. This is a close-up of the paper's close pair of poles, which crosses mark
+        f"""Move the time back to the start, and run it forward. This is a close-up of the paper's close pair of poles, which crosses mark
         in the last panel. The first panel shows the eigenvalues of {setup.replicates} records at
         σ = {setup.sigma:g}, and the other two follow one eigenvalue each. The colours follow the square root of the density, from dark at 0 to
         yellow at a density of {top:,.0f} in the first panel, and of {brightest} or more in the others.""",
@@ -1255,7 +1271,7 @@ with solution():
 # %% [markdown]
 r"""
 **2.** Check with NumPy that $2\sqrt\nu$ is a distance. Take two samples of the pole $0.6$ with the amplitude 1, and walk along the real
-axis from the pole to $z=2$. Add up the steps $dr/\sqrt{a/p}$, using the speed $Q^2/4g$.
+axis from the pole to $z=2$. Add up the steps $dr/\sqrt{a/p}$, using the speed $Q^2/(4g)$.
 """
 
 

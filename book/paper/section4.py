@@ -175,7 +175,7 @@ say(displayed(replace(LAPLACE_FORM, left=r"\Phi"), number="4a"))
 # %% [markdown]
 r"""
 A kernel has to begin at its own eigenvalue $\zeta$, and yet no $\zeta$ appears in (4a). The formula peaks wherever $\nu$ has its well, and the clean signal's
-well is at the pole. To move the well to $\zeta$, we let the noisy record take the place of the signal. This is the third form of $\nu$, with only one record to average.
+well is at the pole. To move the well to $\zeta$, we let the noisy record take the place of the signal. This is the [third form](section3.py#Three-forms-of-one-residual) of $\nu$, with only one record to average.
 **In this example, the formula and the diffusion that we compare it with both use that record's $\nu$.**
 
 Let us compute it for one record of two samples. Such a record $d$ has a single eigenvalue, $\zeta=d_1/d_0$, and the
@@ -338,7 +338,8 @@ records. The well may then lie somewhere other than the eigenvalue. The diffusio
 
 An estimate can be wrong in two ways. It can be wrong on average, which is its **bias**. And it can change from one set of records
 to the next, which is its **variance**. The MISE is the squared bias plus the variance, each integrated over the plane. Like the
-paper, we give all the kernels of one peak the same operator $L$, which here is that of the clean signal.
+paper, we suppose for this calculation that all the kernels of one peak follow the same equation, $\partial h/\partial t=L[h]$, with the speed of the clean signal. In the
+method itself each has a speed of its own, so the result is a guide and not a law.
 
 **The bias grows with the time.** The eigenvalues are drawn from $h$, and the diffusion equation is linear. So on average, the
 estimate is what we would get by letting $h$ itself diffuse. After a short time that is close to $h + tL[h]$, and so the bias is

@@ -258,7 +258,7 @@ show(
     side_by_side(in_noise_units, "ν / σ²", **one_scale),
     """The maps of ν for two eigenvalues (white dots), on one colour scale. Dark means that the
     mean record is well explained. The signal needs the first eigenvalue, so its map has a deep
-    well. The second can be put almost anywhere at no cost, so its map is much flatter.""",
+    well. The second can be moved at far less cost, so its map is much flatter.""",
     "Two heat maps of the residual: one has a deep dark well, and the other is nearly even",
     provided=[np.ptp(near) > 2 * np.ptp(far), np.ptp(near) > 3],
 )
@@ -321,7 +321,7 @@ show(
         np.array(speeds) * sigma**2, "speed × σ²", norm=LogNorm(1e-5, 1e2, clip=True)
     ),
     """The speeds of the same two eigenvalues, on one logarithmic scale. Dark means slow. The first
-    eigenvalue is hemmed in by the steep walls of its well, and the second is free to run.""",
+    eigenvalue is hemmed in by the steep walls of its well. The second meets nothing so slow.""",
     "Two heat maps of the speed: the first has a dark, slow zone round its eigenvalue",
     provided=[near.min() < far.min() / 3, gap_to_the_slowest < 0.1],
 )
@@ -514,7 +514,7 @@ therefore the share of all the eigenvalues that lie in the region.
 
 It remains to say when to stop. In Chapter 3, the diffusion imitates noise: after a time $t$, it has spread a pole
 about as far as noise of variance $t$ scatters that pole's eigenvalue. With $t=\sigma^2$, each kernel is about as wide
-as the uncertainty of its own eigenvalue, and by (4e) the best time for a few records is not much shorter. The parameter `time`, at the top
+as the uncertainty of its own eigenvalue. By (4e) the best time is of the same order, and for ten records it is about half as long. The parameter `time`, at the top
 of this page, gives $t$ in these units. If $\sigma$ is not known, the scatter of the records about their mean
 gives it.
 """
@@ -608,7 +608,7 @@ density = ceapnb.estimate_density(records, region, sigma=sigma, bandwidth=1)
 ```
 
 The [closed-form estimate](section4.py#The-kernel-in-closed-form) is a shortcut through the same steps. It
-replaces steps 3 and 4 by the kernel $e^{-\nu/t}$, scaled to a mass of 1, and takes $t=\sigma^2/R$.
+replaces steps 3 and 4 by the kernel $e^{-\nu/t}$, scaled to a mass of 1, and takes $t=\sigma^2/R$. That is the variance of the noise in the mean record, from which its wells come.
 
 ## Choosing the time from the data
 
@@ -669,7 +669,7 @@ work.
 
 **Why keep the pilot and k-means at all?** In [our study](../beyond/study.py#Choosing-the-bandwidth), cross-validation comes nearer to the
 best time than the plug-in rule does, and it needs neither of them. We keep them because they are the paper's method, and a verdict on the
-paper's figures must not rest on a rule of ours. They also ask for less. Cross-validation needs at least two records, and it solves for
+paper's figures should rest on as few choices of ours as it can. They also ask for less. Cross-validation needs at least two records, and it solves for
 every kernel at ten times where the plug-in rule needs two. But if you have several records and want the most accurate density, choose
 cross-validation. For a quick look, `bandwidth=1` skips both rules.
 

@@ -84,9 +84,10 @@ Each figure has four panels, which are four estimates of the same density from t
 - The **pilot** is the rough first estimate of [Chapter 5](section5.py#Choosing-the-time-from-the-data).
 - The **Gaussian** kernel estimate smooths every eigenvalue alike. Its bandwidth follows the rule of
   [Botev and others (2010)](../reference/bibliography.md).
-- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5.
+- The **diffusion** estimate is the paper's method, as we mended it in Chapter 5. Its times come from the paper's plug-in rule.
 
-Numbered crosses mark the true poles, and white rings mark the highest peaks, as many as the region has poles. The
+Numbered crosses mark the true poles, and white rings mark the highest peaks, up to as many as the region has poles. A **peak** must
+stand out from any higher ground nearby, and must not lie on the edge of the picture, so not every bright spot gets a ring. The
 question to ask of each panel is whether the rings find the crosses. The paper does not expect them to land exactly, so
 we say that a panel **shows the pair** if each of the two poles has a ring of its own within one **spacing**, which is the
 distance between those poles. Colour follows the square root of the density, so that a tall peak does not hide the low ones.
@@ -193,6 +194,15 @@ def present(result, number):
 
 
 present(figure_1, 1)
+say(
+    """
+    So why is the verdict only "in part"? If we put a single pole in place of poles 1 and 2, the
+    diffusion usually gives two such peaks as well.
+    """,
+    provided=is_the_papers(figure_1, 1)
+    and "diffusion" in figure_1.scores
+    and figure_1.scores["diffusion"].loose,
+)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 spectra = ceapnb.pencil.eigenvalues(SIGNAL.replicates(1.0, 200, seed))
@@ -408,12 +418,12 @@ check(
     "beats-gaussian",
     "simulated",
     f"""The diffusion has {ours.spurious:.1f} spurious peaks on average, and the Gaussian estimate has
-    {theirs.spurious:.1f}. In Figure 1 it has little or no lead, but it leads in all four figures if we count
+    {theirs.spurious:.1f}. In Figure 1 the two are about level, but the diffusion leads in all four figures if we count
     only the peaks that reach a quarter of the greatest height. Nor does it win by blurring everything away.
     Its highest peak lies within one spacing of the pair in {ours["top at pair"]:.0%} of the draws, against
     {theirs["top at pair"]:.0%} for the Gaussian estimate.""",
     ours.spurious < 0.6 * theirs.spurious,
-    diffusion.spurious[1] > 0.7 * gaussian.spurious[1],
+    0.7 < diffusion.spurious[1] / gaussian.spurious[1] < 1.4,
     (diffusion.tall < gaussian.tall).all(),
     ours["top at pair"] >= theirs["top at pair"],
 )
@@ -442,7 +452,7 @@ check(
 r"""
 ### What counts as a peak (may be skipped)
 
-A **peak** is a maximum that stands out: from its top, the density must fall by at least a tenth before any path can
+A peak is a maximum that stands out: from its top, the density must fall by at least a tenth before any path can
 reach higher ground. A maximum on the edge of the region does not count, since the density may go on rising beyond it.
 
 Why not count every maximum? A diffusion estimate lies on top of the narrow ridge that the noise makes along the unit

@@ -235,10 +235,11 @@ A drop of ink in water spreads by **diffusion**. After a time $t$, the ink's mea
 diffusivity, and we shall call it the **speed**. We make each kernel by letting a drop spread from its eigenvalue, and we are free to choose the speed at every place.
 
 The paper chooses it so that **spreading for a time $t$ does to an eigenvalue what noise of variance $t$ would do**. To see what that asks of the
-speed, suppose for a moment that we could fit the clean signal in place of the mean. The well would then be an ideal one, with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
+speed, suppose for a moment that we could fit the clean signal in place of the mean, and that the other eigenvalues were exactly right. The well would then be an ideal one, with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
 
-1. Keep the other eigenvalues fixed, as before. A record has this one at $z$ only if it is exactly a sum of the tone at $z$ and those other tones. The nearest such sum lies at the squared distance $\nu(z)$ from the clean signal, so the noise must bridge that gap.
-   Only the part of the noise that points across the gap helps. That part is one complex Gaussian number of variance $t$, and the chance that its squared size reaches $\nu$ is $e^{-\nu/t}$. So the noise scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
+1. Think of a record as a point in a space of $n$ dimensions, one for each sample. It has this eigenvalue at $z$, and the others where they were, only if it is exactly a sum of their tones. All such sums make a flat sheet in that space, and
+   $\nu(z)$ is the squared distance from the clean signal to the sheet. The noise must bridge that gap. Noise along the sheet is no help, so only the one direction straight across the gap counts.
+   The noise in any one direction is a complex Gaussian number of variance $t$, and the chance that its squared size reaches $\nu$ is $e^{-\nu/t}$. So the noise scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
 2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$. The steeper the bowl, the slower the diffusion must be.
 3. We want to read that speed off the map itself. The slope of the bowl is $|\nabla\nu|=2\kappa r$, so $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2=1/(4\kappa)$.
 
@@ -336,7 +337,7 @@ r"""
 ## The sum
 
 Now we do the same for every eigenvalue of every record, and take the average of all the kernels. We must say when to stop, and that time is called the **bandwidth**. Each eigenvalue came from one record, whose noise has the variance $\sigma^2$. So we stop at $t=\sigma^2$,
-when each kernel is about as wide as its eigenvalue is uncertain. The kernels of one pole then overlap, and merge into a single peak that is somewhat wider than their knot in the cloud. If you do not know $\sigma$, the scatter of the records about their mean gives it.
+when each kernel is about as wide as that noise would scatter its eigenvalue if the others stood still. The kernels of one pole then overlap, and merge into a single peak that is somewhat wider than their knot in the cloud. If you do not know $\sigma$, the scatter of the records about their mean gives it.
 """
 
 # %%
@@ -375,7 +376,7 @@ describe(
 
 # %% [markdown]
 r"""
-That is the whole method, and it answers our question. **An eigenvalue that the signal needs sits in a well of $\nu$, where diffusion is slow, so it
+That is the method, and it answers our question. **An eigenvalue that the signal needs sits in a well of $\nu$, where diffusion is slow, so it
 stays as a peak. Any other spreads out along the ring.** The package does all these steps in one call, in which `bandwidth` is the time in units of $\sigma^2$. Here are its highest peaks beside the true poles.
 """
 
@@ -395,10 +396,10 @@ The proofs cover only simple cases, and our example is not one of them. For an e
 | Step | Its standing | Where |
 |---|---|---|
 | Noise puts an eigenvalue at $z$ with a probability that falls off as $e^{-\nu/\sigma^2}$. | Proved for records of two samples, with $\nu$ measured against the clean signal. For more samples it is proved when $\sigma$ is small, but only if the signal has as many poles as the record has eigenvalues. | Chapters [1](section1.py) and [2](section2.py) |
-| The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | Proved for two samples, when $\sigma$ is small. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
+| The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | For two samples and small $\sigma$, it is proved that the density nearly obeys the equation. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
 | The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and an approximation for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
 | We may use the mean record for the clean signal, keep the other eigenvalues fixed, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
-| We stop at $t=\sigma^2$. | Our own simple choice. The paper has a rule that tries to improve on such a guess, and the package follows it if you give no `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
+| We stop at $t=\sigma^2$. | Our own simple choice. The paper has a longer rule, which sorts the eigenvalues into groups and gives each group a time. Its answer mostly follows the first guess that it is given. The package follows it if you give no `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
 
 ## What to use on real data
 

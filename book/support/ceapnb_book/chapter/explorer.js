@@ -10,7 +10,7 @@ if (!customElements.get("ceapnb-explorer")) {
     return Array.from({ length: last - first + 1 }, (_, k) => +((first + k) * step).toPrecision(6));
   };
 
-  const panelHtml = ({ title, region: [x0, x1, y0, y1], image, dots = [], discs = [], poles }) => {
+  const panelHtml = ({ title, region: [x0, x1, y0, y1], image, dots = [], discs = [], rings = [], poles }) => {
     const scale = SIDE / (x1 - x0), height = scale * (y1 - y0);
     const X = x => (x - x0) * scale, Y = y => (y1 - y) * scale;
     const circle = (x, y, r, kind) => `<circle class="${kind}" cx="${X(x)}" cy="${Y(y)}" r="${r}"/>`;
@@ -22,6 +22,7 @@ if (!customElements.get("ceapnb-explorer")) {
         ${image ? `<image href="${image}" width="${SIDE}" height="${height}" preserveAspectRatio="none"/>` : ""}
         ${circle(0, 0, scale, "unit")}
         ${discs.map(([x, y, r]) => circle(x, y, r * scale, "disc")).join("")}
+        ${rings.map(([x, y, r]) => circle(x, y, r * scale, "ring")).join("")}
         ${dots.map(([x, y]) => circle(x, y, image ? 4 : 2.5, "dot")).join("")}
         ${poles.map(cross).join("")}
       </svg>

@@ -63,16 +63,20 @@ def panel(
     dots: ArrayLike = (),
     radii: ArrayLike | None = None,
     top: float | None = None,
+    rings: Sequence[tuple[complex, float]] = (),
 ) -> Panel:
     """Describe a view of the plane: a density [y, x], or dots with optional discs round them.
 
     `top` is the density that gets the brightest colour. By default it is the panel's greatest.
+    `rings` holds the centres and radii of dashed circles, to be drawn over a density.
     """
     z = np.ravel(dots)
     spec = {"title": title, "region": region, "poles": _rows(poles)}
     spec["dots"] = _rows(z[inside(z, region)])
     if radii is not None:
         spec["discs"] = _rows(z, radii)
+    if rings:
+        spec["rings"] = _rows(*zip(*rings, strict=True))
     if values is not None:
         shades = np.sqrt(np.clip(values[::-1] / (top or values.max() or 1), 0, 1))
         image, buffer = Image.fromarray(np.uint8(255 * shades)), io.BytesIO()
@@ -165,6 +169,8 @@ def _draw_panel(ax: Axes, spec: Panel) -> None:
         ax.plot(dots.real, dots.imag, "o", color=BLUE, markersize=3)
     for x, y, radius in spec.get("discs", []):
         ax.add_patch(Circle((x, y), radius, color=BLUE, alpha=0.25))
+    for x, y, radius in spec.get("rings", []):
+        ax.add_patch(Circle((x, y), radius, color="white", fill=False, linestyle="--"))
     crosses(ax, poles)
     ax.set(xlim=region[:2], ylim=region[2:])
     ax.set_title(spec["title"], fontsize="small")
