@@ -32,10 +32,8 @@ BUILD = ROOT / "_build"
 EXECUTED, EDITED, STAGE = BUILD / "executed", BUILD / "edited", BUILD / "stage"
 SET_BY_THE_BUILD = {"profile", "strict"}
 FIRST = ("resolution", "measured")  # The longest, and one that shares no draws.
-LAST = (
-    "section6",
-    "index",
-)  # By then the others have made all the draws that these need.
+# By then the others have made all the draws that these need. The longer one comes first.
+LAST = ("section6", "index")
 ALONE = "speed"  # It takes timings, so nothing may run beside it.
 
 
@@ -207,7 +205,7 @@ def _turn(source: Path) -> int:
     """Put the notebooks in an order in which none has to wait for another's draws."""
     if source.stem in FIRST:
         return 0
-    return 2 if source.stem in LAST else 1
+    return 2 + LAST.index(source.stem) if source.stem in LAST else 1
 
 
 def execute_all(
@@ -219,6 +217,8 @@ def execute_all(
     draws = kept.draws_folder(BUILD, code)
     from_nothing = len(chosen) == len(notebooks()) and not draws.exists()
     os.environ["CEAPNB_SHARED"] = str(draws)
+    # Each notebook uses one BLAS thread, and a pool that is never used still spins as it starts.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.environ["CEAPNB_BUILD_BEGAN"] = str(time.time()) if from_nothing else ""
     for alone in (False, True):
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
