@@ -374,7 +374,8 @@ of the doubt, by charging the bent line an extra penalty. Against a larger clust
 exponentials and tries no bent line.
 
 Some records are no sum of exponentials at all, as when dry friction stops a pendulum. The fit can still match such a line, with poles that crowd into one peak or that
-largely cancel. Those describe its shape and are not modes, so the fit gives a doubt that names the line.
+largely cancel. Those describe its shape and are not modes, so the fit gives a doubt that names the line. It does the same if two poles merge
+into one, as in critical damping, because their separate amplitudes then mean nothing.
 
 ### When there is almost no noise
 

@@ -26,7 +26,7 @@ everything up to the `solution`, and then collects the doubts.
    call *bent*, draws a cluster of poles, so each cluster must also beat one line exp(polynomial)
    (`line_contest`). It is reported as one exponential that resembles it (`smooth_line`). A bent
    line that needs very many terms is *wandering*. `search` runs the selection and the contest in
-   turn, and returns a `candidate.Candidate`.
+   turn, and returns a `candidate.Candidate`. `polishing` takes the winner to its exact minimum.
 
 4. `noise`: choose the model of the noise (`choice`). It may be white, coloured (autoregressive),
    varying along the record, or that of Poisson `counts`. With `replicates` it is learnt from their

@@ -97,6 +97,14 @@ def test_nist_two_close_decays_on_a_constant(reference_data, options):
     assert "two decays" in str(quiet_fit(samples.data).doubts)
 
 
+def test_nists_two_decays_do_not_hang_on_the_rounding_of_the_machine(reference_data):
+    # Two further poles lower ν enough to be chosen, but only on their way to merging.
+    data = ceapnb.read_samples(reference_data / "MGH17.dat", columns="value,time").data
+    for seed in range(8):
+        jittered = data * (1 + 1e-14 * np.random.default_rng(seed).normal(size=data.shape))
+        assert ceapnb.fit(jittered, decays_only=True, constant=True).order == 3
+
+
 @pytest.mark.trials
 @pytest.mark.parametrize("amplitudes", ["auto", "shared"])
 def test_the_four_lines_of_the_seven_tesla_transients(reference_data, amplitudes):

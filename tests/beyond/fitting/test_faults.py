@@ -187,3 +187,14 @@ def test_a_given_order_leaves_no_strong_line_to_the_noise():
     doublet = splittings * (1 + 0.2 * np.exp(7.2j * np.pi * t)) * np.exp((40j * np.pi - 1.3) * t)
     result = quiet_fit(doublet + 1e-4 * white_noise(K.shape, 0), dt=0.01, order=2)
     assert result.frequencies == pytest.approx([16, 24], abs=0.5)
+
+
+def test_two_poles_that_merge_are_doubted_and_two_that_are_only_close_are_not():
+    # A slow swing is best imitated, among decays, by a double pole.
+    swing = np.exp(-0.03 * K) * np.cos(0.015 * K - 1) + 0.002 * NOISE
+    assert "poles have merged" in str(quiet_fit(swing, decays_only=True, order=2).doubts)
+
+    close = np.exp(-0.03 * K) + np.exp(-0.0305 * K) + 1e-8 * NOISE
+    result = ceapnb.fit(close, decays_only=True)
+    assert np.sort(result.decay_rates) == pytest.approx([0.03, 0.0305], rel=1e-3)
+    assert not result.doubts

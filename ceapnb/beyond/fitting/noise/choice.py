@@ -5,6 +5,7 @@ from ceapnb.beyond.fitting.noise.one_record import fit_one_record
 from ceapnb.beyond.fitting.noise.replicates import fit_replicates
 from ceapnb.beyond.fitting.order.background import with_background
 from ceapnb.beyond.fitting.order.candidate import Candidate
+from ceapnb.beyond.fitting.order.polishing import polish
 from ceapnb.beyond.fitting.order.search import Search
 from ceapnb.beyond.fitting.posing.problem import Problem
 from ceapnb.beyond.fitting.posing.request import Request
@@ -30,7 +31,7 @@ def best_candidate(
 
     # The last digits of an unfinished search are dear, and mean nothing.
     if not found.out_of_budget:
-        found = found.polished()
+        found = polish(found)
     if problem.decays_only:
         return with_background(found, Candidate.polished)
     return found

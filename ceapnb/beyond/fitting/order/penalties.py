@@ -68,9 +68,13 @@ def modes_penalty(model: Model, n: int) -> float:
     anywhere = n if model.records == 1 else _MORE_PLACES * n
     places = np.minimum(model.order / (model.overlaps + 1e-100), anywhere)
     spikes = np.sum(np.abs(model.modes.theta.real) > ONE_SAMPLE)
-    copies = np.sum(model.overlaps > _COPY)
     for_each = with_separate_amplitudes(EVIDENCE + np.log(places), model.records)
-    return float(np.sum(for_each) + _ODD_MODE_PENALTY * (spikes + copies))
+    return float(np.sum(for_each) + _ODD_MODE_PENALTY * (spikes + copies(model)))
+
+
+def copies(model: Model) -> int:
+    """Count the modes that all but copy another."""
+    return int(np.sum(model.overlaps > _COPY))
 
 
 def with_separate_amplitudes(penalty: float | Real, records: int) -> Real:

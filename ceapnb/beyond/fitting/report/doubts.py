@@ -21,7 +21,7 @@ from ceapnb.beyond.fitting.report.noise_doubts import (
     noise_mismatches,
     unchecked_noise,
 )
-from ceapnb.beyond.fitting.report.shapes import line_shapes
+from ceapnb.beyond.fitting.report.shapes import line_shapes, merged_poles
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.messages import Message, option
 
@@ -56,6 +56,7 @@ def doubts(solution: Solution, request: Request, dt: float) -> Iterator[Message]
     if found.criterion.negligible(found.model):
         return
     yield from drift(solution, dt)
+    yield from merged_poles(solution, dt)
     yield from _overdamped_modes(solution, dt)
     mismatches = list(noise_mismatches(found))
     for rival in found.rivals:

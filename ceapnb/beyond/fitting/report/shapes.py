@@ -14,12 +14,12 @@ from ceapnb.beyond.fitting.least_squares.modes import Model
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import LARGE_CLUSTER, clusters
 from ceapnb.beyond.fitting.order.line_contest import PAIR
-from ceapnb.beyond.fitting.order.penalties import CLEAR
+from ceapnb.beyond.fitting.order.penalties import CLEAR, copies
 from ceapnb.beyond.fitting.posing.problem import as_rows
-from ceapnb.beyond.fitting.report.naming import named_groups
+from ceapnb.beyond.fitting.report.naming import named, named_groups
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Index
-from ceapnb.common.messages import Message
+from ceapnb.common.messages import Message, option
 
 _CROWD = 4  # Poles within one line's width. True multiplets are spread over several widths.
 _CANCELLED = 0.02  # Of its poles' own energies. A group that keeps less is mostly cancellation.
@@ -46,6 +46,24 @@ def line_shapes(solution: Solution, dt: float) -> Iterator[Message]:
             "from an exponential, so do not read them one by one; give ",
             THE_ORDER,
             ", counting each line once",
+        )
+
+
+def merged_poles(solution: Solution, dt: float) -> Iterator[Message]:
+    """Yield a doubt if listed poles copy one another, and the record cannot tell them apart."""
+    model = solution.found.model
+    if not copies(model):
+        return
+    is_unknown = as_rows(solution.errors.amplitude > np.abs(solution.amplitudes)).all(axis=0)
+    is_lost = is_unknown & (model.prominence[solution.listed] < _IMITATED)
+    if is_lost.sum() >= PAIR:
+        yield Message(
+            "poles have merged at ",
+            named(np.log(solution.poles[is_lost]), solution, dt),
+            ", so their amplitudes and errors mean nothing; together they are one exponential "
+            "times a polynomial, as in critical damping; give a lower ",
+            option("order"),
+            " to fit them as one",
         )
 
 
