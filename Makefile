@@ -56,7 +56,7 @@ pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromiu
 test: $(READY) ## Run the tests
 	$(BIN)/pytest -n 2 --dist worksteal -m "not trials"
 
-trials: $(READY) ## Run the long statistical trials, and the tests that run a whole notebook
+trials: $(READY) ## Run the long statistical trials, and the tests of whole notebooks and the built book
 	$(BIN)/pytest -n 2 --dist worksteal -m trials
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)

@@ -23,6 +23,8 @@ ROOT = Path(__file__).resolve().parents[2]
 HTML = ROOT / "_build/html"
 PAGES = list(parse_toc_yaml(ROOT / "_toc.yml"))
 
+pytestmark = pytest.mark.trials
+
 FAULTS = r"""() => {
     const article = document.querySelector("article"), faults = [];
     const all = selector => [...article.querySelectorAll(selector)];
@@ -213,7 +215,6 @@ def test_a_download_holds_nothing_that_only_sphinx_can_show(site, only_for_sphin
     assert re.findall(r"\]\((?!#|https?://)[\w./-]+\.(?:py|md|ipynb)", "\n".join(texts)) == []
 
 
-@pytest.mark.trials
 def test_a_downloaded_notebook_runs_elsewhere_on_a_readers_file(site, tmp_path):
     source = "_sources/book/beyond/your_data.ipynb"
     assert source in (HTML / "book/beyond/your_data.html").read_text()
