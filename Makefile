@@ -44,6 +44,9 @@ export CEAPNB_SET := $(value SET)
 # Containers often set this. Each of the many Pythons that we start would then compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
+# The two workers would otherwise each start pools of BLAS threads, which compete for the cores.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+
 .PHONY: book pdf test trials slips edits released lint lab bench picture pins clean help
 
 book: $(READY) ## Run the notebooks and build _build/html (PROFILE=full, ONLY=fit, SET="seed=1")
@@ -54,10 +57,10 @@ pdf: $(READY) $(FRESH_BOOK) ## Print the book as _build/ceapnb.pdf, with Chromiu
 	$(BIN)/python -m ceapnb_book.site.pdf
 
 test: $(READY) ## Run the tests
-	$(BIN)/pytest -n 2 --dist worksteal -m "not trials"
+	$(PYTEST) -m "not trials"
 
 trials: $(READY) ## Run the long statistical trials, and the tests of whole notebooks and the built book
-	$(BIN)/pytest -n 2 --dist worksteal -m trials
+	$(PYTEST) -m trials
 
 slips: $(READY) ## Plant slips in the formulas and the code, and report any that pass (ONLY=claim)
 	$(BIN)/python -m ceapnb_book.checking.slips $(ONLY)
