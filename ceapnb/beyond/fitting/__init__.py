@@ -24,9 +24,10 @@ everything up to the `solution`, and then collects the doubts.
    neighbouring orders suggest. A larger model wins if its fall in ν, in noise variances, exceeds
    the added penalty (`criterion`, `penalties`). A line that is not quite an exponential, which we
    call *bent*, draws a cluster of poles, so each cluster must also beat one line exp(polynomial)
-   (`line_contest`). It is reported as one exponential that resembles it (`smooth_line`). A bent
-   line that needs very many terms is *wandering*. `search` runs the selection and the contest in
-   turn, and returns a `candidate.Candidate`. `polishing` takes the winner to its exact minimum.
+   (`line_contest`, `crowding`). It is reported as one exponential that resembles it
+   (`smooth_line`). A bent line that needs very many terms is *wandering*. `search` runs the
+   selection and the contest in turn, and returns a `candidate.Candidate`. `polishing` takes the
+   winner to its exact minimum.
 
 4. `noise`: choose the model of the noise (`choice`). It may be white, coloured (autoregressive),
    varying along the record, or that of Poisson `counts`. With `replicates` it is learnt from their
@@ -55,7 +56,8 @@ same five parts, as the columns of one matrix y, and these things differ:
   the records in which nothing cancels. Poisson counts cannot cancel, and are always added up.
 - If the fit of the mean finds lines in the differences that the first test missed,
   `solve.separately_if_plainer` fits the records again.
-- `drift` says if the records do not share their poles after all.
+- `drift` says if the records do not share their poles after all, and `noise_doubts` if they share
+  their noise.
 
 Three rules of comparison
 -------------------------

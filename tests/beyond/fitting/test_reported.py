@@ -85,12 +85,13 @@ def test_a_measured_line_in_a_band_has_its_size(reference_data, band, order, amp
     records = np.load(reference_data / "mrs_7t_16x4096.npy")
     result = quiet_fit(records, dt=83.3e-6, band=band, order=order, amplitudes=amplitudes)
     assert np.linalg.norm(result.residual) < np.linalg.norm(result.mean)
-    near = np.abs(result.frequencies - 790) < 8
-    if near.sum() == 1:
-        assert np.abs(result.record_amplitudes[:, near]).mean() == pytest.approx(2.6, rel=0.25)
-        assert result.decay_rates[near] == pytest.approx([43], rel=0.25)
-    else:
-        assert "do not read them one by one" in str(result.doubts)
+    assert result.doubts  # The line is far from an exponential.
+    # A band's tails leave the first residuals at zero, and that is no fall in the noise.
+    assert "e+0" not in str(result.notes)
+    strongest = np.abs(result.amplitudes).argmax()
+    assert result.frequencies[strongest] == pytest.approx(790, abs=3)
+    assert abs(result.amplitudes[strongest]) == pytest.approx(2.6, rel=0.25)
+    assert result.decay_rates[strongest] == pytest.approx(43, rel=0.25)
 
 
 @pytest.mark.parametrize(

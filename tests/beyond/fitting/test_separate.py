@@ -155,6 +155,15 @@ def test_coloured_noise_is_learnt_or_else_doubted():
     assert "not white" in str(quiet_fit(data, noise="white", order=2).doubts)
 
 
+@pytest.mark.parametrize(("share", "is_doubted"), [(0, False), (0.4, True)])
+def test_noise_that_the_records_share_is_doubted(share, is_doubted):
+    for seed in range(3):
+        own, common = white_noise(NOISE.shape, (seed, 1)), white_noise(K.shape, (seed, 2))
+        noise = np.sqrt(1 - share) * own + np.sqrt(share) * common
+        doubts = quiet_fit(CYCLE @ LINES + 0.05 * noise).doubts
+        assert ("move together" in str(doubts)) == is_doubted
+
+
 def test_a_lead_in_padding_and_clipping_are_seen_though_the_mean_is_zero():
     late = np.pad(CYCLE @ LINES, [(0, 0), (60, 0)])[:, : len(K)] + 0.01 * NOISE
     result = quiet_fit(np.pad(late, [(0, 0), (0, 50)]))

@@ -31,9 +31,10 @@ def learn(
         return WHITE
     records = records / np.abs(records).max()
     least_evidence = NOT_WHITE + fitted_unknowns
+    is_residual = fitted_unknowns > 0
 
     # A few loud samples pass for a colour, so the scale is taken out first.
-    noise = varying_scale(records, least_evidence) if may_vary else WHITE
+    noise = varying_scale(records, least_evidence, is_residual) if may_vary else WHITE
     levelled = records if noise.scale is None else records / noise.scale
     reflections = burg(levelled, -np.inf if must_be_coloured else least_evidence)
     if not reflections.size:
@@ -42,5 +43,5 @@ def learn(
     # Coloured noise swells and fades by itself, so the scale is measured again without the colour.
     if may_vary:
         shocks = Noise(reflections).whiten(records.T).T
-        noise = varying_scale(shocks, least_evidence)
+        noise = varying_scale(shocks, least_evidence, is_residual)
     return replace(noise, reflections=reflections)

@@ -19,15 +19,17 @@ class _Profile(NamedTuple):
     evidence: float
 
 
-def varying_scale(records: Complex, least_evidence: float) -> Noise:
+def varying_scale(records: Complex, least_evidence: float, is_residual: bool = False) -> Noise:
     """Model rows of independent noise. The result is white unless their size clearly varies.
 
-    The log of the variance runs straight between the middles of equal stretches.
+    The log of the variance runs straight between the middles of equal stretches. More rows allow
+    shorter stretches, unless they are residuals. A fit may leave a few samples too small or too
+    large in every row alike, and short stretches would follow that as if it were noise.
     """
     count, n = records.shape
     power = np.mean(np.abs(records) ** 2, axis=0)
     power = np.maximum(power / power.mean(), 1e-24)
-    most = min(records.size / _SAMPLES_PER_STRETCH, n / 2)
+    most = min((n if is_residual else records.size) / _SAMPLES_PER_STRETCH, n / 2)
     profiles = [_profile(power, count, stretches) for stretches in _STRETCHES if stretches <= most]
 
     parts = 1 if np.isrealobj(records) else 2

@@ -98,6 +98,11 @@ def for_spare_amplitudes(modes: int, records: int, n: int) -> float:
     return modes * float(with_separate_amplitudes(alone, records) - alone - (records - 1))
 
 
+def luck_of_spare_amplitudes(modes: int, records: int) -> float:
+    """Return three standard deviations of what noise gains by those further amplitudes."""
+    return float(3 * np.sqrt(modes * (records - 1)))
+
+
 def bent_line_penalty(terms: int, cluster: Complex, k: Index, n: int) -> float:
     """Return what a line must pay to replace a cluster of log-poles, seen at samples k of n."""
     for_terms = TERM_PENALTY * terms

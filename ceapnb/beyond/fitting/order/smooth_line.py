@@ -1,5 +1,6 @@
 """Fit one bent line, exp(polynomial), to the signal that a cluster of poles describes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ceapnb.beyond.fitting.least_squares.modes import Modes
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.order.clusters import LARGE_CLUSTER
 from ceapnb.beyond.fitting.order.criterion import LINE_PRECISION
+from ceapnb.beyond.fitting.order.crowding import is_one_shape
 from ceapnb.beyond.fitting.order.penalties import (
     CLOSE_CALL,
     EVIDENCE,
@@ -17,6 +19,7 @@ from ceapnb.beyond.fitting.order.penalties import (
     TERM_PENALTY,
     bent_line_penalty,
     for_spare_amplitudes,
+    luck_of_spare_amplitudes,
 )
 from ceapnb.beyond.fitting.posing.blends import leading_weights
 from ceapnb.beyond.fitting.posing.exponentials import anchors, exponential, synthesis
@@ -96,7 +99,12 @@ def smooth_line(
     replaced = np.concatenate([plain_poles, *(line.cluster for line in absorbed)])
     with_carrier = logs[:, best] + 1j * envelope.angle * envelope.k
     terms = int(degrees[best]) - 1
-    return _bent_line(found.problem, envelope.k, with_carrier, sizes, terms, replaced)
+    line = _bent_line(found.problem, envelope.k, with_carrier, sizes, terms, replaced)
+    if found.problem.separate and len(cluster) > 1 and is_one_shape(found, cluster):
+        # Such poles could not be read one by one, so they must beat the line by more than luck.
+        luck = luck_of_spare_amplitudes(len(cluster) - 1, found.problem.records)
+        return replace(line, penalty=line.penalty - luck)
+    return line
 
 
 def _most_saved(poles: int, n: int) -> float:

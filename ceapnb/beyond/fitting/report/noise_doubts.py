@@ -20,6 +20,9 @@ from ceapnb.common.messages import Message, option
 _FEWEST_TESTED = 16  # With fewer degrees of freedom, a residual says nothing about itself.
 _ALARM = 14.0  # Evidence of a colour that real white noise supplies in under one record in 10,000.
 _SLIGHT_CORRELATION = 0.05  # A weaker one moves no error by more than a few per cent.
+_MOST_COMPARED = 64  # Records. More would only cost time.
+_BEYOND_CHANCE = 2.5  # Over the root of n. Independent noise seldom goes a third as far.
+_SLIGHT_BLEND = 1.1  # A blend that is larger by less moves no error by more than a tenth.
 _SIGMA_EXCESS = 2  # A σ is often rough, so the residual may be so many times as large.
 _COUNTS_EXCESS = 1.15  # The noise of counts is known exactly, so theirs may be only this.
 _ENOUGH_TO_LEARN = 200  # Fewer samples of noise give its colour or scale too roughly to trust.
@@ -47,7 +50,29 @@ def noise_mismatches(found: Candidate) -> Iterator[Message]:
                 "differ in size or phase, give ",
                 option("amplitudes", "separate"),
             )
+    if problem.separate and _residuals_move_together(found):
+        yield Message(
+            "the records' residuals move together, as when sensors share their noise or a line is "
+            f"missing, {UNRELIABLE}; fit one record by itself, or give ",
+            THE_ORDER,
+        )
     yield from _residual_too_large(found)
+
+
+def _residuals_move_together(found: Candidate) -> bool:
+    """Tell whether some blend of separate records' residuals is too large for independent noise.
+
+    Rows of unit length and n random entries have a largest singular value near 1 + √(rows / n).
+    """
+    problem = found.problem
+    rows = as_rows(problem.whiten(found.residual))[problem.live][:_MOST_COMPARED]
+    n = problem.dimension - found.model.order
+    if n < _FEWEST_TESTED:
+        return False
+    rows = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-150)
+    largest = np.linalg.eigvalsh(rows @ rows.conj().T).max(initial=0) ** 0.5
+    by_chance = 1 + (len(rows) ** 0.5 + _BEYOND_CHANCE) / n**0.5
+    return bool(largest > max(by_chance, _SLIGHT_BLEND))
 
 
 def _colour_in(rows: Complex, order: int) -> str | None:
