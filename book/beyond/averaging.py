@@ -123,8 +123,8 @@ hand, tells how a tone changes *from one sample to the next*. Where the tone sta
 
 ## Mending the density
 
-The paper's method still uses the mean in one place. It measures each eigenvalue's [residual $\nu$](../paper/section5.py#Step-2:-make-a-map-of-the-residual) against the mean record. When the
-mean has lost the signal, $\nu$ has no deep well at a pole, and the diffusion washes the good eigenvalues away with the bad.
+The paper's method still uses the mean in one place. It measures each eigenvalue's [residual $\nu$](../paper/section5.py#Step-2:-make-a-map-of-the-residual) against the mean record. When most of the
+signal has cancelled in the mean, $\nu$ has only a shallow well at a pole, and the diffusion washes the good eigenvalues away with the bad.
 
 > **We added**
 >
@@ -291,6 +291,14 @@ say(
         ),
     ],
 )
+heavy = scores[3]["diffusion"]
+say(
+    f"""
+    At σ = 3 the diffusion still shows the pair in {heavy.loose:.0%} of the draws, where with equal phases it hardly ever did. That does not make random phases the easier problem, for the method has changed too.
+    Each eigenvalue now lies at the bottom of its own well, so more lumps survive, whether or not they mark a pole. A single pole passes in {heavy.null_loose:.0%} of the draws, and by the strict standard the pair shows in only {heavy.strict:.0%}.
+    """,
+    provided=[heavy.loose > 0.3, heavy.null_loose > 0.1, heavy.strict < 0.5],
+)
 
 # %% [markdown]
 r"""
@@ -323,5 +331,6 @@ When the records share only their poles, do not average them. Judge each eigenva
 either for you. In moderate noise this is a case in which the paper's idea beats the Fourier transform, though a fit does better still.
 
 The poles must really be shared. If the frequencies drift from one record to the next, no one set of poles describes them, and the fit warns you of that in a *doubt*, which is a sentence under its table.
+It also warns if the records share their noise, as neighbouring sensors may, because a fluke then recurs in every record and passes for a pole.
 [Your own data](your_data.py#Records-whose-amplitudes-differ) has an example that starts from a file.
 """

@@ -179,7 +179,8 @@ that are close enough, or a second one that is faint enough, will hide in any no
 the noise, so do not quote its poles.
 
 **A small p-value does not prove that there are two.** It says that one exponential is not enough, and two poles are only one of the possible reasons.
-Here is a single tone whose frequency drifts by 0.01 from the start of the record to its end.
+Here is a single tone whose frequency drifts by 0.01 from the start of the record to its end. To make the point plainly, we use much lighter noise than before.
+We also ask for only 39 simulations, so the smallest possible $p$ is 1/40.
 """
 
 # %% tags=["remove-stderr"]
@@ -226,6 +227,12 @@ def outcomes(cases):
 
 alarms = outcomes(pair_trials.SINGLES)
 finds = outcomes(pair_trials.PAIRS)
+if profile == "quick":
+    say(
+        f"""
+        A quick build affords only {count} measurements of each kind, which gives a very rough idea. For rates that you can quote, run this page with `profile = "full"`, or see the README.
+        """
+    )
 table(
     ["The measurement", "Poles at that frequency", "One pole is rejected in"],
     [[name, "one", rate(outcome)] for name, outcome in alarms.items()]
@@ -242,12 +249,6 @@ say(
     """,
     provided=stats.binomtest(all_alarms.sum(), all_alarms.size, 0.05).pvalue > 0.01,
 )
-if profile == "quick":
-    say(
-        """
-        So few measurements give only a rough idea. For rates that you can quote, run this page with `profile = "full"`.
-        """
-    )
 
 # %% [markdown]
 r"""

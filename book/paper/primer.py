@@ -276,14 +276,14 @@ r"""
 
 How well could *any* method do? If a small change in a parameter hardly changes the signal, noise will
 hide that change from every method. The **Cramér–Rao bound** makes this exact. It speaks of *unbiased*
-estimates, which are right on average. None of them has a root-mean-square error below
+estimates, which are right on average. For a complex parameter in complex noise, none of them has a root-mean-square error below
 
 $$ \frac{\sigma}{\text{sensitivity}} . $$
 
 The *sensitivity* says how much the signal changes when the parameter does. It is the Euclidean length
 of the change in the vector of samples, per unit change in the parameter. In it we
 count only that part of the change which the other parameters cannot imitate. That is why two close
-frequencies are hard: each can imitate the other.
+poles are hard: each can imitate the other.
 
 Below, the parameter is the complex number $\xi$ in the signal $c\,\xi^k$, where $k$ counts the samples. It
 is called a *pole*, and the amplitude $c$ is unknown too. We estimate the pole from many noisy records, in

@@ -160,7 +160,7 @@ show(
 r"""
 The periodogram has one real handicap. It looks only along the unit circle, so it gives frequencies and **no
 decay rates**. That costs it nothing on the close pair, which hardly decays. But the poles of the paper's
-damped pair lie well inside the circle, so there it can find their frequencies at best, and never their places.
+damped pair lie well inside the circle, so there it can find their frequencies at best. Its peaks are then some way from the poles, and can meet only the looser of the two standards below.
 
 ## What counts as showing a pair
 
@@ -230,7 +230,7 @@ It may offer as many peaks as before, and any pair that shows there is false. **
 Here are the four cases of [Chapter 6](section6.py). Beside the paper's diffusion we score three rivals. One is the
 [closed form](section4.py#The-kernel-in-closed-form), which uses Section 4's formula for each kernel in place of solving
 the diffusion. The others are the periodogram and [our own fit](../beyond/fit.py), whose poles we mark as if they were
-peaks.
+peaks. The diffusion stops at the times that the paper's own rule gives. The paper gives the closed form no time, so we use $\sigma^2/R$, which is the variance of the noise in the mean of the $R$ records.
 """
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
@@ -417,7 +417,7 @@ explore(
     ],
     one_draw,
     """The close pair and its null, in the same noise. Crosses mark the true poles, and white dots
-    mark the two highest peaks. A pair shows if each of the two circles of the loose standard holds a dot of its own.""",
+    mark the highest peaks, two at most. A pair shows if each of the two circles of the loose standard holds a dot of its own.""",
     stills=[(1, 1, "diffusion"), (1, 3, "diffusion"), (1, 3, "closed form")],
 )
 
@@ -427,7 +427,7 @@ r"""
 
 We ask of each figure whether the diffusion tells the pair from one pole. That is, does it usually show the pair, while
 its null usually does not? If so, and if the lead is clear of the 95% intervals, the figure holds. There is more than one fair way
-to choose the single pole, so here we also try a second null, which puts it between the two, and go by the worse of the two.
+to choose the single pole, so here we also try a second null, and go by the worse of the two. In it the pair is simply *merged* into one pole at its centre, with the sum of the two amplitudes.
 A figure that fails is *reproduced in part* if the diffusion still draws the paper's picture three times in four, or if
 another form of the paper's method passes.
 """
@@ -841,6 +841,12 @@ download(
     ],
     "Download these scores, with those of the pilot and the Gaussian kernel",
 )
+say(
+    f"""
+    These scores are by the loose standard, so they say that there are two poles, and only roughly where. By the strict standard, at σ = 1, the diffusion
+    scores {in_step(1, "diffusion").strict:.0%} and the closed form {in_step(1, "closed-form").strict:.0%}, while our fit scores {in_step(1, "fit").strict:.0%}.
+    """
+)
 
 # %% [markdown]
 r"""
@@ -1042,8 +1048,8 @@ say(
 r"""
 ### Why the closed form keeps the pair
 
-At $\sigma=3$ the eigenvalues are scattered so widely that little of that evidence is left, and the diffusion loses the
-pair. Yet the closed form keeps it, although both are built from the same
+At $\sigma=3$ the pair's eigenvalues are scattered so widely that they mingle with those of the noise, and the diffusion washes
+them all away. Yet the closed form keeps it, although both are built from the same
 [maps of $\nu$](section5.py#Step-2:-make-a-map-of-the-residual). Those maps come from the *mean* record, whose noise is
 $\sqrt{10}$ times weaker than that of one record, so they know more than the eigenvalues do.
 
@@ -1077,17 +1083,23 @@ for panels, name, setup, poles in [
     values = steps.closed_form().values
     draw_field(panels[2], values, setup.region, "\nthe closed form", poles, "")
     offered = leading_peaks(setup, steps.peaks(values, False))
-    panels[2].plot(offered.real, offered.imag, "wo", markeredgecolor="black")
-    passes.append("shows a" if scored(setup, offered).loose else "shows no")
+    panels[2].plot(offered.real, offered.imag, "wo", markeredgecolor="black", ms=10)
+    passes.append(scored(setup, offered).loose)
     for ax in panels:
         ax.set(xlim=view[:2], ylim=view[2:])
         ax.label_outer()
+usual_score = f"{score(4, 'closed-form').loose:.0%}"
+top_row = {
+    True: f"The top picture shows the pair by the loose standard, as {usual_score} of the draws do.",
+    False: f"""This is the first draw, and not a chosen one. Its two highest peaks happen to miss
+    the loose standard, which {usual_score} of the draws meet.""",
+}
 show(
     figure,
-    f"""One draw at σ = 3, for the pair (top) and for one pole midway between them (bottom). On the left
+    f"""One draw at σ = 3, for the pair (top) and for the merged pole (bottom). On the left
     are the eigenvalues. In the middle each has been moved to the bottom of its well, where one dot may
     stand for several. On the right is the closed form, which puts a kernel at each of those places, and white dots mark
-    its highest peaks. By the loose standard, the top picture {passes[0]} pair and the bottom one {passes[1]} pair.""",
+    its highest peaks. Compare how widely the two rows spread. {top_row[passes[0]]}""",
     "For two poles and for one: the eigenvalues, the bottoms of their wells, and the closed form",
     provided=ONLY_DESCRIBES,
 )
@@ -1100,7 +1112,7 @@ two, one = (
 check(
     "closed-form",
     "simulated",
-    f"""At σ = 3 most of the eigenvalues only fit the noise. The region holds more of them than these close views do. Over {well_draws} draws, their median distance
+    f"""At σ = 3 most of the eigenvalues only fit the noise. Over {well_draws} draws, and counting those outside these close views too, their median distance
     from the centre of the pair is {two.eigenvalues:.1f} spacings for two poles, and {one.eigenvalues:.1f} for one.
     The wells feel the difference, since their bottoms lie {two.wells:.1f} spacings away for two poles, and
     only {one.wells:.1f} for one.""",
@@ -1176,9 +1188,9 @@ The paper draws three conclusions from its figures. We now have what we need to 
 
 
 # %% tags=["hide-input", "remove-stderr"] jupyter={"source_hidden": true}
-def peer_score(level, name="hlsvdpropy, order 8"):
+def peer_score(level, phase=0, name="hlsvdpropy, order 8"):
     """Score a standard tool, which returns poles, on the paper's close pair."""
-    setup, count = close_pair_setup(level), size(16, 100)
+    setup, count = close_pair_setup(level, phase), size(16, 100)
     outcomes = []
     for each in (setup, setup.null()):
         found = experiments.repeat(variations.finders_draw, each, count, (name,))
@@ -1217,8 +1229,9 @@ check(
     pair, and so does hlsvdpropy, a standard tool of the same family as ESPRIT, in {peer.loose:.0%} of the draws. It must be told
     how many poles to find, and we gave it 8, as a user might who wants some to spare.
     But when the tones are in step the periodogram fails, while the diffusion shows the pair at σ = 1
-    and the closed form shows it at σ = 3, each well ahead of its null. That is super-resolution. Our fit
-    achieves it too, at σ = 1.""",
+    and the closed form shows it at σ = 3, each well ahead of its null. That is super-resolution, though others
+    have it too. With the tones in step, hlsvdpropy shows the pair in {peer_score(1, IN_STEP).loose:.0%} of the draws at σ = 1
+    and in {peer_score(3, IN_STEP).loose:.0%} at σ = 3. Our fit does so in {in_step(1, "fit").loose:.0%} and {in_step(3, "fit").loose:.0%}.""",
     locates(scoring(4, "periodogram")),
     beats_null(peer, "loose"),
     max(in_step(level, "periodogram").loose for level in (1, 3)) < 0.1,
@@ -1227,6 +1240,7 @@ check(
     or detects(partial(in_step, 1, "diffusion")),  # The second null.
     detects(partial(in_step, 3, "closed-form")),
     detects(partial(in_step, 1, "fit")),
+    beats_null(peer_score(1, IN_STEP), "loose"),
     verdict=IN_PART,
 )
 

@@ -543,7 +543,7 @@ r"""
 
 As $\sigma$ grows, the bracket and the exponential in (1c) both tend to 1, and $h$ tends to $p$. We get the same by
 putting $s=0$. So $p=1/\big(\pi(1+|z|^2)^2\big)$ is the **pure-noise density**. It is a round hill at the origin, and
-it knows nothing of the pole. For longer records it becomes the ring of the first chapter, as
+it knows nothing of the pole. For longer records it becomes a ring along the unit circle, as
 [the next page](section1b.py#Pure-noise) shows.
 
 ### Light noise leaves a Gaussian at the pole

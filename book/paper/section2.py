@@ -219,8 +219,8 @@ For the integral (1d), the method takes four steps.
 2. **Read the height on the crest.** Put the other eigenvalues where they make $\nu$ least. The bump is so narrow that $K$ is
    constant across it.
 3. **Multiply by the width.** Along a real direction in which $\nu$ has the second derivative $\lambda$, the bump has the
-   integral $\sigma\sqrt{2\pi/\lambda}$. The other eigenvalues have $n-2$ real directions. The product of their $\lambda$ is
-   the determinant of $M$, the matrix of the second derivatives of $\nu$. So the width is
+   integral $\sigma\sqrt{2\pi/\lambda}$. The other eigenvalues have $n-2$ real coordinates. Let $M$ be the matrix of the second derivatives of $\nu$ in those, with $z$ held still.
+   Along the principal axes of the bump the integrals multiply, and the product of their $\lambda$ is the determinant of $M$. So the width is
    $\sigma^{n-2}\,(2\pi)^{P-1}/\sqrt{\det M}$.
 4. **Count the powers of $\sigma$.** The height has $1/\sigma^n$ and the width has $\sigma^{n-2}$. That leaves $1/\sigma^2$,
    however many samples there are.

@@ -363,8 +363,9 @@ def show_the_meanings(later=2):
     show(
         figure,
         """The change that each term keeps account of, on a slice through the pole, while the time
-        doubles. The first two panels are the two halves of the change in the Laplace form. The
-        third is what the diffusion does to a slow factor in the same time.""",
+        doubles. The first two panels are the two halves of the change in the Laplace form, so the second starts where the first ends.
+        E₃ and E₂ are zero when the diffusion makes exactly these changes. The third panel is what the diffusion does
+        to a slow factor in the same time, and E₁ is there because the Laplace form does not.""",
         "Three sketches: a bell that widens, a bell that sinks, and a gentle wave that flattens",
         provided=ONLY_DESCRIBES,
     )
@@ -542,7 +543,8 @@ def check_the_coefficient():
         "coefficient",
         "symbolic",
         """Solving E₃ = 0 gives the printed a. The package computes the same coefficient, for
-        one exponential that is fitted to 2 samples, and to 5.""",
+        one exponential that is fitted to 2 samples, and to 5. That the other terms are then small is shown
+        below for two samples, and is a heuristic for more.""",
         same(solved, COEFFICIENT(**unknown)),
         package_has_the_printed_speed(n=2),
         package_has_the_printed_speed(n=5),
@@ -557,10 +559,10 @@ r"""
 ### Try it in a round well
 
 What does $\nu$ look like close to a pole $\xi$? We are fitting the exponential $\xi^k$ with $z^k$, and to first order the two differ by
-$(z-\xi)\,k\,\xi^{k-1}$. There is no term in $\bar z$, because a power of $z$ has none. Small changes of the amplitudes, and of any other eigenvalues, can only add multiples of certain fixed vectors. So the fit
-removes the part of this difference that lies along those, and leaves a fixed vector times the complex number $z-\xi$.
+$(z-\xi)\,k\,\xi^{k-1}$. There is no term in $\bar z$, because a power of $z$ has none. The fit can take some of this difference away. A change of the amplitude adds any complex multiple of the vector $\xi^k$, and each other pole $\eta$ adds
+multiples of $\eta^k$ and $k\,\eta^{k-1}$ in the same way. None of these vectors depends on $z$. So the fit projects them out, and leaves the misfit $(z-\xi)\,w$, where $w$ is a fixed vector.
 
-The length of that vector does not depend on the direction of $z-\xi$. Therefore $\nu=\kappa r^2$, where $r=|z-\xi|$. We call this a round
+The residual is the squared length of the misfit, $|z-\xi|^2\,\|w\|^2$, and that does not depend on the direction of $z-\xi$. So close to the pole $\nu=\kappa r^2$, where $r=|z-\xi|$ and $\kappa=\|w\|^2$. We call this a round
 **well**, and its steepness $\kappa$ says how firmly the data fix the pole. The slope of the well is $|\nabla\nu|=2\kappa r$, so
 
 $$ \frac ap=\frac{\kappa r^2}{(2\kappa r)^2}=\frac1{4\kappa}. \tag{3d} $$
@@ -620,7 +622,7 @@ fitted there, however near it may be in the plane.
 
 To see a well and its speed, take a clean signal with one pole. A long record of it has spare eigenvalues. If those may move, one of them takes the pole and the fit is perfect
 wherever $z$ is, so the second form of $\nu$ [has no well at all](section2.py#What-the-theorem-does-not-cover) and gives no speed. So for this picture we leave the other eigenvalues out, and fit the single
-exponential $z^k$. In a pencil they would absorb some of the misfit, so this is the steepest well that the pole can have.
+exponential $z^k$. The method keeps them but holds them still, which is the third form. Their amplitudes then absorb some of the misfit, so the well below is the steepest that the pole can have.
 """
 
 
@@ -675,7 +677,8 @@ def describe_the_steepness():
 
     say(
         rf"""
-        For $n$ samples of an undamped pole with the amplitude $c$, the steepness is ${steepness}$.
+        The steepness is $\|w\|^2$. For an undamped pole with the amplitude $c$, projecting out $\xi^k$ takes from $k$ its mean, so $\kappa$ is
+        $|c|^2$ times the sum of the squares of $k-(n-1)/2$. For $n$ samples that makes ${steepness}$.
         It grows as the cube of the length, so **a long record can bring the diffusion almost to a stop near an
         undamped pole**. That is the best case, since other tones in the fit make the well less steep. A damped pole, like the one in the figure, gains nothing from samples taken
         after it has died away. Its steepness levels off at ${ceiling}$.
@@ -716,7 +719,7 @@ $(1,z)$, of the size $\sqrt\nu$, and a component along that line. By Pythagoras,
 
 - **The slope.** A step $dz$ moves the tip of $(1,z)$ by $(0,dz)$. Only the part of that along the perpendicular $(-\bar z,1)/\sqrt Q$ turns the line, and that part
   has the size $|dz|/\sqrt Q$. The vector itself has the length $\sqrt Q$, so the line turns through the angle $|dz|/Q$. When two axes turn through a small angle, the component on one changes by
-  that angle times the component on the other. So the component across the line changes by a complex number of the size $\sqrt g\,|dz|/Q$. Its phase turns with the direction of $dz$, and for one direction it
+  that angle times the component on the other. That is as true of complex axes as of real ones, except that the change has a phase. So the component across the line changes by a complex number of the size $\sqrt g\,|dz|/Q$. Its phase turns with the direction of $dz$, and for one direction it
   lines up with the component itself, and adds in full to $\sqrt\nu$. The steepest slope of $\sqrt\nu$ is therefore $\sqrt g/Q$, and by the chain rule $|\nabla\nu|=2\sqrt{\nu g}/Q$.
 - **The Laplacian.** Take the logarithm, which turns the quotient into a difference. The numerator of $\nu$ is a constant times $|z-\xi|^2$, and away from the pole $\xi$ the Laplacian of $\log|z-\xi|^2$ is zero, as
   you may know from the potential of a point charge in the plane. For the denominator, two differentiations give $\Delta\log Q=4/Q^2$. So $\Delta\log\nu=-4/Q^2$. By the chain rule, the left side is
@@ -739,9 +742,12 @@ constant over $g$, its gradient is $a\nabla\nu/g$. The product rule then makes $
 $$ E_2=-2\,p\,\nu,\qquad E_1=p. \tag{3f} $$
 
 **$E_2$ is proportional to $\nu$, and $\nu$ is as small as $t$ where the mass lies. That is why $E_2$ may be dropped.** Both of the
-neglected terms are of the size $p/t$, while $\partial h/\partial t$ is of the size $p\,S/t^2$. Their share is about $t/S$,
-which is the variance of the noise divided by the energy of the signal. The exact density has one more term than its Laplace form, $p\,B$. That is itself
-only a share $t/S$ of the whole, so the exact density obeys the equation about as well.
+neglected terms are of the size $p/t$, while $\partial h/\partial t$ is of the size $p\,S/t^2$, since $g$ is nearly $S$ there. So if we compare the
+greatest values across the peak, their share is about $t/S$. That is the variance of the noise divided by the energy of the signal.
+
+One step remains, because the exact density (1c) is the Laplace form plus $p\,B$. For that extra term $u$ is just $B$. Its change in time is $p\,\nu B/t^2$, and $L$ of it is
+$\big(a\,|\nabla\nu|^2/t^2-\operatorname{div}(a\nabla\nu)/t\big)B$. The parts with $1/t^2$ cancel by our choice of $a$, and we have just found that the divergence is $p$. So the extra term leaves over
+$p\,B/t$, which is as small as the other two, and the exact density obeys the equation equally well.
 
 In SymPy, we write $C$ for the squared modulus of the amplitude, and leave the pole unknown too.
 """
@@ -756,6 +762,7 @@ nu_2 = C * ((x - xi_x) ** 2 + (y - xi_y) ** 2) / Q
 g_2 = C * (1 + xi_x**2 + xi_y**2) - nu_2
 p_2 = 1 / (sp.pi * Q**2)
 a_2 = 1 / (4 * sp.pi * g_2)
+B_2 = sp.exp(-nu_2 / t)
 
 E1_2, E2_2, E3_2 = three_terms(a_2, g_2, p_2, nu_2)
 differences = [
@@ -765,6 +772,7 @@ differences = [
     E3_2,
     E2_2 + 2 * p_2 * nu_2,
     E1_2 - p_2,
+    ((p_2 * B_2).diff(t) - div(a_2 * grad(B_2))) / B_2 - p_2 / t,
 ]
 errors = [sp.factor(difference) for difference in differences]
 print(errors)
@@ -783,7 +791,7 @@ def check_the_two_samples():
         "symbolic",
         """For n = 2, with any pole and any amplitude, this a leaves E₃ = 0, E₂ = −2pν and E₁ = p.
         So E₂ and its slope vanish at the pole.""",
-        errors == [0] * 6,
+        errors == [0] * 7,
         *[same(typed[name].subs(example), parts[name]) for name in typed],
     )
 
@@ -825,7 +833,7 @@ def show_the_terms(moment=0.02):
         f"""The three terms of (3b) on a slice through a pole at {float(pole)}, for two samples and
         t = {moment}. The shading is the change to be explained: the peak sinks, and its flanks
         rise. At the wrong speed, E₃ leaves an error on the flanks and E₂ a larger one at the top.
-        The right speed removes the first, and nearly all of the second. The last panel magnifies
+        The right speed removes E₃, and nearly all of E₂. The last panel magnifies
         what is left, which is the two terms of (3f): a hump from E₁, and from E₂ a dip on each flank.""",
         "Two large curves of error at the wrong speed, almost flat ones at the right speed, and those magnified",
         provided=[wrong[1] > wrong[2] > 0.1, right.max() < 0.03],
@@ -863,8 +871,8 @@ In an oval well the speed's limit depends on the direction, $\nabla a$ grows as 
 The well of a pole is round, and the mass lies where $r$ is of the order $\sqrt t$. So for any length of record we expect the share of $E_2$ to fade at least as fast as $\sqrt t$. The method goes beyond even this, in three ways.
 
 - The Laplace form needs a signal with as many poles as a record has eigenvalues. Most signals have fewer, and so does the paper's own example.
-- With real data, $\nu$ must be computed from noisy samples. Its wells then stop short of zero, which
-  [changes the speed at the bottom](section5.py#Step-3:-turn-the-map-into-a-speed).
+- With real data, $\nu$ must be computed from noisy samples. Its wells then stop short of zero. At the very bottom the slope vanishes and $\nu$ does not, so
+  [the speed there is infinite](section5.py#Step-3:-turn-the-map-into-a-speed). It is then the slow walls of the well that hold the mass in.
 - The argument is for small $t$, and the method is meant for heavy noise.
 
 So for a real record, (3c) is a well-motivated choice of smoother, and not a law that the density obeys.
@@ -1185,9 +1193,17 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         for title, which in followed.items():
             kernel = film[time][which]
             # Crosses would hide the kernels that sit on the poles.
-            marked = setup.poles if which == gaps.argmax() else []
+            is_far = which == gaps.argmax()
+            marked, start = (setup.poles, steps.points[which]) if is_far else ([], [])
             panels.append(
-                panel(title, grid.region, marked, values=kernel, top=brightest)
+                panel(
+                    title,
+                    grid.region,
+                    marked,
+                    values=kernel,
+                    dots=start,
+                    top=brightest,
+                )
             )
         nearest, farthest = stayed(time)[list(followed.values())]
         note = (
@@ -1200,7 +1216,7 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         [Slider("time t / σ²", moments, late)],
         frame,
         f"""Move the time back to the start, and run it forward. This is a close-up of the paper's close pair of poles, which crosses mark
-        in the last panel. The first panel shows the eigenvalues of {setup.replicates} records at
+        in the last panel. The white dot there is where that eigenvalue began. The first panel shows the eigenvalues of {setup.replicates} records at
         σ = {setup.sigma:g}, and the other two follow one eigenvalue each. The colours follow the square root of the density, from dark at 0 to
         yellow at a density of {top:,.0f} in the first panel, and of {brightest} or more in the others.""",
         stills=[[0.001], [late]],
@@ -1223,7 +1239,7 @@ def show_the_film(reach=0.03, late=0.3, brightest=100):
         """
         In the last panel the mass may seem to be drawn towards the poles, but the flow only evens out $h/p$.
         For a long record, $p$ is not the round hill of two samples. It is a ridge along the unit circle. So the
-        density is high wherever the mass has reached that ridge, though $h/p$ has its greatest value
+        density is high wherever the mass has got some way up that ridge, though $h/p$ has its greatest value
         away from the poles. The mass also banks up at the edge of the picture, because we let none cross that edge.
         """,
         provided=crowding[from_a_pole < reach].max() < crowding.max(),

@@ -237,8 +237,9 @@ diffusivity, and we shall call it the **speed**. We make each kernel by letting 
 The paper chooses it so that **spreading for a time $t$ does to an eigenvalue what noise of variance $t$ would do**. To see what that asks of the
 speed, suppose for a moment that we could fit the clean signal in place of the mean, and that the other eigenvalues were exactly right. The well would then be an ideal one, with the shape of a bowl, $\nu=\kappa r^2$. Here $r$ is the distance from the bottom, and $\kappa$ is the steepness.
 
-1. Think of a record as a point in a space of $n$ dimensions, one for each sample. It has this eigenvalue at $z$, and the others where they were, only if it is exactly a sum of their tones. All such sums make a flat sheet in that space, and
-   $\nu(z)$ is the squared distance from the clean signal to the sheet. The noise must bridge that gap. Noise along the sheet is no help, so only the one direction straight across the gap counts.
+1. Think of a record as a point in a space of $n$ dimensions, one for each sample. The records that have this eigenvalue at $z$, and the others where they were, are the sums of those tones. They make a flat sheet in that space, and
+   $\nu(z)$ is the squared distance from the clean signal to the sheet. To put the eigenvalue at $z$, the noise must bridge that gap. Noise in any other direction merely changes the amplitudes, or nudges the other eigenvalues.
+   So only the one direction straight across the gap counts.
    The noise in any one direction is a complex Gaussian number of variance $t$, and the chance that its squared size reaches $\nu$ is $e^{-\nu/t}$. So the noise scatters the eigenvalue about as far as $\nu=t$, which in the bowl means $r^2=t/\kappa$.
 2. Diffusion carries the ink as far as $r^2=4Dt$. The two agree if $D=1/(4\kappa)$. The steeper the bowl, the slower the diffusion must be.
 3. We want to read that speed off the map itself. The slope of the bowl is $|\nabla\nu|=2\kappa r$, so $\nu/|\nabla\nu|^2=\kappa r^2/(2\kappa r)^2=1/(4\kappa)$.
@@ -399,7 +400,7 @@ The proofs cover only simple cases, and our example is not one of them. For an e
 | The speed $\nu/\lvert\nabla\nu\rvert^2$ makes the diffusion imitate noise. | For two samples and small $\sigma$, it is proved that the density nearly obeys the equation. Beyond that it is a heuristic. | [Chapter 3](section3.py) |
 | The ink comes to rest in the shape of $p$. | Proved. The formula that we use for $p$ is exact for two samples, and an approximation for more. | Chapters [1](section1b.py#Pure-noise) and [3](section3.py) |
 | We may use the mean record for the clean signal, keep the other eigenvalues fixed, and have more eigenvalues than poles. | A heuristic, which only experiment can judge. | Chapters [5](section5.py) and [6](section6.py) |
-| We stop at $t=\sigma^2$. | Our own simple choice. The paper has a longer rule, which sorts the eigenvalues into groups and gives each group a time. Its answer mostly follows the first guess that it is given. The package follows it if you give no `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
+| We stop at $t=\sigma^2$. | Our own simple choice. The paper has a longer rule, which sorts the eigenvalues into groups and gives each group a time. That rule starts from a guess at the time, and seldom moves far from it. The package uses the rule unless you give a `bandwidth`. | Chapters [4](section4.py) and [5](section5.py) |
 
 ## What to use on real data
 
