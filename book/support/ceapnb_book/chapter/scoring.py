@@ -20,6 +20,8 @@ PAIR_AND_NULL = {
 }
 """The label and the colour of the two shares that a chart compares."""
 
+_NUMBERS_WIDTH = 29  # Points, so that "100%" clears a full bar however narrow the panel is.
+
 
 def draw_standards(ax: Axes, pair: Complex, colour: str = "black") -> None:
     """Draw round each pole the dashed circle of the loose standard, and the strict one's."""
@@ -46,9 +48,18 @@ def draw_scores(ax: Axes, scores: Mapping[str, Score]) -> None:
         ax.barh(places, shares, height=0.36, color=colour, label=label)
         ax.hlines(places, low, high, color="black", linewidth=0.7)
         for place, value in zip(places, shares, strict=True):
-            ax.text(116, place, f"{value:.0f}%", color=colour, ha="right", va="center", size=9)
+            ax.annotate(
+                f"{value:.0f}%",
+                (100, place),
+                xytext=(_NUMBERS_WIDTH, 0),
+                textcoords="offset points",
+                color=colour,
+                ha="right",
+                va="center",
+                size=9,
+            )
     ax.set_yticks(range(len(scores)), list(scores))
-    ax.set(xlim=(0, 116), xticks=[0, 50, 100], ylim=(len(scores) - 0.5, -0.5))
+    ax.set(xlim=(0, 100), xticks=[0, 50, 100], ylim=(len(scores) - 0.5, -0.5))
     ax.set_xlabel("draws that show a pair (%)")
 
 
