@@ -9,6 +9,8 @@ from ceapnb.experiment import study
 from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.example import FIGURES, MERGED, PAIRS, SIGNAL
 from ceapnb.experiment.truth import Truth, simulated_truth
+from ceapnb.model import white_noise
+from ceapnb_book.peers import fit_and_listen, quiet_fit
 from ceapnb_book.verdicts import Tally
 
 CASE = FIGURES[2]
@@ -49,3 +51,11 @@ def test_the_null_control_starts_like_the_signal_but_has_no_pairs():
 )
 def test_a_pair_shows_only_beyond_sampling_error_and_the_null(real, null, draws, shows):
     assert Tally(*(pd.Series(range(draws)) < count for count in (real, null))).shows == shows
+
+
+def test_old_notebooks_still_average_records_whose_phase_drifts_and_hear_the_doubt():
+    line = 10 * np.exp((0.8j - 0.01) * np.arange(256))
+    records = line * np.exp(0.1j * np.arange(8))[:, None] + white_noise((8, 256), 0)
+    for fit in (quiet_fit(records), fit_and_listen(records)[0]):
+        assert_allclose(fit.mean, records.mean(axis=0))
+        assert "differ by more than noise" in fit.doubts[0]

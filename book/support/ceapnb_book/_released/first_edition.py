@@ -1,7 +1,6 @@
 """Helpers of earlier editions. The old paths `page` and `peers` still offer them."""
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure
 import ceapnb
 from ceapnb.common.arrays import Complex
 from ceapnb_book.chapter import page
+from ceapnb_book.chapter.studies import peers
 
 
 def slider(
@@ -31,12 +31,16 @@ def slider(
     display(HTML(f'{page}{hidden}<p class="legend">{escape(caption)}</p>'))
 
 
+def quiet_fit(data: Complex, **options: Any) -> ceapnb.Fit:
+    """Fit without warnings. The old editions always averaged their records, and say so."""
+    options.setdefault("amplitudes", "shared")
+    return peers.quiet_fit(data, **options)
+
+
 def fit_and_listen(data: Complex, **options: Any) -> tuple[ceapnb.Fit, list[str]]:
     """Return a fit and its doubts. The first edition took all noise to be white."""
     options.setdefault("noise", "white")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ceapnb.DataWarning)
-        result = ceapnb.fit(data, **options)
+    result = quiet_fit(data, **options)
     return result, list(result.doubts)
 
 
