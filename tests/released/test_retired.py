@@ -10,6 +10,7 @@ from ceapnb.experiment.draws import run_draws
 from ceapnb.experiment.example import FIGURES, MERGED, PAIRS, SIGNAL
 from ceapnb.experiment.truth import Truth, simulated_truth
 from ceapnb.model import white_noise
+from ceapnb_book.controls import own_phases_draw
 from ceapnb_book.peers import fit_and_listen, quiet_fit
 from ceapnb_book.verdicts import Tally
 
@@ -59,3 +60,8 @@ def test_old_notebooks_still_average_records_whose_phase_drifts_and_hear_the_dou
     for fit in (quiet_fit(records), fit_and_listen(records)[0]):
         assert_allclose(fit.mean, records.mean(axis=0))
         assert "differ by more than noise" in fit.doubts[0]
+
+
+def test_the_old_draw_with_random_phases_fits_the_mean_where_the_signal_cancels():
+    shown = pd.DataFrame(map(own_phases_draw, range(4))).mean()
+    assert shown.fit <= 0.5 < shown.stacked

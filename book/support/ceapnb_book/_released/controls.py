@@ -9,7 +9,8 @@ from ceapnb.common.arrays import Complex
 from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.experiment.scores import roughly_resolved
 from ceapnb.model import Signal, white_noise
-from ceapnb_book.chapter.studies.peers import fitted_poles, stacked_esprit
+from ceapnb_book._released.first_edition import quiet_fit
+from ceapnb_book.chapter.studies.peers import stacked_esprit
 
 PAIR = PAIRS[2]
 
@@ -27,7 +28,7 @@ def own_phases_draw(seed: int) -> dict[str, bool]:
     data = clean + case.sigma * white_noise((REPLICATES, SIGNAL.n), rng)
     return {
         "diffusion": _shown(Estimator(data, case.sigma, case.grid, seed), "diffusion"),
-        "fit": roughly_resolved(fitted_poles(data), PAIR),
+        "fit": roughly_resolved(quiet_fit(data).poles, PAIR),
         "stacked": roughly_resolved(stacked_esprit(data, len(SIGNAL.poles)), PAIR),
     }
 
