@@ -84,6 +84,17 @@ def test_the_draws_of_other_pins_are_thrown_away(tmp_path):
     assert not old.exists()
 
 
+@pytest.mark.parametrize("package", ["ceapnb", "ceapnb_book.chapter", "ceapnb_book._released"])
+def test_an_edit_to_any_code_that_makes_draws_changes_the_fingerprint(
+    package, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(f"{package}.__path__", [str(tmp_path)])
+    (tmp_path / "draws.py").write_text("SIGMA = 1")
+    before = kept.fingerprint(tmp_path)
+    (tmp_path / "draws.py").write_text("SIGMA = 2")
+    assert kept.fingerprint(tmp_path) != before
+
+
 def test_the_template_is_short_and_runs_strictly(root, tmp_path):
     text = (root / "book/template.py").read_text()
     assert len(text.splitlines()) < 60

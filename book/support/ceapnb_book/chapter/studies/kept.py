@@ -14,7 +14,7 @@ from pathlib import Path
 def fingerprint(root: Path) -> str:
     """Return a digest of the code that notebooks import, the pins, and what is installed."""
     files = sorted(root.glob("requirements.txt"))
-    for package in ("ceapnb", "ceapnb_book.chapter"):
+    for package in ("ceapnb", "ceapnb_book.chapter", "ceapnb_book._released"):
         found = Path(import_module(package).__path__[0]).rglob("*")
         files += sorted(path for path in found if path.suffix in (".py", ".css", ".js"))
     installed = sorted({f"{each.name} {each.version}" for each in distributions()})
