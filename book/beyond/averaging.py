@@ -330,7 +330,7 @@ r"""
 When the records share only their poles, do not average them. Judge each eigenvalue against its own record, or fit one set of poles to all the records at once. The package does
 either for you. In moderate noise this is a case in which the paper's idea beats the Fourier transform, though a fit does better still.
 
-The poles must really be shared. If the frequencies drift from one record to the next, no one set of poles describes them, and the fit warns you of that in a *doubt*, which is a sentence under its table.
+The poles must really be shared. If the frequencies drift from one record to the next, no one set of poles describes them, and the fit usually warns you of that in a *doubt*, which is a sentence under its table.
 It also warns if the records share their noise, as neighbouring sensors may, because a fluke then recurs in every record and passes for a pole.
 [Your own data](your_data.py#Records-whose-amplitudes-differ) has an example that starts from a file.
 """
