@@ -129,6 +129,15 @@ def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     return int(value)
 
 
+def sample_number(name: str, value: object) -> int | None:
+    """Return one end of a slice of samples, or None if it is left open."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise refusal(name, f"must be a whole sample number, not {value!r}")
+    return int(value)
+
+
 def flag(name: str, value: Any) -> bool:
     """Return True or False."""
     if not isinstance(value, bool | np.bool_):

@@ -42,6 +42,11 @@ def _to_place(value: float, place: int) -> str:
     return f"{round(value, -place):z.{decimals}f}"
 
 
+def unit_of_time(unit: str | None, dt: float) -> str:
+    """Return the unit that the caller named, or else words that stand in for one."""
+    return unit or ("sample" if dt == 1 else "unit of dt")
+
+
 def frequency_unit(time_unit: str) -> str:
     return "Hz" if time_unit == "s" else f"cycles/{time_unit}"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ceapnb.common.arrays import Complex, Real
-from ceapnb.common.tables import Table, frequency_unit, to_resolution
+from ceapnb.common.tables import Table, frequency_unit, to_resolution, unit_of_time
 from ceapnb.common.version import VERSION, made_by
 from ceapnb.density.estimator import DIFFUSED, Estimator
 from ceapnb.density.grid import Grid, Region
@@ -114,7 +114,7 @@ class Density:
             )
         header = ["Re z", "Im z", "density"]
         if unit or self.dt != 1:
-            unit = unit or "unit of dt"
+            unit = unit_of_time(unit, self.dt)
             header += [f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
             rows = [row + self._in_units(peak) for peak, row in enumerate(rows)]
         return Table(title, header, rows, notes + self.last_notes())

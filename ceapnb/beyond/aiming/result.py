@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ceapnb.beyond.aiming.zoom import Zoom
 from ceapnb.common.arrays import Complex
-from ceapnb.common.tables import Table
+from ceapnb.common.tables import Table, unit_of_time
 from ceapnb.density.result import Density
 
 if TYPE_CHECKING:
@@ -44,10 +44,7 @@ class BandDensity(Density):
 
     def plot(self, ax: "Axes | None" = None, *, poles: ArrayLike = ()) -> "Figure":
         """Draw the band, with a cross at each of `poles`, and return the figure."""
-        return self.zoom.plot(self._unit(None), ax, np.ravel(poles).astype(complex))
+        return self.zoom.plot(unit_of_time(None, self.dt), ax, np.ravel(poles).astype(complex))
 
     def table(self, *, unit: str | None = None) -> Table:
-        return self.zoom.table(self._unit(unit))
-
-    def _unit(self, unit: str | None) -> str:
-        return unit or ("sample" if self.dt == 1 else "unit of dt")
+        return self.zoom.table(unit_of_time(unit, self.dt))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ceapnb.beyond.aiming.zoom import Zoom
+from ceapnb.beyond.fitting.listing import ROW_KEYS
 from ceapnb.beyond.fitting.result import Fit, components
 from ceapnb.beyond.pair_test.result import CAVEATS, PairTest
 from ceapnb.beyond.reading.result import Samples
@@ -16,11 +17,6 @@ from ceapnb.common.version import VERSION
 from ceapnb.density.result import Density
 
 FORMAT_VERSION = 1
-
-_CSV_HEADER = (
-    "frequency,frequency_error,decay_rate,decay_rate_error,amplitude,amplitude_error,phase,"
-    "quality_factor,quality_factor_error,lifetime,lifetime_error,share,departure"
-)
 
 
 def dumps(kind: str, **content: Any) -> str:
@@ -69,7 +65,7 @@ def fit_fields(result: Fit) -> dict[str, Any]:
 def fit_csv(result: Fit) -> str:
     """Return the rows of a fit, with a header even if there are none. None is an empty cell."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, _CSV_HEADER.split(","), lineterminator="\n")
+    writer = csv.DictWriter(text, ROW_KEYS, lineterminator="\n")
     writer.writeheader()
     writer.writerows(result.rows())
     return text.getvalue()

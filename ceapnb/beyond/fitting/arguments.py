@@ -1,21 +1,17 @@
 """Check the arguments that describe a measurement: its window, its noise and its band."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ceapnb.common.arrays import Complex, Real
-from ceapnb.common.checks import positive, refusal
+from ceapnb.common.checks import positive, refusal, sample_number
 from ceapnb.common.messages import Message, option
 
 
 def window(start: Any, stop: Any, n: int) -> tuple[int, int]:
     """Return the ends of a slice that holds at least two of n samples."""
-    for name, value in (("start", start), ("stop", stop)):
-        if value is not None and (isinstance(value, bool) or not isinstance(value, Integral)):
-            raise refusal(name, f"must be a whole sample number, not {value!r}")
-    first, last, _ = slice(start, stop).indices(n)
+    first, last, _ = slice(sample_number("start", start), sample_number("stop", stop)).indices(n)
     if last - first < 2:
         raise ValueError(
             Message(

@@ -10,7 +10,7 @@ _LEADING_ROWS = 10
 _FEWEST_FOLDED = 3  # Folding fewer rows away would save no space.
 _SAME_FREQUENCY = 1e-6  # A doubt names a frequency to six digits.
 _CRITICAL_Q = 0.5  # Below this a mode dies before it swings, and has a lifetime to quote.
-_PLAIN_KEYS = (
+ROW_KEYS = (
     "frequency",
     "frequency_error",
     "decay_rate",
@@ -65,7 +65,7 @@ def plain_rows(parts: dict[str, Real], duration: float) -> list[dict[str, float 
         rows.append(
             {
                 key: float(mode[key]) if has_value.get(key.removesuffix("_error"), True) else None
-                for key in _PLAIN_KEYS
+                for key in ROW_KEYS
             }
         )
     return rows

@@ -13,7 +13,7 @@ from ceapnb.beyond.fitting.report.remarks import noise_curves, noise_kind, noise
 from ceapnb.beyond.fitting.report.solution import Solution
 from ceapnb.common.arrays import Complex, Real
 from ceapnb.common.messages import Message, worded
-from ceapnb.common.tables import Table
+from ceapnb.common.tables import Table, unit_of_time
 from ceapnb.common.version import VERSION, made_by
 
 if TYPE_CHECKING:
@@ -176,11 +176,11 @@ class Fit:
         """
         from ceapnb.beyond.fitting.plot import draw_fit  # Matplotlib is slow to import.
 
-        return draw_fit(self, self._unit(unit))
+        return draw_fit(self, unit_of_time(unit, self.dt))
 
     def table(self, *, unit: str | None = None, all_rows: bool = False) -> Table:
         """Tabulate the modes, most prominent first. Long tables are cut unless `all_rows`."""
-        unit = self._unit(unit)
+        unit = unit_of_time(unit, self.dt)
         doubts = [Message("Doubt: ", doubt, ".") for doubt in self.doubts]
         notes = [*self._notes(unit), *self.notes, *doubts, *made_by(self.version)]
         return tabulate(
@@ -238,11 +238,6 @@ class Fit:
         if unit == "sample":
             aside = worded(python=", or dt = 1", command=" (--dt)")
             yield Message("No dt was given", aside, ", so time is counted in samples.")
-
-    def _unit(self, unit: str | None) -> str:
-        if unit:
-            return unit
-        return "sample" if self.dt == 1 else "unit of dt"
 
 
 def components(result: Fit) -> dict[str, Real]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ceapnb.beyond.fitting.least_squares.modes import Model, Modes
 from ceapnb.beyond.fitting.least_squares.projection import linearise, project
+from ceapnb.beyond.fitting.noise.counts import expected_counts
 from ceapnb.beyond.fitting.noise.floor import quiet_part
 from ceapnb.beyond.fitting.noise.learning import learn
 from ceapnb.beyond.fitting.order.candidate import Candidate
@@ -95,12 +96,6 @@ class Comparison:
         variances = np.maximum(expected_counts(fitted, self.counts_per_unit), _LEAST_VARIANCE)
         of_one_replicate = np.sqrt(variances * fitted.problem.replicates) / self.counts_per_unit
         return fitted.problem.under(*Noise.scaled(of_one_replicate))
-
-
-def expected_counts(fitted: Candidate, counts_per_unit: float) -> Real:
-    """Return the mean of the total count at each sample, according to a fit."""
-    model = fitted.problem.as_recorded().y - fitted.residual
-    return np.maximum(model * counts_per_unit, 0)
 
 
 def _promise(problem: Problem, model: Model) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ceapnb.beyond.fitting.result import Fit
 from ceapnb.common.arrays import Index, Real
 from ceapnb.common.messages import Message, option
-from ceapnb.common.tables import Table, frequency_unit, with_error
+from ceapnb.common.tables import Table, frequency_unit, unit_of_time, with_error
 from ceapnb.common.version import made_by
 
 if TYPE_CHECKING:
@@ -76,11 +76,11 @@ class PairTest:
         """
         from ceapnb.beyond.pair_test.plot import draw_test  # Matplotlib is slow to import.
 
-        return draw_test(self, self._unit(unit))
+        return draw_test(self, unit_of_time(unit, self.one.dt))
 
     def table(self, *, unit: str | None = None) -> Table:
         """Tabulate the line as each fit has it, and say how to read the p-value."""
-        unit = self._unit(unit)
+        unit = unit_of_time(unit, self.one.dt)
         title = f"One pole or two near {self.near:g} {frequency_unit(unit)}? p = {self.p_value:.3g}"
         header = ["fit", f"frequency ({frequency_unit(unit)})", f"decay rate (1/{unit})"]
         record = self.two.shown_record or 0
@@ -146,9 +146,6 @@ class PairTest:
                 f"The amplitudes and phases are those of record {self.two.shown_record}, counting "
                 "from 0."
             )
-
-    def _unit(self, unit: str | None) -> str:
-        return unit or ("sample" if self.one.dt == 1 else "unit of dt")
 
 
 def _shown(fit: Fit, poles: Index) -> Index:

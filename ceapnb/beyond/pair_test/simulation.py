@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import lfilter
 
+from ceapnb.beyond.fitting.noise.counts import expected_counts
 from ceapnb.beyond.fitting.order.candidate import Candidate
 from ceapnb.beyond.fitting.posing.problem import Problem
 from ceapnb.beyond.fitting.posing.whitening import Noise
-from ceapnb.beyond.pair_test.comparison import expected_counts
 from ceapnb.common.arrays import Complex
 from ceapnb.model import white_noise
 
@@ -21,12 +21,11 @@ def gaussian_records(
     problem = one.problem
     model = problem.y - one.residual
     rows = model.shape[1] if problem.separate else problem.replicates
-    is_dead = np.all(problem.y == problem.y[0], axis=0)  # Such a channel has no noise.
     while True:
         shocks = white_noise((rows, len(model)), rng, real=problem.real)
         noise = variance**0.5 * coloured(problem.noise, shocks)
         if problem.separate:
-            yield replace(problem, y=np.where(is_dead, problem.y, model + noise.T))
+            yield replace(problem, y=np.where(problem.live, model + noise.T, problem.y))
         else:
             # The differences between replicates are independent of their mean, and larger than it.
             contrasts = noise[1:] * problem.replicates**0.5

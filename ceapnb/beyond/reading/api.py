@@ -95,9 +95,9 @@ def read_samples(
         channel=channel,
         dt=None if dt is None else checks.positive("dt", dt),
         linear=checks.flag("linear", linear),
-        amplitudes=checks.one_of("amplitudes", amplitudes, ("auto", "shared", "separate")),
-        start=_sample_number("start", start),
-        stop=_sample_number("stop", stop),
+        amplitudes=checks.one_of("amplitudes", amplitudes, checks.AMPLITUDES),
+        start=checks.sample_number("start", start),
+        stop=checks.sample_number("stop", stop),
     )
 
     readings = _read_each(paths, options)
@@ -116,14 +116,6 @@ def _check_options(time_axis: object, decimal: object, channel: object) -> None:
         raise ValueError(
             Message(option("channel"), f" must be a name or a number from 1, not {channel!r}")
         )
-
-
-def _sample_number(name: str, value: object) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise checks.refusal(name, f"must be a whole sample number, not {value!r}")
-    return int(value)
 
 
 def _read_each(paths: Sequence[Path], options: Options) -> list[Reading]:

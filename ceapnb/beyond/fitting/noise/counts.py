@@ -103,12 +103,17 @@ class Counts:
 
     def _expected(self, found: Candidate) -> Real:
         """Return the model's counts, kept above a total of one so that every weight is finite."""
-        model = (found.problem.as_recorded().y - found.residual) * self.per_unit
-        return np.maximum(model, 1 / len(model))
+        return np.maximum(expected_counts(found, self.per_unit), 1 / len(found.residual))
 
     def _weighted(self, problem: Problem, expected: Real) -> Problem:
         noise, level = Noise.scaled(np.sqrt(expected * problem.replicates) / self.per_unit)
         return problem.under(noise, level)
+
+
+def expected_counts(fitted: Candidate, counts_per_unit: float) -> Real:
+    """Return the mean of the total count at each sample, according to a fit."""
+    model = fitted.problem.as_recorded().y - fitted.residual
+    return np.maximum(model * counts_per_unit, 0)
 
 
 def _local_means(counts: Real) -> Real:
